@@ -1,0 +1,1 @@
+"""What the user described, validated: structures, networks, values and lifetimes."""

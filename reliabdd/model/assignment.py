@@ -1,0 +1,169 @@
+"""A value for every component, brought to one kind of number."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.lifetimes import as_law
+from reliabdd.model.names import some
+from reliabdd.model.values import Value, checked_value, chosen_side, float_array, is_symbolic
+
+Kind = Literal["float", "array", "exact", "symbolic"]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """For each component, the probability that it works and that it has failed.
+
+    Arrays are flat, or floats where they do not vary; `shape` is the shape of the answer.
+    """
+
+    kind: Kind
+    works: list[Any]
+    fails: list[Any]
+    shape: tuple[int, ...] = ()
+
+    @property
+    def columns(self) -> int:
+        return math.prod(self.shape)
+
+    def column(self, which: int | slice) -> "Assignment":
+        """One set of values out of an array of them, or a run of sets."""
+        if isinstance(which, slice):
+            works, fails = (
+                [x[which] if np.ndim(x) else x for x in side] for side in (self.works, self.fails)
+            )
+            return Assignment("array", works, fails, (len(range(self.columns)[which]),))
+        works, fails = (
+            [float(x[which]) if np.ndim(x) else x for x in side] for side in (self.works, self.fails)
+        )
+        return Assignment("float", works, fails)
+
+    def forcing(self, position: int, working: bool) -> "Assignment":
+        """The same values, but with one component certain to work or to fail."""
+        number: Any = {"exact": Fraction, "symbolic": _sympify}.get(self.kind, float)
+        works, fails = list(self.works), list(self.fails)
+        works[position], fails[position] = number(int(working)), number(int(not working))
+        return replace(self, works=works, fails=fails)
+
+    def shaped(self, answer: Any) -> Any:
+        """An answer as the user gets it."""
+        if self.kind != "array":
+            return answer
+        return np.array(np.broadcast_to(answer, (self.columns,)), dtype=float).reshape(self.shape)
+
+    def single(self, analysis: str) -> "Assignment":
+        """These values, if they are one number for each component."""
+        if self.kind in ("array", "symbolic"):
+            raise ModelError(f"{analysis} needs one number for each component, not {self.kind} values")
+        return self
+
+    def floats(self) -> "Assignment":
+        return Assignment("float", list(map(float, self.works)), list(map(float, self.fails)))
+
+
+def overridden(inventory: Inventory, p: Any, q: Any) -> list[Value | None]:
+    """The stored values, with `p` or `q` laid over them."""
+    values = [entry.value for entry in inventory.entries]
+    given = chosen_side(p, q)
+    if given is None:
+        return values
+    side, amount = given
+    if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
+        amount = amount.to_dict()  # a pandas Series that is indexed by names
+    if not isinstance(amount, Mapping):
+        return [checked_value(side, amount, "every component", "")] * len(values)
+    checked: dict[int, Value] = {}
+    for position, item in inventory.positions(amount).items():
+        if id(item) not in checked:
+            checked[id(item)] = checked_value(side, item, inventory.names[position])
+        values[position] = checked[id(item)]
+    return values
+
+
+def complete(inventory: Inventory, p: Any, q: Any) -> list[Value]:
+    values = overridden(inventory, p, q)
+    known = [value for value in values if value is not None]
+    if len(known) < len(values):
+        missing = [name for name, value in zip(inventory.names, values) if value is None]
+        raise ModelError(f"no value for component {some(missing)}: give p or q")
+    return known
+
+
+def assign(inventory: Inventory, p: Any = None, q: Any = None, t: Any = None) -> Assignment:
+    values = complete(inventory, p, q)
+    if not values and (given := chosen_side(p, q)) and not isinstance(given.amount, Mapping):
+        # A constant system still answers in the kind of number that it was asked in.
+        sample = assign_values([checked_value(*given, "every component", "")], ["every component"], t)
+        return replace(sample, works=[], fails=[])
+    return assign_values(values, inventory.names, t)
+
+
+def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
+    time = None if t is None else checked_time(t)
+    distinct = {id(value): value for value in values}
+    pairs: dict[int, tuple[Any, Any]] = {}
+    by_law: dict[int, tuple[Any, Any]] = {}
+    for key, (side, amount) in distinct.items():
+        law = None if type(amount) is float else as_law(amount)
+        if law is None:
+            pairs[key] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
+            continue
+        if time is None:
+            name = next(name for name, value in zip(names, values) if id(value) == key)
+            raise ModelError(f"component {name!r} has a lifetime, so a time is needed: give t")
+        if id(amount) not in by_law:
+            by_law[id(amount)] = law.probabilities(time)
+        pairs[key] = by_law[id(amount)]
+    kind, shape, convert = _common_kind([works for works, _ in pairs.values()], time)
+    pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
+    listed = [pairs[id(value)] for value in values]
+    return Assignment(kind, [works for works, _ in listed], [fails for _, fails in listed], shape)
+
+
+def checked_time(t: Any) -> Any:
+    """A float, a float array or a SymPy expression."""
+    if is_symbolic(t):
+        if t.is_negative:
+            raise ModelError(f"the time t={t} is negative")
+        return t
+    times = float_array(t)
+    if times is None or np.isnan(times).any():
+        raise ModelError(f"the time t={t!r:.80} is not a number")
+    if (times < 0).any():
+        raise ModelError(f"the time t={times.min():g} is negative")
+    return times if times.ndim else float(times)
+
+
+def _sympify(amount: Any) -> Any:
+    import sympy
+
+    return sympy.sympify(amount, strict=True)
+
+
+def _common_kind(amounts: list[Any], time: Any) -> tuple[Kind, tuple[int, ...], Any]:
+    shapes = {amount.shape for amount in [*amounts, time] if isinstance(amount, np.ndarray)}
+    if any(map(is_symbolic, amounts)):
+        if shapes:
+            raise ModelError(
+                "arrays and SymPy values cannot be mixed: substitute into the expression instead"
+            )
+        return "symbolic", (), _sympify
+    if shapes:
+        try:
+            shape = np.broadcast_shapes(*shapes)
+        except ValueError:
+            raise ModelError(
+                f"arrays of the shapes {some(sorted(shapes))} do not broadcast together"
+            ) from None
+        return "array", shape, lambda x: np.broadcast_to(x, shape).ravel() if np.ndim(x) else float(x)
+    kinds = set(map(type, amounts))
+    if Fraction in kinds and kinds <= {Fraction, int}:
+        return "exact", (), Fraction
+    return "float", (), float

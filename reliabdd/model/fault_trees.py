@@ -1,0 +1,138 @@
+"""Fault trees: gates over failures, turned into a structure over working parts."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any, TypeVar
+
+from reliabdd.errors import ModelError
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.names import Name, checked_name, is_member, some, suggestion
+from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
+
+Item = TypeVar("Item")
+CONNECTIVES = ("and", "or", "not", "nand", "nor", "xor", "iff", "imply")
+
+
+def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | None = None) -> Node:
+    """The node that works while the gate's event has not occurred. An integer is at-least-k."""
+    n = len(inputs)
+    wanted = {"not": 1, "imply": 2}.get(str(connective))
+    if n == 0 or (wanted and n != wanted):
+        raise ModelError(f"'{connective}' takes {wanted or 'at least 1'} input{'s' * (wanted == 2)}, not {n}")
+    match connective:
+        case "and" | "or":
+            return Node("or" if connective == "and" else "and", inputs, label=label)
+        case "nand" | "nor":
+            return Node("not", [failure_gate(connective[1:], inputs)], label=label)
+        case "not":
+            return Node("not", inputs, label=label)
+        case "imply":
+            return Node("and", [negation(inputs[0]), inputs[1]], label=label)
+        case "iff" | "xor":  # both chain from the left, so both are parities
+            flipped = connective == "xor" and n % 2 == 0
+            return (
+                Node("not", [Node("xor", inputs)], label=label)
+                if flipped
+                else Node("xor", inputs, label=label)
+            )
+    k = int(connective)
+    if not 0 <= k <= n:
+        raise ModelError(f"at least {k} of {n} inputs is impossible")
+    return Node("at_least", inputs, n - k + 1, label)
+
+
+def dependency_order(
+    starts: Iterable[Item], needs: Callable[[Item], Iterable[Item]], cycle: Callable[[list[Item]], Exception]
+) -> list[Item]:
+    """All that `starts` need, each before its users. Raises `cycle(members)` where one needs itself."""
+    done: dict[Item, None] = {}
+    for start in starts:
+        path: dict[Item, Iterator[Item]] = {} if start in done else {start: iter(needs(start))}
+        while path:
+            item = next(reversed(path))
+            for needed in path[item]:
+                if needed in path:
+                    members = list(path)
+                    raise cycle([*members[members.index(needed) :], needed])
+                if needed not in done:
+                    path[needed] = iter(needs(needed))
+                    break
+            else:
+                done[path.popitem()[0]] = None
+    return list(done)
+
+
+def chosen_top(top: Any, tops: Sequence[Name], gates: Mapping[Name, Any]) -> Name:
+    if top is None and len(tops) != 1:
+        problem = f"several top gates, {some(tops)}: choose one with top=" if tops else "no gates"
+        raise ModelError(f"the fault tree has {problem}")
+    if top is not None and not is_member(top, gates):
+        raise ModelError(f"top={top!r} is no gate of the fault tree{suggestion(top, gates)}")
+    return tops[0] if top is None else top
+
+
+class _Nested:
+    """The name of a gate that is written inside another."""
+
+    def __init__(self, within: Name) -> None:
+        self._within: Name = within._within if isinstance(within, _Nested) else within
+
+    def __repr__(self) -> str:
+        return repr(self._within)
+
+
+def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
+    if not isinstance(given, Mapping):
+        raise ModelError("a fault tree is a mapping such as {'top': ('or', ['a', 'b'])}")
+    gates: dict[Name, tuple[str | int, list[Name]]] = {}
+    pending = list(given.items())
+    for name, definition in pending:
+        connective, inputs = _checked_gate(name, definition)
+        for place, item in enumerate(inputs):
+            if isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], list):
+                inputs[place] = _Nested(name)
+                pending.append((inputs[place], item))
+        gates[name] = connective, [checked_name(item) for item in inputs]
+
+    def needs(name: Name) -> list[Name]:
+        return [item for item in gates[name][1] if not isinstance(item, bool) and item in gates]
+
+    def cycle(members: list[Name]) -> ModelError:
+        return ModelError(f"the gates form a cycle: {' -> '.join(map(repr, members[:20]))}")
+
+    dependency_order(gates, needs, cycle)
+    used = {item for name in gates for item in needs(name)}
+    top = chosen_top(top, [name for name in gates if name not in used], gates)
+    nodes: dict[Name, Node] = {}
+    reached = dependency_order([top], needs, cycle)
+    for name in reached:
+        connective, inputs = gates[name]
+        parts = [(FAILS if x else WORKS) if isinstance(x, bool) else nodes.get(x) or leaf(x) for x in inputs]
+        try:
+            nodes[name] = failure_gate(connective, parts, None if isinstance(name, _Nested) else str(name))
+        except ModelError as error:
+            raise ModelError(f"gate {name!r}: {error}") from None
+    events = [
+        x
+        for name in gates
+        if name in nodes
+        for x in gates[name][1]
+        if not isinstance(x, bool) and x not in gates
+    ]
+    return nodes[top], Inventory(map(Entry, events))
+
+
+def _checked_gate(name: Name, definition: Any) -> tuple[str | int, list[Any]]:
+    if (
+        not isinstance(definition, tuple | list)
+        or len(definition) != 2
+        or not isinstance(definition[1], list | tuple | set)
+    ):
+        raise ModelError(f"gate {name!r} must be a pair such as ('or', ['a', 'b']), not {definition!r:.80}")
+    connective, inputs = definition
+    inputs = sorted(inputs, key=repr) if isinstance(inputs, set) else list(inputs)
+    if isinstance(connective, Integral) and not isinstance(connective, bool):
+        return int(connective), inputs
+    if not isinstance(connective, str) or connective.lower() not in CONNECTIVES:
+        raise ModelError(f"gate {name!r}: {connective!r} is no integer k and none of {some(CONNECTIVES, 9)}")
+    return connective.lower(), inputs

@@ -1,0 +1,75 @@
+"""Bounds on a reliability."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliabdd.display import Table, Tabular, number, probability_text
+
+
+class Interval(NamedTuple):
+    lower: Any
+    upper: Any
+
+
+@dataclass(frozen=True, repr=False)
+class Bounds(Tabular):
+    """`lower` ≤ reliability ≤ `upper`. `unreliability` has the same two bounds, to its own full precision.
+
+    `converged` is False when a tolerance was asked for and not reached; `note` then says why.
+    """
+
+    lower: Any
+    upper: Any
+    unreliability: Interval
+    method: str
+    converged: bool = True
+    note: str = ""
+
+    @property
+    def width(self) -> Any:
+        """The width of the interval, relative to the smaller of R and Q."""
+        q = self.unreliability
+        low, high, q_low, q_high = (np.asarray(x, float) for x in (self.lower, self.upper, *q))
+        gap = np.where(q_low < low, q_high - q_low, high - low)
+        with np.errstate(all="ignore"):
+            return np.where(gap > 0, gap / np.minimum(low, q_low), 0.0)[()]
+
+    def table(self) -> Table:
+        q = self.unreliability
+        rows = [
+            ["reliability", probability_text(self.lower, q.upper), probability_text(self.upper, q.lower)],
+            ["unreliability", number(q.lower, 12), number(q.upper, 12)],
+        ]
+        return Table(f"Bounds ({self.method})", ["", "lower", "upper"], rows, self.note)
+
+
+def rounded_outwards(
+    worst: tuple[float, float], best: tuple[float, float], rounding: float
+) -> tuple[float, float, Interval]:
+    """Bounds on R and on Q from two pairs (R, Q) that are right to a relative `rounding`."""
+
+    def down(x: float) -> float:
+        return max(0.0, x * (1 - rounding)) if x > 1e-290 else 0.0
+
+    def up(x: float) -> float:
+        return min(1.0, x * (1 + rounding)) if x > 1e-290 else 1e-290  # underflow may have eaten the rest
+
+    def complement(x: float, towards: float) -> float:
+        return float(np.nextafter(1 - x, towards))
+
+    lower, upper, q_lower, q_upper = down(worst[0]), up(best[0]), down(best[1]), up(worst[1])
+    return (
+        max(lower, complement(q_upper, 0)),
+        min(upper, complement(q_lower, 1)),
+        Interval(max(q_lower, complement(upper, 0)), min(q_upper, complement(lower, 1))),
+    )
+
+
+def stacked(columns: list[Bounds], shape: tuple[int, ...], method: str) -> Bounds:
+    """Bounds of arrays, from the bounds of each column."""
+    numbers = np.array([(b.lower, b.upper, *b.unreliability) for b in columns], float).reshape(-1, 4)
+    lower, upper, *q = (side.reshape(shape) for side in numbers.T)
+    note = next((b.note for b in columns if b.note), "")
+    return Bounds(lower, upper, Interval(*q), method, all(b.converged for b in columns), note)

@@ -1,0 +1,125 @@
+"""The components of a system and their stored values."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from reliabdd.errors import ModelError
+from reliabdd.model.names import ByName, Name, is_member, reversed_edge, suggestion
+from reliabdd.model.values import Value, same_value
+
+_CHECKED_AT_ONCE = 64
+
+
+class Entry(NamedTuple):
+    name: Name
+    value: Value | None = None
+    reversible: bool = False
+    """An undirected edge, which also answers to its other orientation."""
+
+
+@dataclass
+class _Listing:
+    entries: list[Entry] = field(default_factory=list)
+    index: dict[Name, int] = field(default_factory=dict)
+    aliases: dict[Name, Name] = field(default_factory=dict)
+
+
+class Inventory:
+    """Entries and other inventories, merged on first need so that nesting takes constant time."""
+
+    def __init__(self, parts: Iterable["Entry | Inventory"]) -> None:
+        self._parts = tuple(parts)
+        weight = sum(part._weight if isinstance(part, Inventory) else 1 for part in self._parts)
+        self._weight: int = min(weight + 1, _CHECKED_AT_ONCE)
+        if len(self._parts) > 1 and self._weight < _CHECKED_AT_ONCE:
+            self.check()
+
+    def check(self) -> None:
+        """Raise now if one component has two stored values."""
+        _ = self._listing
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self._listing.entries
+
+    @cached_property
+    def names(self) -> tuple[Name, ...]:
+        return tuple(entry.name for entry in self.entries)
+
+    @property
+    def index(self) -> Mapping[Name, int]:
+        """Each name, and each other orientation, to the position of its component."""
+        return self._listing.index
+
+    def position(self, name: Any) -> int:
+        if not is_member(name, self.index):
+            raise ModelError(f"{name!r} is no component of this system{suggestion(name, self.names)}")
+        return self.index[name]
+
+    def positions(self, mapping: Mapping[Any, Any]) -> dict[int, Any]:
+        """The mapping with positions for keys."""
+        found: dict[int, Any] = {}
+        for name, item in mapping.items():
+            position = self.position(name)
+            if position in found and not same_value(Value("p", found[position]), Value("p", item)):
+                raise ModelError(f"{name!r} is given twice, once in each orientation")
+            found[position] = item
+        return found
+
+    def by_name(self, items: Iterable[Any], order: Iterable[int] | None = None) -> ByName[Any]:
+        """One item for each component, as a dict; its keys follow `order` if that is given."""
+        pairs = list(zip(self.names, items))
+        return ByName(pairs if order is None else [pairs[i] for i in order], self._listing.aliases)
+
+    def _all_entries(self) -> Iterator[tuple[Entry, "Inventory"]]:
+        seen = {self}
+        stack = [(self, iter(self._parts))]
+        while stack:
+            owner, parts = stack[-1]
+            for part in parts:
+                if not isinstance(part, Inventory):
+                    yield part, owner
+                elif part not in seen:
+                    seen.add(part)
+                    stack.append((part, iter(part._parts)))
+                    break
+            else:
+                stack.pop()
+
+    @cached_property
+    def _listing(self) -> _Listing:
+        found = list(self._all_entries())
+        reversible = {entry.name for entry, _ in found if entry.reversible}
+        listing = _Listing()
+        entries, index = listing.entries, listing.index
+        first_owner = []
+        for entry, owner in found:
+            name = entry.name
+            position = index.get(name)
+            if position is None:
+                index[name] = len(entries)
+                if reversible and isinstance(name, tuple) and len(name) > 1:
+                    other = reversed_edge(name)
+                    if name in reversible or other in reversible:
+                        entry = entry if entry.reversible else entry._replace(reversible=True)
+                        index[other] = len(entries)
+                        listing.aliases[other] = name
+                entries.append(entry)
+                first_owner.append(owner)
+                continue
+            known = entries[position]
+            if known.name != name and first_owner[position] is owner:
+                raise ModelError(
+                    f"{known.name!r} and {name!r} are two components in one part and one undirected edge "
+                    "in another: rename one of them"
+                )
+            if known.value is None:
+                entries[position] = known._replace(value=entry.value)
+            elif entry.value is not None and not same_value(known.value, entry.value):
+                raise ModelError(
+                    f"component {name!r} has two stored values, {known.value} and {entry.value}; "
+                    "the same name is the same component"
+                )
+        return listing

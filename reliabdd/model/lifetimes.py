@@ -1,0 +1,175 @@
+"""Lifetimes of components that are not repaired: exponential, Weibull and SciPy's distributions."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+from reliabdd.model.values import Law, is_distribution, is_symbolic
+
+LANDMARK_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
+
+
+class Lifetime(Law):
+    """The distribution of a time to failure."""
+
+    def probabilities(self, t: Any) -> tuple[Any, Any]:
+        if is_symbolic(t) or self.is_symbolic:
+            if isinstance(t, np.ndarray):
+                raise ModelError(f"{self!r} is symbolic, so t cannot be an array")
+            survival = self.formula(t)
+            return survival, 1 - survival
+        with np.errstate(all="ignore"):
+            works, fails = self.numeric(np.atleast_1d(t).ravel())
+        if np.isnan(works).any() or np.isnan(fails).any():
+            raise ModelError(f"the lifetime {self!r} gives NaN: check its parameters")
+        if np.ndim(t):
+            return works.reshape(t.shape), fails.reshape(t.shape)
+        return float(works[0]), float(fails[0])
+
+    @property
+    def is_symbolic(self) -> bool:
+        return any(map(is_symbolic, vars(self).values()))
+
+    def formula(self, t: Any) -> Any:
+        """The probability of surviving `t`, in SymPy."""
+        raise ModelError(f"the lifetime {self!r} has no closed form: give numbers, not symbols")
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(survival, failure) at a flat array of times."""
+        raise NotImplementedError
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def landmarks(self) -> np.ndarray:
+        """Times around which the distribution changes, its kinks among them, for integrators."""
+        raise NotImplementedError
+
+
+def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
+    """A finite positive parameter, or with `zero` a non-negative one; exact numbers stay exact."""
+    least = "zero or more" if zero else "positive"
+    if is_symbolic(amount):
+        if amount.is_negative or (amount.is_zero and not zero):
+            raise ModelError(f"the {what} is {amount}, but must be {least}")
+        if not amount.is_Rational:
+            return amount
+        amount = Fraction(amount.p, amount.q)
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not math.isfinite(amount):
+        raise ModelError(f"the {what} must be a finite number, not {amount!r:.60}")
+    if amount < 0 or (amount == 0 and not zero):
+        raise ModelError(f"the {what} is {'negative' if amount else 'zero'} ({amount}), but must be {least}")
+    if isinstance(amount, Integral):
+        return int(amount)
+    return Fraction(amount) if isinstance(amount, Rational) else float(amount)
+
+
+@dataclass(frozen=True)
+class Exponential(Lifetime):
+    rate: Any
+
+    def __repr__(self) -> str:
+        return f"exponential({self.rate!r})"
+
+    def formula(self, t: Any) -> Any:
+        import sympy
+
+        return sympy.exp(-sympy.sympify(self.rate) * t)
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        exposure = float(self.rate) * t if self.rate else np.zeros_like(t)
+        return np.exp(-exposure), -np.expm1(-exposure)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return float(self.rate) * self.numeric(t)[0]
+
+    def landmarks(self) -> np.ndarray:
+        return -np.log1p(-LANDMARK_SHARES) / float(self.rate) if self.rate else np.empty(0)
+
+
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    shape: Any
+    scale: Any
+
+    def __repr__(self) -> str:
+        return f"weibull({self.shape!r}, {self.scale!r})"
+
+    def formula(self, t: Any) -> Any:
+        import sympy
+
+        return sympy.exp(-((t / sympy.sympify(self.scale)) ** sympy.sympify(self.shape)))
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        exposure = (t / float(self.scale)) ** float(self.shape)
+        return np.exp(-exposure), -np.expm1(-exposure)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        shape, scale = float(self.shape), float(self.scale)
+        survival = self.numeric(t)[0]
+        return np.where(survival > 0, shape / scale * (t / scale) ** (shape - 1) * survival, 0.0)
+
+    def landmarks(self) -> np.ndarray:
+        return float(self.scale) * (-np.log1p(-LANDMARK_SHARES)) ** (1 / float(self.shape))
+
+
+@dataclass(frozen=True)
+class Distributed(Lifetime):
+    """A frozen `scipy.stats` distribution. Its mass below zero counts as failed from the start."""
+
+    distribution: Any
+
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        arguments = [*map(repr, frozen.args), *(f"{key}={item!r}" for key, item in frozen.kwds.items())]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(arguments)})"
+
+    @property
+    def is_discrete(self) -> bool:
+        return hasattr(self.distribution.dist, "pmf")
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.distribution.sf(t), self.distribution.cdf(t)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        if self.is_discrete:
+            raise ModelError(f"the lifetime {self!r} is discrete, so it has no density")
+        return self.distribution.pdf(t)
+
+    def landmarks(self) -> np.ndarray:
+        times = np.concatenate([self.distribution.support(), self.distribution.ppf(LANDMARK_SHARES)])
+        return times[np.isfinite(times) & (times > 0)]
+
+
+def as_law(amount: Any) -> Law | None:
+    """The law of a value that depends on time, or None for a fixed probability."""
+    if isinstance(amount, Law):
+        return amount
+    if not is_distribution(amount):
+        return None
+    if any(np.ndim(argument) for argument in (*amount.args, *amount.kwds.values())):
+        raise ModelError(f"{Distributed(amount)!r:.80} has arrays for parameters: give one distribution")
+    return Distributed(amount)
+
+
+def exponential(rate: Any) -> Lifetime:
+    """A constant failure rate: the component survives `t` with probability exp(-rate·t).
+
+    >>> round(rb.component("diode", rb.exponential(2.5e-6)).reliability(t=2000), 6)
+    0.995012
+    """
+    return Exponential(parameter(rate, "rate", zero=True))
+
+
+def weibull(shape: Any, scale: Any = 1) -> Lifetime:
+    """The component survives `t` with probability exp(-(t/scale)^shape).
+
+    >>> round(rb.component("bearing", rb.weibull(2, 1000)).reliability(t=500), 6)
+    0.778801
+    """
+    return Weibull(parameter(shape, "shape"), parameter(scale, "scale"))

@@ -1,0 +1,86 @@
+"""Names of components: any hashable values, of mixed types."""
+
+from collections.abc import Hashable, Iterable, Mapping, Set
+from difflib import get_close_matches
+from itertools import islice
+from numbers import Real
+from typing import Any, TypeVar
+
+from reliabdd.errors import ModelError
+
+Name = Hashable
+Item = TypeVar("Item")
+
+
+def sort_key(name: Any) -> tuple[Any, ...]:
+    """A total order on names, so that no result depends on how they were listed."""
+    if isinstance(name, str):
+        return (1, name)
+    if isinstance(name, tuple):
+        return (2, *map(sort_key, name))
+    if isinstance(name, int | Real):
+        return (0, name)
+    if isinstance(name, frozenset):
+        return (3, *sorted(map(sort_key, name)))
+    return (4, type(name).__name__, repr(name))
+
+
+def checked_name(name: Any) -> Name:
+    try:
+        hash(name)
+    except TypeError:
+        kind = type(name).__name__
+        raise ModelError(f"{name!r:.80} cannot be a name: a {kind} is not hashable") from None
+    return name
+
+
+def name_list(names: Any, what: str) -> list[Name]:
+    """The names in a collection, in a repeatable order."""
+    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        raise ModelError(f"{what} must be a collection of names, such as [{names!r}], not {names!r}")
+    listed = [checked_name(name) for name in names]
+    return sorted(listed, key=sort_key) if isinstance(names, set | frozenset) else listed
+
+
+def reversed_edge(edge: Any) -> tuple[Any, ...]:
+    return (edge[1], edge[0], *edge[2:])
+
+
+def some(names: Iterable[Name], most: int = 5) -> str:
+    """The first few names, for a message."""
+    listed = list(names)
+    shown = ", ".join(map(repr, listed[:most]))
+    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+
+
+def suggestion(name: Name, known: Iterable[Name]) -> str:
+    """The end of a message about an unknown name."""
+    by_text = {str(other): other for other in islice(known, 5000)}
+    close = get_close_matches(str(name), by_text, n=1, cutoff=0.75)
+    return f"; did you mean {by_text[close[0]]!r}?" if close else ""
+
+
+def is_member(name: Any, names: Set[Name] | Mapping[Name, Any]) -> bool:
+    try:
+        return name in names
+    except TypeError:
+        return False
+
+
+class ByName(dict[Name, Item]):
+    """A dict that also finds an undirected edge or pair under its other orientation."""
+
+    def __init__(self, items: Any = (), aliases: Mapping[Name, Name] | None = None) -> None:
+        super().__init__(items)
+        self._aliases = aliases or {}
+
+    def __missing__(self, name: Name) -> Item:
+        if name in self:
+            return self[self._aliases[name]]
+        raise KeyError(name)
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(self._aliases.get(name, name))
+
+    def get(self, name: Name, default: Any = None) -> Any:
+        return super().get(self._aliases.get(name, name), default)

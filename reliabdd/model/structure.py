@@ -1,0 +1,70 @@
+"""The structure function as a graph of immutable nodes. A node is true when its part works."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+from reliabdd.model.names import Name
+
+Kind = Literal["component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network"]
+
+
+class Node:
+    """One part of a structure.
+
+    `detail` is a component's name, a constant's value, the k of `at_least`, or a `Network` whose
+    elements work when the inputs do. A `choice` is "if the first input then the second, else the
+    third". `label` is the name that a fault tree gave to the gate.
+    """
+
+    __slots__ = ("detail", "inputs", "kind", "label")
+
+    def __init__(
+        self, kind: Kind, inputs: Iterable["Node"] = (), detail: Any = None, label: str | None = None
+    ) -> None:
+        self.kind = kind
+        self.inputs = tuple(inputs)
+        self.detail = detail
+        self.label = label
+
+
+WORKS = Node("constant", detail=True)
+FAILS = Node("constant", detail=False)
+
+
+def leaf(name: Name) -> Node:
+    return Node("component", (), name)
+
+
+def negation(node: Node) -> Node:
+    return node.inputs[0] if node.kind == "not" else Node("not", [node])
+
+
+def bottom_up(root: Node) -> list[Node]:
+    """Every node once, inputs before their users, and without recursion."""
+    listed = []
+    seen = {root}
+    stack = [(root, iter(root.inputs))]
+    while stack:
+        node, unvisited = stack[-1]
+        for child in unvisited:
+            if child not in seen:
+                seen.add(child)
+                if child.inputs:
+                    stack.append((child, iter(child.inputs)))
+                    break
+                listed.append(child)
+        else:
+            listed.append(node)
+            stack.pop()
+    return listed
+
+
+def replace_components(root: Node, replacement: Callable[[Node], Node]) -> Node:
+    """The structure with `replacement(leaf)` in place of each leaf."""
+    new: dict[Node, Node] = {}
+    for node in bottom_up(root):
+        if node.kind == "component":
+            new[node] = replacement(node)
+        else:
+            new[node] = Node(node.kind, [new[child] for child in node.inputs], node.detail, node.label)
+    return new[root]

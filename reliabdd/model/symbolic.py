@@ -1,0 +1,78 @@
+"""SymPy values as the generators of a polynomial ring, where arithmetic is fast and canonical."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reliabdd.errors import TooLargeError
+
+MOST_TERMS = 200_000
+_MOST_GENERATORS = 2_000
+_MOST_EXPONENTS = 2 * 10**8
+
+
+class Polynomials:
+    """`works` has one polynomial for each component; `to_sympy` leads back."""
+
+    def __init__(self, works: Sequence[Any], fails: Sequence[Any]) -> None:
+        import sympy
+        from flint import fmpq, fmpq_mpoly_ctx
+
+        # Of p and 1 - p, the generator is the one that the user wrote.
+        written = {}
+        for p, q in dict.fromkeys(zip(works, fails)):
+            flipped = bool(q < p) if p.is_Number else sympy.count_ops(q) < sympy.count_ops(p)
+            written[p, q] = (q if flipped else p), flipped
+        self.generators = list(dict.fromkeys(value for value, _ in written.values() if not value.is_Number))
+        if len(self.generators) > _MOST_GENERATORS:
+            raise self._too_large()
+        self._inexact = any(value.is_Float for value, _ in written.values())
+        context = fmpq_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
+        self.one = context.constant(1)
+        variable = dict(zip(self.generators, context.gens()))
+        converted = {}
+        for pair, (value, flipped) in written.items():
+            polynomial = (
+                self.one * fmpq(*map(int, sympy.Rational(value).as_numer_denom()))
+                if value.is_Number
+                else variable[value]
+            )
+            converted[pair] = self.one - polynomial if flipped else polynomial
+        self.works = [converted[pair] for pair in zip(works, fails)]
+        self._work = 0
+
+    def before_product(self, factor: Any, others: Any) -> None:
+        sizes = [len(factor) * len(other) for other in others]
+        self._work += sum(sizes) + 50 * len(sizes)
+        likely_distinct = max(sizes) if len(self.generators) > 3 else max(map(len, others))
+        exponents = sum(sizes) * (8 + len(self.generators))
+        if likely_distinct > 5 * MOST_TERMS or exponents > _MOST_EXPONENTS or self._work > _MOST_EXPONENTS:
+            raise self._too_large()
+
+    def terms(self, polynomial: Any) -> list[tuple[tuple[int, ...], Any]]:
+        """(exponents, SymPy coefficient) of each term."""
+        import sympy
+
+        if len(polynomial) > MOST_TERMS:
+            raise self._too_large()
+        exact = [
+            (tuple(map(int, powers)), sympy.Rational(int(c.p), int(c.q))) for powers, c in polynomial.terms()
+        ]
+        return [(powers, sympy.Float(c)) for powers, c in exact] if self._inexact else exact
+
+    def to_sympy(self, polynomial: Any) -> Any:
+        import sympy
+
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    coefficient, *(base**power for base, power in zip(self.generators, powers) if power)
+                )
+                for powers, coefficient in self.terms(polynomial)
+            )
+        )
+
+    def _too_large(self) -> TooLargeError:
+        return TooLargeError(
+            f"the expansion in {len(self.generators):,} symbols is too large to write out: "
+            "use polynomial() for one common p, or give numbers for most components"
+        )

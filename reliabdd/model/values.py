@@ -1,0 +1,144 @@
+"""One component's value, as the user gave it: checked, and marked as a p or a q."""
+
+import math
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+
+Side = Literal["p", "q"]
+
+
+class Law:
+    """A probability that depends on time."""
+
+    def probabilities(self, t: Any) -> tuple[Any, Any]:
+        """(works, has failed) at the times `t`, each to full relative precision."""
+        raise NotImplementedError
+
+
+class Value(NamedTuple):
+    side: Side
+    amount: Any
+
+    def __str__(self) -> str:
+        return f"{self.side}={self.amount!r:.60}"
+
+
+def is_symbolic(amount: object) -> bool:
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(amount, sympy.Expr)
+
+
+def is_distribution(amount: object) -> bool:
+    """Whether this is a frozen `scipy.stats` distribution."""
+    return hasattr(amount, "dist") and hasattr(amount, "sf") and hasattr(amount, "rvs")
+
+
+def chosen_side(p: Any, q: Any, owner: str = "") -> Value | None:
+    """Whichever of `p` and `q` was given, unchecked."""
+    if p is not None and q is not None:
+        raise ModelError(f"both p and q are given{owner and ' for ' + owner}: give one of them")
+    if p is not None:
+        return Value("p", p)
+    return None if q is None else Value("q", q)
+
+
+def checked_value(side: Side, amount: Any, owner: Any, noun: str = "component") -> Value:
+    """The value, with numbers as int, float, Fraction or a private float array."""
+    if type(amount) is float and 0.0 <= amount <= 1.0:
+        return Value(side, amount)
+    try:
+        return Value(side, _checked_amount(amount))
+    except ModelError as error:
+        whose = f"{noun} {owner!r}" if noun else owner
+        raise ModelError(f"{side} of {whose} {error}") from None
+
+
+def _checked_amount(amount: Any) -> Any:
+    if isinstance(amount, Law) or is_distribution(amount):
+        return amount
+    if is_symbolic(amount):
+        if amount.is_number and not (amount.is_real and 0 <= amount <= 1):
+            raise ModelError(f"is {amount}, which is outside [0, 1]")
+        return amount
+    if isinstance(amount, list | tuple | range) or (hasattr(amount, "__array__") and not np.isscalar(amount)):
+        return _checked_array(amount)
+    if isinstance(amount, Decimal):
+        amount = Fraction(amount) if amount.is_finite() else math.nan
+    if isinstance(amount, bool) or not isinstance(amount, Real):
+        raise ModelError(f"is {amount!r:.80}, which is no probability and no lifetime")
+    number: Any = amount
+    if number != number:
+        raise ModelError("is NaN")
+    if not 0 <= number <= 1:
+        raise ModelError(f"is {number}, which is outside [0, 1]")
+    if isinstance(amount, Integral):
+        return int(amount)
+    return Fraction(amount) if isinstance(amount, Rational) else float(amount)
+
+
+def _checked_array(amount: Any) -> np.ndarray:
+    array = float_array(amount)
+    if array is None:
+        raise ModelError(f"is {amount!r:.80}, which is no array of real numbers")
+    if np.isnan(array).any():
+        raise ModelError("holds NaN")
+    outside = array[(array < 0) | (array > 1)]
+    if outside.size:
+        raise ModelError(f"holds {outside[0]}, which is outside [0, 1]")
+    array.flags.writeable = False
+    return array
+
+
+def float_array(amount: Any) -> np.ndarray | None:
+    """A new float array, or None for text, complex numbers, masked and ragged input."""
+    try:
+        array = np.asarray(amount)
+        if array.dtype.kind not in "iufO" or np.ma.is_masked(amount):
+            return None
+        return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def same_value(first: Value, second: Value) -> bool:
+    a, b = first.amount, second.amount
+    if isinstance(a, Law) or isinstance(b, Law):
+        return bool(a == b)
+    if first.side != second.side:
+        # p = 0.9 and q = 0.1 agree, although the floats do not sum to 1 exactly.
+        return (
+            isinstance(a, int | float | Fraction)
+            and isinstance(b, int | float | Fraction)
+            and (Fraction(str(a)) + Fraction(str(b)) == 1 or a == 1 - b or b == 1 - a)
+        )
+    if is_distribution(a) and is_distribution(b):
+        return (a.dist.name, a.args, a.kwds) == (b.dist.name, b.args, b.kwds)
+    return a is b or bool(np.array_equal(a, b))
+
+
+def whole_number(amount: Any, what: str, least: int) -> int:
+    """An argument that counts something; 1e6 is as good as 1000000."""
+    if isinstance(amount, float) and amount.is_integer():
+        amount = int(amount)
+    if isinstance(amount, bool) or not isinstance(amount, Integral) or int(amount) < least:
+        raise ModelError(f"{what} must be a whole number, at least {least}, not {amount!r}")
+    return int(amount)
+
+
+def positive_number(amount: Any, what: str) -> float:
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not float(amount) > 0:
+        raise ModelError(f"{what} must be a positive number, not {amount!r}")
+    return float(amount)
+
+
+def seed_sequence(seed: Any) -> "np.random.SeedSequence":
+    if isinstance(seed, np.random.Generator):
+        seed = seed.integers(2**63)
+    return np.random.SeedSequence(None if seed is None else whole_number(seed, "seed", 0))

@@ -1,0 +1,1 @@
+"""What the algorithms need from the machine: compilation, memory, threads and progress."""
