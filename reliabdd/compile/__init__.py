@@ -1,0 +1,1 @@
+"""From a description to a tree of diagrams: reductions, modules, orders and builders."""

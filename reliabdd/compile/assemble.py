@@ -1,0 +1,152 @@
+"""From a description to its tree of modules."""
+
+from dataclasses import dataclass, field
+
+from reliabdd.compile.circuit import Circuit, Gate
+from reliabdd.compile.cores import CoreSource
+from reliabdd.compile.formula import Formula, FormulaSource
+from reliabdd.compile.modules import find_modules
+from reliabdd.compile.reductions import Core, network_literal
+from reliabdd.compile.threshold import threshold_diagram
+from reliabdd.diagram.machine import FALSE, TRUE
+from reliabdd.diagram.tree import Module, ModuleTree, Ready, Source
+from reliabdd.model.description import Description
+from reliabdd.model.structure import Node, bottom_up
+from reliabdd.runtime.memory import effective_budget
+
+
+def compile_system(description: Description, modular: bool = True) -> ModuleTree:
+    """The tree, its diagrams not built yet. A listed order, like `modular=False`, gives one diagram."""
+    inventory, order = description.inventory, description.order
+    ranks = None if isinstance(order, str) else {inventory.index[name] + 1: i for i, name in enumerate(order)}
+    circuit = Circuit(len(inventory.names))
+    root = _lowered(circuit, description, reduce=ranks is None)
+    budget = effective_budget(description.memory)
+    if root <= TRUE:
+        return ModuleTree(circuit.components, [Module("and" if root else "or", ())], True, budget)
+    modules = find_modules(circuit, root) if modular and ranks is None else None
+    heuristic = order if isinstance(order, str) else "auto"
+    return _Assembly(circuit, modules, heuristic, ranks, description.on_dd, budget).tree(root)
+
+
+def _lowered(circuit: Circuit, description: Description, reduce: bool) -> int:
+    index = description.inventory.index
+    literal: dict[Node, int] = {}
+    for node in bottom_up(description.root):
+        inputs = [literal[child] for child in node.inputs]
+        match node.kind:
+            case "component":
+                literal[node] = circuit.component(index[node.detail])
+            case "constant":
+                literal[node] = TRUE if node.detail else FALSE
+            case "not":
+                literal[node] = inputs[0] ^ 1
+            case "and":
+                literal[node] = circuit.all_of(inputs)
+            case "or":
+                literal[node] = circuit.any_of(inputs)
+            case "xor":
+                literal[node] = circuit.parity(inputs)
+            case "at_least":
+                literal[node] = circuit.at_least(node.detail, inputs)
+            case "choice":
+                literal[node] = circuit.choice(*inputs)
+            case "network":
+                literal[node] = network_literal(circuit, node.detail, inputs, reduce)
+    return literal[description.root]
+
+
+@dataclass
+class _Assembly:
+    """Each module takes the sign under which it is used, so a coherent system needs no "not"."""
+
+    circuit: Circuit
+    modules: set[int] | None
+    heuristic: str
+    ranks: dict[int, int] | None
+    on_dd: bool
+    budget: int
+    monotone: bool = True
+    sources: dict[Core | tuple[int, int], Source] = field(default_factory=dict)
+    """Modules of the same shape share one diagram."""
+
+    def tree(self, root: int) -> ModuleTree:
+        components = self.circuit.components
+        planned, stack = [], [root]
+        while stack:
+            literal = stack.pop()
+            if literal & 1 or literal >> 1 > components:
+                planned.append((literal, self._module(literal)))
+                stack += planned[-1][1].inputs
+        planned = planned[::-1] or [(-1, Module("and", (root,)))]
+        slot = {literal: components + i for i, (literal, _) in enumerate(planned)}
+        modules = [
+            Module(kind, tuple([slot.get(literal, literal // 2 - 1) for literal in inputs]), source)
+            for _, (kind, inputs, source) in planned
+        ]
+        return ModuleTree(components, modules, self.monotone, self.budget)
+
+    def _is_leaf(self, node: int) -> bool:
+        return node <= self.circuit.components or (self.modules is not None and node in self.modules)
+
+    def _module(self, literal: int) -> Module:
+        """The module for a literal, with literals for its inputs."""
+        gate, negated = self.circuit.gates.get(literal >> 1), literal & 1
+        if gate is None or (gate.kind == "core" and negated and self.modules is not None):
+            self.monotone = False
+            return Module("not", (literal ^ 1,))
+        nodes = {child >> 1 for child in gate.inputs}
+        if len(nodes) == len(gate.inputs) and all(map(self._is_leaf, nodes)):
+            inputs = tuple([child ^ negated for child in gate.inputs])
+            if gate.kind == "core" and not negated and (source := self._core_source(gate)):
+                return Module("diagram", inputs, source)
+            if gate.kind == "and" and self.modules is not None:
+                return Module("or" if negated else "and", inputs)
+            if gate.kind == "at_least" and self.modules is not None:
+                shape = len(inputs) - gate.detail + 1 if negated else gate.detail, len(inputs)
+                if shape not in self.sources:
+                    self.sources[shape] = Ready(threshold_diagram(*shape, self.budget))
+                return Module("diagram", inputs, self.sources[shape])
+        return self._formula_module(literal)
+
+    def _core_source(self, gate: Gate) -> Source | None:
+        if self.modules is None and any(child & 1 for child in gate.inputs):
+            return None
+        if self.ranks is None:
+            return self.sources.setdefault(gate.detail, CoreSource(gate.detail, self.heuristic, self.budget))
+        ranks = [self.ranks[child >> 1] for child in gate.inputs]
+        source = CoreSource(gate.detail, ranks, self.budget)
+        followed = [ranks[variable] for variable in source.plan.variables]
+        return source if followed == sorted(followed) else None
+
+    def _formula_module(self, root: int) -> Module:
+        gates = self.circuit.gates
+        leaves: dict[int, int] = {}
+        inner, signs = [], {root >> 1: root & 1}
+        stack = [(root >> 1, iter(gates[root >> 1].inputs))]
+        while stack:
+            node, unvisited = stack[-1]
+            for literal in unvisited:
+                child, sign = literal >> 1, literal & 1 ^ signs[node]
+                if child in signs:
+                    self.monotone &= signs[child] == sign
+                    continue
+                signs[child] = sign
+                if not self._is_leaf(child):
+                    stack.append((child, iter(gates[child].inputs)))
+                    break
+                leaves[child] = sign if self.modules is not None else 0
+                self.monotone &= leaves[child] == sign
+            else:
+                inner.append(node)
+                self.monotone &= gates[node].kind not in ("xor", "choice")
+                stack.pop()
+        local = {node: 2 * (i + 1) ^ leaves.get(node, 0) for i, node in enumerate([*leaves, *inner])}
+        renamed = [
+            gates[node]._replace(inputs=tuple(local[child >> 1] ^ child & 1 for child in gates[node].inputs))
+            for node in inner
+        ]
+        formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1)
+        ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
+        source = FormulaSource(formula, self.heuristic, ranks, self.on_dd, self.budget)
+        return Module("diagram", tuple(2 * node + sign for node, sign in leaves.items()), source)

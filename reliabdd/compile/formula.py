@@ -1,0 +1,138 @@
+"""The diagram of a formula whose gates share inputs, by Boolean operations."""
+
+from collections.abc import Callable, Sequence
+
+from reliabdd.compile.circuit import Gate
+from reliabdd.compile.cores import CoreSource
+from reliabdd.compile.formula_orders import Formula, candidates, depth_first
+from reliabdd.compile.threshold import threshold_diagram
+from reliabdd.diagram.floats import require_room
+from reliabdd.diagram.layers import Diagram
+from reliabdd.diagram.machine import FALSE, TRUE, Machine, Program
+from reliabdd.diagram.tree import Source
+from reliabdd.errors import TooLargeError
+from reliabdd.runtime.progress import Progress
+
+_FIRST_SLICE = 200_000
+_LONGEST_SLICE = 2**21
+
+
+class FormulaSource(Source):
+    def __init__(
+        self, formula: Formula, heuristic: str, ranks: list[int] | None, on_dd: bool, budget: int
+    ) -> None:
+        self._formula, self._heuristic, self._ranks = formula, heuristic, ranks
+        self._on_dd, self._budget = on_dd, budget
+
+    def build(self) -> Diagram:
+        orders = self._orders()
+        if self._on_dd or self._heuristic == "sifting":
+            from reliabdd.compile.dd_backend import run_on_dd
+
+            order = orders[0]()
+            diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self._budget)
+            if diagram is not None:
+                return diagram
+        machine, order = self._race(orders)
+        return machine.diagram(order)
+
+    def _orders(self) -> list[Callable[[], list[int]]]:
+        formula, ranks = self._formula, self._ranks
+        if ranks is not None:
+            return [lambda: sorted(range(formula.leaves), key=ranks.__getitem__)]
+        if any(gate.kind == "core" for gate in formula.gates):
+            return [self._order_along_networks]
+        return candidates(formula, self._heuristic)
+
+    def _order_along_networks(self) -> list[int]:
+        """Each network's inputs in its own best order, the largest network first."""
+        formula = self._formula
+        gates, weight = [], [0] * (formula.leaves + 1)
+        for gate in formula.gates:
+            if gate.kind == "core":
+                variables = CoreSource(gate.detail, self._heuristic, self._budget).plan.variables
+                gate = Gate("core", tuple(gate.inputs[variable] for variable in variables))
+            own = len(gate.inputs) if gate.kind == "core" else 0
+            weight.append(max(own, *(weight[literal >> 1] for literal in gate.inputs)))
+            if gate.kind != "core":
+                gate = gate._replace(inputs=tuple(sorted(gate.inputs, key=lambda child: -weight[child >> 1])))
+            gates.append(gate)
+        return _woven(formula._replace(gates=gates))
+
+    def _race(self, orders: list[Callable[[], list[int]]]) -> tuple[Machine, list[int]]:
+        """Run the orders side by side; the one that is furthest along gets most of the time."""
+        running: list[tuple[Machine, list[int]]] = []
+        waiting, steps = list(orders), _FIRST_SLICE
+        with Progress("Building the diagram") as progress:
+            while True:
+                if waiting:
+                    order = waiting.pop(0)()
+                    running.append((Machine(*self._program(order), self._budget), order))
+                    entry = running[-1]
+                else:
+                    running.sort(key=lambda entry: -entry[0].progress)
+                    entry = min(running, key=lambda entry: entry[0].steps * 4 ** running.index(entry))
+                    steps = min(max(_FIRST_SLICE, entry[0].steps // 4), _LONGEST_SLICE)
+                machine = entry[0]
+                machine.budget = self._budget - sum(
+                    other.memory for other, _ in running if other is not machine
+                )
+                try:
+                    if machine.advance(steps):
+                        return entry
+                except TooLargeError:
+                    if len(running) == 1 and not waiting:
+                        raise
+                    running.remove(min(running, key=lambda entry: entry[0].progress))
+                progress.update(max((other.progress for other, _ in running), default=0.0))
+
+    def _program(self, order: Sequence[int]) -> tuple[Program, int]:
+        formula = self._formula
+        program = Program(formula.leaves)
+        literal_of, top_level = [FALSE] * (formula.leaves + 1), [0] * (formula.leaves + 1)
+        for level, leaf in enumerate(order):
+            literal_of[leaf + 1], top_level[leaf + 1] = program.variable(level), level
+        for gate in formula.gates:
+            levels = [top_level[child >> 1] for child in gate.inputs]
+            inputs = [literal_of[child >> 1] ^ child & 1 for child in gate.inputs]
+            literal_of.append(self._gate_literal(program, gate, inputs, levels))
+            top_level.append(min(levels))
+        return program, literal_of[formula.root >> 1] ^ formula.root & 1
+
+    def _gate_literal(self, program: Program, gate: Gate, inputs: list[int], levels: list[int]) -> int:
+        if gate.kind == "choice":
+            return program.choice(*inputs)
+        if gate.kind == "core":
+            diagram = CoreSource(gate.detail, levels, self._budget).diagram()
+            require_room(diagram, 64 * diagram.size, self._budget, "joining a network to other parts")
+            return program.composed(diagram, inputs)
+        inputs = [literal for _, literal in sorted(zip(levels, inputs), key=lambda pair: pair[0])]
+        if gate.kind == "at_least":
+            return program.composed(threshold_diagram(gate.detail, len(inputs), self._budget // 8), inputs)
+        # From the bottom level up, so that each input lands on top of the result so far.
+        result = inputs.pop()
+        for literal in reversed(inputs):
+            result = (
+                program.choice(literal, result, FALSE)
+                if gate.kind == "and"
+                else program.choice(literal, result ^ TRUE, result)
+            )
+        return result
+
+
+def _woven(formula: Formula) -> list[int]:
+    """Depth first, but a leaf that only a later network has goes beside its neighbour in that network."""
+    order = depth_first(formula)
+    rank = {leaf + 1: float(place) for place, leaf in enumerate(order)}
+    placed: set[int] = set()
+    for gate in sorted(
+        (gate for gate in formula.gates if gate.kind == "core"), key=lambda gate: -len(gate.inputs)
+    ):
+        leaves = [leaf + 1 for child in gate.inputs for leaf in depth_first(formula._replace(root=child))]
+        known = [leaf for leaf in leaves if leaf in placed]
+        if 2 * len(known) > len(leaves):
+            anchor = rank[known[0]]
+            for leaf in leaves:
+                anchor = rank[leaf] = rank[leaf] if leaf in placed else anchor
+        placed.update(leaves)
+    return sorted(order, key=lambda leaf: rank[leaf + 1])

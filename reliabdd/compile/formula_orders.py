@@ -1,0 +1,132 @@
+"""Variable orders for a formula. Each is a list of its leaves, numbered from 0, the top level first."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliabdd.compile.circuit import Gate
+
+_FORCE_ROUNDS = 40
+
+
+class Formula(NamedTuple):
+    """Literals as in a circuit: nodes 1 to `leaves` are the leaves, then come the gates, bottom up."""
+
+    leaves: int
+    gates: list[Gate]
+    root: int
+
+    def inputs(self, node: int) -> list[int]:
+        return [literal >> 1 for literal in self.gates[node - self.leaves - 1].inputs]
+
+
+def depth_first(formula: Formula, key: Callable[[int], float] | None = None) -> list[int]:
+    """Leaves as a walk from the top meets them, taking each gate's inputs in the order of `key`."""
+    order, seen, stack = [], set(), [formula.root >> 1]
+    while stack:
+        node = stack.pop()
+        if node in seen:
+            continue
+        seen.add(node)
+        if node <= formula.leaves:
+            order.append(node - 1)
+        else:
+            stack += reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node))
+    return order
+
+
+def interleaved(formula: Formula, key: Callable[[int], float] | None = None) -> list[int]:
+    """Like `depth_first`, but a new leaf goes right after the leaf met last (Fujii et al., 1993)."""
+    following: dict[int, int | None] = {0: None}
+    last_under: dict[int, int] = {}
+    last, stack = 0, [formula.root >> 1]
+    while stack:
+        node = stack.pop()
+        if node < 0:
+            last_under[-node] = last
+        elif node in last_under:
+            last = last_under[node]
+        elif node <= formula.leaves:
+            following[node], following[last] = following[last], node
+            last = last_under[node] = node
+        else:
+            stack += [
+                -node,
+                *reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node)),
+            ]
+    order, at = [], following[0]
+    while at is not None:
+        order.append(at - 1)
+        at = following[at]
+    return order
+
+
+def use_counts(formula: Formula) -> Counter[int]:
+    return Counter(literal >> 1 for gate in formula.gates for literal in gate.inputs)
+
+
+def weights(formula: Formula) -> list[float]:
+    """For each node, how many leaves it would have as a tree."""
+    weight = [0.0] + [1.0] * formula.leaves
+    for gate in formula.gates:
+        weight.append(min(1e300, sum(weight[literal >> 1] for literal in gate.inputs)))
+    return weight
+
+
+def by_frequency(formula: Formula) -> list[int]:
+    uses = use_counts(formula)
+    return sorted(depth_first(formula), key=lambda leaf: -uses[leaf + 1])
+
+
+def force(formula: Formula, start: Sequence[int]) -> list[int]:
+    """FORCE (Aloul, Markov and Sakallah, 2003): each node moves to the centre of the gates that it touches."""
+    first_gate = formula.leaves + 1
+    groups = [[node, *formula.inputs(node)] for node in range(first_gate, first_gate + len(formula.gates))]
+    members = np.concatenate(groups)
+    sizes = np.array([len(group) for group in groups])
+    begins = np.cumsum(sizes) - sizes
+    touches = np.maximum(np.bincount(members), 1)
+    position = np.zeros(len(touches))
+    position[np.array(start) + 1] = np.arange(formula.leaves)
+    for node, *inputs in groups:
+        position[node] = position[inputs].mean()
+    best, least = position, np.inf
+    for _ in range(_FORCE_ROUNDS):
+        position = np.argsort(np.argsort(position, kind="stable"), kind="stable").astype(float)
+        at = position[members]
+        span = (np.maximum.reduceat(at, begins) - np.minimum.reduceat(at, begins)).sum()
+        if span < least:
+            best, least = position, span
+        position = np.bincount(members, np.repeat(np.add.reduceat(at, begins) / sizes, sizes)) / touches
+    return np.argsort(best[1:first_gate], kind="stable").tolist()
+
+
+def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]]:
+    """The orders to try, the most promising first."""
+    if heuristic == "frequency":
+        return [lambda: by_frequency(formula)]
+    if heuristic == "force":
+        return [lambda: force(formula, depth_first(formula))]
+    if heuristic == "bfs":
+        return [lambda: _breadth_first(formula)]
+    if heuristic in ("appearance", "dfs", "sifting"):
+        return [lambda: depth_first(formula)]
+    weight = weights(formula)
+    return [
+        lambda: depth_first(formula, lambda node: -weight[node]),
+        lambda: depth_first(formula, lambda node: weight[node]),
+        lambda: interleaved(formula, lambda node: -weight[node]),
+        lambda: force(formula, depth_first(formula)),
+    ]
+
+
+def _breadth_first(formula: Formula) -> list[int]:
+    queue, seen = [formula.root >> 1], set()
+    for node in queue:
+        for child in formula.inputs(node) if node > formula.leaves else ():
+            if child not in seen:
+                seen.add(child)
+                queue.append(child)
+    return [node - 1 for node in queue if node <= formula.leaves]

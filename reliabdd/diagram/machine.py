@@ -1,0 +1,169 @@
+"""Straight-line programs of Boolean operations, and the machine that runs them into a diagram."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from reliabdd.diagram.layers import Diagram, with_own_cells
+from reliabdd.errors import TooLargeError
+from reliabdd.runtime.memory import in_words
+from reliabdd.runtime.progress import Progress
+
+FALSE, TRUE = 0, 1
+_BYTES_PER_ROW = 40  # the node, its bucket, its share of the cache, and room to grow and export
+_MOST_ROWS = 2**29
+_COLLECTED_FROM = 2**21
+_STEPS_PER_SLICE = 2**21
+
+
+class Program:
+    """If-then-else instructions over literals.
+
+    A literal is twice a result's number, plus one if negated. Result 0 is false, the next results are the
+    variables from the top level down, and then comes one for each instruction.
+    """
+
+    def __init__(self, levels: int) -> None:
+        self.levels = levels
+        self._results = levels + 1
+        self._blocks: list[np.ndarray] = []
+        self._rows: list[tuple[int, int, int]] = []
+
+    @staticmethod
+    def variable(level: int) -> int:
+        return 2 * (level + 1)
+
+    def choice(self, condition: int, then: int, otherwise: int) -> int:
+        self._rows.append((condition, then, otherwise))
+        self._results += 1
+        return 2 * (self._results - 1)
+
+    def choices(self, condition: Any, then: Any, otherwise: Any) -> np.ndarray:
+        """Many instructions at once, from arrays of literals."""
+        self._flush()
+        block = np.stack(np.broadcast_arrays(condition, then, otherwise), axis=1).astype(np.int32)
+        self._blocks.append(block)
+        self._results += len(block)
+        return 2 * np.arange(self._results - len(block), self._results)
+
+    def composed(self, diagram: Diagram, inputs: Sequence[int]) -> int:
+        """The diagram's function of these literals."""
+        cells = diagram.fold(FALSE, TRUE, lambda i, low, high: self.choices(inputs[i], high, low), np.int64)
+        return int(cells[diagram.root])
+
+    def instructions(self) -> np.ndarray:
+        self._flush()
+        return np.concatenate([np.empty((0, 3), np.int32), *self._blocks])
+
+    def _flush(self) -> None:
+        if self._rows:
+            self._blocks.append(np.array(self._rows, np.int32))
+            self._rows = []
+
+
+class Machine:
+    """Runs a program in slices, so that it can be interrupted, or raced against another."""
+
+    def __init__(self, program: Program, output: int, budget: int, minimal_sets: bool = False) -> None:
+        from reliabdd.diagram import table_kernels
+
+        self._kernels = table_kernels
+        self._run = table_kernels.run_minimal_sets if minimal_sets else table_kernels.run_if_then_else
+        self._program, self._output, self._levels = program.instructions(), output, program.levels
+        self.budget = budget
+        first = program.levels + 1
+        self._results = np.zeros(first + len(self._program), np.int32)
+        self._results[:first] = 2 * np.arange(first)
+        self._last_use = np.full(len(self._results), -1, np.int32)
+        for column in self._program.T:
+            np.maximum.at(self._last_use, column >> 1, np.arange(len(column), dtype=np.int32))
+        self._last_use[output >> 1] = len(self._program)
+        self._stack = np.empty((first + 1, table_kernels.FRAME), np.int64)
+        self._status = np.array([first, 0, 0, 0], np.int64)
+        self._nodes = np.zeros((first, 4), np.int32)
+        self._nodes[0, 0] = program.levels
+        self._nodes[1:, 0], self._nodes[1:, 2] = np.arange(program.levels), TRUE
+        self._stuck_at = -1
+        self._resize(1 << (4 * first + 1024).bit_length())
+
+    @property
+    def progress(self) -> float:
+        done = int(self._status[self._kernels.INSTRUCTION])
+        return done / len(self._program) if done < len(self._program) else 1.0
+
+    @property
+    def steps(self) -> int:
+        return int(self._status[self._kernels.STEPS])
+
+    @property
+    def memory(self) -> int:
+        return _BYTES_PER_ROW * len(self._nodes)
+
+    def advance(self, steps: int = _STEPS_PER_SLICE) -> bool:
+        """Work for a while; True once the program has ended."""
+        stop = self.steps + steps
+        while self.progress < 1 and self.steps < stop:
+            if self._used >= len(self._nodes) - len(self._stack):
+                self._make_room()
+            arrays = self._nodes, self._buckets, self._cache, self._stack, self._status
+            self._run(self._program, self._results, *arrays, stop)
+        return self.progress == 1
+
+    def finish(self, title: str) -> int:
+        """The output's edge, after running to the end. Only constants give FALSE or TRUE."""
+        with Progress(title) as progress:
+            while not self.advance():
+                progress.update(self.progress)
+        return int(self._results[self._output >> 1]) ^ (self._output & 1)
+
+    def diagram(self, variables: Sequence[int] | np.ndarray, title: str = "Building the diagram") -> Diagram:
+        """The output, once the program has run. This uses the machine up."""
+        root = self.finish(title)
+        del self._buckets, self._cache
+        cell_of, sizes = np.zeros((root | 1) + 1, np.uint32), np.zeros(self._levels, np.int64)
+        cell_of[root] = 1
+        self._kernels.count_reached(self._nodes, cell_of, sizes)
+        children = np.empty((sizes.sum(), 2), np.uint32)
+        self._kernels.write_layers(self._nodes, cell_of, np.cumsum(sizes) - sizes, children)
+        return with_own_cells(children, sizes, variables, cell_of[root])
+
+    @property
+    def _used(self) -> int:
+        return int(self._status[self._kernels.USED])
+
+    def _make_room(self) -> None:
+        rows, at = len(self._nodes), int(self._status[self._kernels.INSTRUCTION])
+        can_grow = 2 * self.memory <= self.budget and rows < _MOST_ROWS
+        if at != self._stuck_at and (rows >= _COLLECTED_FROM or not can_grow):
+            self._stuck_at = at
+            self._collect(at)
+            if self._used < (0.3 if can_grow else 0.8) * rows:
+                self._resize(rows)
+                return
+        if not can_grow:
+            raise TooLargeError(
+                f"the diagram outgrew the memory budget of {in_words(self.budget)} at {self._used:,} nodes, "
+                f"{self.progress:.0%} through its operations: raise memory=, try another order=, or use "
+                "simulate(); bounds() can bound a network of any width"
+            )
+        self._resize(2 * rows)
+
+    def _collect(self, at: int) -> None:
+        """Drop the nodes that no later instruction needs; the current one starts again."""
+        alive = self._last_use >= at
+        moved = np.zeros(self._used, np.int32)
+        edges = self._results[alive]
+        moved[edges >> 1] = 1
+        self._status[self._kernels.USED] = self._kernels.compact(self._nodes, moved)
+        self._status[self._kernels.DEPTH] = 0
+        self._results[alive] = 2 * moved[edges >> 1] + (edges & 1)
+
+    def _resize(self, rows: int) -> None:
+        self._buckets = self._cache = np.empty(0)
+        if rows != len(self._nodes):
+            nodes = np.empty((rows, 4), np.int32)
+            nodes[: self._used] = self._nodes[: self._used]
+            self._nodes = nodes
+        self._buckets, self._cache = np.zeros(rows, np.int32), np.zeros((rows // 2, 4), np.int32)
+        self._kernels.rehash(self._nodes, self._buckets, self._used)
