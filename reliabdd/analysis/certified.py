@@ -1,0 +1,107 @@
+"""Certified bounds for networks of any width, by dropping the lightest frontier states."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+
+from reliabdd.diagram.numeric import module_value
+from reliabdd.diagram.tree import Module, ModuleTree
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.intervals import Bounds, rounded_outwards, stacked
+
+Pair = tuple[float, float]
+_DEFAULT_TOLERANCE = 1e-9
+_DEFAULT_STATES = 20_000_000
+_CHEAP_STATES = 200_000
+
+
+@dataclass
+class _Round:
+    """One pass through the tree with one threshold. A slot holds (R, Q) at its worst and at its best."""
+
+    tree: ModuleTree
+    threshold: float
+    states: int = 0
+    rounding: float = 0.0
+    limited: bool = False
+    exact: bool = True
+
+    def bounds(self, values: Assignment) -> Bounds:
+        worst = list(zip(values.works, values.fails))
+        best = list(worst)
+        for module in self.tree.modules:
+            low, high = self._module(
+                module, [worst[i] for i in module.inputs], [best[i] for i in module.inputs]
+            )
+            worst.append(low)
+            best.append(high)
+            self.rounding += 2.0**-51 * (len(module.inputs) + 4)
+        return Bounds(*rounded_outwards(worst[-1], best[-1], self.rounding), "diagram")
+
+    def _module(self, module: Module, worst: list[Pair], best: list[Pair]) -> tuple[Pair, Pair]:
+        low, high = self._enclosed(module, worst)
+        if worst == best:
+            return low, high
+        if module.kind == "not":
+            return self._enclosed(module, best)[0], high
+        if self.tree.monotone or module.kind != "diagram":
+            return low, self._enclosed(module, best)[1]
+        # The direction is unknown, but no derivative exceeds 1.
+        slack = sum(b[0] - w[0] if w[0] < w[1] else w[1] - b[1] for w, b in zip(worst, best)) + self.rounding
+        return (low[0] - slack, low[1] + slack), (high[0] + slack, high[1] - slack)
+
+    def _enclosed(self, module: Module, inputs: list[Pair]) -> tuple[Pair, Pair]:
+        works, fails = ([min(1.0, max(0.0, pair[side])) for pair in inputs] for side in (0, 1))
+        swept = module.source.sweep(works, fails, self.threshold) if module.source else None
+        if swept is None:
+            value = module_value(module, works, fails, self.tree)
+            return value, value
+        self.states += swept.states
+        self.rounding += swept.rounding
+        self.limited |= swept.limited
+        self.exact &= swept.dropped == 0
+        return (swept.works, swept.fails + swept.dropped), (swept.works + swept.dropped, swept.fails)
+
+
+def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | None) -> Bounds:
+    if values.kind == "array":
+        columns = [certified_bounds(tree, values.column(i), tolerance) for i in range(values.columns)]
+        return stacked(columns, values.shape, "diagram")
+    values = values.single("bounds(method='diagram')").floats()
+    target = tolerance or _DEFAULT_TOLERANCE
+    history: list[tuple[float, float, int]] = []
+    threshold = 1e-4
+    while True:
+        attempt = _Round(tree, threshold)
+        bounds = attempt.bounds(values)
+        if bounds.width <= target or attempt.exact or threshold == 0 and not attempt.limited:
+            return bounds
+        reached = f"at a relative width of {bounds.width:.2g}"
+        if attempt.limited:
+            note = f"The memory budget ended the search {reached}: raise memory= for a narrower interval."
+            warnings.warn(note, stacklevel=3)
+            return replace(bounds, converged=False, note=note)
+        if bounds.width <= 4 * attempt.rounding:
+            return replace(
+                bounds, converged=False, note=f"Floating-point rounding ended the search {reached}."
+            )
+        if tolerance is None and attempt.states > _DEFAULT_STATES / 3:
+            return replace(bounds, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
+        history.append((threshold, bounds.width, attempt.states))
+        threshold = _next_threshold(history, target, patient=tolerance is not None)
+
+
+def _next_threshold(history: list[tuple[float, float, int]], target: float, patient: bool) -> float:
+    """Width and work are near powers of the threshold: aim for the target, within a bound on the work."""
+    threshold, width, states = history[-1]
+    decades = 2.0
+    if len(history) > 1:
+        earlier, wider, fewer = history[-2]
+        last = math.log10(earlier / threshold)
+        work_slope = max(0.02, math.log10((states + 1) / (fewer + 1)) / last)
+        decades = min(2 * last + 1, math.log10(6) / work_slope)
+        if states > _CHEAP_STATES and width < wider < math.inf:
+            needed = 0.05 + math.log10(width / (0.85 * target)) / (math.log10(wider / width) / last)
+            if needed < decades or (patient and needed * work_slope < math.log10(40)):
+                decades = needed
+    return threshold * 10**-decades if threshold > 1e-290 else 0.0

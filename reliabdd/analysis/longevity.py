@@ -1,0 +1,176 @@
+"""How long a system lasts: mean time to failure, hazard, and the time to a given reliability."""
+
+import math
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from reliabdd.analysis.polynomials import reliability_polynomial
+from reliabdd.analysis.probability import gradient, probability
+from reliabdd.analysis.quadrature import integral_over_time
+from reliabdd.diagram import algebraic
+from reliabdd.diagram.tree import ModuleTree
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.assignment import assign_values, checked_time
+from reliabdd.model.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.names import Name
+from reliabdd.model.symbolic import Polynomials
+from reliabdd.model.values import Value, is_symbolic
+
+
+class Ageing:
+    """A coherent system whose components have lifetimes or fixed probabilities."""
+
+    def __init__(self, tree: ModuleTree, names: tuple[Name, ...], values: list[Value], purpose: str) -> None:
+        self._tree, self._names, self._values, self._purpose = tree, names, values, purpose
+        self._lifetimes: list[Lifetime | None] = []
+        known: dict[int, Any] = {}
+        for name, value in zip(names, values):
+            law = known[id(value.amount)] = known.get(id(value.amount)) or as_law(value.amount)
+            if isinstance(value.amount, np.ndarray):
+                raise ModelError(f"{purpose} needs one value for each component, but {name!r} has an array")
+            if law is not None and not isinstance(law, Lifetime):
+                raise ModelError(
+                    f"{purpose} needs lifetimes, but {name!r} is repaired or follows a formula of time: "
+                    "ask for unreliability(t=...) instead"
+                )
+            self._lifetimes.append(law)
+        self._distinct: list[Lifetime] = [law for law in known.values() if law is not None]
+        if names and not self._distinct:
+            raise ModelError(
+                f"{purpose} needs lifetimes, such as exponential(rate), but all values are fixed"
+            )
+        self._symbolic = any(law.is_symbolic for law in self._distinct) or any(
+            is_symbolic(v.amount) for v in values
+        )
+
+    def _at(self, t: Any) -> tuple[Any, Any]:
+        values = assign_values(self._values, self._names, t)
+        works, fails = probability(self._tree, values)
+        return values.shaped(works), values.shaped(fails)
+
+    def mttf(self) -> Any:
+        rates = [law.rate if isinstance(law, Exponential) else None for law in self._distinct]
+        if self._symbolic or (rates and all(isinstance(rate, int | Fraction) for rate in rates)):
+            return self._exact_mttf()
+        if self._at(math.inf)[0] > 0:
+            return math.inf
+        marks = np.concatenate([np.empty(0), *(law.landmarks() for law in self._distinct)])
+        marks = marks[(marks > 0) & np.isfinite(marks)]
+        return integral_over_time(lambda t: self._at(t)[0], marks) if len(marks) else 0.0
+
+    def _exact_mttf(self) -> Any:
+        """R(t) is a sum of terms c·exp(-rate·t), and each contributes c / rate."""
+        import sympy
+
+        t = sympy.Dummy("t", positive=True)
+        for name, law in zip(self._names, self._lifetimes):
+            if law is not None and not isinstance(law, Exponential):
+                raise ModelError(f"a symbolic mttf needs exponential lifetimes, but {name!r} has {law!r}")
+        values = assign_values(self._values, self._names, t)
+        if len(set(values.works)) == 1 and values.works[0].has(t):
+            factors = values.works[:1]
+            terms = [
+                ((k,), sympy.Integer(int(c)))
+                for k, c in enumerate(reliability_polynomial(self._tree).coeffs())
+            ]
+        else:
+            try:
+                ring = Polynomials(values.works, values.fails)
+                works = algebraic.probability(
+                    self._tree, ring.works, algebraic.Ring(ring.one, ring.before_product)
+                )
+                factors, terms = ring.generators, ring.terms(works)
+            except TooLargeError:
+                raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None
+        rate_of = {
+            law.formula(t): sympy.sympify(law.rate) for law in self._distinct if isinstance(law, Exponential)
+        }
+        by_rate: dict[Any, Any] = {}
+        for powers, coefficient in terms:
+            rate = sympy.Add(
+                *(k * rate_of[factor] for factor, k in zip(factors, powers) if factor in rate_of)
+            )
+            fixed = sympy.Mul(*(factor**k for factor, k in zip(factors, powers) if factor not in rate_of))
+            by_rate[rate] = by_rate.get(rate, 0) + coefficient * fixed
+        if by_rate.pop(sympy.Integer(0), 0) != 0:
+            return sympy.oo if self._symbolic else math.inf
+        if self._symbolic:
+            return sympy.Add(*(weight / rate for rate, weight in by_rate.items()))
+        if any(isinstance(value.amount, float) for value in self._values):
+            return self._in_floats().mttf()
+        return sum(
+            (Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0)
+        )
+
+    def _in_floats(self) -> "Ageing":
+        values = [
+            Value("p", Exponential(float(law.rate))) if isinstance(law, Exponential) else value
+            for law, value in zip(self._lifetimes, self._values)
+        ]
+        return Ageing(self._tree, self._names, values, self._purpose)
+
+    def hazard(self, t: Any) -> Any:
+        if t is None:
+            raise ModelError("hazard needs a time: give t")
+        time = checked_time(t)
+        if self._symbolic or is_symbolic(time):
+            import sympy
+
+            variable = sympy.Dummy("t", positive=True)
+            works = self._at(variable)[0]
+            return (-sympy.diff(works, variable) / works).subs(variable, time)
+        times = np.atleast_1d(time).ravel()
+        works = self._at(times)[0]
+        if (works < 1e-300).any():
+            raise ModelError(
+                f"the hazard is undefined at t={times[works < 1e-300].min():g}, where R(t) is 0 in floats"
+            )
+        with np.errstate(all="ignore"):
+            density = {id(law): law.density(times) for law in self._distinct}
+            slopes = gradient(self._tree, assign_values(self._values, self._names, times))
+            parts = [
+                slope * density[id(law)] for slope, law in zip(slopes, self._lifetimes) if law is not None
+            ]
+        hazard = np.sum([np.zeros(len(times)), *parts], axis=0) / works
+        if (at_start := np.isnan(hazard) & (times == 0)).any():
+            hazard[at_start] = self._initial_hazard()
+        return hazard.reshape(np.shape(time)) if np.ndim(time) else float(hazard[0])
+
+    def _initial_hazard(self) -> float:
+        """An infinite density times an importance of zero: the limit is that of a power of t."""
+        nearer, near = self.hazard(np.array([1e-200, 1e-150]))
+        return (
+            float(nearer) if math.isclose(nearer, near, rel_tol=1e-9) else math.inf if nearer > near else 0.0
+        )
+
+    def time_to(self, reliability: Any) -> Any:
+        if np.ndim(reliability):
+            return np.vectorize(self.time_to, otypes=[float])(reliability)
+        if (
+            isinstance(reliability, bool)
+            or not isinstance(reliability, Real)
+            or not 0 < float(reliability) <= 1
+        ):
+            raise ModelError(f"time_to needs a reliability in (0, 1], not {reliability!r}")
+        if self._symbolic:
+            raise ModelError("time_to needs numbers, not symbols")
+        level: Any = reliability
+
+        def fallen(t: Any) -> Any:
+            works, fails = self._at(t)
+            return fails >= float(1 - level) if level > 0.5 else works <= float(level)
+
+        if fallen(0.0):
+            return 0.0
+        if not fallen(1e300) or not fallen(math.inf):
+            return math.inf
+        # Non-negative doubles are ordered like their bits, so this narrows down to one of them.
+        early, late = 0, int(np.float64(1e300).view(np.int64))
+        while late - early > 1:
+            grid = sorted({early + (late - early) * k // 16 for k in range(17)})
+            first = 1 + int(np.argmax([*fallen(np.array(grid[1:-1], np.int64).view(float)), True]))
+            early, late = grid[first - 1], grid[first]
+        return float(np.int64(late).view(np.float64))

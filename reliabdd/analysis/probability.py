@@ -1,0 +1,72 @@
+"""Reliability and its derivatives, in the kind of number that the values have."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from reliabdd.analysis import polynomials
+from reliabdd.diagram import algebraic, numeric
+from reliabdd.diagram.algebraic import Ring
+from reliabdd.diagram.tree import ModuleTree
+from reliabdd.errors import TooLargeError
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.symbolic import Polynomials
+
+_MOST_WORD_OPERATIONS = 2 * 10**9
+_NESTED_NODES = 40
+
+
+def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
+    """(R, Q). Arrays are flat."""
+    if values.kind in ("float", "array"):
+        return numeric.probability(tree, values)
+    if values.kind == "symbolic" and len(set(values.works)) == 1 and values.works[0].is_Symbol:
+        works = polynomials.in_sympy(polynomials.reliability_polynomial(tree), values.works[0])
+    elif values.kind == "symbolic" and len(set(values.fails)) == 1 and values.fails[0].is_Symbol:
+        works = 1 - polynomials.in_sympy(polynomials.failure_polynomial(tree), values.fails[0])
+    else:
+        [works] = _exactly(tree, values, lambda *arguments: [algebraic.probability(*arguments)])
+    return works, 1 - works
+
+
+def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
+    """Birnbaum's importance, dR/dp, of every component."""
+    if values.kind in ("float", "array"):
+        return numeric.gradient(tree, values)
+    return _exactly(tree, values, algebraic.gradient)
+
+
+def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:
+    if values.kind == "exact":
+        from flint import fmpq
+
+        words = sum(p.denominator.bit_length() for p in values.works) // 64
+        nodes = sum(module.diagram.size for module in tree.modules if module.source)
+        if nodes * (words + 40) > _MOST_WORD_OPERATIONS:
+            raise TooLargeError(f"exact fractions on {nodes:,} nodes would take too long: give floats")
+        found = pass_(tree, [fmpq(p.numerator, p.denominator) for p in values.works], Ring(fmpq(1)))
+        return [Fraction(int(x.p), int(x.q)) for x in found]
+    import sympy
+
+    try:
+        ring = Polynomials(values.works, values.fails)
+        return list(map(ring.to_sympy, pass_(tree, ring.works, Ring(ring.one, ring.before_product))))
+    except TooLargeError:
+        # Nested blocks are short when left unexpanded. A diagram is not: it repeats what it shares.
+        if _nesting(tree) > _NESTED_NODES or tree.components > 5000:
+            raise
+    return pass_(tree, values.works, Ring(sympy.Integer(1)))
+
+
+def _nesting(tree: ModuleTree) -> int:
+    depth = [0] * tree.components
+    for module in tree.modules:
+        own = module.diagram.size if module.source else 1
+        depth.append(own + max((depth[child] for child in module.inputs), default=0))
+    return depth[-1]
+
+
+def expression(tree: ModuleTree, symbols: list[Any]) -> Any:
+    """The expanded multilinear polynomial."""
+    ring = Polynomials(symbols, [1 - symbol for symbol in symbols])
+    return ring.to_sympy(algebraic.probability(tree, ring.works, Ring(ring.one, ring.before_product)))

@@ -1,0 +1,42 @@
+"""A few lines about a system, which need no diagram."""
+
+from reliabdd.display import Table, label
+from reliabdd.model.description import Description
+from reliabdd.model.names import Name
+
+_SHAPES = {"and": "series", "or": "parallel", "not": "negation", "component": "one component"}
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _listed(names: list[Name], most: int = 6) -> str:
+    return ", ".join(map(label, names[:most])) + (f" … ({len(names):,} in all)" if len(names) > most else "")
+
+
+def summary(description: Description) -> Table:
+    root, entries = description.root, description.inventory.entries
+    rows = []
+    if root.kind == "network":
+        network = root.detail
+        shape = f"{'directed ' * network.directed}network of {_counted(len(network.nodes), 'node')}"
+        shape += f" and {_counted(len(network.links), 'link')}"
+        if network.directed or not set(network.sources) <= set(network.terminals) or len(network.sources) > 1:
+            rows.append(["sources", _listed([network.nodes[v] for v in network.sources])])
+        everyone = len(network.terminals) == len(network.nodes)
+        rows.append(
+            ["terminals", "all nodes" if everyone else _listed([network.nodes[v] for v in network.terminals])]
+        )
+    elif root.label is not None:
+        shape = f"fault tree {label(root.label)}"
+    elif description.on_dd:
+        shape = _counted(len(root.inputs), "path set" if root.kind == "or" else "cut set")
+    elif root.kind == "at_least":
+        shape = f"{root.detail} of {len(root.inputs)}"
+    else:
+        shape = _SHAPES.get(root.kind, "Boolean function")
+    stored = sum(entry.value is not None for entry in entries)
+    rows.append(["components", _listed([entry.name for entry in entries])])
+    rows.append(["stored values", "all" if stored == len(entries) else f"{stored:,}" if stored else "none"])
+    return Table(f"{shape}, {_counted(len(entries), 'component')}", [], rows)

@@ -1,0 +1,102 @@
+"""Distributions on the components' probabilities, propagated to the system by sampling."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reliabdd.diagram import numeric
+from reliabdd.diagram.tree import ModuleTree, Ready
+from reliabdd.display import Table, Tabular, number
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.names import Name
+from reliabdd.model.values import Side, Value, checked_value, is_distribution, seed_sequence, whole_number
+from reliabdd.runtime.tasks import run_tasks
+
+_BATCH_NUMBERS = 2**19
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spread(Tabular):
+    """Samples of a probability, with their summary."""
+
+    samples: np.ndarray
+
+    @property
+    def mean(self) -> float:
+        return float(self.samples.mean())
+
+    @property
+    def deviation(self) -> float:
+        """The samples' standard deviation."""
+        return float(self.samples.std(ddof=1)) if len(self.samples) > 1 else 0.0
+
+    @property
+    def std(self) -> float:
+        return self.deviation
+
+    def quantile(self, share: Any) -> Any:
+        found = np.quantile(self.samples, share)
+        return found if np.ndim(found) else float(found)
+
+    @property
+    def quantiles(self) -> dict[float, float]:
+        return {share: self.quantile(share) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
+
+    def table(self) -> Table:
+        rows = [["mean", number(self.mean, 9)], ["deviation", number(self.deviation)]]
+        rows += [[f"{share:.1%} quantile", number(value, 9)] for share, value in self.quantiles.items()]
+        return Table(f"{len(self.samples):,} samples", [], rows)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Uncertainty(Spread):
+    """The spread of the reliability. `unreliability` is that of Q, in its own full precision."""
+
+    unreliability: Spread = field(kw_only=True)
+
+    @property
+    def deviation(self) -> float:
+        return self.unreliability.deviation if self.mean > 0.5 else super().deviation
+
+
+def propagate(
+    tree: ModuleTree, names: tuple[Name, ...], values: list[Value], t: Any, samples: Any, seed: Any,
+    executor: Executor | None,
+) -> Uncertainty:  # fmt: skip
+    samples = whole_number(samples, "samples", 1)
+    if 32 * samples > tree.budget:
+        raise TooLargeError(f"{samples:,} samples do not fit in the memory budget: ask for fewer")
+    uncertain = {i: (names[i], *value) for i, value in enumerate(values) if is_distribution(value.amount)}
+    rest = [Value("p", 1.0) if i in uncertain else value for i, value in enumerate(values)]
+    fixed = assign_values(rest, names, t).single("uncertainty").floats()
+    built = replace(
+        tree, modules=[m._replace(source=Ready(m.diagram)) if m.source else m for m in tree.modules]
+    )
+    size = max(64, _BATCH_NUMBERS // max(64, len(values)))
+    sizes = [min(size, samples - start) for start in range(0, samples, size)]
+    tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
+    works, fails = np.concatenate(
+        run_tasks(partial(_batch, built, fixed, uncertain), tasks, executor, "Sampling"), axis=1
+    )
+    return Uncertainty(works, unreliability=Spread(fails))
+
+
+def _batch(
+    tree: ModuleTree, fixed: Assignment, uncertain: dict[int, tuple[Name, Side, Any]], task: tuple[int, Any]
+) -> np.ndarray:
+    size, seed = task
+    generator = np.random.default_rng(seed)
+    works, fails = list(fixed.works), list(fixed.fails)
+    for i, (name, side, distribution) in uncertain.items():
+        try:
+            drawn = checked_value(side, distribution.rvs(size=size, random_state=generator), name).amount
+        except ModelError as error:
+            raise ModelError(
+                f"a sample of {error}: uncertainty needs distributions of probabilities"
+            ) from None
+        works[i], fails[i] = (drawn, 1 - drawn) if side == "p" else (1 - drawn, drawn)
+    return np.array(numeric.probability(tree, Assignment("array", works, fails, (size,))))

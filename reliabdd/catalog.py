@@ -1,0 +1,144 @@
+"""Named examples: the systems of the source papers, and families that grow to any size.
+
+Each function returns a `System`, unless it says otherwise; `options` are those of `from_graph`.
+"""
+
+import random
+from typing import Any
+
+import networkx as nx
+
+from reliabdd.constructors import from_graph, from_paths
+from reliabdd.errors import ModelError
+from reliabdd.model.lifetimes import weibull
+from reliabdd.model.values import whole_number
+from reliabdd.networks import outputs
+from reliabdd.system import System
+
+__all__ = [
+    "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "dominant_k4", "eight_components",
+    "engine", "engine_monitoring", "engine_motion", "grid", "ladder", "mixed", "random_graph", "tree",
+]  # fmt: skip
+
+
+def bridge() -> System:
+    """The bridge of Martyushev et al. (2026), with the paths 14, 23, 153 and 254; 5 is the cross link.
+
+    >>> rb.catalog.bridge().reliability(0.995)
+    0.99994975311875
+    """
+    return bridge_network()
+
+
+def bridge_network(**options: Any) -> System:
+    """The same bridge from s to t over a and b. With `failing="both"`, that of Rebaiaia and Ait-Kadi (2017)."""
+    graph = nx.Graph()
+    graph.add_nodes_from((v, {"pos": at}) for v, at in zip("sabt", [(0, 0), (1, 0.7), (1, -0.7), (2, 0)]))
+    graph.add_edges_from(
+        (*ends, {"component": name}) for name, ends in enumerate(["sa", "sb", "bt", "at", "ab"], 1)
+    )
+    return from_graph(graph, ["s", "t"], **options)
+
+
+def dominant_k4() -> System:
+    """Losev's (2025) complete graph from node 1 to node 4, with its Weibull lifetimes."""
+    shapes = {(1, 2): 0.2, (1, 3): 0.45, (2, 4): 0.42, (3, 4): 0.52, (2, 3): 0.5, (1, 4): 0.4}
+    return from_graph(nx.complete_graph([1, 2, 3, 4]), [1, 4]).with_values(
+        {e: weibull(a) for e, a in shapes.items()}
+    )
+
+
+def _from_digits(paths: str) -> System:
+    return from_paths([list(map(int, path)) for path in paths.split()])
+
+
+def mixed() -> System:
+    """The mixed network of Howeidi and Hassan (2026)."""
+    return from_paths(map(list, ["CF", "ADF", "BDF"]))
+
+
+def eight_components() -> System:
+    """The eight-component network of Howeidi and Hassan (2026)."""
+    return _from_digits("14 25 135 234 168 278 1378 2368")
+
+
+def aircraft() -> System:
+    """The aircraft network of Howeidi and Hassan (2026)."""
+    return _from_digits("14 245 137 567 2357 1267 3456")
+
+
+def engine() -> dict[str, System]:
+    """The two outputs of Howeidi and Hassan's (2026) engine, each over all twelve components.
+
+    The directed network here is one that has the published minimal paths.
+    """
+    routes = {"motion": [(7, 6), (1, 3, 4), (2, 5, 6)], "monitoring": [(7, 12), (2, 5, 12), (8, 9, 10, 11)]}
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(1, 13))
+    for target, paths in routes.items():
+        for path in paths:
+            nx.add_path(graph, ["first input" if path[0] < 7 else "second input", *path, target])
+    inputs = ["first input", "second input"]
+    found: Any = outputs(graph, inputs, routes, failing="nodes", perfect=[*inputs, *routes])
+    return found
+
+
+def engine_motion() -> System:
+    return engine()["motion"]
+
+
+def engine_monitoring() -> System:
+    return engine()["monitoring"]
+
+
+def grid(rows: int, columns: int | None = None, **options: Any) -> System:
+    """A grid of nodes, square by default, from corner to corner."""
+    rows = whole_number(rows, "rows", 1)
+    columns = rows if columns is None else whole_number(columns, "columns", 1)
+    graph = nx.grid_2d_graph(rows, columns)
+    nx.set_node_attributes(graph, {(i, j): (j, -i) for i, j in graph}, "pos")
+    return from_graph(graph, **({"terminals": [(0, 0), (rows - 1, columns - 1)]} | options))
+
+
+def ladder(rungs: int, **options: Any) -> System:
+    """A ladder, from corner to opposite corner."""
+    return grid(2, whole_number(rungs, "rungs", 1), **options)
+
+
+def bridges_in_series(count: int, **options: Any) -> System:
+    """Bridges end to end, five links each."""
+    count = whole_number(count, "count", 1)
+    shape = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
+    graph = nx.Graph((3 * i + u, 3 * i + v) for i in range(count) for u, v in shape)
+    nx.set_node_attributes(
+        graph, {v: (2 * (v // 3) + (v % 3 > 0), (0, 0.7, -0.7)[v % 3]) for v in graph}, "pos"
+    )
+    return from_graph(graph, **({"terminals": [0, 3 * count]} | options))
+
+
+def tree(nodes: int, branching: int = 2, **options: Any) -> System:
+    """A full tree, all of whose nodes must be connected."""
+    return from_graph(
+        nx.full_rary_tree(whole_number(branching, "branching", 1), whole_number(nodes, "nodes", 1)), **options
+    )
+
+
+def complete(nodes: int, **options: Any) -> System:
+    """The complete graph, all of whose nodes must be connected."""
+    return from_graph(nx.complete_graph(whole_number(nodes, "nodes", 1)), **options)
+
+
+def random_graph(nodes: int, links: int, seed: int = 0, **options: Any) -> System:
+    """A random tree with further random links, from the first node to the last. A seed fixes the graph."""
+    nodes = whole_number(nodes, "nodes", 2)
+    if whole_number(links, "links", nodes - 1) > nodes * (nodes - 1) // 2:
+        raise ModelError(f"{nodes} nodes have no room for {links} links")
+    draw = random.Random(seed).random  # the one method whose sequence Python promises to keep
+    graph = nx.Graph((int(draw() * v), v) for v in range(1, nodes))
+    missing = links - (nodes - 1)
+    while missing:
+        u, v = int(draw() * nodes), int(draw() * nodes)
+        if u != v and not graph.has_edge(u, v):
+            graph.add_edge(u, v)
+            missing -= 1
+    return from_graph(graph, **({"terminals": [0, nodes - 1]} | options))

@@ -1,0 +1,133 @@
+"""The cross-check: the diagram's value beside those of all other methods."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from reliabdd.display import Table, Tabular, number, probability_text
+from reliabdd.errors import Error, ModelError
+from reliabdd.methods import classical, exact
+from reliabdd.methods.simulation import simulate
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.intervals import Interval
+from reliabdd.model.values import positive_number
+
+TOLERANCE = 1e-9
+_CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
+_DRAWS_PER_SECOND = 10**7
+
+
+@dataclass(frozen=True)
+class Row:
+    """One method's outcome. Bounds and simulation give an `interval` on the unreliability."""
+
+    method: str
+    reliability: Any = None
+    unreliability: Any = None
+    interval: Interval | None = None
+    difference: Any = None
+    """From the diagram's value, relative to the smaller of R and Q."""
+    agrees: bool | None = None
+    seconds: float = 0.0
+    skipped: str | None = None
+    """Why the method gave nothing."""
+
+
+@dataclass(frozen=True, repr=False)
+class CrossCheck(Tabular):
+    """`agree` is True when no method differs from the diagram, and an independent exact one confirms it."""
+
+    rows: tuple[Row, ...]
+
+    @property
+    def disagreeing(self) -> list[str]:
+        return [row.method for row in self.rows if row.agrees is False]
+
+    @property
+    def confirming(self) -> list[str]:
+        return [row.method for row in self.rows if row.agrees and row.method in exact.METHODS]
+
+    @property
+    def agree(self) -> bool:
+        return bool(self.confirming) and not self.disagreeing
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __getitem__(self, method: str) -> Row:
+        return {row.method: row for row in self.rows}[method]
+
+    def table(self) -> Table:
+        if self.disagreeing:
+            verdict = f"The methods DISAGREE: see {', '.join(self.disagreeing)}."
+        elif self.confirming:
+            verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
+        else:
+            verdict = "Not confirmed: no independent exact method finished. Allow more seconds, or rely on the intervals."
+        header = ["method", "reliability", "unreliability", "difference", "seconds", "outcome"]
+        return Table("", header, list(map(_cells, self.rows)), verdict)
+
+
+def _cells(row: Row) -> list[str]:
+    if row.skipped:
+        return [row.method, "", "", "", f"{row.seconds:.3f}", f"skipped: {row.skipped.split('; try')[0]}"]
+    works = "" if row.reliability is None else probability_text(row.reliability, row.unreliability)
+    fails = (
+        " to ".join(number(float(x), 4) for x in row.interval)
+        if row.interval
+        else number(row.unreliability, 12)
+    )
+    difference = "" if row.difference is None else number(row.difference, 2)
+    outcome = {None: "reference", True: "holds it" if row.interval else "agrees", False: "DISAGREES"}[
+        row.agrees
+    ]
+    return [row.method, works, fails, difference, f"{row.seconds:.3f}", outcome]
+
+
+def cross_check(
+    description: Description, values: Assignment, by_diagram: Callable[[], tuple[Any, Any]], seconds: float
+) -> CrossCheck:
+    seconds = positive_number(seconds, "seconds")
+    if values.kind == "array":
+        raise ModelError("cross_check needs one value for each component, not arrays")
+    started = time.perf_counter()
+    works, fails = by_diagram()
+    rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
+
+    def by_exact(method: str) -> dict[str, Any]:
+        r, q = exact.probability(description, values, method, seconds)
+        if values.kind == "symbolic":
+            difference = (r - works).expand()
+            noise = difference.as_coefficients_dict().values()
+            agrees = difference == 0 or all(c.is_Float and abs(c) < TOLERANCE for c in noise)
+        else:
+            mine, theirs = (fails, q) if fails < works else (works, r)
+            difference = float(abs(mine - theirs) / max(abs(mine), abs(theirs))) if mine != theirs else 0.0
+            underflow = max(mine, abs(theirs)) < 1e-300
+            agrees = mine == theirs if values.kind == "exact" else difference <= TOLERANCE or underflow
+        return {"reliability": r, "unreliability": q, "difference": difference, "agrees": bool(agrees)}
+
+    def by_interval(method: str) -> dict[str, Any]:
+        values.single(method)
+        found: Any
+        if method == "simulation":
+            samples = max(100, min(200_000, int(seconds * _DRAWS_PER_SECOND) // max(1, len(values.works))))
+            found = simulate(description, values, samples, 0, _CONFIDENCE, None)
+        else:
+            found = classical.classical_bounds(description, values, method, 2, seconds)
+        mine, theirs = (fails, found.unreliability) if fails < works else (works, found)
+        agrees = float(theirs.lower) * (1 - TOLERANCE) <= float(mine) <= float(theirs.upper) * (1 + TOLERANCE)
+        return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}
+
+    for method in (*exact.METHODS, *classical.METHODS, "simulation"):
+        run = partial(by_exact if method in exact.METHODS else by_interval, method)
+        started = time.perf_counter()
+        try:
+            outcome = run()
+        except Error as error:
+            outcome = {"skipped": str(error)}
+        rows.append(Row(method, **outcome, seconds=time.perf_counter() - started))
+    return CrossCheck(tuple(rows))

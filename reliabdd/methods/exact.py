@@ -1,0 +1,68 @@
+"""The exact methods, by name."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.methods.arithmetic import Arithmetic, Budget, arithmetic_for, evaluated
+from reliabdd.methods.blocks import Blocks
+from reliabdd.methods.enumeration import table_probability, truth_table
+from reliabdd.methods.factoring import prepare
+from reliabdd.methods.graph import valued_graph
+from reliabdd.methods.sdp import disjoint_terms, sum_of_terms
+from reliabdd.methods.steps import Reduction, Trace
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.names import some
+
+REDUCING = ("scm", "factoring", "polygon")
+METHODS = (*REDUCING, "sdp", "enumeration")
+
+
+def probability(
+    description: Description, values: Assignment, method: str, seconds: float | None
+) -> tuple[Any, Any]:
+    """(R, Q). Arrays are flat."""
+    if method not in METHODS:
+        raise ModelError(f"unknown method {method!r}: choose from {some(['bdd', *METHODS], 9)}")
+    reliability = _solver(description, Budget(method, seconds))
+
+    def both(numbers: Arithmetic) -> list[Any]:
+        value = reliability(numbers)
+        return [value, 1 - value]
+
+    works, fails = evaluated(values, both, 2)
+    return works, fails
+
+
+def _solver(description: Description, budget: Budget) -> Callable[[Arithmetic], Any]:
+    if budget.method == "sdp":
+        return partial(sum_of_terms, disjoint_terms(description, budget), budget=budget)
+    if budget.method == "enumeration":
+        return partial(table_probability, truth_table(description, budget), budget=budget)
+    return lambda numbers: Blocks(description, numbers, budget).reliability()
+
+
+def reduce(description: Description, values: Assignment, method: str) -> Reduction:
+    if method not in REDUCING:
+        raise ModelError(f"unknown method {method!r} for reduce: choose from {some(REDUCING)}")
+    if values.kind == "array":
+        raise ModelError("reduce needs one value for each component, not arrays")
+    budget = Budget(method)
+    with arithmetic_for(values) as numbers:
+        trace = Trace(numbers.result)
+        blocks = Blocks(description, numbers, budget, trace)
+        if not blocks.root_is_plain_network():
+            value = numbers.result(blocks.reliability())
+            return Reduction(method, tuple(trace.steps), numbers.result(1), value, None)
+        parts = blocks.root.inputs
+        inputs, names = [blocks.values[x] for x in parts], [blocks.names[x] for x in parts]
+        graph = valued_graph(blocks.root.detail, inputs, numbers.one, names, trace)
+        assert graph.log is not None
+        start = graph.log.picture()
+        prepare(graph, method, budget)
+        graph.log.draw()
+        omega = numbers.result(graph.omega)
+        outcome = (omega, None) if graph.solved else (None, graph.log.networkx())
+        return Reduction(method, tuple(trace.steps), omega, *outcome, start)

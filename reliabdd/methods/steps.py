@@ -1,0 +1,88 @@
+"""The record of a reduction."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reliabdd.display import Table, Tabular, label, number
+from reliabdd.model.names import Name
+
+
+@dataclass(frozen=True)
+class Step:
+    """One rule applied: the elements it `replaced`, the new elements' `values`, and its factor `omega`."""
+
+    rule: str
+    replaced: tuple[Name, ...]
+    values: Mapping[Name, Any]
+    omega: Any
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """The rule's own intermediate values, such as a polygon's gamma."""
+    graph: Any = field(default=None, repr=False, compare=False)
+    """For a small network, the NetworkX graph that this step left."""
+
+
+@dataclass(frozen=True, repr=False)
+class Reduction(Tabular):
+    """The `steps`, and what is left: R = `omega` · R(`remainder`).
+
+    When the rules went all the way, `reliability` is the answer and `remainder` is None. Otherwise
+    `remainder` is the NetworkX graph that needs a pivot, with `p` and `terminal` attributes.
+    """
+
+    method: str
+    steps: tuple[Step, ...]
+    omega: Any
+    reliability: Any
+    remainder: Any
+    start: Any = None
+    """For a small network, the NetworkX graph before the first step."""
+
+    @property
+    def complete(self) -> bool:
+        return self.remainder is None
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __getitem__(self, index: int) -> Step:
+        return self.steps[index]
+
+    def table(self) -> Table:
+        rows = [
+            [
+                str(count),
+                step.rule,
+                ", ".join(map(label, step.replaced[:8])) + " …" * (len(step.replaced) > 8),
+                ", ".join(f"{label(name)} = {number(value, 9)}" for name, value in step.values.items()),
+                number(step.omega, 9),
+            ]
+            for count, step in enumerate(self.steps, 1)
+        ]
+        if self.complete:
+            note = f"Nothing is left: R = {number(self.reliability, 12)}"
+        else:
+            left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
+            note = f"No rule applies to the {left} left, which need a pivot: R = {number(self.omega, 12)} · R(rest)"
+        return Table(
+            f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note
+        )
+
+
+class Trace:
+    """Collects steps, with their numbers turned into the user's kind."""
+
+    def __init__(self, result: Callable[[Any], Any]) -> None:
+        self.result = result
+        self.steps: list[Step] = []
+
+    def add(
+        self, rule: str, replaced: list[Name], values: Mapping[Name, Any], omega: Any = 1,
+        details: Mapping[str, Any] | None = None, graph: Any = None,
+    ) -> None:  # fmt: skip
+        new = {name: self.result(value) for name, value in values.items()}
+        own = {name: self.result(value) for name, value in (details or {}).items()}
+        self.steps.append(Step(rule, tuple(replaced), new, self.result(omega), own, graph))

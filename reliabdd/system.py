@@ -1,0 +1,364 @@
+"""`System`: a thin front. Each method resolves the values and calls one function."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from reliabdd import methods
+from reliabdd.analysis import polynomials, probability
+from reliabdd.analysis.certified import certified_bounds
+from reliabdd.analysis.compiled import Compiled
+from reliabdd.analysis.dominant import Dominance, dominance
+from reliabdd.analysis.importance import Importance, redundancy
+from reliabdd.analysis.longevity import Ageing
+from reliabdd.analysis.minimal_sets import Family
+from reliabdd.analysis.summary import summary
+from reliabdd.analysis.uncertainty import Uncertainty, propagate
+from reliabdd.compile.interchange import function_of
+from reliabdd.errors import ModelError
+from reliabdd.model.assignment import Assignment, assign, complete, overridden
+from reliabdd.model.description import Description, flattened, unflattened
+from reliabdd.model.identifiers import unique_texts, words_of
+from reliabdd.model.intervals import Bounds
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.names import Name, checked_name, name_list
+from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.model.truth import working_states
+from reliabdd.model.values import positive_number, whole_number
+
+
+class System:
+    """An immutable structure function over independent components.
+
+    Make one with `from_graph`, `from_paths`, `series`, `load` and their kin. Wherever a method takes `p`,
+    `q=` may stand instead, and `t=` goes with lifetimes. `p` is one value for all components, or a mapping
+    that overrides stored values. Floats, arrays, fractions and SymPy values each give their own kind.
+
+    >>> bridge = rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}])
+    >>> bridge.polynomial()
+    2*p**5 - 5*p**4 + 2*p**3 + 2*p**2
+    >>> bridge.reliability(Fraction(9, 10))
+    Fraction(12231, 12500)
+    """
+
+    def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
+        if not isinstance(description, Description):
+            raise ModelError("make a System with from_graph, from_paths, series, load or their kin")
+        self._description = description
+        self._inventory = description.inventory
+        self._compiled = compiled or Compiled(description)
+
+    @property
+    def components(self) -> tuple[Name, ...]:
+        """The names of all components, those that cannot matter included."""
+        return self._inventory.names
+
+    @property
+    def symbols(self) -> Mapping[Name, Any]:
+        """The SymPy symbol that stands for each component's reliability in `expression`."""
+        return self._inventory.by_name(self._symbols)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes in the diagrams of all modules, terminals aside."""
+        return self._compiled.tree.size()
+
+    @property
+    def order(self) -> list[Name]:
+        """The components in the order of the diagram's variables."""
+        if not isinstance(self._description.order, str):
+            return list(self._description.order)
+        return [self.components[i] for i in self._compiled.tree.order()]
+
+    def works(self, failed: Iterable[Name] = ()) -> bool:
+        """Whether the system works when just these components have failed."""
+        states = [1] * len(self.components)
+        for name in name_list(failed, "failed"):
+            states[self._inventory.position(name)] = 0
+        return bool(working_states(self._description.root, self._inventory.index, states, 1))
+
+    def reliability(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        method: str = "bdd",
+        seconds: float | None = None,
+    ) -> Any:
+        """The probability that the system works.
+
+        `method` is "bdd", or one of the independent "scm", "factoring", "polygon", "sdp" and "enumeration",
+        which give up after `seconds`.
+        """
+        values = assign(self._inventory, p, q, t)
+        return values.shaped(self._probability(values, method, seconds)[0])
+
+    def unreliability(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        method: str = "bdd",
+        seconds: float | None = None,
+    ) -> Any:
+        """The probability that the system has failed, to full relative precision.
+
+        >>> f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}"
+        '1e-18'
+        """
+        values = assign(self._inventory, p, q, t)
+        return values.shaped(self._probability(values, method, seconds)[1])
+
+    def polynomial(self, form: str = "expanded") -> Any:
+        """R in a common `p`, "expanded" or in the "bernstein" basis; or with "failure", Q in a common `q`."""
+        return polynomials.polynomial(self._compiled.tree, form)
+
+    def expression(self) -> Any:
+        """R as the expanded multilinear polynomial in `symbols`."""
+        return probability.expression(self._compiled.tree, self._symbols)
+
+    def path_counts(self) -> list[int]:
+        """N_0 … N_n: how many states with k working components leave the system working."""
+        return polynomials.path_counts(self._compiled.tree)
+
+    def signature(self) -> list[Fraction]:
+        """s_1 … s_n: the chance that the k-th failure, in random order, stops the system (Samaniego)."""
+        return polynomials.signature(self._compiled.coherent_tree("the signature"))
+
+    def survival_signature(self, types: Iterable[Iterable[Name]]) -> dict[tuple[int, ...], Fraction]:
+        """The chance of working, for each count of working components in each group of `types`."""
+        return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
+
+    def birnbaum(
+        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "bdd"
+    ) -> dict[Name, Any]:
+        """∂R/∂p of every component. `method="paths"` takes it from the minimal paths, as a check."""
+        values = assign(self._inventory, p, q, t)
+        if method not in ("bdd", "paths"):
+            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
+        if method == "paths":
+            return self._inventory.by_name(
+                map(values.shaped, methods.birnbaum_from_paths(self._description, values))
+            )
+        return self._inventory.by_name(map(values.shaped, probability.gradient(self._compiled.tree, values)))
+
+    def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> Importance:
+        """A ranked table of importance measures.
+
+        >>> rb.series("pump", rb.parallel("a", "b")).importance(0.9).ranking
+        ['pump', 'a', 'b']
+        """
+        return Importance(self._compiled, self._inventory, assign(self._inventory, p, q, t))
+
+    def redundancy(self, m: int, p: Any = None, *, q: Any = None, t: Any = None) -> dict[Name, Any]:
+        """For each component, the system's reliability with that component in `m`-fold parallel."""
+        values = assign(self._inventory, p, q, t)
+        found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
+        return self._inventory.by_name(map(values.shaped, found))
+
+    def minimal_paths(self) -> Family:
+        """The least sets of components whose working keeps the system working, as a lazy family."""
+        return Family(self._compiled, self._inventory, cuts=False)
+
+    def minimal_cuts(self) -> Family:
+        """The least sets of components whose failure stops the system, as a lazy family."""
+        return Family(self._compiled, self._inventory, cuts=True)
+
+    def disjoint_products(self) -> methods.DisjointProducts:
+        """R as a sum of disjoint products, made from the minimal paths."""
+        return methods.disjoint_products(self._description, self._symbols)
+
+    def bounds(
+        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "diagram",
+        tolerance: float | None = None, order: int = 2,
+    ) -> Bounds:  # fmt: skip
+        """Certain lower and upper bounds on the reliability.
+
+        "diagram" works for a network of any width, and narrows the interval until its width, relative to
+        the smaller of R and Q, is within `tolerance`; without one, for a few seconds. "esary-proschan" and
+        "bonferroni", of the given `order`, come from the minimal paths and cuts.
+        """
+        values = assign(self._inventory, p, q, t)
+        if method != "diagram":
+            return methods.classical_bounds(
+                self._description, values, method, whole_number(order, "order", 1)
+            )
+        tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
+        return certified_bounds(self._compiled.tree, values, tolerance)
+
+    def simulate(
+        self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
+        confidence: float = 0.95, executor: Executor | None = None,
+    ) -> methods.Estimate:  # fmt: skip
+        """A Monte Carlo estimate, with an exact binomial confidence interval."""
+        values = assign(self._inventory, p, q, t)
+        return methods.simulate(self._description, values, samples, seed, confidence, executor)
+
+    def cross_check(
+        self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float = 10
+    ) -> methods.CrossCheck:
+        """The diagram's value beside that of every independent method that finishes within `seconds`.
+
+        >>> rb.catalog.bridge().cross_check(0.9).agree
+        True
+        """
+        values = assign(self._inventory, p, q, t)
+        return methods.cross_check(self._description, values, lambda: self._probability(values), seconds)
+
+    def reduce(
+        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm"
+    ) -> methods.Reduction:
+        """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
+        return methods.reduce(self._description, assign(self._inventory, p, q, t), method)
+
+    def mttf(self, p: Any = None, *, q: Any = None) -> Any:
+        """The mean time to failure: exact for exponentials with rational or symbolic rates.
+
+        >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
+        49/(60*lambda)
+        """
+        return self._ageing(p, q, "mttf").mttf()
+
+    def hazard(self, p: Any = None, t: Any = None, *, q: Any = None) -> Any:
+        """The system's failure rate, -R'(t) / R(t)."""
+        return self._ageing(p, q, "hazard").hazard(t)
+
+    def time_to(self, reliability: Any, p: Any = None, *, q: Any = None) -> Any:
+        """The time at which R(t) falls to `reliability`; infinite if it never does."""
+        return self._ageing(p, q, "time_to").time_to(reliability)
+
+    def dominant(self, p: Any = None, *, q: Any = None) -> Dominance:
+        """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that."""
+        return dominance(
+            self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q)
+        )
+
+    def uncertainty(
+        self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
+        executor: Executor | None = None,
+    ) -> Uncertainty:  # fmt: skip
+        """The spread of R, where frozen `scipy.stats` distributions describe the probabilities themselves."""
+        values = complete(self._inventory, p, q)
+        return propagate(self._compiled.tree, self.components, values, t, samples, seed, executor)
+
+    def with_values(self, p: Any = None, *, q: Any = None) -> "System":
+        """The same structure, with these values stored."""
+        values = overridden(self._inventory, p, q)
+        inventory = Inventory(
+            entry._replace(value=value) for entry, value in zip(self._inventory.entries, values)
+        )
+        return System(replace(self._description, inventory=inventory), self._compiled)
+
+    def substitute(self, parts: Mapping[Name, Any]) -> "System":
+        """This system as a template: each named component becomes a name, a system, True or False.
+
+        >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
+        ('a', 'x', 'y')
+        """
+        if not isinstance(parts, Mapping):
+            raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
+        new = {position: as_part(part) for position, part in self._inventory.positions(parts).items()}
+        index = self._inventory.index
+        root = replace_components(
+            self._description.root,
+            lambda node: new[index[node.detail]][0] if index[node.detail] in new else node,
+        )
+        inventory = Inventory(
+            new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries)
+        )
+        order = self._description.order
+        return System(
+            Description(
+                root, inventory, order if isinstance(order, str) else "auto", self._description.memory
+            )
+        )
+
+    def to_dd(self, manager: Any = None) -> Any:
+        """The structure function as a `dd` function, true when the system works; names become text."""
+        return function_of(self._compiled.single, unique_texts(self.components, str), manager)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the system, atomically, in the format of the extension. Only ".json" holds every system."""
+        from reliabdd.io import write
+
+        write(self._description, path)
+
+    def __and__(self, other: Any) -> "System":
+        return System(combined(Node("and"), [self, other]))
+
+    def __rand__(self, other: Any) -> "System":
+        return System(combined(Node("and"), [other, self]))
+
+    def __or__(self, other: Any) -> "System":
+        return System(combined(Node("or"), [self, other]))
+
+    def __ror__(self, other: Any) -> "System":
+        return System(combined(Node("or"), [other, self]))
+
+    def __invert__(self) -> "System":
+        return System(replace(self._description, root=negation(self._description.root)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, flattened(self._description)
+
+    def __repr__(self) -> str:
+        return f"<System: {summary(self._description).title}>"
+
+    def _repr_html_(self) -> str:
+        return summary(self._description).html()
+
+    @cached_property
+    def _symbols(self) -> list[Any]:
+        import sympy
+
+        return list(
+            map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}"))
+        )
+
+    def _probability(
+        self, values: Assignment, method: str = "bdd", seconds: float | None = None
+    ) -> tuple[Any, Any]:
+        if method == "bdd":
+            return probability.probability(self._compiled.tree, values)
+        return methods.probability(self._description, values, method, seconds)
+
+    def _ageing(self, p: Any, q: Any, purpose: str) -> Ageing:
+        return Ageing(
+            self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
+        )
+
+
+def _unpickled(*fields: Any) -> System:
+    return System(unflattened(*fields))
+
+
+def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
+    """The structure and the components of a name, a system, True or False."""
+    if isinstance(part, System):
+        return part._description.root, part._inventory
+    if isinstance(part, bool):
+        return WORKS if part else FAILS, Inventory(())
+    if isinstance(part, list | set) or hasattr(part, "__next__"):
+        raise ModelError(
+            f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)"
+        )
+    if hasattr(part, "is_multigraph"):
+        raise ModelError("a part is a name or a System, not a graph: use from_graph first")
+    return leaf(checked_name(part)), Entry(part)
+
+
+def combined(gate: Node, parts: Iterable[Any]) -> Description:
+    """A gate like `gate`, over these parts, under the smallest memory budget that any of them has."""
+    listed = list(parts)
+    pairs = list(map(as_part, listed))
+    budgets = [
+        part._description.memory for part in listed if isinstance(part, System) and part._description.memory
+    ]
+    root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
+    return Description(root, Inventory([entry for _, entry in pairs]), "auto", min(budgets, default=None))
