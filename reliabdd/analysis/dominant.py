@@ -10,9 +10,9 @@ from reliabdd.diagram.tree import ModuleTree
 from reliabdd.display import Table, Tabular, label, number
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import checked_time
-from reliabdd.model.lifetimes import Exponential, Weibull
+from reliabdd.model.lifetimes import Exponential, Weibull, weibull_parameters
 from reliabdd.model.names import Name
-from reliabdd.model.values import Value, is_distribution
+from reliabdd.model.values import Value, is_symbolic
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,11 +34,10 @@ class Dominance(Tabular):
 
 
 def _shape_and_weight(name: Name, amount: Any) -> tuple[float, float]:
-    if is_distribution(amount) and amount.dist.name == "weibull_min" and amount.support()[0] == 0:
-        given = dict(zip(("c", "loc", "scale"), amount.args)) | amount.kwds
-        amount = Weibull(given["c"], given.get("scale", 1))
-    if isinstance(amount, Weibull) and not amount.is_symbolic:
-        return float(amount.shape), float(amount.scale) ** -float(amount.shape)
+    found = weibull_parameters(amount)
+    if found and found[1] == 0 and not any(map(is_symbolic, found)):
+        shape, _, scale = found
+        return float(shape), float(scale) ** -float(shape)
     if isinstance(amount, Exponential) and not amount.is_symbolic:
         return float(amount.rate > 0), float(amount.rate)
     raise ModelError(

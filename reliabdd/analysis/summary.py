@@ -1,6 +1,8 @@
 """A few lines about a system, which need no diagram."""
 
-from reliabdd.display import Table, label
+from typing import Any
+
+from reliabdd.display import Table, label, number, probability_text
 from reliabdd.model.description import Description
 from reliabdd.model.names import Name
 
@@ -40,3 +42,14 @@ def summary(description: Description) -> Table:
     rows.append(["components", _listed([entry.name for entry in entries])])
     rows.append(["stored values", "all" if stored == len(entries) else f"{stored:,}" if stored else "none"])
     return Table(f"{shape}, {_counted(len(entries), 'component')}", [], rows)
+
+
+def result_table(description: Description, works: Any, fails: Any, t: float | None) -> Table:
+    about = summary(description)
+    rows = [row for row in about.rows if row[0] in ("sources", "terminals")]
+    rows += [] if t is None else [["time", number(t)]]
+    rows += [
+        ["reliability", probability_text(works, fails, 15)],
+        ["unreliability", probability_text(fails, works)],
+    ]
+    return Table(about.title, [], rows)

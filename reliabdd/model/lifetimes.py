@@ -157,6 +157,16 @@ def as_law(amount: Any) -> Law | None:
     return Distributed(amount)
 
 
+def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
+    """(shape, shift, scale) of a Weibull lifetime, ours or SciPy's."""
+    if isinstance(amount, Weibull):
+        return amount.shape, 0, amount.scale
+    if is_distribution(amount) and amount.dist.name == "weibull_min":
+        given = dict(zip(("c", "loc", "scale"), amount.args)) | amount.kwds
+        return given["c"], given.get("loc", 0), given.get("scale", 1)
+    return None
+
+
 def exponential(rate: Any) -> Lifetime:
     """A constant failure rate: the component survives `t` with probability exp(-rate·t).
 

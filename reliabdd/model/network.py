@@ -1,7 +1,7 @@
 """A network, copied out of a NetworkX graph and checked."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,7 +56,7 @@ def read_graph(
     directed = graph.is_directed()
     nodes = sorted(graph, key=sort_key)
     number = {node: i for i, node in enumerate(nodes)}
-    starts, targets = _ends(graph, number, terminals, sources)
+    starts, targets = numbered_ends(nodes, directed, list(graph) if terminals is None else terminals, sources)
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     perfect_nodes, perfect_edges = _perfect_elements(graph, edges, name_list(perfect, "perfect"))
 
@@ -102,7 +102,7 @@ def read_graph(
         sources=starts,
         terminals=targets,
         directed=directed,
-        coordinates=tuple(_coordinates(graph.nodes[node]) for node in nodes),
+        coordinates=tuple(coordinates_in(graph.nodes[node]) for node in nodes),
     )
     inventory = Inventory(entries)
     inventory.check()
@@ -112,14 +112,16 @@ def read_graph(
 def between(root: Node, source: Name, target: Name) -> Node:
     """The same network with two other terminals."""
     network = root.detail
-    ends = network.nodes.index(source), network.nodes.index(target)
-    start = ends[0] if network.directed else min(ends)
-    return Node("network", root.inputs, replace(network, sources=(start,), terminals=tuple(sorted(ends))))
+    starts, targets = numbered_ends(network.nodes, network.directed, [source, target], None)
+    return Node("network", root.inputs, replace(network, sources=starts, terminals=targets))
 
 
-def _ends(
-    graph: Any, number: Mapping[Name, int], terminals: Any, sources: Any
+def numbered_ends(
+    nodes: Sequence[Name], directed: bool, terminals: Any, sources: Any
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The sources and the terminals, by their places in `nodes`."""
+    number = {node: i for i, node in enumerate(nodes)}
+
     def numbered(given: Any, role: str) -> list[int]:
         names = name_list(given, f"{role}s")
         if not names:
@@ -129,10 +131,10 @@ def _ends(
                 raise ModelError(f"{role} {name!r} is no node of the graph{suggestion(name, number)}")
         return [number[name] for name in names]
 
-    targets = numbered(list(graph) if terminals is None else terminals, "terminal")
+    targets = numbered(terminals, "terminal")
     if sources is not None:
         starts = numbered(sources, "source")
-    elif not graph.is_directed():
+    elif not directed:
         starts = [min(targets)]
     elif isinstance(terminals, set | frozenset) and len(targets) > 1:
         raise ModelError("in a directed graph the first terminal is the source: give a list, not a set")
@@ -182,7 +184,7 @@ def _stored_value(data: Mapping[str, Any], name: Name, noun: str) -> Value | Non
     return given and checked_value(*given, name, noun)
 
 
-def _coordinates(data: Mapping[str, Any]) -> tuple[float, float] | None:
+def coordinates_in(data: Mapping[str, Any]) -> tuple[float, float] | None:
     if not data:
         return None
     pairs: list[Any] = [data.get("pos"), *((data.get(x), data.get(y)) for x, y in _COORDINATE_NAMES)]

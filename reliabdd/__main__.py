@@ -1,0 +1,5 @@
+import sys
+
+from reliabdd.cli import main
+
+sys.exit(main())

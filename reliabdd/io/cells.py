@@ -1,0 +1,117 @@
+"""Names and numbers as people write them in cells."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.model.names import Name
+from reliabdd.model.values import Side, Value
+
+_NUMBER = re.compile(r"[+-]?(\d{1,400}[.,]?\d{0,400}|[.,]\d{1,400})([eE][+-]?\d{1,4})?", re.ASCII)
+_FRACTION = re.compile(r"(\d{1,400})/(\d{1,400})", re.ASCII)
+_GROUPED = re.compile(
+    r"[1-9]\d{0,2}(?P<mark>[,.'’])\d{3}((?P=mark)\d{3})*(?P<decimals>(?!(?P=mark))[.,]\d+)?"
+)
+_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
+_FORMULA_START = re.compile(r"'*[=+\-@]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|DATE .*)")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
+_DIGITS = Context(prec=1000)
+
+
+def cleaned(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = cell.strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def name_in(cell: str) -> Name:
+    """A plain integer is an int, so that a text file and a workbook give the same names."""
+    if _INTEGER.fullmatch(cell):
+        return int(cell)
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise ModelError(
+            f"{cell!r} is no name: the spreadsheet has an error or a date here; format the cell as text"
+        )
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else cell
+
+
+def cell_of(name: Name) -> str:
+    """The name as a cell that no spreadsheet takes for a formula."""
+    text = str(name)
+    if type(name) not in (str, int) or not text or not text.isprintable() or cleaned(text) != text:
+        raise ModelError(f"this format cannot hold the name {name!r}: save as .json")
+    return f"'{text}" if _FORMULA_START.match(text) and not _INTEGER.fullmatch(text) else text
+
+
+def number_in(cell: str) -> Decimal | Fraction | None:
+    """The exact number, with a decimal point or comma, perhaps in per cent; None if the cell is no number."""
+    text = cell.removeprefix("'").replace("−", "-").removesuffix("%").rstrip()
+    text = re.sub(r"(?<=\d) (?=\d{3}(?!\d))", "", text) if " " in text else text
+    if _NUMBER.fullmatch(text):
+        number = Decimal(text.replace(",", "."))
+        return number.scaleb(-2, _DIGITS) if cell.endswith("%") else number
+    if (found := _FRACTION.fullmatch(cell)) and int(found[2]):
+        return Fraction(int(found[1]), int(found[2]))
+    return None
+
+
+def quantity_in(cell: str, decimal_mark: str | None) -> Decimal | Fraction | None:
+    """Like `number_in`, for numbers that may be large enough to have their thousands marked."""
+    found = _GROUPED.fullmatch(cell)
+    if (
+        found is None
+        or found["mark"] == decimal_mark
+        and cell.count(found["mark"]) == 1
+        and not found["decimals"]
+    ):
+        return number_in(cell)
+    if (
+        decimal_mark is None
+        and found["mark"] in ".,"
+        and cell.count(found["mark"]) == 1
+        and not found["decimals"]
+    ):
+        plain = cell.replace(found["mark"], "")
+        raise ModelError(
+            f"{cell!r} may be {plain} or a decimal fraction: write {plain}, or add a zero as in {cell}0"
+        )
+    return number_in(cell.replace(found["mark"], ""))
+
+
+def decimal_mark_of(cells: Iterable[str]) -> str | None:
+    """The mark that those numbers use which leave no doubt, if they agree."""
+    marks = {
+        mark
+        for cell in cells
+        if not _GROUPED.fullmatch(cell) and _NUMBER.fullmatch(cell)
+        for mark in ".,"
+        if mark in cell
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def probability_value(side: Side, number: Decimal | Fraction) -> Value:
+    """The smaller of p and q is kept, so that 0.999999999 gives a q of exactly 1e-9."""
+    if not 0 <= number <= 1:
+        hint = "; if it is a percentage, write % after it or in the header" if 1 < number <= 100 else ""
+        raise ModelError(f"{side} is {number}, which is outside [0, 1]{hint}")
+    if isinstance(number, Fraction):
+        return Value(side, number)
+    if number > 0.5:
+        return Value("q" if side == "p" else "p", float(_DIGITS.subtract(1, number)))
+    return Value(side, float(number))
+
+
+def probability_cell(value: Value, side: Side) -> str:
+    """Text from which `probability_value` gets the same number again."""
+    amount: Any = value.amount
+    if isinstance(amount, Fraction):
+        amount = amount if value.side == side else 1 - amount
+        return f"{amount.numerator}/{amount.denominator}"
+    return repr(amount) if value.side == side else str(_DIGITS.subtract(1, Decimal(repr(amount))))

@@ -1,0 +1,195 @@
+"""Names, numbers and lifetimes as JSON, and back. Reading builds only the kinds listed here."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.model.names import sort_key
+from reliabdd.model.spares import Standby, standby
+from reliabdd.model.time_formulas import OPERATIONS, TIME, TimeFormula
+from reliabdd.model.time_reserves import TimeReserve, time_reserve
+from reliabdd.model.values import is_distribution, is_symbolic
+
+_SYMPY_OPERATIONS = (
+    "Add",
+    "Mul",
+    "Pow",
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "tanh",
+    "erf",
+    "erfc",
+    "Abs",
+    "Min",
+    "Max",
+)
+_SYMPY_CONSTANTS = ("Pi", "Exp1")
+_LARGEST_POWER_BITS = 10**6
+
+
+def _integer(number: int) -> Any:
+    """Python will not read very long integers in decimal."""
+    return number if number.bit_length() < 4000 else {"integer": hex(number)}
+
+
+def encoded(item: Any) -> Any:
+    if item is None or type(item) in (str, bool):
+        return item
+    if is_symbolic(item):
+        return {"sympy": _encoded_expression(item)}
+    match item:
+        case np.str_() | np.bool_():
+            return item.item()
+        case Integral() if type(item) is int or isinstance(item, np.integer):
+            return _integer(int(item))
+        case float() | np.floating():
+            return float(item) if math.isfinite(item) else {"float": repr(float(item))}
+        case Fraction():
+            return {"fraction": [_integer(item.numerator), _integer(item.denominator)]}
+        case Decimal():
+            return {"decimal": str(item)}
+        case bytes():
+            return {"bytes": item.hex()}
+        case tuple():
+            return {"tuple": list(map(encoded, item))}
+        case frozenset():
+            return {"frozenset": list(map(encoded, sorted(item, key=sort_key)))}
+        case np.ndarray():
+            return {"array": [list(item.shape), item.ravel().tolist()]}
+        case Exponential():
+            return {"exponential": [encoded(item.rate)]}
+        case Weibull():
+            return {"weibull": [encoded(item.shape), encoded(item.scale)]}
+        case Standby():
+            return {
+                "standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate)]
+            }
+        case TimeReserve():
+            return {"time_reserve": list(map(encoded, (item.rate, item.repair_rate, item.reserve)))}
+        case TimeFormula():
+            return {"time_formula": [[name, *map(encoded, rest)] for name, *rest in item.steps]}
+        case Distributed():
+            return encoded(item.distribution)
+    if is_distribution(item) and type(_scipy_family(item.dist.name)) is type(item.dist):
+        return {
+            "scipy": [
+                item.dist.name,
+                list(map(encoded, item.args)),
+                {k: encoded(v) for k, v in item.kwds.items()},
+            ]
+        }
+    raise ModelError(
+        f"cannot save {item!r:.60}: a {type(item).__name__} has no form in JSON; use pickle, or text and numbers"
+    )
+
+
+def decoded(item: Any) -> Any:
+    if not isinstance(item, dict | list):
+        return item
+    match list(item.items()) if isinstance(item, dict) else None:
+        case [("integer", str(digits))]:
+            return int(digits, 16)
+        case [("float", str(text))]:
+            return float(text)
+        case [("decimal", str(text))]:
+            number = Decimal(text)
+            if abs(number.adjusted()) < 10_000:
+                return number
+        case [("fraction", [above, below])]:
+            return Fraction(decoded(above), decoded(below))
+        case [("bytes", str(digits))]:
+            return bytes.fromhex(digits)
+        case [("tuple" | "frozenset" as kind, list(members))]:
+            return (tuple if kind == "tuple" else frozenset)(map(decoded, members))
+        case [("array", [list(shape), list(numbers)])]:
+            return np.array(numbers, float).reshape(shape)
+        case [("sympy", tree)]:
+            return _decoded_expression(tree)
+        case [("exponential" | "weibull" | "time_reserve" as kind, list(arguments))]:
+            makers: Any = {"exponential": exponential, "weibull": weibull, "time_reserve": time_reserve}
+            return makers[kind](*map(decoded, arguments))
+        case [("standby", [list(units), switch, dormant])]:
+            return standby(list(map(decoded, units)), switch=decoded(switch), dormant_rate=decoded(dormant))
+        case [("time_formula", list(steps))] if steps:
+            return TimeFormula(tuple(_step(number, *step) for number, step in enumerate(steps)))
+        case [("scipy", [str(name), list(arguments), dict(keywords)])] if _scipy_family(name):
+            return _scipy_family(name)(*map(_real, arguments), **{k: _real(v) for k, v in keywords.items()})
+    raise ModelError(f"{item!r:.60} is no name and no value")
+
+
+def _real(item: Any) -> Any:
+    number = decoded(item)
+    if not isinstance(number, int | float | Fraction):
+        raise ModelError(f"{item!r:.60} is not a number")
+    return number
+
+
+def _step(number: int, name: str, *arguments: Any) -> tuple[Any, ...]:
+    if name == "float" and len(arguments) == 1:
+        return name, float(_real(arguments[0]))
+    counts = [0] if name == TIME else OPERATIONS[name][1]
+    if len(arguments) not in counts or not all(type(i) is int and 0 <= i < number for i in arguments):
+        raise ModelError(f"step {number} of a time formula has wrong arguments")
+    return name, *arguments
+
+
+def _scipy_family(name: str) -> Any:
+    from scipy import stats
+
+    family = vars(stats).get(name)
+    return family if isinstance(family, stats.rv_continuous | stats.rv_discrete) else None
+
+
+def _encoded_expression(expression: Any) -> Any:
+    kind = type(expression).__name__
+    if expression.is_Rational:
+        return ["Rational", _integer(int(expression.p)), _integer(int(expression.q))]
+    if expression.is_Float:
+        sign, mantissa, exponent, _ = expression._mpf_
+        return ["Float", _integer(int(-mantissa if sign else mantissa)), int(exponent), expression._prec]
+    if kind == "Symbol":
+        return [kind, expression.name, dict(sorted(expression._assumptions_orig.items()))]
+    if kind not in (*_SYMPY_OPERATIONS, *_SYMPY_CONSTANTS) or not type(expression).__module__.startswith(
+        "sympy."
+    ):
+        raise ModelError(
+            f"cannot save the SymPy value {expression}: {kind} is none of {', '.join(_SYMPY_OPERATIONS)}"
+        )
+    return [kind, *map(_encoded_expression, expression.args)]
+
+
+def _decoded_expression(tree: Any) -> Any:
+    import sympy
+
+    match tree:
+        case ["Rational", above, below]:
+            return sympy.Rational(Fraction(decoded(above), decoded(below)))
+        case ["Float", mantissa, int(exponent), int(bits)] if abs(exponent) < 10**5 and 0 < bits < 10**5:
+            return sympy.Float(
+                sympy.Rational(Fraction(decoded(mantissa)) * Fraction(2) ** exponent), precision=bits
+            )
+        case ["Symbol", str(name), dict(assumptions)] if all(
+            isinstance(x, bool) for x in assumptions.values()
+        ):
+            return sympy.Symbol(name, **assumptions)
+        case [str(kind)] if kind in _SYMPY_CONSTANTS:
+            return getattr(sympy.S, kind)
+        case [str(kind), *arguments] if kind in _SYMPY_OPERATIONS:
+            parts = list(map(_decoded_expression, arguments))
+            if kind in ("Pow", "exp"):  # SymPy works powers of numbers out at once, however long that takes
+                base, exponent = parts if kind == "Pow" else (parts[0], parts[0])
+                bits = max((max(abs(x.p), x.q).bit_length() for x in base.atoms(sympy.Rational)), default=1)
+                power = max((abs(x) for x in exponent.atoms(sympy.Number)), default=1)
+                if (exponent.is_number or exponent.has(sympy.log)) and bits * power > _LARGEST_POWER_BITS:
+                    raise TooLargeError("a SymPy value holds a power that is too large to work out")
+            return getattr(sympy, kind)(*parts)
+    raise ModelError(f"{tree!r:.60} is no SymPy value that a file may hold")

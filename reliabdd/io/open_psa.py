@@ -1,0 +1,305 @@
+"""Reading fault trees in the Open-PSA Model Exchange Format."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from reliabdd.errors import ModelError
+from reliabdd.io.cells import probability_value
+from reliabdd.io.files import located
+from reliabdd.io.xml_trees import Element, read_tree
+from reliabdd.model.description import Description
+from reliabdd.model.fault_trees import CONNECTIVES, chosen_top, dependency_order, failure_gate
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.lifetimes import exponential, weibull
+from reliabdd.model.names import suggestion
+from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
+from reliabdd.model.time_formulas import OPERATIONS, TIME, TimeFormula, apply
+from reliabdd.model.values import Value
+
+_EVENTS = ("gate", "basic-event", "house-event")
+_DEFINITIONS = {f"define-{kind}": kind for kind in (*_EVENTS, "parameter")}
+_REFERENCES = (*_EVENTS, "event", "parameter")
+_FORMULAS = {*CONNECTIVES, *_EVENTS, "event", "constant", "bool", "atleast", "cardinality"}
+_EXPRESSIONS = {*OPERATIONS, "parameter", "bool", "constant", "int", "float", TIME}
+_CONTAINERS = ("define-fault-tree", "define-component")
+_REMARKS = ("label", "attributes")
+# These build on the gates, and change no gate's probability.
+_BESIDE_THE_TREES = (
+    "define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule",
+    "define-consequence", "define-consequence-group", "define-extern-library", "define-extern-function",
+)  # fmt: skip
+_REFUSED = {
+    "define-CCF-group": "a common-cause failure group (CCF)",
+    "define-substitution": "a substitution",
+    "define-alignment": "an alignment of mission phases",
+}
+
+
+class _Definition(NamedTuple):
+    kind: str
+    name: str
+    """The plain name if it is public, and else the full path."""
+    scope: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Term:
+    """An expression that depends on the mission time. Its arguments are floats and other terms."""
+
+    operation: str
+    arguments: tuple[Any, ...]
+
+
+def read(paths: Sequence[Path], top: Any) -> Description:
+    model = _Model()
+    for path in paths:
+        root = read_tree(path)
+        if root.tag != "opsa-mef":
+            root.refuse(f"the root element is <{root.tag}>, not Open-PSA's <opsa-mef>")
+        model.declare(root)
+    return model.system(top, paths[0])
+
+
+class _Model:
+    def __init__(self) -> None:
+        self._definitions: dict[Element, _Definition] = {}
+        self._public: dict[tuple[bool, str], Element] = {}
+        self._by_path: dict[tuple[bool, str], Element] = {}
+        self._needs: dict[Element, list[Element]] = {}
+        self._meaning: dict[Element, Any] = {}
+
+    def declare(self, root: Element) -> None:
+        stack: list[tuple[Element, tuple[str, ...], bool]] = [
+            (child, (), False) for child in reversed(root.children)
+        ]
+        while stack:
+            element, scope, private = stack.pop()
+            role = element.attributes.get("role", "private" if private else "public").strip()
+            if role not in ("private", "public"):
+                element.refuse(f"the role {role!r} is neither 'private' nor 'public'")
+            if element.tag in _DEFINITIONS:
+                self._define(element, scope, role == "private" and bool(scope))
+            elif element.tag in (*_CONTAINERS, "model-data"):
+                inner = scope if element.tag == "model-data" else (*scope, element.attribute("name"))
+                stack += [(child, inner, role == "private") for child in reversed(element.children)]
+            elif element.tag not in (*_REMARKS, *_BESIDE_THE_TREES):
+                what = f"<{element.tag}> {element.attributes.get('name', '')}".strip()
+                element.refuse(
+                    f"{what} is {_REFUSED.get(element.tag, 'an element')} that reliabdd does not handle, and leaving it out could change the answer"
+                )
+
+    def _define(self, element: Element, scope: tuple[str, ...], private: bool) -> None:
+        kind, name = _DEFINITIONS[element.tag], element.attribute("name")
+        path = ".".join([*scope, name])
+        for table, key in [(self._by_path, path), *([] if private else [(self._public, name)])]:
+            first = table.setdefault((kind == "parameter", key), element)
+            if first is not element:
+                element.refuse(f"duplicate definition of {name!r}, which is already defined at {first.where}")
+        self._definitions[element] = _Definition(kind, path if private else name, scope)
+
+    def _resolved(self, reference: Element, scope: tuple[str, ...]) -> Element:
+        name, is_parameter = reference.attribute("name"), reference.tag == "parameter"
+        found = self._by_path.get((is_parameter, ".".join([*scope, name])))
+        if found is None and "." not in name:
+            found = self._public.get((is_parameter, name))
+        for depth in reversed(range(len(scope))) if found is None else ():
+            found = found or self._by_path.get((is_parameter, ".".join([*scope[:depth], name])))
+        wanted = (
+            reference.attributes.get("type", reference.tag) if reference.tag == "event" else reference.tag
+        )
+        if found is None:
+            known = (definition.name for definition in self._definitions.values())
+            reference.refuse(f"undefined {wanted.replace('-', ' ')} {name!r}{suggestion(name, known)}")
+        if wanted not in ("event", self._definitions[found].kind):
+            reference.refuse(
+                f"{name!r} is used as a {wanted}, but {found.where} defines a {self._definitions[found].kind}"
+            )
+        units = {element.attributes.get("unit") for element in (reference, found)} - {None}
+        if len(units) > 1:
+            reference.refuse(f"the unit of {name!r} differs from its definition's; units are not converted")
+        return found
+
+    def _link(self) -> None:
+        """For every element, those that it is made of; for a reference, the definition."""
+        for definition, (kind, _, scope) in self._definitions.items():
+            body = self._needs[definition] = [
+                child for child in definition.children if child.tag not in _REMARKS
+            ]
+            if len(body) > 1 or (not body and kind in ("gate", "parameter")):
+                definition.refuse(
+                    f"<{definition.tag}> needs one {'formula' if kind == 'gate' else 'value'}, not {len(body)}"
+                )
+            allowed = {"gate": _FORMULAS, "house-event": ("constant", "bool")}.get(kind)
+            stack = list(body)
+            while stack:
+                element = stack.pop()
+                if element.tag not in (allowed or _EXPRESSIONS):
+                    element.refuse(f"<{element.tag}> is not handled in a <{definition.tag}>")
+                if element.tag in _REFERENCES:
+                    self._needs[element] = [self._resolved(element, scope)]
+                    continue
+                parts = element.children
+                if element.tag in ("switch", "histogram"):
+                    parts = [
+                        x
+                        for child in parts
+                        for x in (child.children if child.tag in ("case", "bin") else [child])
+                    ]
+                self._needs[element] = parts
+                stack += parts
+
+    def _cycle(self, members: list[Element]) -> ModelError:
+        named = [member for member in members[:-1] if member in self._definitions]
+        names = " -> ".join(self._definitions[member].name for member in [*named[:20], named[0]])
+        return ModelError(
+            f"{named[0].where}: these {self._definitions[named[0]].kind}s form a cycle: {names}"
+        )
+
+    def system(self, top: Any, path: Path) -> Description:
+        self._link()
+        gates = {d.name: element for element, d in self._definitions.items() if d.kind == "gate"}
+        used = {needs[0] for element, needs in self._needs.items() if element.tag in _REFERENCES}
+        tops = [name for name, element in gates.items() if element not in used]
+        dependency_order(self._definitions, self._needs.__getitem__, self._cycle)
+        by_path = {
+            name: element for (_, name), element in self._by_path.items() if element.tag == "define-gate"
+        } | gates
+        with located(path):
+            chosen = by_path[str(chosen_top(top, tops, by_path))]
+        entries, formulas = [], self._formula_elements()
+        for element in dependency_order([chosen], self._needs.__getitem__, self._cycle):
+            parts = [self._meaning[part] for part in self._needs[element]]
+            try:
+                if element.tag == "define-basic-event":
+                    name = self._definitions[element].name
+                    entries.append(Entry(name, self._value(element)))
+                    self._meaning[element] = leaf(name)
+                else:
+                    self._meaning[element] = (
+                        self._node(element, parts) if element in formulas else self._number(element, parts)
+                    )
+            except ModelError as error:
+                owner = f"{self._definitions[element].name!r}: " if element in self._definitions else ""
+                element.refuse(f"{owner}{str(error).removeprefix(f'{element.where}: ')}")
+        return Description(self._meaning[chosen], Inventory(entries))
+
+    def _formula_elements(self) -> set[Element]:
+        """Those that mean an event. "and", "or" and "not" also occur in expressions, where they mean a number."""
+        stack = [element for element, d in self._definitions.items() if d.kind in ("gate", "house-event")]
+        found = set(stack)
+        while stack:
+            element = stack.pop()
+            if element.tag not in _REFERENCES:
+                stack += self._needs[element]
+                found.update(self._needs[element])
+        return found
+
+    def _node(self, element: Element, parts: list[Node]) -> Node:
+        match element.tag:
+            case "define-gate":
+                body, name = parts[0], self._definitions[element].name
+                if body.label is not None or not body.inputs:  # it passes another event through
+                    return Node("and", parts, label=name)
+                return Node(body.kind, body.inputs, body.detail, name)
+            case "define-house-event":
+                return parts[0] if parts else WORKS
+            case "constant" | "bool":
+                return FAILS if _boolean(element) else WORKS
+            case "atleast":
+                return failure_gate(_integer(element, "min"), parts)
+            case "cardinality":
+                least, most = _integer(element, "min"), _integer(element, "max")
+                if most < least:
+                    raise ModelError(f"cardinality has min={least} above max={most}")
+                too_many = failure_gate(most + 1, parts) if most < len(parts) else WORKS
+                return failure_gate("and", [failure_gate(least, parts), negation(too_many)])
+        return parts[0] if element.tag in _REFERENCES else failure_gate(element.tag, parts)
+
+    def _number(self, element: Element, parts: list[Any]) -> Any:
+        """A Decimal as written, a float as computed, or a `_Term`."""
+        if element.tag in ("define-parameter", "parameter"):
+            return parts[0]
+        if element.tag in ("bool", "constant"):
+            return float(_boolean(element))
+        if element.tag in ("int", "float"):
+            try:
+                number = Decimal(element.attribute("value"))
+            except InvalidOperation:
+                number = Decimal("nan")
+            if not number.is_finite() or not math.isfinite(number):
+                raise ModelError(f"{element.attribute('value')!r:.60} is not a number")
+            return number
+        if element.tag == TIME:
+            return _Term(TIME, ())
+        operation = "GLM" if element.tag == "exponential" and len(parts) == 4 else element.tag
+        if len(parts) not in OPERATIONS[operation][1]:
+            raise ModelError(f"<{element.tag}> cannot take {len(parts)} arguments")
+        arguments = tuple(part if isinstance(part, _Term) else float(part) for part in parts)
+        if any(isinstance(part, _Term) for part in parts):
+            if operation in ("GLM", "Weibull", "periodic-test") and not any(
+                isinstance(x, _Term) for x in parts[:-1]
+            ):
+                apply(
+                    operation, [*arguments[:-1], 0.0]
+                )  # so that a wrong parameter is reported with its line
+            return _Term(operation, arguments)
+        return float(apply(operation, list(arguments)))
+
+    def _value(self, event: Element) -> Value | None:
+        if not self._needs[event]:
+            return None
+        value = self._meaning[self._needs[event][0]]
+        if not isinstance(value, _Term):
+            if math.isnan(value):
+                raise ModelError("its probability is NaN")
+            return probability_value("q", Decimal(value if isinstance(value, Decimal) else repr(value)))
+        *parameters, time = value.arguments or [None]
+        if (
+            isinstance(time, _Term)
+            and time.operation == TIME
+            and all(isinstance(x, float) for x in parameters)
+        ):
+            if value.operation == "exponential":
+                return Value("p", exponential(*parameters))
+            if value.operation == "Weibull" and parameters[2] == 0:
+                return Value("p", weibull(parameters[1], parameters[0]))
+            if value.operation == "Weibull":
+                from scipy.stats import weibull_min
+
+                return Value("p", weibull_min(parameters[1], parameters[2], parameters[0]))
+        return Value("p", _formula(value))
+
+
+def _formula(root: _Term) -> TimeFormula:
+    def inner(term: _Term) -> list[_Term]:
+        return [x for x in term.arguments if isinstance(x, _Term)]
+
+    steps: list[tuple[Any, ...]] = []
+    place: dict[_Term, int] = {}
+    for term in dependency_order([root], inner, lambda _: AssertionError("cycles were refused before")):
+        arguments = []
+        for x in term.arguments:
+            if not isinstance(x, _Term):
+                steps.append(("float", x))
+            arguments.append(place[x] if isinstance(x, _Term) else len(steps) - 1)
+        place[term] = len(steps)
+        steps.append((term.operation, *arguments))
+    return TimeFormula(tuple(steps))
+
+
+def _boolean(element: Element) -> bool:
+    value = element.attribute("value").lower()
+    if value not in ("true", "false", "1", "0"):
+        raise ModelError(f"{value!r} is neither true nor false")
+    return value in ("true", "1")
+
+
+def _integer(element: Element, name: str) -> int:
+    value = element.attribute(name)
+    if not (value.isascii() and value.isdigit() and len(value) < 10):
+        raise ModelError(f"{name}={value!r} is not a whole number")
+    return int(value)

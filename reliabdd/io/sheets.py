@@ -1,0 +1,148 @@
+"""Rows of cells, from delimited text or from a workbook."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from reliabdd.errors import ModelError
+from reliabdd.io.cells import cleaned
+from reliabdd.io.files import decoded_text, read_bytes
+from reliabdd.io.spreadsheets import read_sheets
+from reliabdd.model.names import some
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLED_CHARACTERS = 50_000
+SEARCHED_ROWS = 60
+"""How far down a header may stand."""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(re.match(r"(#+|//|%)( |$)|##|#!|//", self.filled[0]))
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]
+    """Without the empty ones, and without empty columns on the left and empty cells on the right."""
+    delimiter: str | None
+    text: str | None
+
+
+def read_sheet(
+    path: Path, encoding: str | None, sheet: str | int | None, has_header: Callable[[list[Row]], bool]
+) -> Sheet:
+    content = read_bytes(path)
+    if path.suffix.lower() in (".xlsx", ".xlsm") or content.startswith(b"PK\x03\x04"):
+        sheets = {name: _tidied(rows) for name, rows in read_sheets(content).items()}
+        return Sheet(_chosen(sheets, sheet, has_header), None, None)
+    if sheet is not None:
+        raise ModelError("sheet= applies only to a workbook")
+    text = decoded_text(content, encoding)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter_of(text, has_header)
+    return Sheet(split(text, delimiter), delimiter, text)
+
+
+def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
+    text = re.sub(
+        r"(?m)^(# .*)$",
+        lambda line: line[1] if line[1].count('"') % 2 == 0 else line[1].replace('"', "'"),
+        text,
+    )
+    if delimiter == " ":
+        text = re.sub(r"[\t\xa0]", " ", text)
+    # Spaces after a closing quote are harmless, but would stop a strict reader.
+    text = (
+        re.sub(rf'(?m)(?<=[^"]") +(?={re.escape(delimiter)}|$)', "", text)
+        if delimiter != " " and '" ' in text
+        else text
+    )
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append((line, [cell for cell in cells if cell] if delimiter == " " else cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise ModelError(
+                f"row {line}: a quotation mark is not closed, or a cell is too long ({error})"
+            ) from None
+    return _tidied(rows)
+
+
+def _tidied(raw: list[tuple[int, list[str]]]) -> list[Row]:
+    rows = []
+    for number, cells in raw:
+        cells = list(map(cleaned, cells))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(number, cells))
+    margin = min(
+        (next(i for i, cell in enumerate(row.cells) if cell) for row in rows if len(row.filled) > 1),
+        default=0,
+    )
+    return (
+        [Row(number, cells if any(cells[:margin]) else cells[margin:]) for number, cells in rows]
+        if margin
+        else rows
+    )
+
+
+def _delimiter_of(text: str, has_header: Callable[[list[Row]], bool]) -> str:
+    """The one that splits most rows alike; of several, one that shows a header, then the least common in names."""
+    sample = text[:_SAMPLED_CHARACTERS]
+    scores = {}
+    for delimiter in _DELIMITERS:
+        rows = split(sample, delimiter, strict=False)
+        data = [row for row in rows if not row.is_comment]
+        widths = Counter(len(row.cells) for row in data if len(row.cells) > 1)
+        if not widths:
+            continue
+        if delimiter == " " and any(
+            re.search(r";|,$|^,|\D,|,\D", cell) for row in data[len(data) // 2 :] for cell in row.cells
+        ):
+            scores[delimiter] = (False, 0.0)
+            continue
+        # "a b 0,9" has decimal commas between spaces; it is not two cells.
+        decimal_commas = (
+            delimiter == ","
+            and max(widths) == 2
+            and all(re.search(r"\S\s+\S+\s+\d$", row.cells[0]) for row in data[-3:])
+        )
+        share = (sum(widths.values()) + max(widths.values()) / 10) / len(data)
+        scores[delimiter] = (has_header(rows) and share > 0.5, 0.0 if decimal_commas else share)
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _chosen(
+    sheets: dict[str, list[Row]], wanted: str | int | None, has_header: Callable[[list[Row]], bool]
+) -> list[Row]:
+    if wanted is not None:
+        if str(wanted) not in sheets:
+            raise ModelError(f"there is no sheet {wanted!r}, only {some(sheets)}")
+        return sheets[str(wanted)]
+    tables = {name: rows for name, rows in sheets.items() if any(len(row.filled) > 1 for row in rows)}
+    headed = {name: rows for name, rows in tables.items() if has_header(rows)}
+    candidates = headed or tables or {name: rows for name, rows in sheets.items() if rows}
+    if len(candidates) > 1:
+        raise ModelError(f"the sheets {some(candidates)} all hold tables: choose one with sheet=")
+    return next(iter(candidates.values()), [])

@@ -1,0 +1,54 @@
+"""Which kind of table a file is, and systems as tables."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.io import edge_lists, matrices, set_files
+from reliabdd.io.drafts import Draft
+from reliabdd.io.headers import has_header, layout_of
+from reliabdd.io.sheets import read_sheet
+from reliabdd.model.description import Description
+
+KINDS = ("edges", "matrix", "paths", "cuts")
+
+
+def read(
+    path: Path, encoding: str | None, directed: bool | None, kind: str | None, columns: Any, sheet: Any
+) -> Draft | Description:
+    if kind not in (None, *KINDS):
+        raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
+    table = read_sheet(path, encoding, sheet, has_header)
+    if not table.rows:
+        raise ModelError("the file is empty")
+    if kind is None and columns is None:
+        kind = (
+            path.suffix.lower()[1:]
+            if path.suffix.lower() in (".paths", ".cuts")
+            else set_files.declared_kind(table)
+        )
+        named = {"paths", "cuts"} & set(re.findall("[a-z]+", path.stem.lower().replace("sets", "s")))
+        if kind is None and matrices.looks_like_matrix(table):
+            kind = "matrix"
+        elif kind is None and len(named) == 1 and not has_header(table.rows):
+            kind = set_files.kind_from_name(table, named.pop())
+    if kind in ("paths", "cuts"):
+        return set_files.read(table, kind)
+    if kind == "matrix":
+        return matrices.read(table, directed)
+    return edge_lists.read(table, layout_of(table, columns))
+
+
+def rows_of(description: Description, suffix: str) -> list[list[str]]:
+    if suffix in (".paths", ".cuts") or description.on_dd:
+        return set_files.rows_of(description, {".paths": "paths", ".cuts": "cuts"}.get(suffix))
+    return edge_lists.rows_of(description)
+
+
+def delimited(rows: list[list[str]], delimiter: str) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()

@@ -1,0 +1,151 @@
+"""Standby redundancy: one unit runs, and spares take over in turn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.convolution import Relay
+from reliabdd.model.lifetimes import LANDMARK_SHARES, Exponential, Lifetime, as_law, parameter
+from reliabdd.model.values import is_symbolic, whole_number
+
+_MOST_UNITS = 60
+
+
+@dataclass(frozen=True)
+class Standby(Lifetime):
+    units: tuple[Lifetime, ...]
+    switch: Any
+    dormant_rate: Any
+
+    def __repr__(self) -> str:
+        return f"standby({list(self.units)!r}, switch={self.switch!r}, dormant_rate={self.dormant_rate!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return (
+            is_symbolic(self.switch)
+            or is_symbolic(self.dormant_rate)
+            or any(u.is_symbolic for u in self.units)
+        )
+
+    def formula(self, t: Any) -> Any:
+        import sympy
+
+        unit = self.units[0]
+        if not isinstance(unit, Exponential) or len(set(self.units)) > 1:
+            return super().formula(t)
+        rate, switch, dormant = map(sympy.sympify, (unit.rate, self.switch, self.dormant_rate))
+        waited = t if dormant == 0 else (1 - sympy.exp(-dormant * t)) / dormant
+        terms = [sympy.Integer(1)]
+        for k in range(1, len(self.units)):
+            terms.append(terms[-1] * (switch * rate + (k - 1) * dormant) * waited / k)
+        return sympy.exp(-rate * t) * sympy.Add(*terms)
+
+    @cached_property
+    def _solver(self) -> "_Chain | Relay":
+        rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
+        if len(rates) == len(self.units):
+            return _Chain(rates, float(self.switch), float(self.dormant_rate))
+        return Relay(self.units, float(self.switch), float(self.dormant_rate))
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._solver.numeric(t)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return self._solver.density(t)
+
+    def landmarks(self) -> np.ndarray:
+        own = [unit.landmarks() for unit in self.units]
+        whole = [marks for marks in own if len(marks) == len(LANDMARK_SHARES)]
+        return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
+
+
+class _Chain:
+    """Exponential units as a Markov chain. A state is the rates of the good units, the running one first."""
+
+    def __init__(self, rates: list[float], switch: float, dormant: float) -> None:
+        start = tuple(rates)
+        moves: dict[tuple[float, ...], list[tuple[tuple[float, ...], float]]] = {(): []}
+        pending = [start]
+        while pending:
+            state = pending.pop()
+            if state not in moves:
+                moves[state] = [(state[1:], state[0] * switch), ((), state[0] * (1 - switch))]
+                moves[state] += [
+                    (state[:i] + state[i + 1 :], dormant) for i in range(1, len(state)) if dormant
+                ]
+                pending += [after for after, _ in moves[state]]
+            if len(moves) > 2 * _MOST_UNITS + 10:
+                raise TooLargeError("too many unlike warm spares: make them alike, or use 7 at most")
+        place = {state: i for i, state in enumerate(moves)}  # 0 is "failed"
+        self._start = place[start]
+        self._rates = np.zeros((len(place), len(place)))
+        for state, leaving in moves.items():
+            for after, rate in leaving:
+                self._rates[place[state], place[after]] += rate
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        states = self._states(t)
+        return np.minimum(states[:, 1:].sum(axis=1), 1.0), np.minimum(states[:, 0], 1.0)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return self._states(t) @ self._rates[:, 0]
+
+    def _states(self, t: np.ndarray) -> np.ndarray:
+        """exp(Qt) from non-negative terms alone, so that tiny probabilities keep their digits."""
+        leaving = self._rates.sum(axis=1)
+        fastest = leaving.max() or 1.0
+        horizon = 1500 * len(leaving) / leaving[leaving > 0].min(initial=fastest)
+        t = np.minimum(t, horizon)
+        step = 2.0 ** np.floor(np.log2(0.5 / fastest))
+        shifted = self._rates + np.diag(fastest - leaving)
+
+        def short(rows: np.ndarray, times: np.ndarray) -> np.ndarray:
+            total = term = rows
+            for k in range(1, len(leaving) + 18):
+                term = (term @ shifted) * times / k
+                total = total + term
+            return total * np.exp(-fastest * times)
+
+        states = short(np.eye(len(leaving))[[self._start]], np.fmod(t, step)[:, None])
+        jump, steps = short(np.eye(len(leaving)), np.full((1, 1), step)), np.floor(t / step)
+        while steps.any():
+            np.fill_diagonal(jump, np.exp(-leaving * step))  # known exactly, so squaring cannot drift
+            odd = np.fmod(steps, 2) == 1
+            states[odd] = states[odd] @ jump
+            jump, steps, step = jump @ jump, np.floor(steps / 2), 2 * step
+        return states
+
+
+def standby(unit: Any, n: int | None = None, *, switch: Any = 1, dormant_rate: Any = 0) -> Lifetime:
+    """`n` units (2 by default), of which one runs while the rest wait.
+
+    `unit` is a failure rate, a lifetime, or a list of them in their order of use. Each switch-over succeeds
+    with the probability `switch`, and one that fails stops the whole. A waiting unit fails at
+    `dormant_rate`: 0 is cold standby, and more is warm.
+
+    >>> round(rb.component("pumps", rb.standby(rb.exponential(0.001), 2, switch=0.9)).mttf(), 6)
+    1900.0
+    """
+    if isinstance(unit, list | tuple):
+        if n not in (None, len(unit)) or not unit:
+            raise ModelError(f"standby has {len(unit)} units listed, but n={n}")
+        units = tuple(map(_unit, unit))
+    else:
+        units = (_unit(unit),) * min(whole_number(2 if n is None else n, "n", 1), _MOST_UNITS + 1)
+    if len(units) > _MOST_UNITS:
+        raise TooLargeError(f"standby takes {_MOST_UNITS} units at most")
+    switch = parameter(switch, "switch's reliability", zero=True)
+    if not is_symbolic(switch) and switch > 1:
+        raise ModelError(f"the switch's reliability is {switch}, which is outside [0, 1]")
+    return Standby(units, switch, parameter(dormant_rate, "dormant rate", zero=True))
+
+
+def _unit(unit: Any) -> Lifetime:
+    law = as_law(unit) or Exponential(parameter(unit, "rate", zero=True))
+    if not isinstance(law, Lifetime):
+        raise ModelError(f"a unit of standby needs a lifetime, not {unit!r:.60}")
+    return law

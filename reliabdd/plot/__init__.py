@@ -1,0 +1,14 @@
+"""Pictures, on Matplotlib. Each function takes `ax=`, and returns the axes that it drew on.
+
+What is too large to draw raises a `TooLargeError`.
+"""
+
+from reliabdd.plot.charts import hazard, importance, lifetime, reliability, uncertainty
+from reliabdd.plot.diagrams import diagram
+from reliabdd.plot.graphs import network, reduction
+from reliabdd.plot.structures import blocks, fault_tree
+
+__all__ = [
+    "blocks", "diagram", "fault_tree", "hazard", "importance", "lifetime", "network", "reduction", "reliability",
+    "uncertainty",
+]  # fmt: skip

@@ -1,0 +1,50 @@
+"""What all pictures share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from importlib import import_module
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from reliabdd.display import label
+from reliabdd.errors import TooLargeError
+
+INK, BLUE, ORANGE, GREY, PAPER = "#22303c", "#2a6fb0", "#d9622b", "#8b97a3", "#eef3f8"
+
+
+_figure_maker: ContextVar[Callable[..., Any] | None] = ContextVar("figure_maker", default=None)
+
+
+@contextmanager
+def new_axes_on(make_figure: Callable[..., Any]) -> Iterator[None]:
+    """Within this, new pictures bypass pyplot, and so need no screen and leave no window behind."""
+    token = _figure_maker.set(make_figure)
+    try:
+        yield
+    finally:
+        _figure_maker.reset(token)
+
+
+def axes(ax: Axes | None, width: float = 6.4, height: float = 4.0) -> Axes:
+    if ax is not None:
+        return ax
+    make_figure = _figure_maker.get() or import_module("matplotlib.pyplot").figure
+    return make_figure(figsize=(width, height), layout="constrained").subplots()
+
+
+def short(name: Any, most: int = 28) -> str:
+    text = label(name)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def write(ax: Axes, x: float, y: float, text: str, **style: Any) -> Any:
+    """Text as it is: a dollar sign in a name starts no mathematics."""
+    defaults = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 5}
+    return ax.text(x, y, text, parse_math=False, usetex=False, **(defaults | style))
+
+
+def require_small(count: int, most: int, what: str, instead: str) -> None:
+    if count > most:
+        raise TooLargeError(f"too large to draw: more than {most:,} {what}; {instead}")

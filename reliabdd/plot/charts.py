@@ -1,0 +1,133 @@
+"""Curves, bars and histograms."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from reliabdd.analysis.importance import Importance
+from reliabdd.analysis.uncertainty import Uncertainty
+from reliabdd.errors import ModelError
+from reliabdd.model.structure import bottom_up
+from reliabdd.model.values import whole_number
+from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
+from reliabdd.system import System
+
+_TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}
+
+
+def _tidy(ax: Axes, across: str, up: str) -> Axes:
+    ax.set(xlabel=across, ylabel=up)
+    ax.grid(alpha=0.25)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def reliability(
+    system: System, p: Any = None, *, bounds: str | None = "auto", ax: Axes | None = None
+) -> Axes:
+    """R against a common p, inside its bounds.
+
+    `bounds` is "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent systems.
+    """
+    grid = np.linspace(0, 1, 101) if p is None else np.atleast_1d(np.asarray(p, float))
+    values = system.reliability(grid)
+    if bounds == "auto":
+        negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(system._description.root))
+        bounds = "esary-proschan" if len(system.components) <= 24 and not negated else None
+    band = system.bounds(grid, method=bounds) if bounds else None
+    ax = axes(ax)
+    if band is not None:
+        ax.fill_between(
+            grid, band.lower, band.upper, color=BLUE, alpha=0.15, lw=0, label=f"{band.method.title()} bounds"
+        )
+    ax.plot(grid, grid, color=GREY, ls=":", label="one component")
+    ax.plot(grid, values, color=BLUE, lw=2, label="system")
+    ax.legend(frameon=False)
+    return _tidy(ax, "component reliability p", "system reliability R")
+
+
+def _times(system: System, p: Any, t: Any) -> np.ndarray:
+    if t is not None:
+        return np.atleast_1d(np.asarray(t, float))
+    start, limit = system.reliability(p, t=0.0), system.reliability(p, t=1e300)
+    if not start > limit:
+        raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
+    return np.linspace(0, system.time_to(limit + 0.02 * (start - limit), p), 201)
+
+
+def lifetime(
+    system: System, p: Any = None, *, t: Any = None, with_hazard: bool = True, ax: Axes | None = None
+) -> Axes:
+    """R(t), and the hazard on a second axis. By default `t` runs until R has all but fallen."""
+    times = _times(system, p, t)
+    values = system.reliability(p, t=times)
+    rates = system.hazard(p, t=times[values > 1e-290]) if with_hazard else None
+    ax = axes(ax)
+    ax.plot(times, values, color=BLUE, lw=2)
+    ax.set_ylim(0, 1.02)
+    _tidy(ax, "time t", "reliability R(t)")
+    if rates is not None:
+        second = ax.twinx()
+        second.plot(times[values > 1e-290], rates, color=ORANGE, ls="--")
+        second.set_ylabel("hazard (dashed)", color=ORANGE)
+        second.set_ylim(bottom=0)
+        ax.yaxis.label.set_color(BLUE)
+    return ax
+
+
+def hazard(system: System, p: Any = None, *, t: Any = None, ax: Axes | None = None) -> Axes:
+    """The system's failure rate over time."""
+    times = _times(system, p, t)
+    rates = system.hazard(p, t=times)
+    ax = axes(ax)
+    ax.plot(times, rates, color=ORANGE, lw=2)
+    return _tidy(ax, "time t", "hazard")
+
+
+def importance(
+    system: System | Importance, p: Any = None, *, q: Any = None, t: Any = None, measure: str = "birnbaum",
+    top: int = 20, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
+    """Bars for the `top` components by one measure; for Birnbaum's, with the cumulative share."""
+    table = system if isinstance(system, Importance) else system.importance(p, q=q, t=t)
+    table._values.single("a picture of importance")
+    values = {name: float(value) for name, value in table[measure].items()}
+    names = sorted(values, key=lambda name: -abs(values[name])) if measure != "birnbaum" else list(values)
+    names = names[: whole_number(top, "top", 1)]
+    longest = max((abs(x) for x in values.values() if math.isfinite(x)), default=1.0)
+    ax = axes(ax, 6.8, 1.4 + 0.25 * len(names))
+    bars = ax.barh(
+        range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE
+    )
+    ax.bar_label(bars, ["∞" if math.isinf(values[name]) else "" for name in names], padding=3)
+    ax.set_yticks(range(len(names)), list(map(short, names)), parse_math=False, usetex=False, fontsize=8)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    shown = f" (first {len(names)} of {len(values):,})" if len(names) < len(values) else ""
+    _tidy(ax, _TITLES.get(measure, measure.replace("_", " ")) + shown, "")
+    if measure == "birnbaum":
+        shares, second = table["cumulative_share"], ax.twiny()
+        second.plot([float(shares[name]) for name in names], range(len(names)), "o-", color=ORANGE, ms=4)
+        second.set_xlim(0, 1.03)
+        second.set_xlabel("cumulative share", color=ORANGE)
+        second.xaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def uncertainty(
+    result: Uncertainty, *, unreliability: bool = False, bins: int = 50, ax: Axes | None = None
+) -> Axes:
+    """The histogram of `System.uncertainty`'s samples, with their mean and central 90%."""
+    if not isinstance(result, Uncertainty):
+        raise ModelError("plot.uncertainty draws the result of System.uncertainty")
+    spread = result.unreliability if unreliability or np.ptp(result.samples) < 1e-9 < result.mean else result
+    ax = axes(ax)
+    ax.axvspan(*spread.quantile([0.05, 0.95]), color=GREY, alpha=0.15, lw=0, label="5% to 95%")
+    ax.hist(spread.samples, bins=bins if np.ptp(spread.samples) else 1, color=BLUE)
+    ax.axvline(spread.mean, color=INK, ls="--", label="mean")
+    ax.legend(frameon=False)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=6)
+    return _tidy(ax, "system reliability R" if spread is result else "system unreliability Q", "samples")

@@ -1,0 +1,87 @@
+"""The binary decision diagram."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+
+from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS
+from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, short, write
+from reliabdd.system import System
+
+_MOST_NODES = 150
+
+
+def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
+    """(component, low, high) of each node of the reduced diagram, bottom up, and the root's number."""
+    advice = "see System.size, or draw a part"
+    require_small(max(len(system.components), system.size // 20), _MOST_NODES, "nodes", advice)
+    [*_, module] = system._compiled.single.modules
+    if module.source is None:
+        constant = WORKS if module.kind == "and" else FAILS
+        return [
+            (slot, 1 - constant, constant) for slot in module.inputs
+        ], FIRST_NODE if module.inputs else constant
+    require_small(module.diagram.size // 50, _MOST_NODES, "nodes", advice)
+    number: dict[tuple[int, int, int], int] = {}
+
+    def shared(variable: int, low: int, high: int) -> int:
+        return (
+            low
+            if low == high
+            else number.setdefault((module.inputs[variable], low, high), FIRST_NODE + len(number))
+        )
+
+    root = module.diagram.fold(FAILS, WORKS, np.frompyfunc(shared, 3, 1))[module.diagram.root]
+    require_small(len(number), _MOST_NODES, "nodes", advice)
+    return list(number), root
+
+
+def diagram(system: System, *, ax: Axes | None = None) -> Axes:
+    """The whole system as one reduced diagram. A solid edge is "works", a dashed one "has failed"."""
+    nodes, root = _reduced_nodes(system)
+    layers: dict[int, list[int]] = {}
+    for cell in reversed(range(FIRST_NODE, FIRST_NODE + len(nodes))):
+        layers.setdefault(nodes[cell - FIRST_NODE][0], []).append(cell)
+    widest = max(map(len, layers.values()), default=1)
+    at: dict[int, Any] = {FAILS: (-0.6 - widest / 6, -len(layers)), WORKS: (0.6 + widest / 6, -len(layers))}
+    pull: dict[int, list[float]] = {root: [0.0]}
+    for depth, cells in enumerate(layers.values()):
+        for place, cell in enumerate(sorted(cells, key=lambda cell: np.mean(pull[cell]))):
+            at[cell] = (place - (len(cells) - 1) / 2, -depth)
+            for child, side in zip(nodes[cell - FIRST_NODE][1:], (-0.3, 0.3)):
+                pull.setdefault(child, []).append(at[cell][0] + side)
+    ax = axes(ax, min(14, 3.6 + 0.55 * widest), min(20, 1.3 + 0.62 * len(layers)))
+    for cell, (_, low, high) in enumerate(nodes, FIRST_NODE):
+        for child, shade, dashes, bend in ((low, ORANGE, "--", 0.14), (high, BLUE, "-", -0.14)):
+            curve = f"arc3,rad={bend if at[cell][1] - at[child][1] > 1 else 0}"
+            ax.add_patch(
+                FancyArrowPatch(
+                    at[cell], at[child], arrowstyle="-", connectionstyle=curve, color=shade, ls=dashes
+                )
+            )
+        ax.scatter(*at[cell], s=150, c=PAPER, edgecolors=INK, zorder=3)
+    for cell, text, shade in ((FAILS, "fails", ORANGE), (WORKS, "works", BLUE)):
+        if cell in pull:
+            write(
+                ax,
+                *at[cell],
+                text,
+                fontsize=9,
+                color="white",
+                bbox={"boxstyle": "square,pad=0.4", "color": shade},
+            )
+    names = [short(system.components[slot]) for slot in layers]
+    ax.set_yticks(range(0, -len(layers), -1), names, parse_math=False, usetex=False)
+    ax.set(xticks=[], xlim=(-widest / 2 - 1, widest / 2 + 1), ylim=(-len(layers) - 0.5, 0.5))
+    ax.tick_params(length=0)
+    ax.grid(axis="y", alpha=0.2)
+    ax.spines[:].set_visible(False)
+    keys = [
+        Line2D([], [], color=BLUE, label="works"),
+        Line2D([], [], color=ORANGE, ls="--", label="has failed"),
+    ]
+    ax.legend(handles=keys, frameon=False, fontsize=8, loc="upper right")
+    return ax

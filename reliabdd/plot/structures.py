@@ -1,0 +1,223 @@
+"""A structure as a block diagram or as a fault tree. A part that repeats is drawn each time."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from reliabdd.model.network import BRIDGE
+from reliabdd.model.structure import Node, bottom_up
+from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, PAPER, axes, require_small, short, write
+from reliabdd.system import System
+
+_MOST_PARTS = 160
+_GAP = 0.35
+_INCHES = 0.62
+
+
+def _is_bridge(node: Node) -> bool:
+    return (
+        node.kind == "network"
+        and node.detail.links == BRIDGE.links
+        and not node.detail.directed
+        and node.detail.terminals == BRIDGE.terminals
+        and len(node.inputs) == 5
+    )
+
+
+def _inputs(node: Node) -> tuple[Node, ...]:
+    """A network is one box, unless it is a bridge."""
+    return () if node.kind == "network" and not _is_bridge(node) else node.inputs
+
+
+def _drawable(system: System) -> Node:
+    count: dict[Node, int] = {}
+    for node in bottom_up(system._description.root):
+        count[node] = min(_MOST_PARTS + 1, 1 + sum(count[child] for child in _inputs(node)))
+    require_small(count[node], _MOST_PARTS, "parts", "draw a subsystem, or use plot.importance")
+    return node
+
+
+def _caption(node: Node) -> str:
+    if node.kind == "component":
+        return short(node.detail, 20)
+    if node.kind == "network":
+        return f"network of {len(node.inputs)}"
+    return (
+        "always"
+        if node.kind == "and" or node.detail is True or node.detail == 0 and node.kind == "at_least"
+        else "never"
+    )
+
+
+class _Block(NamedTuple):
+    """`draw(ax, x, y)` enters at (x, y), and leaves `width` to the right of it."""
+
+    width: float
+    height: float
+    draw: Callable[[Axes, float, float], None]
+
+
+def _wire(ax: Axes, *points: tuple[float, float]) -> None:
+    ax.plot(*zip(*points), color=INK, lw=1, solid_capstyle="projecting", zorder=1)
+
+
+def _box(text: str) -> _Block:
+    width = 0.5 + 0.115 * max(2, len(text))
+
+    def draw(ax: Axes, x: float, y: float) -> None:
+        ax.add_patch(Rectangle((x, y - 0.25), width, 0.5, facecolor=PAPER, edgecolor=BLUE, zorder=2))
+        write(ax, x + width / 2, y, text)
+
+    return _Block(width, 0.5, draw)
+
+
+def _centred(ax: Axes, part: _Block, left: float, right: float, y: float) -> None:
+    start = (left + right - part.width) / 2
+    _wire(ax, (left, y), (start, y))
+    part.draw(ax, start, y)
+    _wire(ax, (start + part.width, y), (right, y))
+
+
+def _in_a_row(parts: list[_Block]) -> _Block:
+    def draw(ax: Axes, x: float, y: float) -> None:
+        for part in parts:
+            _centred(ax, part, x, x + part.width + _GAP, y)
+            x += part.width + _GAP
+
+    return _Block(sum(part.width + _GAP for part in parts), max(part.height for part in parts), draw)
+
+
+def _stacked(parts: list[_Block], mark: str) -> _Block:
+    width, height = (
+        max(part.width for part in parts) + 2 * _GAP,
+        sum(part.height + _GAP for part in parts) - _GAP,
+    )
+
+    def draw(ax: Axes, x: float, y: float) -> None:
+        top = y + height / 2
+        for part in parts:
+            level, top = top - part.height / 2, top - part.height - _GAP
+            _centred(ax, part, x, x + width, level)
+            for side in (x, x + width):
+                _wire(ax, (side, y), (side, level))
+        if mark:
+            _wire(ax, (x + width, y), (x + width + 0.9, y))
+            write(
+                ax,
+                x + width + 0.45,
+                y,
+                mark,
+                bbox={"boxstyle": "round", "facecolor": "white", "edgecolor": ORANGE},
+            )
+
+    return _Block(width + 0.9 * bool(mark), height, draw)
+
+
+def _bridged(a: _Block, b: _Block, c: _Block, d: _Block, e: _Block) -> _Block:
+    arm, middle = max(part.width for part in (a, b, c, d)) + _GAP, e.width + _GAP
+    rail = max(part.height for part in (a, b, c, d))
+    rise = (rail + e.height) / 2 + _GAP
+
+    def draw(ax: Axes, x: float, y: float) -> None:
+        end = x + 2 * arm + middle
+        for first, second, level, join in ((a, d, y + rise, x + arm), (b, c, y - rise, x + arm + middle)):
+            _centred(ax, first, x, x + arm, level)
+            _centred(ax, second, end - arm, end, level)
+            for points in (
+                [(x, y), (x, level)],
+                [(end, y), (end, level)],
+                [(x + arm, level), (end - arm, level)],
+                [(join, level), (join, y)],
+            ):
+                _wire(ax, *points)
+        _centred(ax, e, x + arm, x + arm + middle, y)
+
+    return _Block(2 * arm + middle, 2 * rise + rail, draw)
+
+
+def _block(node: Node) -> _Block:
+    parts = list(map(_block, _inputs(node)))
+    if not parts:
+        return _box(_caption(node))
+    if node.kind in ("and", "network"):
+        return _in_a_row(parts) if node.kind == "and" else _bridged(*parts)
+    marks = {"or": "", "not": "not", "xor": "odd", "choice": "if"}
+    return _stacked(parts, marks.get(node.kind, f"{node.detail}/{len(parts)}"))
+
+
+def blocks(system: System, *, ax: Axes | None = None) -> Axes:
+    """The reliability block diagram: the system works while there is a way from left to right."""
+    whole = _block(_drawable(system))
+    ax = axes(ax, _INCHES * (whole.width + 1.6), _INCHES * (whole.height + 0.8))
+    _centred(ax, whole, -0.5, whole.width + 0.5, 0)
+    ax.scatter([-0.5, whole.width + 0.5], [0, 0], c=INK, s=25)
+    ax.set(xlim=(-0.7, whole.width + 0.7), ylim=(-whole.height / 2 - 0.3, whole.height / 2 + 0.3))
+    ax.set_axis_off()
+    return ax
+
+
+def _gate_text(node: Node) -> str:
+    """What must happen below for this failure: the dual of the node."""
+    n = len(node.inputs)
+    if node.kind == "at_least":
+        return f"≥ {n - node.detail + 1} of {n}"
+    words = {
+        "and": "OR",
+        "or": "AND",
+        "not": "NOT",
+        "xor": "XOR" if n % 2 else "XNOR",
+        "choice": "IF",
+        "network": "BRIDGE",
+    }
+    return words[node.kind]
+
+
+def fault_tree(system: System, *, ax: Axes | None = None) -> Axes:
+    """The fault tree, from the top event on the left to the components' failures on the right."""
+    placed: list[tuple[Node, int, float, list[float]]] = []
+    rows = 0
+
+    def place(node: Node, depth: int) -> float:
+        nonlocal rows
+        below = [place(child, depth + 1) for child in _inputs(node)]
+        rows += not below
+        placed.append((node, depth, (below[0] + below[-1]) / 2 if below else rows, below))
+        return placed[-1][2]
+
+    place(_drawable(system), 0)
+    columns = max(depth for _, depth, _, _ in placed) + 1
+    ax = axes(ax, 0.6 + 1.55 * columns, 0.6 + 0.4 * rows)
+    for node, depth, row, below in placed:
+        for level in below:
+            ax.plot(
+                [depth, depth + 0.5, depth + 0.5, depth + 1],
+                [row, row, level, level],
+                color=GREY,
+                lw=1,
+                zorder=1,
+            )
+        if below:
+            text = "\n".join([*([short(node.label, 18)] if node.label else []), _gate_text(node)])
+            write(
+                ax,
+                depth,
+                row,
+                text,
+                bbox={"boxstyle": "square,pad=0.35", "facecolor": "white", "edgecolor": ORANGE},
+            )
+        else:
+            text = {"always": "never occurs", "never": "occurs"}.get(
+                _caption(node) if node.kind != "component" else "", _caption(node)
+            )
+            write(
+                ax,
+                depth,
+                row,
+                text,
+                bbox={"boxstyle": "round,pad=0.4", "facecolor": PAPER, "edgecolor": BLUE},
+            )
+    ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows + 0.7, 0.3))
+    ax.set_axis_off()
+    return ax
