@@ -90,13 +90,9 @@ def _parser() -> argparse.ArgumentParser:
         command[name].add_argument(
             "--likely", action="store_true", help="the likeliest first, not the smallest"
         )
-    for name, default in (("check", 10), ("report", 2)):
+    for name in ("check", "report"):
         command[name].add_argument(
-            "--seconds",
-            type=float,
-            default=default,
-            metavar="S",
-            help=f"for each method (default: {default})",
+            "--seconds", type=float, metavar="S", help="for each method (default: 60 for factoring, else 5)"
         )
     command["convert"].add_argument("-o", "--output", metavar="FILE", help="default: the last FILE")
     command["report"].add_argument(

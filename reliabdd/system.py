@@ -201,9 +201,11 @@ class System:
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
     def cross_check(
-        self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float = 10
+        self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float | None = None
     ) -> methods.CrossCheck:
         """The diagram's value beside that of every independent method that finishes within `seconds`.
+
+        By default factoring has a minute, and each of the others five seconds.
 
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True

@@ -1,15 +1,19 @@
 """The probability that a minimal cut set holding a given component has failed."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from reliabdd.analysis.probability import probability
 from reliabdd.diagram.families import FamilyTree
+from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.minimal import completing
 from reliabdd.diagram.numeric import products_of_others
 from reliabdd.diagram.tree import Module, ModuleTree, Ready
 from reliabdd.model.assignment import Assignment
-from reliabdd.runtime.progress import Progress
+from reliabdd.runtime.tasks import core_count, run_on_threads
+
+_THREADED_NODES = 1000
 
 
 def cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
@@ -30,18 +34,21 @@ def cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
         works.append(pair[0])
         fails.append(pair[1])
     rest_failed: list[Any] = [0] * tree.root + [1]
-    done, total = 0, sum(len(module.inputs) for module in tree.modules)
-    with Progress("Fussell-Vesely") as progress:
-        for slot, form in reversed(cuts.forms.items()):
-            inputs = tree.module(slot).inputs
+
+    def others_failed(family: Diagram, inputs: tuple[int, ...], member: int) -> Any:
+        diagram = completing(family, member, tree.budget // threads)
+        return alone(Module("diagram", inputs, Ready(diagram)), fails, works)[0]
+
+    for slot, form in reversed(cuts.forms.items()):
+        inputs = tree.module(slot).inputs
+        if isinstance(form, str):
             others = (
                 products_of_others([fails[i] for i in inputs], 1) if form == "product" else [1] * len(inputs)
             )
-            for member, child in enumerate(inputs):
-                if not isinstance(form, str):
-                    diagram = completing(form, member, tree.budget)
-                    others[member] = alone(Module("diagram", inputs, Ready(diagram)), fails, works)[0]
-                rest_failed[child] = rest_failed[slot] * others[member]
-                done += 1
-                progress.update(done / total)
+        else:
+            threads = min(2, core_count()) if form.size > _THREADED_NODES else 1
+            task = partial(others_failed, form, inputs)
+            others = run_on_threads(task, range(len(inputs)), threads, "Fussell-Vesely")
+        for child, factor in zip(inputs, others):
+            rest_failed[child] = rest_failed[slot] * factor
     return [rest * q for rest, q in zip(rest_failed, values.fails)]

@@ -81,11 +81,11 @@ def _settle(table: Array, slots: int, demands: int, step: Array) -> int:
 def _successors(states: Array, keys: Array, fates: Array, step: Array, slots: int, table: Array) -> None:
     """`states` and `keys` are rows of bytes; `table` is scratch, with room for two more demands."""
     rows, size = table.shape[0] - 2, table.shape[1]
-    flat = table.reshape(-1)
+    flat = table.flat
     tail, head = step[_SLOT], step[_HEAD + _SLOT]
     for successor in range(len(fates)):
         i, works = successor >> 1, successor & 1
-        for k in range(len(flat)):
+        for k in range(table.size):
             flat[k] = states[i, k] if k < rows * size else 0
         demands = 0
         for r in range(slots, rows):

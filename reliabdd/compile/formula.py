@@ -5,16 +5,12 @@ from collections.abc import Callable, Sequence
 from reliabdd.compile.circuit import Gate
 from reliabdd.compile.cores import CoreSource
 from reliabdd.compile.formula_orders import Formula, candidates, depth_first
+from reliabdd.compile.race import race
 from reliabdd.compile.threshold import threshold_diagram
 from reliabdd.diagram.floats import require_room
 from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.machine import FALSE, TRUE, Machine, Program
 from reliabdd.diagram.tree import Source
-from reliabdd.errors import TooLargeError
-from reliabdd.runtime.progress import Progress
-
-_FIRST_SLICE = 200_000
-_LONGEST_SLICE = 2**21
 
 
 class FormulaSource(Source):
@@ -33,7 +29,8 @@ class FormulaSource(Source):
             diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self._budget)
             if diagram is not None:
                 return diagram
-        machine, order = self._race(orders)
+        entrants = (order() for order in orders)
+        machine, order = race((Machine(*self._program(order), self._budget), order) for order in entrants)
         return machine.diagram(order)
 
     def _orders(self) -> list[Callable[[], list[int]]]:
@@ -58,33 +55,6 @@ class FormulaSource(Source):
                 gate = gate._replace(inputs=tuple(sorted(gate.inputs, key=lambda child: -weight[child >> 1])))
             gates.append(gate)
         return _woven(formula._replace(gates=gates))
-
-    def _race(self, orders: list[Callable[[], list[int]]]) -> tuple[Machine, list[int]]:
-        """Run the orders side by side; the one that is furthest along gets most of the time."""
-        running: list[tuple[Machine, list[int]]] = []
-        waiting, steps = list(orders), _FIRST_SLICE
-        with Progress("Building the diagram") as progress:
-            while True:
-                if waiting:
-                    order = waiting.pop(0)()
-                    running.append((Machine(*self._program(order), self._budget), order))
-                    entry = running[-1]
-                else:
-                    running.sort(key=lambda entry: -entry[0].progress)
-                    entry = min(running, key=lambda entry: entry[0].steps * 4 ** running.index(entry))
-                    steps = min(max(_FIRST_SLICE, entry[0].steps // 4), _LONGEST_SLICE)
-                machine = entry[0]
-                machine.budget = self._budget - sum(
-                    other.memory for other, _ in running if other is not machine
-                )
-                try:
-                    if machine.advance(steps):
-                        return entry
-                except TooLargeError:
-                    if len(running) == 1 and not waiting:
-                        raise
-                    running.remove(min(running, key=lambda entry: entry[0].progress))
-                progress.update(max((other.progress for other, _ in running), default=0.0))
 
     def _program(self, order: Sequence[int]) -> tuple[Program, int]:
         formula = self._formula

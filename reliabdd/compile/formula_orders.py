@@ -22,7 +22,7 @@ class Formula(NamedTuple):
         return [literal >> 1 for literal in self.gates[node - self.leaves - 1].inputs]
 
 
-def depth_first(formula: Formula, key: Callable[[int], float] | None = None) -> list[int]:
+def depth_first(formula: Formula, key: Callable[[int], tuple[float, float]] | None = None) -> list[int]:
     """Leaves as a walk from the top meets them, taking each gate's inputs in the order of `key`."""
     order, seen, stack = [], set(), [formula.root >> 1]
     while stack:
@@ -34,32 +34,6 @@ def depth_first(formula: Formula, key: Callable[[int], float] | None = None) -> 
             order.append(node - 1)
         else:
             stack += reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node))
-    return order
-
-
-def interleaved(formula: Formula, key: Callable[[int], float] | None = None) -> list[int]:
-    """Like `depth_first`, but a new leaf goes right after the leaf met last (Fujii et al., 1993)."""
-    following: dict[int, int | None] = {0: None}
-    last_under: dict[int, int] = {}
-    last, stack = 0, [formula.root >> 1]
-    while stack:
-        node = stack.pop()
-        if node < 0:
-            last_under[-node] = last
-        elif node in last_under:
-            last = last_under[node]
-        elif node <= formula.leaves:
-            following[node], following[last] = following[last], node
-            last = last_under[node] = node
-        else:
-            stack += [
-                -node,
-                *reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node)),
-            ]
-    order, at = [], following[0]
-    while at is not None:
-        order.append(at - 1)
-        at = following[at]
     return order
 
 
@@ -113,12 +87,13 @@ def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]
         return [lambda: _breadth_first(formula)]
     if heuristic in ("appearance", "dfs", "sifting"):
         return [lambda: depth_first(formula)]
-    weight = weights(formula)
+    weight, uses = weights(formula), use_counts(formula)
+    heavy_first = depth_first(formula, lambda node: (-weight[node], -uses[node]))
     return [
-        lambda: depth_first(formula, lambda node: -weight[node]),
-        lambda: depth_first(formula, lambda node: weight[node]),
-        lambda: interleaved(formula, lambda node: -weight[node]),
-        lambda: force(formula, depth_first(formula)),
+        lambda: heavy_first,
+        lambda: force(formula, heavy_first),
+        lambda: depth_first(formula, lambda node: (-uses[node], -weight[node])),
+        lambda: depth_first(formula),
     ]
 
 

@@ -87,8 +87,7 @@ def long_slopes(
     children: Array, starts: Array, bases: Array, weights: Array, cells: Array, reached: Array, found: Array
 ) -> None:
     """Like `ascend` when it meets, with R in fixed point: `cells[c, k]` counts units of 2^(-28 k)."""
-    limbs = cells.shape[1]
-    difference = np.empty(limbs, np.int64)
+    limbs, difference = cells.shape[1], cells[len(cells) - 1]  # the last row is scratch
     for layer in range(len(bases) - 1, -1, -1):
         # R = R[likely] + rare * (R[unlikely] - R[likely]), where rare is exact in three limbs.
         likely = 1 if weights[layer, 0] < weights[layer, 1] else 0

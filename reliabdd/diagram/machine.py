@@ -15,6 +15,8 @@ _BYTES_PER_ROW = 40  # the node, its bucket, its share of the cache, and room to
 _MOST_ROWS = 2**29
 _COLLECTED_FROM = 2**21
 _STEPS_PER_SLICE = 2**21
+_STEPS_PER_LINE = 4
+_MOST_EXTRA_LINES = 2**23
 
 
 class Program:
@@ -84,7 +86,7 @@ class Machine:
         self._nodes = np.zeros((first, 4), np.int32)
         self._nodes[0, 0] = program.levels
         self._nodes[1:, 0], self._nodes[1:, 2] = np.arange(program.levels), TRUE
-        self._stuck_at = -1
+        self._stuck_at, self._lines, self._cached_since = -1, 0, 0
         self._resize(1 << (4 * first + 1024).bit_length())
 
     @property
@@ -98,7 +100,7 @@ class Machine:
 
     @property
     def memory(self) -> int:
-        return _BYTES_PER_ROW * len(self._nodes)
+        return _BYTES_PER_ROW * len(self._nodes) + 16 * (self._lines - len(self._nodes) // 2)
 
     def advance(self, steps: int = _STEPS_PER_SLICE) -> bool:
         """Work for a while; True once the program has ended."""
@@ -106,8 +108,10 @@ class Machine:
         while self.progress < 1 and self.steps < stop:
             if self._used >= len(self._nodes) - len(self._stack):
                 self._make_room()
+            elif self.steps - self._cached_since > _STEPS_PER_LINE * len(self._cache):
+                self._grow_cache()
             arrays = self._nodes, self._buckets, self._cache, self._stack, self._status
-            self._run(self._program, self._results, *arrays, stop)
+            self._run(self._program, self._results, *arrays, min(stop, self.steps + 2 * len(self._cache)))
         return self.progress == 1
 
     def finish(self, title: str) -> int:
@@ -149,6 +153,13 @@ class Machine:
             )
         self._resize(2 * rows)
 
+    def _grow_cache(self) -> None:
+        """Many steps for few new nodes: results are being forgotten and found again."""
+        self._cached_since = self.steps
+        if self._lines < _MOST_EXTRA_LINES and self.memory + 32 * self._lines <= self.budget:
+            self._lines *= 2
+            self._cache = np.tile(self._cache, (2, 1))  # a line's new place is its old one, in either half
+
     def _collect(self, at: int) -> None:
         """Drop the nodes that no later instruction needs; the current one starts again."""
         alive = self._last_use >= at
@@ -165,5 +176,7 @@ class Machine:
             nodes = np.empty((rows, 4), np.int32)
             nodes[: self._used] = self._nodes[: self._used]
             self._nodes = nodes
-        self._buckets, self._cache = np.zeros(rows, np.int32), np.zeros((rows // 2, 4), np.int32)
+        self._buckets = np.zeros(rows, np.int32)
+        self._lines = max(self._lines, rows // 2)
+        self._cache, self._cached_since = np.zeros((self._lines, 4), np.int32), self.steps
         self._kernels.rehash(self._nodes, self._buckets, self._used)

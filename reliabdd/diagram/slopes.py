@@ -71,7 +71,7 @@ class _Passes:
     def in_fixed_point(self, limbs: int, top: int) -> tuple[np.ndarray, float]:
         """The slopes from layer `top` down, and a bound on their error."""
         layers = len(self.weights)
-        cells, found = np.zeros((self._diagram.cells, limbs), np.int32), np.empty(layers)
+        cells, found = np.zeros((self._diagram.cells + 1, limbs), np.int32), np.empty(layers)
         cells[WORKS, 0] = 1
         self._run(self._kernels.long_slopes, slice(top, layers), cells, found)
         return found, 2 * layers * 2.0 ** (-self._kernels.LIMB_BITS * (limbs - 2))

@@ -7,7 +7,7 @@ the empty family and the family of the empty set. Children always stand before t
 
 import numpy as np
 
-from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.jit import inline, kernel, prefetch
 
 Array = np.ndarray
 
@@ -97,11 +97,18 @@ def run_if_then_else(
             if h == 0 and g < f:
                 f, g = g, f
             line = _hash(f, g, h, len(cache))
+            prefetch(nodes, 4 * (f >> 1))
+            prefetch(nodes, 4 * (g >> 1))
             if cache[line, 0] != f or cache[line, 1] != g or cache[line, 2] != h:
                 top = np.uint64(depth)
                 stack[top, _F], stack[top, _G], stack[top, _H] = f, g, h
                 stack[top, _NEGATED], stack[top, _LOW] = negated, _PENDING
-                stack[top, _LEVEL] = min(_level(nodes, f), _level(nodes, g), _level(nodes, h))
+                level = stack[top, _LEVEL] = min(_level(nodes, f), _level(nodes, g), _level(nodes, h))
+                # Waiting for memory is most of the time, so ask now for what the high branch will need.
+                f, g = _branch(nodes, f, level, 2), _branch(nodes, g, level, 2)
+                prefetch(cache, 4 * np.int64(_hash(min(f, g), max(f, g), 0, len(cache))))
+                prefetch(nodes, 4 * (f >> 1))
+                prefetch(nodes, 4 * (g >> 1))
                 depth += 1
                 continue
             result = cache[line, 3] ^ negated

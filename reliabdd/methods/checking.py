@@ -18,6 +18,7 @@ from reliabdd.model.values import positive_number
 TOLERANCE = 1e-9
 _CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
 _DRAWS_PER_SECOND = 10**7
+_BRIEF_SECONDS = 5.0  # by default only factoring, which reaches furthest, gets a method's full time
 
 
 @dataclass(frozen=True)
@@ -88,9 +89,12 @@ def _cells(row: Row) -> list[str]:
 
 
 def cross_check(
-    description: Description, values: Assignment, by_diagram: Callable[[], tuple[Any, Any]], seconds: float
+    description: Description,
+    values: Assignment,
+    by_diagram: Callable[[], tuple[Any, Any]],
+    seconds: float | None,
 ) -> CrossCheck:
-    seconds = positive_number(seconds, "seconds")
+    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
     if values.kind == "array":
         raise ModelError("cross_check needs one value for each component, not arrays")
     started = time.perf_counter()
@@ -98,7 +102,7 @@ def cross_check(
     rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
 
     def by_exact(method: str) -> dict[str, Any]:
-        r, q = exact.probability(description, values, method, seconds)
+        r, q = exact.probability(description, values, method, seconds if method == "factoring" else limit)
         if values.kind == "symbolic":
             difference = (r - works).expand()
             noise = difference.as_coefficients_dict().values()
@@ -114,10 +118,10 @@ def cross_check(
         values.single(method)
         found: Any
         if method == "simulation":
-            samples = max(100, min(200_000, int(seconds * _DRAWS_PER_SECOND) // max(1, len(values.works))))
+            samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND) // max(1, len(values.works))))
             found = simulate(description, values, samples, 0, _CONFIDENCE, None)
         else:
-            found = classical.classical_bounds(description, values, method, 2, seconds)
+            found = classical.classical_bounds(description, values, method, 2, limit)
         mine, theirs = (fails, found.unreliability) if fails < works else (works, found)
         agrees = float(theirs.lower) * (1 - TOLERANCE) <= float(mine) <= float(theirs.upper) * (1 + TOLERANCE)
         return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}

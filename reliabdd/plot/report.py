@@ -90,7 +90,7 @@ def _cuts(system: System, t: float | None) -> str:
     ).html()
 
 
-def report(system: System, title: str, t: float | None, seconds: float) -> tuple[str, CrossCheck]:
+def report(system: System, title: str, t: float | None, seconds: float | None) -> tuple[str, CrossCheck]:
     check = system.cross_check(t=t, seconds=seconds)
     sections = {
         "Result": result_table(

@@ -29,8 +29,11 @@ event.register("numba:compile", _CompilationNotice())
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile `function` when it is first called. It runs without the GIL."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    """Compile `function` when it is first called. It runs without the GIL.
+
+    It cannot allocate: counting references to arrays would cost more than the work in the inner loops.
+    """
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no writable folder for the cache

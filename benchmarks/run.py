@@ -1,0 +1,330 @@
+"""Runs the benchmarks and prints Markdown tables: `python benchmarks/run.py [SECTION ...]`.
+
+The status is 1 if any value disagrees with a peer's or with a reference.
+"""
+
+import csv
+import shutil
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import harness
+from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
+from workloads import reference_cases
+
+
+def beside(what: str, ours: Run, peer: Run) -> str:
+    """The peer's cell, with how many times longer it took. Graphillion gives R, so its Q has 15 decimals."""
+    if ours.failure or peer.failure:
+        return peer.cell()
+    check(what, peer["value"], ours["value"], 1e-10, 1e-14)
+    return f"{peer.cell()}: **{peer.seconds / ours.seconds:.3g}×**"
+
+
+def peers() -> None:
+    def row(name: str) -> list[str]:
+        ours = job("reliabdd", name)
+        others = (
+            job("graphillion", name, name.startswith("grid"), seconds=45),
+            job("repyability", name, seconds=45),
+        )
+        return [name, ours.cell(), *(beside(name, ours, other) for other in others)]
+
+    names = ["grid:8", "grid:10", "grid:11", "sndlib/germany50", "gabriel/100/0"]
+    table(
+        "One value, beside the peers", ["Network", "reliabdd", "Graphillion", "RePyability"], map(row, names)
+    )
+    ours = job("polynomial", "grid:10")
+    rows = [
+        [
+            "Exact polynomial; Graphillion's one number",
+            ours.cell(),
+            beside("polynomial", ours, job("graphillion", "grid:10", True)),
+        ]
+    ]
+    ours, peer = job("measures", "grid:10"), job("measures_by_repyability", "grid:10", seconds=300)
+    for mine, theirs in zip(ours["value"], peer["value"]):
+        check("importance", theirs, mine, 1e-9)
+    rows.append(
+        [
+            "Six importance measures; RePyability's",
+            ours.cell(),
+            f"{peer.cell()}: **{peer.seconds / ours.seconds:.3g}×**",
+        ]
+    )
+    table("More than one value, on the 10 × 10 grid", ["Question", "reliabdd", "Peer"], rows)
+
+
+def passes() -> None:
+    def row(name: str) -> list[str]:
+        run = job("passes", name, 1000)
+        return [
+            name,
+            f"{run['nodes']:,}",
+            duration(run["one"]),
+            *(f"{run[key] / run['one']:.3g}×" for key in ("birnbaum", "sets")),
+        ]
+
+    header = ["Network", "Nodes", "One evaluation", "All Birnbaum values", "1,000 sets of values"]
+    table(
+        "Passes over a built diagram",
+        header,
+        map(row, ["sndlib/germany50", "grid:9", "grid:10", "grid:11", "gabriel/200/0"]),
+    )
+    titles = {
+        "times": "R(t) at 1,000 times",
+        "samples": "10,000 uncertainty samples",
+        "more samples": "100,000 uncertainty samples",
+    }
+    titles["fussell_vesely"] = "Fussell–Vesely of all links"
+    rows = ([title, job("on_germany50", key, seconds=400).cell()] for key, title in titles.items())
+    table("germany50, all-terminal", ["Question", "Time, peak memory"], rows)
+
+
+def reach() -> None:
+    def rows():
+        for what, name, task in [
+            ("all Birnbaum values", "grid:13", "all_birnbaum"),
+            ("the value", "grid:15", "reliabdd"),
+            ("the value", "backbone/europe_nosc", "reliabdd"),
+            ("the value", "gabriel/250/0", "reliabdd"),
+        ]:
+            run = job(task, name, seconds=600)
+            yield [name, what, run.cell(), "" if run.failure else f"Q = {run['value']:.12g}"]
+        for name, tolerance in [("grid:20", 4e-4), ("gabriel/500/0", 1e-9), ("backbone/europe", 1e-9)]:
+            run = job("bounds", name, tolerance)
+            lower, upper = run["value"]
+            yield [
+                name,
+                f"bounds to {tolerance:g}",
+                run.cell(),
+                f"Q ≥ {lower:.10g}, gap {upper - lower:.2g}, relative {run['width']:.2g}",
+            ]
+        run = job("zoo", seconds=300)
+        check("spanning trees", run["confirmed"], run["value"], 0)
+        yield [
+            f"{run['value']} SNDlib and Zoo networks",
+            "all-terminal values",
+            run.cell(),
+            f"{run['confirmed']} spanning-tree counts confirmed",
+        ]
+
+    table("Reach", ["Network", "Question", "Time, peak memory", "Result"], rows())
+
+    def growth(kind: str) -> list[str]:
+        short, long = job("growth", f"{kind}:10000"), job("growth", f"{kind}:100000")
+        memory = (long.peak - long["before"]) / (short.peak - short["before"])
+        return [
+            kind,
+            duration(short.seconds),
+            duration(long.seconds),
+            f"{long.seconds / short.seconds:.3g}×",
+            f"{memory:.3g}×",
+        ]
+
+    table(
+        "Ten times as long",
+        ["Network", "10,000 links", "100,000 links", "Time", "Added memory"],
+        map(growth, ["ladder", "nested"]),
+    )
+
+
+def startup() -> None:
+    def wall(code: str, repeats: int = 7, **environment: str) -> str:
+        return duration(
+            min(
+                capped([sys.executable, "-c", code], 60, environment=environment)["wall"]
+                for _ in range(repeats)
+            )
+        )
+
+    bridge = "import reliabdd as rb; rb.catalog.bridge().reliability(0.9)"
+    from_paths = (
+        "import reliabdd as rb; rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}]).reliability(0.9)"
+    )
+    with tempfile.TemporaryDirectory() as empty:
+        rows = [[f"`import {name}`", wall(f"import {name}")] for name in ("networkx", "reliabdd")]
+        rows += [["The bridge from paths", wall(from_paths)], ["The bridge from a graph", wall(bridge)]]
+        rows.append(["The same, with no kernel compiled yet", wall(bridge, 1, NUMBA_CACHE_DIR=empty)])
+    table("A new process", ["Program", "Wall time"], rows)
+
+
+def reference() -> None:
+    worst, times, ratios, unfinished, losses = 0.0, [], {"graphillion": [], "repyability": []}, {}, []
+    for name, case in reference_cases("networks").items():
+        ours = job("reliabdd", f"reference:{name}")
+        check(name, ours["value"], case["unreliability"], 1e-11)
+        worst = max(worst, abs(ours["value"] / case["unreliability"] - 1))
+        times.append(ours.seconds)
+        applies = {"graphillion": not case["nodes"], "repyability": len(case["terminals"]) == 2}
+        for peer in (peer for peer in applies if applies[peer] and not case["directed"]):
+            run = job(peer, f"reference:{name}", seconds=15)
+            beside(name, ours, run)
+            if run.failure:
+                unfinished[peer] = unfinished.get(peer, 0) + 1
+                continue
+            ratios[peer].append((run.seconds / ours.seconds, run.seconds))
+            if run.seconds < ours.seconds:
+                losses.append([name, peer, duration(run.seconds), duration(ours.seconds)])
+    print(
+        f"\n{len(times)} cases in {duration(sum(times))}, the slowest {duration(max(times))}; worst relative error {worst:.1g}."
+    )
+    rows = (
+        [peer, len(found), unfinished.get(peer, 0), f"{statistics.median(r for r, _ in found):.3g}×", sum(r < 1 for r, _ in found),
+         f"{min(r for r, seconds in found if seconds > 0.05):.3g}×"]
+        for peer, found in ratios.items()
+    )  # fmt: skip
+    table(
+        "The reference networks",
+        ["Peer", "Finishes", "Does not", "Median ratio", "Wins", "Least ratio where it takes over 50 ms"],
+        rows,
+    )
+    table("Cases that a peer wins", ["Case", "Peer", "Its time", "Ours"], losses)
+
+
+def large() -> None:
+    def row(name: str) -> list[str]:
+        run = job("published", name, seconds=90)
+        if run.failure is None:
+            check(name, run["value"], True, 0)
+        return [name, f"refused after {duration(run['after'])}" if run.failure == "refuses" else run.cell()]
+
+    names = [name for name, case in reference_cases("published").items() if case.get("large")]
+    table("The large published cases", ["Case", "Time, peak memory"], map(row, names))
+
+
+def fault_trees() -> None:
+    with (SHARED / "aralia" / "expected.csv").open() as file:
+        expected = {row["tree"]: row["top_event_probability"] for row in csv.DictReader(file)}
+    usual = [name for name in expected if name not in ("das9701", "nus9601")]
+    ours = [job("fault_trees", usual, cudd) for cudd in (True, False)]
+    scram = {name: run_scram(name, 40) for name in usual}
+    for name in usual:
+        for run in ours:
+            check(name, run[name]["value"], float(expected[name]), 1e-5)
+        check(f"{name} by SCRAM", scram[name]["value"], ours[0][name]["value"], 1e-5)
+    totals = [sum(run[name]["seconds"] for name in usual) for run in ours]
+    theirs = sum(run["wall"] for run in scram.values())
+    rows = [
+        [
+            f"All {len(usual)}",
+            *(f"{duration(total)}, {size(run.peak)}" for total, run in zip(totals, ours)),
+            f"{duration(theirs)}: **{theirs / totals[0]:.2g}×**",
+        ]
+    ]
+    for name in sorted(usual, key=lambda name: -scram[name]["wall"]):
+        if len(rows) < 3 or scram[name]["wall"] < ours[0][name]["seconds"]:
+            rows.append(
+                [name, *(duration(run[name]["seconds"]) for run in ours), duration(scram[name]["wall"])]
+            )
+    for name in ("das9701", "nus9601"):
+        cells = []
+        for cudd in (True, False):
+            run = job("fault_trees", [name], cudd, seconds=900, memory=16e9)
+            if run.failure is None:
+                check(name, run[name]["value"], float(expected[name] or run[name]["value"]), 1e-5)
+                cells.append(f"{duration(run[name]['seconds'])}, {size(run.peak)}")
+            else:
+                cells.append(
+                    f"after {duration(run['after'])}, {size(run.peak)}: {run['refusal'].split(':')[0]}"
+                    if run.failure == "refuses"
+                    else run.cell()
+                )
+        peer = run_scram(name, 40)
+        rows.append([name, *cells, peer.failure or duration(peer["wall"])])
+    table("The Aralia fault trees", ["Tree", "reliabdd", "Without CUDD", "SCRAM"], rows)
+
+
+def run_scram(name: str, seconds: float) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report.xml"
+        run = capped(
+            [
+                "scram",
+                "--bdd",
+                "--probability",
+                "true",
+                "-l",
+                "1",
+                str(SHARED / "aralia" / f"{name}.xml"),
+                "-o",
+                str(report),
+            ],
+            seconds,
+        )
+        if run.failure is None:
+            run.result["value"] = float(
+                ElementTree.parse(report).find(".//sum-of-products").get("probability")
+            )
+    return run
+
+
+def methods() -> None:
+    def confirmed(name: str, method: str) -> str:
+        run = job("confirmation", name, method)
+        if run.failure is None:
+            check(f"{name} by {method}", run["value"], run["bdd"], 1e-11)
+        return run.failure or duration(run.seconds)
+
+    kinds = ["factoring", "polygon", "scm"]
+    table(
+        "Confirming a value",
+        ["Network", *kinds],
+        ([name, *(confirmed(name, m) for m in kinds)] for name in ("grid:6", "sndlib/germany50")),
+    )
+    rows = (
+        [
+            terminals or "all",
+            *(duration(job("reduction", links, terminals).seconds) for links in (10_000, 100_000)),
+        ]
+        for terminals in (2, 1000, 0)
+    )
+    table("Polygon-to-chain on series-parallel graphs", ["Terminals", "10,000 links", "100,000 links"], rows)
+    time_against_size()
+
+
+def time_against_size() -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 7), layout="constrained")
+    families = ["bridges in series", "trees", "grids", "random graphs"]
+    for ax, family in zip(figure.subplots(2, 2, sharex=True, sharey=True).flat, families):
+        found = job("method_times", family, [5, 10, 20, 35, 50, 100, 200, 350, 500], 10, seconds=900).result
+        for method, points in found.items():
+            for (elements, _, value), (_, _, exact) in zip(points, found["bdd"]):
+                nearest = min(max(exact, value[0]), value[1]) if isinstance(value, list) else value
+                check(f"{method} on {family} of {elements}", nearest, exact, 1e-11)
+            style = (
+                {"color": "black", "lw": 2.5}
+                if method == "bdd"
+                else {"ls": "--" if isinstance(points[0][2], list) else "-"}
+            )
+            ax.loglog(*zip(*(point[:2] for point in points)), marker=".", label=method, **style)
+        ax.set(title=family, xlabel="elements", ylabel="seconds")
+        ax.label_outer()
+        ax.grid(alpha=0.25)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    figure.savefig(HERE.parent / "docs" / "methods.png", dpi=90)
+    print("\nWrote docs/methods.png")
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (peers, passes, reach, startup, reference, large, fault_trees, methods)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"unknown section {', '.join(unknown)}: choose from {', '.join(SECTIONS)}")
+    for title in sys.argv[1:] or SECTIONS:
+        if title in ("reference", "large", "fault_trees") and not SHARED.is_dir():
+            print(f"\nSkipped {title}: it needs the reference data in ../shared")
+        elif title == "fault_trees" and not shutil.which("scram"):
+            print(f"\nSkipped {title}: it needs SCRAM (Debian's package 'scram')")
+        else:
+            SECTIONS[title]()
+    print("\n".join(["", *harness.disagreements]) or "\nAll values agree.")
+    sys.exit(bool(harness.disagreements))

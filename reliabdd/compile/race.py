@@ -1,0 +1,61 @@
+"""A race between variable orders. No heuristic is best for every formula, and a bad one costs dearly."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from reliabdd.diagram.machine import Machine
+from reliabdd.errors import TooLargeError
+from reliabdd.runtime.progress import Progress
+
+Entrant = tuple[Machine, list[int]]
+_FIRST_SLICE = 200_000
+_LONGEST_SLICE = 2**21
+_LAST_CHALLENGE = 20_000_000
+
+
+def race(entrants: Iterator[Entrant]) -> Entrant:
+    """The first to finish. Each round runs the one that is furthest along, and a challenger beside it.
+
+    Rounds are counted in steps, never timed, so the winner is the same on every machine.
+    """
+    running = [next(entrants)]
+    budget = running[0][0].budget
+    if _advanced(running[0][0], _FIRST_SLICE) is True:
+        return running[0]
+    running += entrants
+    with Progress("Building the diagram") as progress, ThreadPoolExecutor(1) as pool:
+        while True:
+            leader, *others = sorted(running, key=lambda entrant: -entrant[0].progress)
+            # One that has had its chance and is far behind only takes memory from the rest.
+            others = [
+                other
+                for other in others
+                if other[0].steps < _LAST_CHALLENGE or other[0].progress > leader[0].progress - 0.1
+            ]
+            running = [leader, *others]
+            chosen = [
+                leader,
+                *sorted(others, key=lambda other: other[0].steps * 2 ** others.index(other))[:1],
+            ]
+            steps = min(max(_FIRST_SLICE, leader[0].steps // 4), _LONGEST_SLICE)
+            free = budget - sum(machine.memory for machine, _ in running)
+            for machine, _ in chosen:
+                machine.budget = machine.memory + free // len(chosen)
+            beside = [pool.submit(_advanced, machine, steps) for machine, _ in chosen[1:]]
+            outcomes = [_advanced(leader[0], steps), *(future.result() for future in beside)]
+            if True in outcomes:
+                return chosen[outcomes.index(True)]
+            for outcome in outcomes:
+                if isinstance(outcome, TooLargeError):
+                    if not others:
+                        raise outcome
+                    running.pop()
+                    break
+            progress.update(leader[0].progress)
+
+
+def _advanced(machine: Machine, steps: int) -> bool | TooLargeError:
+    try:
+        return machine.advance(steps)
+    except TooLargeError as error:
+        return error.with_traceback(None)
