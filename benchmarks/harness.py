@@ -34,15 +34,11 @@ class Run:
         return f"{self.failure or duration(self['seconds'])}, {size(self.peak)}"
 
 
-def capped(
-    command: list[str], seconds: float, memory: float = MEMORY_CAP, environment: dict | None = None
-) -> Run:
+def capped(command: list[str], seconds: float, memory: float = MEMORY_CAP, environment: dict | None = None) -> Run:
     """The command's last line of output, its wall time and its peak resident memory."""
     with tempfile.TemporaryFile("w+") as output:
         started, failure = time.perf_counter(), None
-        process = subprocess.Popen(
-            command, stdout=output, stderr=output, env=os.environ | (environment or {})
-        )
+        process = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | (environment or {}))
         watched = psutil.Process(process.pid)
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             elapsed = time.perf_counter() - started

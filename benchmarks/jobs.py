@@ -87,9 +87,7 @@ def measures_by_repyability(name: str) -> dict:
 
 def measures(name: str) -> dict:
     rb, (graph, terminals) = warmed_up(), workload(name)
-    return timed(
-        lambda: [max(column.values()) for column in rb.from_graph(graph, terminals).importance().values()][:6]
-    )
+    return timed(lambda: [max(column.values()) for column in rb.from_graph(graph, terminals).importance().values()][:6])
 
 
 def polynomial(name: str) -> dict:
@@ -134,8 +132,7 @@ def zoo() -> dict:
     found = timed(lambda: [rb.from_graph(graph).reliability(0.99) for graph in graphs], 1)
     # Kirchhoff's theorem gives the lowest count of each polynomial, independently.
     trees = [
-        (rb.from_graph(graph).path_counts()[len(graph) - 1], nx.number_of_spanning_trees(graph))
-        for graph in graphs
+        (rb.from_graph(graph).path_counts()[len(graph) - 1], nx.number_of_spanning_trees(graph)) for graph in graphs
     ]
     return found | {"value": len(graphs), "confirmed": sum(abs(a - b) <= 1e-9 * a for a, b in trees)}
 
@@ -153,9 +150,7 @@ def published(name: str) -> dict:
     terminals = case["terminals"] and list(map(tuple, case["terminals"]))
     system = rb.from_graph(graph, terminals, failing=case["failing"], memory="7GB")
     questions = {
-        "reliability": lambda: (
-            abs(system.reliability(float(case["p"])) - float(case["value"])) <= case["tolerance"]
-        ),
+        "reliability": lambda: abs(system.reliability(float(case["p"])) - float(case["value"])) <= case["tolerance"],
         "working_states": lambda: sum(system.path_counts()) == int(case["value"]),
         "minimal_paths": lambda: system.minimal_paths().count() == int(case["value"]),
         "minimal_cuts": lambda: system.minimal_cuts().count() == int(case["value"]),
@@ -169,8 +164,7 @@ def fault_trees(names: list[str], cudd: bool) -> dict:
     rb = warmed_up()
     rb.load(SHARED / "aralia" / "baobab1.xml").unreliability()
     return {
-        name: timed(lambda name=name: rb.load(SHARED / "aralia" / f"{name}.xml").unreliability(), 1)
-        for name in names
+        name: timed(lambda name=name: rb.load(SHARED / "aralia" / f"{name}.xml").unreliability(), 1) for name in names
     }
 
 
@@ -191,9 +185,7 @@ def on_germany50(question: str) -> dict:
 
 def confirmation(name: str, method: str) -> dict:
     system = warmed_up().from_graph(*workload(name))
-    return timed(lambda: system.unreliability(method=method, seconds=100), 1) | {
-        "bdd": system.unreliability()
-    }
+    return timed(lambda: system.unreliability(method=method, seconds=100), 1) | {"bdd": system.unreliability()}
 
 
 def reduction(links: int, terminals: int) -> dict:
@@ -209,21 +201,15 @@ def method_times(family: str, sizes: list[int], seconds: float) -> dict:
     make = {
         "bridges in series": lambda n: rb.catalog.bridges_in_series(n // 5),
         "trees": lambda n: rb.catalog.tree(n + 1),
-        "grids": lambda n: rb.catalog.grid(
-            rows := min(12, round((n / 2) ** 0.5)), (n + rows) // (2 * rows - 1)
-        ),
+        "grids": lambda n: rb.catalog.grid(rows := min(12, round((n / 2) ** 0.5)), (n + rows) // (2 * rows - 1)),
         "random graphs": lambda n: rb.catalog.random_graph(max(4, int(n / 1.2)), n, seed=n),
     }[family]
     ways = {
         m: lambda s, m=m: s.unreliability(0.9, method=m, seconds=seconds)
         for m in ("bdd", "scm", "factoring", "polygon", "sdp", "enumeration")
     }
-    ways |= {
-        m: lambda s, m=m: s.bounds(0.9, method=m).unreliability for m in ("esary-proschan", "bonferroni")
-    }
-    ways["simulation"] = lambda s: s.simulate(0.9, samples=100_000, seed=0, confidence=0.9999).unreliability[
-        1:
-    ]
+    ways |= {m: lambda s, m=m: s.bounds(0.9, method=m).unreliability for m in ("esary-proschan", "bonferroni")}
+    ways["simulation"] = lambda s: s.simulate(0.9, samples=100_000, seed=0, confidence=0.9999).unreliability[1:]
     found = {method: [] for method in ways}
     for method, way in ways.items():
         for n in sizes:

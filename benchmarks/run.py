@@ -34,9 +34,7 @@ def peers() -> None:
         return [name, ours.cell(), *(beside(name, ours, other) for other in others)]
 
     names = ["grid:8", "grid:10", "grid:11", "sndlib/germany50", "gabriel/100/0"]
-    table(
-        "One value, beside the peers", ["Network", "reliabdd", "Graphillion", "RePyability"], map(row, names)
-    )
+    table("One value, beside the peers", ["Network", "reliabdd", "Graphillion", "RePyability"], map(row, names))
     ours = job("polynomial", "grid:10")
     rows = [
         [
@@ -135,16 +133,11 @@ def reach() -> None:
 def startup() -> None:
     def wall(code: str, repeats: int = 7, **environment: str) -> str:
         return duration(
-            min(
-                capped([sys.executable, "-c", code], 60, environment=environment)["wall"]
-                for _ in range(repeats)
-            )
+            min(capped([sys.executable, "-c", code], 60, environment=environment)["wall"] for _ in range(repeats))
         )
 
     bridge = "import reliabdd as rb; rb.catalog.bridge().reliability(0.9)"
-    from_paths = (
-        "import reliabdd as rb; rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}]).reliability(0.9)"
-    )
+    from_paths = "import reliabdd as rb; rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}]).reliability(0.9)"
     with tempfile.TemporaryDirectory() as empty:
         rows = [[f"`import {name}`", wall(f"import {name}")] for name in ("networkx", "reliabdd")]
         rows += [["The bridge from paths", wall(from_paths)], ["The bridge from a graph", wall(bridge)]]
@@ -217,9 +210,7 @@ def fault_trees() -> None:
     ]
     for name in sorted(usual, key=lambda name: -scram[name]["wall"]):
         if len(rows) < 3 or scram[name]["wall"] < ours[0][name]["seconds"]:
-            rows.append(
-                [name, *(duration(run[name]["seconds"]) for run in ours), duration(scram[name]["wall"])]
-            )
+            rows.append([name, *(duration(run[name]["seconds"]) for run in ours), duration(scram[name]["wall"])])
     for name in ("das9701", "nus9601"):
         cells = []
         for cudd in (True, False):
@@ -256,9 +247,7 @@ def run_scram(name: str, seconds: float) -> Run:
             seconds,
         )
         if run.failure is None:
-            run.result["value"] = float(
-                ElementTree.parse(report).find(".//sum-of-products").get("probability")
-            )
+            run.result["value"] = float(ElementTree.parse(report).find(".//sum-of-products").get("probability"))
     return run
 
 
@@ -312,8 +301,7 @@ def time_against_size() -> None:
 
 
 SECTIONS = {
-    section.__name__: section
-    for section in (peers, passes, reach, startup, reference, large, fault_trees, methods)
+    section.__name__: section for section in (peers, passes, reach, startup, reference, large, fault_trees, methods)
 }
 
 if __name__ == "__main__":

@@ -28,9 +28,7 @@ def topology(name: str) -> nx.Graph:
 def collection(group: str) -> list[str]:
     import topohub
 
-    return sorted(
-        f"{group}/{path.stem}" for path in (Path(topohub.__file__).parent / "data" / group).glob("*.json")
-    )
+    return sorted(f"{group}/{path.stem}" for path in (Path(topohub.__file__).parent / "data" / group).glob("*.json"))
 
 
 def far_apart(graph: nx.Graph) -> list:

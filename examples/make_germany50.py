@@ -17,8 +17,6 @@ for u, v, km in source.edges(data="dist"):
 
 nx.write_graphml_xml(graph, here / "germany50.graphml", named_key_ids=True)
 with (here / "germany50.csv").open("w", newline="") as file:
-    file.write(
-        "# SNDlib's germany50, by way of TopoHub. Each q is assumed from the length and is not measured.\n"
-    )
+    file.write("# SNDlib's germany50, by way of TopoHub. Each q is assumed from the length and is not measured.\n")
     rows = [(u, v, link["km"], link["q"]) for u, v, link in graph.edges(data=True)]
     csv.writer(file, lineterminator="\n").writerows([("from", "to", "km", "q"), *rows])

@@ -10,6 +10,8 @@ import networkx as nx
 
 from reliabdd.constructors import from_graph, from_paths
 from reliabdd.errors import ModelError
+from reliabdd.model.description import Description
+from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.lifetimes import weibull
 from reliabdd.model.values import whole_number
 from reliabdd.networks import outputs
@@ -27,25 +29,21 @@ def bridge() -> System:
     >>> rb.catalog.bridge().reliability(0.995)
     0.99994975311875
     """
-    return bridge_network()
+    return System(Description(bridge_network()._description.root, Inventory(map(Entry, range(1, 6)))))
 
 
 def bridge_network(**options: Any) -> System:
     """The same bridge from s to t over a and b. With `failing="both"`, that of Rebaiaia and Ait-Kadi (2017)."""
     graph = nx.Graph()
     graph.add_nodes_from((v, {"pos": at}) for v, at in zip("sabt", [(0, 0), (1, 0.7), (1, -0.7), (2, 0)]))
-    graph.add_edges_from(
-        (*ends, {"component": name}) for name, ends in enumerate(["sa", "sb", "bt", "at", "ab"], 1)
-    )
+    graph.add_edges_from((*ends, {"component": name}) for name, ends in enumerate(["sa", "sb", "bt", "at", "ab"], 1))
     return from_graph(graph, ["s", "t"], **options)
 
 
 def dominant_k4() -> System:
     """Losev's (2025) complete graph from node 1 to node 4, with its Weibull lifetimes."""
     shapes = {(1, 2): 0.2, (1, 3): 0.45, (2, 4): 0.42, (3, 4): 0.52, (2, 3): 0.5, (1, 4): 0.4}
-    return from_graph(nx.complete_graph([1, 2, 3, 4]), [1, 4]).with_values(
-        {e: weibull(a) for e, a in shapes.items()}
-    )
+    return from_graph(nx.complete_graph([1, 2, 3, 4]), [1, 4]).with_values({e: weibull(a) for e, a in shapes.items()})
 
 
 def _from_digits(paths: str) -> System:
@@ -110,9 +108,7 @@ def bridges_in_series(count: int, **options: Any) -> System:
     count = whole_number(count, "count", 1)
     shape = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
     graph = nx.Graph((3 * i + u, 3 * i + v) for i in range(count) for u, v in shape)
-    nx.set_node_attributes(
-        graph, {v: (2 * (v // 3) + (v % 3 > 0), (0, 0.7, -0.7)[v % 3]) for v in graph}, "pos"
-    )
+    nx.set_node_attributes(graph, {v: (2 * (v // 3) + (v % 3 > 0), (0, 0.7, -0.7)[v % 3]) for v in graph}, "pos")
     return from_graph(graph, **({"terminals": [0, 3 * count]} | options))
 
 

@@ -29,9 +29,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _shared_options() -> argparse.ArgumentParser:
     shared = _Parser(add_help=False)
-    shared.add_argument(
-        "files", nargs="+", metavar="FILE", help="the system; an Open-PSA model may have several"
-    )
+    shared.add_argument("files", nargs="+", metavar="FILE", help="the system; an Open-PSA model may have several")
     shared.add_argument("--json", action="store_true", help="print JSON")
     values = shared.add_argument_group("values")
     values.add_argument("--p", help="one reliability for all components, such as 0.99, 99%% or 9/10")
@@ -41,9 +39,7 @@ def _shared_options() -> argparse.ArgumentParser:
     model = shared.add_argument_group("the model")
     model.add_argument("--terminals", nargs="+", metavar="NODE", help="nodes to connect (default: all)")
     model.add_argument("--sources", nargs="+", metavar="NODE", help="nodes, any of which may feed a terminal")
-    model.add_argument(
-        "--failing", choices=["edges", "nodes", "both"], help="default: edges, and nodes with a value"
-    )
+    model.add_argument("--failing", choices=["edges", "nodes", "both"], help="default: edges, and nodes with a value")
     model.add_argument("--perfect", nargs="+", metavar="NAME", help="nodes, or links as A-B, that never fail")
     model.add_argument("--directed", action=argparse.BooleanOptionalAction, help="whether links run one way")
     model.add_argument("--top", metavar="GATE", help="the top gate of a fault tree")
@@ -65,39 +61,25 @@ def _parser() -> argparse.ArgumentParser:
         _shared_options(),
     )
     command = {
-        name: chooser.add_parser(
-            name, parents=[shared], help=text, description=f"Gives {text}.", allow_abbrev=False
-        )
+        name: chooser.add_parser(name, parents=[shared], help=text, description=f"Gives {text}.", allow_abbrev=False)
         for name, text in _COMMANDS.items()
     }
-    command["analyze"].add_argument(
-        "--method", default="bdd", help="bdd, scm, factoring, polygon, sdp or enumeration"
-    )
-    command["analyze"].add_argument(
-        "--bounds", type=float, metavar="TOLERANCE", help="certified bounds instead"
-    )
-    command["polynomial"].add_argument(
-        "--form", choices=["expanded", "bernstein", "failure"], default="expanded"
-    )
-    command["importance"].add_argument(
-        "--fussell-vesely", action="store_true", help="add this costlier measure"
-    )
+    command["analyze"].add_argument("--method", default="bdd", help="bdd, scm, factoring, polygon, sdp or enumeration")
+    command["analyze"].add_argument("--bounds", type=float, metavar="TOLERANCE", help="certified bounds instead")
+    command["polynomial"].add_argument("--form", choices=["expanded", "bernstein", "failure"], default="expanded")
+    command["importance"].add_argument("--fussell-vesely", action="store_true", help="add this costlier measure")
     for name, default in (("importance", None), ("cuts", 1000), ("paths", 1000)):
         command[name].add_argument(
             "--limit", type=int, default=default, metavar="N", help=f"list N (default: {default or 'all'})"
         )
     for name in ("cuts", "paths"):
-        command[name].add_argument(
-            "--likely", action="store_true", help="the likeliest first, not the smallest"
-        )
+        command[name].add_argument("--likely", action="store_true", help="the likeliest first, not the smallest")
     for name in ("check", "report"):
         command[name].add_argument(
             "--seconds", type=float, metavar="S", help="for each method (default: 60 for factoring, else 5)"
         )
     command["convert"].add_argument("-o", "--output", metavar="FILE", help="default: the last FILE")
-    command["report"].add_argument(
-        "-o", "--output", metavar="FILE", default="report.html", help="default: report.html"
-    )
+    command["report"].add_argument("-o", "--output", metavar="FILE", default="report.html", help="default: report.html")
     return parser
 
 
@@ -116,9 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (Error, MemoryError) as error:
         from reliabdd.commands import message_for_shell
 
-        print(
-            f"reliabdd: {message_for_shell(str(error) or 'out of memory: lower --memory')}", file=sys.stderr
-        )
+        print(f"reliabdd: {message_for_shell(str(error) or 'out of memory: lower --memory')}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("reliabdd: interrupted", file=sys.stderr)

@@ -121,9 +121,7 @@ def _importance(system: System, options: Namespace) -> Outcome:
 def _sets(system: System, options: Namespace) -> Outcome:
     family = system.minimal_cuts() if options.command == "cuts" else system.minimal_paths()
     limit, sizes = whole_number(options.limit, "--limit", 0), family.count_by_size()
-    chosen: list[Any] = (
-        family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
-    )
+    chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
     listed = [sorted(members, key=sort_key) for members in chosen]
     lines = ["{" + ", ".join(map(label, members)) + "}" for members in listed]
     data = {"count": sum(sizes.values()), "count_by_size": sizes, "sets": listed}

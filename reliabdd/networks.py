@@ -31,9 +31,7 @@ def outputs(G: Any, sources: Iterable[Name], targets: Iterable[Name], **options:
     p**3
     """
     starts = name_list(sources, "sources")
-    return {
-        target: from_graph(G, [target], sources=starts, **options) for target in name_list(targets, "targets")
-    }
+    return {target: from_graph(G, [target], sources=starts, **options) for target in name_list(targets, "targets")}
 
 
 def all_pairs(

@@ -135,17 +135,13 @@ class System:
         """The chance of working, for each count of working components in each group of `types`."""
         return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
 
-    def birnbaum(
-        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "bdd"
-    ) -> dict[Name, Any]:
+    def birnbaum(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "bdd") -> dict[Name, Any]:
         """∂R/∂p of every component. `method="paths"` takes it from the minimal paths, as a check."""
         values = assign(self._inventory, p, q, t)
         if method not in ("bdd", "paths"):
             raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
         if method == "paths":
-            return self._inventory.by_name(
-                map(values.shaped, methods.birnbaum_from_paths(self._description, values))
-            )
+            return self._inventory.by_name(map(values.shaped, methods.birnbaum_from_paths(self._description, values)))
         return self._inventory.by_name(map(values.shaped, probability.gradient(self._compiled.tree, values)))
 
     def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> Importance:
@@ -186,9 +182,7 @@ class System:
         """
         values = assign(self._inventory, p, q, t)
         if method != "diagram":
-            return methods.classical_bounds(
-                self._description, values, method, whole_number(order, "order", 1)
-            )
+            return methods.classical_bounds(self._description, values, method, whole_number(order, "order", 1))
         tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
         return certified_bounds(self._compiled.tree, values, tolerance)
 
@@ -213,9 +207,7 @@ class System:
         values = assign(self._inventory, p, q, t)
         return methods.cross_check(self._description, values, lambda: self._probability(values), seconds)
 
-    def reduce(
-        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm"
-    ) -> methods.Reduction:
+    def reduce(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm") -> methods.Reduction:
         """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
         return methods.reduce(self._description, assign(self._inventory, p, q, t), method)
 
@@ -237,9 +229,7 @@ class System:
 
     def dominant(self, p: Any = None, *, q: Any = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that."""
-        return dominance(
-            self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q)
-        )
+        return dominance(self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q))
 
     def uncertainty(
         self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
@@ -252,9 +242,7 @@ class System:
     def with_values(self, p: Any = None, *, q: Any = None) -> "System":
         """The same structure, with these values stored."""
         values = overridden(self._inventory, p, q)
-        inventory = Inventory(
-            entry._replace(value=value) for entry, value in zip(self._inventory.entries, values)
-        )
+        inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
         return System(replace(self._description, inventory=inventory), self._compiled)
 
     def substitute(self, parts: Mapping[Name, Any]) -> "System":
@@ -271,14 +259,10 @@ class System:
             self._description.root,
             lambda node: new[index[node.detail]][0] if index[node.detail] in new else node,
         )
-        inventory = Inventory(
-            new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries)
-        )
+        inventory = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries))
         order = self._description.order
         return System(
-            Description(
-                root, inventory, order if isinstance(order, str) else "auto", self._description.memory
-            )
+            Description(root, inventory, order if isinstance(order, str) else "auto", self._description.memory)
         )
 
     def to_dd(self, manager: Any = None) -> Any:
@@ -319,21 +303,15 @@ class System:
     def _symbols(self) -> list[Any]:
         import sympy
 
-        return list(
-            map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}"))
-        )
+        return list(map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}")))
 
-    def _probability(
-        self, values: Assignment, method: str = "bdd", seconds: float | None = None
-    ) -> tuple[Any, Any]:
+    def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
         if method == "bdd":
             return probability.probability(self._compiled.tree, values)
         return methods.probability(self._description, values, method, seconds)
 
     def _ageing(self, p: Any, q: Any, purpose: str) -> Ageing:
-        return Ageing(
-            self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
-        )
+        return Ageing(self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose)
 
 
 def _unpickled(*fields: Any) -> System:
@@ -347,9 +325,7 @@ def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
     if isinstance(part, bool):
         return WORKS if part else FAILS, Inventory(())
     if isinstance(part, list | set) or hasattr(part, "__next__"):
-        raise ModelError(
-            f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)"
-        )
+        raise ModelError(f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)")
     if hasattr(part, "is_multigraph"):
         raise ModelError("a part is a name or a System, not a graph: use from_graph first")
     return leaf(checked_name(part)), Entry(part)
@@ -359,8 +335,6 @@ def combined(gate: Node, parts: Iterable[Any]) -> Description:
     """A gate like `gate`, over these parts, under the smallest memory budget that any of them has."""
     listed = list(parts)
     pairs = list(map(as_part, listed))
-    budgets = [
-        part._description.memory for part in listed if isinstance(part, System) and part._description.memory
-    ]
+    budgets = [part._description.memory for part in listed if isinstance(part, System) and part._description.memory]
     root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
     return Description(root, Inventory([entry for _, entry in pairs]), "auto", min(budgets, default=None))

@@ -45,9 +45,7 @@ class Case:
         return {up for up in self.states if self.works(up)}
 
     def chance(self, states, p):
-        return sum(
-            (math.prod(x if name in up else 1 - x for name, x in p.items()) for up in states), Fraction(0)
-        )
+        return sum((math.prod(x if name in up else 1 - x for name, x in p.items()) for up in states), Fraction(0))
 
     def reliability(self, p):
         return self.chance(self.working, p)
@@ -85,18 +83,12 @@ def random_network(seed, most=9, directed=None):
     graph = [[nx.Graph, nx.MultiGraph], [nx.DiGraph, nx.MultiDiGraph]][directed][multi]()
     failing = rng.choice([None, None, "edges", "nodes", "both"])
     count = rng.randint(2, {"nodes": most, "both": 4}.get(failing, 6))
-    nodes = rng.sample(
-        [0, 1, 2, 3, "a", "b", "c", ("x", "y"), 2.5, frozenset({9}), "d", "e", "f", "g"], count
-    )
+    nodes = rng.sample([0, 1, 2, 3, "a", "b", "c", ("x", "y"), 2.5, frozenset({9}), "d", "e", "f", "g"], count)
     graph.add_nodes_from(nodes)
     valued = set(rng.sample(nodes, rng.choice([0, 0, 1, 2])))
     nx.set_node_attributes(graph, dict.fromkeys(valued, 0.5), "p")
     down_nodes = {None: valued, "edges": set()}.get(failing, set(nodes))
-    links = (
-        rng.randint(count, 2 * count)
-        if failing == "nodes"
-        else most - len(down_nodes) - rng.choice([0, 0, 1, 3])
-    )
+    links = rng.randint(count, 2 * count) if failing == "nodes" else most - len(down_nodes) - rng.choice([0, 0, 1, 3])
     for _ in range(links):
         ends = rng.sample(nodes, 2) if rng.random() < 0.95 else [rng.choice(nodes)] * 2
         graph.add_edge(
@@ -108,9 +100,7 @@ def random_network(seed, most=9, directed=None):
         for e in (graph.edges(keys=True, data=True) if multi else graph.edges(data=True))
     }
     perfect = [x for x in [*nodes, *edges] if rng.random() < 0.1]
-    terminals = rng.choice(
-        [None, rng.sample(nodes, 2), rng.sample(nodes, 2), rng.sample(nodes, rng.randint(1, count))]
-    )
+    terminals = rng.choice([None, rng.sample(nodes, 2), rng.sample(nodes, 2), rng.sample(nodes, rng.randint(1, count))])
     sources = rng.sample(nodes, rng.randint(1, 2)) if rng.random() < 0.25 else None
 
     def works(up):
@@ -133,9 +123,7 @@ def random_sets(seed):
     rng = random.Random(seed)
     sets = [set(rng.sample(range(8), rng.randint(1, 4))) for _ in range(rng.randint(1, 7))]
     if seed % 2:
-        return Case(
-            lambda order: rb.from_paths(sets, order=order), lambda up: any(s <= up for s in sets), rng
-        )
+        return Case(lambda order: rb.from_paths(sets, order=order), lambda up: any(s <= up for s in sets), rng)
     return Case(lambda order: rb.from_cuts(sets, order=order), lambda up: all(s & up for s in sets), rng)
 
 
@@ -152,9 +140,7 @@ def random_blocks(seed, negations=False):
             parts.append((~rb.series(*systems), lambda up, f=tests: not f[0](up)))
         elif kind == "bridge":
             paths = [(0, 3), (1, 2), (0, 4, 2), (1, 4, 3)]
-            parts.append(
-                (rb.bridge(*systems), lambda up, f=tests, s=paths: any(all(f[i](up) for i in p) for p in s))
-            )
+            parts.append((rb.bridge(*systems), lambda up, f=tests, s=paths: any(all(f[i](up) for i in p) for p in s)))
         else:
             k = {"series": len(chosen), "parallel": 1}.get(kind, rng.randint(0, len(chosen)))
             system = rb.k_of_n(k, *systems) if kind == "k_of_n" else getattr(rb, kind)(*systems)
@@ -179,9 +165,7 @@ def random_fault_tree(seed):
     names, gates = [*"abcdefg"], {}
     for i in range(rng.randint(2, 7)):
         kind = rng.choice(["and", "or", "and", "or", 2, *(list(_CONNECTIVES) if seed % 2 else [])])
-        inputs = rng.sample(
-            names[-6:] if i % 2 else names, {"not": 1, "imply": 2}.get(kind, rng.randint(2, 4))
-        )
+        inputs = rng.sample(names[-6:] if i % 2 else names, {"not": 1, "imply": 2}.get(kind, rng.randint(2, 4)))
         gates[f"g{i}"] = kind, [rng.random() < 0.5 if rng.random() < 0.04 else x for x in inputs]
         names.append(f"g{i}")
 

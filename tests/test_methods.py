@@ -216,9 +216,7 @@ def test_simulation_is_sound_when_no_failure_is_drawn():
 def executor(request):
     if request.param == "dask":
         distributed = pytest.importorskip("distributed")
-        cluster = distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-        )
+        cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
         with cluster, distributed.Client(cluster) as client:
             yield client.get_executor()
     else:
@@ -234,13 +232,9 @@ def test_executors_change_no_result(executor):
     from scipy import stats
 
     grid, graph = rb.catalog.grid(4), nx.wheel_graph(5)
-    assert grid.simulate(0.8, samples=300_000, seed=5, executor=executor) == grid.simulate(
-        0.8, samples=300_000, seed=5
-    )
+    assert grid.simulate(0.8, samples=300_000, seed=5, executor=executor) == grid.simulate(0.8, samples=300_000, seed=5)
     assert rb.all_pairs(graph, 0.9, executor=executor) == rb.all_pairs(graph, 0.9)
-    spreads = [
-        grid.uncertainty(stats.beta(30, 1.5), samples=20_000, seed=3, executor=e) for e in (executor, None)
-    ]
+    spreads = [grid.uncertainty(stats.beta(30, 1.5), samples=20_000, seed=3, executor=e) for e in (executor, None)]
     assert np.array_equal(spreads[0].samples, spreads[1].samples)
 
 
@@ -298,9 +292,7 @@ def test_methods_share_no_code_with_the_diagram():
                 assert not getattr(node, "level", 0)
                 base = getattr(node, "module", None)
                 names = (
-                    [base, *(f"{base}.{alias.name}" for alias in node.names)]
-                    if base
-                    else [a.name for a in node.names]
+                    [base, *(f"{base}.{alias.name}" for alias in node.names)] if base else [a.name for a in node.names]
                 )
                 files = (ROOT / f"{name.replace('.', '/')}.py" for name in names)
                 pending += [file for file in files if file.exists() and file not in seen]

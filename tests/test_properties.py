@@ -72,9 +72,7 @@ def test_arrays_and_symbols(seed):
     assert system.birnbaum(arrays)[first] == pytest.approx([float(case.birnbaum(p)[first]) for p in columns])
     p = columns[0]
     assert system.reliability(p | {first: x}).subs(x, p[first]) == case.reliability(p)
-    assert {
-        name: s.subs(x, p[first]) for name, s in system.birnbaum(p | {first: x}).items()
-    } == case.birnbaum(p)
+    assert {name: s.subs(x, p[first]) for name, s in system.birnbaum(p | {first: x}).items()} == case.birnbaum(p)
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -85,9 +83,7 @@ def test_tiny_probabilities_keep_their_precision(seed):
     assert case.system.unreliability(q=q) == close(float(1 - case.reliability(exact)))
     if case.is_coherent():
         assert case.system.birnbaum(q=q) == close(floats(case.birnbaum(exact)), rel=1e-11)
-        assert case.system.birnbaum(q) == close(
-            floats(case.birnbaum({x: 1 - p for x, p in exact.items()})), rel=1e-11
-        )
+        assert case.system.birnbaum(q) == close(floats(case.birnbaum({x: 1 - p for x, p in exact.items()})), rel=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -147,9 +143,7 @@ def test_importance_measures_equal_their_definitions(seed):
     sizes = [abs(x) for x in exact["birnbaum"].values()]
     assert sizes == sorted(sizes, reverse=True)
     if any(sizes):
-        assert list(exact["cumulative_share"].values()) == [
-            sum(sizes[: k + 1]) / sum(sizes) for k in range(len(p))
-        ]
+        assert list(exact["cumulative_share"].values()) == [sum(sizes[: k + 1]) / sum(sizes) for k in range(len(p))]
     tripled = {name: case.reliability(p | {name: 1 - (1 - p[name]) ** 3}) for name in p}
     assert system.redundancy(3, p) == tripled
 
@@ -166,17 +160,11 @@ def test_dominant_links_agree_with_the_listed_paths(seed):
             case.system.dominant(lifetimes)
         return
     alpha = min(max(shape[name] for name in path) for path in paths)
-    worst = [
-        {name for name in path if shape[name] == alpha}
-        for path in paths
-        if max(map(shape.get, path)) == alpha
-    ]
+    worst = [{name for name in path if shape[name] == alpha} for path in paths if max(map(shape.get, path)) == alpha]
     weights = [sum(scale[name] ** -alpha for name in links) for links in worst]
     found = case.system.dominant(lifetimes)
     assert (found.alpha, found.beta) == (alpha, min(weights))
-    assert found.components == {
-        name for links, w in zip(worst, weights) if w == min(weights) for name in links
-    }
+    assert found.components == {name for links, w in zip(worst, weights) if w == min(weights) for name in links}
 
 
 @pytest.mark.parametrize("seed", range(60))

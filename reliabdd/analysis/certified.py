@@ -30,9 +30,7 @@ class _Round:
         worst = list(zip(values.works, values.fails))
         best = list(worst)
         for module in self.tree.modules:
-            low, high = self._module(
-                module, [worst[i] for i in module.inputs], [best[i] for i in module.inputs]
-            )
+            low, high = self._module(module, [worst[i] for i in module.inputs], [best[i] for i in module.inputs])
             worst.append(low)
             best.append(high)
             self.rounding += 2.0**-51 * (len(module.inputs) + 4)
@@ -82,9 +80,7 @@ def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | No
             warnings.warn(note, stacklevel=3)
             return replace(bounds, converged=False, note=note)
         if bounds.width <= 4 * attempt.rounding:
-            return replace(
-                bounds, converged=False, note=f"Floating-point rounding ended the search {reached}."
-            )
+            return replace(bounds, converged=False, note=f"Floating-point rounding ended the search {reached}.")
         if tolerance is None and attempt.states > _DEFAULT_STATES / 3:
             return replace(bounds, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
         history.append((threshold, bounds.width, attempt.states))

@@ -54,7 +54,5 @@ class Compiled:
             if min(slopes) < -1e-12:
                 return None, repr(self._description.inventory.names[int(np.argmin(slopes))])
         modules = self.single.modules
-        monotone = all(
-            m.kind != "not" and (not m.source or is_monotone(m.diagram, self.tree.budget)) for m in modules
-        )
+        monotone = all(m.kind != "not" and (not m.source or is_monotone(m.diagram, self.tree.budget)) for m in modules)
         return self.single if monotone else None, "a component"

@@ -40,18 +40,14 @@ def _shape_and_weight(name: Name, amount: Any) -> tuple[float, float]:
         return float(shape), float(scale) ** -float(shape)
     if isinstance(amount, Exponential) and not amount.is_symbolic:
         return float(amount.rate > 0), float(amount.rate)
-    raise ModelError(
-        f"dominant needs Weibull lifetimes with numeric parameters, but {name!r} has {amount!r:.60}"
-    )
+    raise ModelError(f"dominant needs Weibull lifetimes with numeric parameters, but {name!r} has {amount!r:.60}")
 
 
 def dominance(tree: ModuleTree, names: tuple[Name, ...], values: list[Value]) -> Dominance:
     laws = [_shape_and_weight(name, value.amount) for name, value in zip(names, values)]
     alpha = cheapest(tree, [shape for shape, _ in laws], np.maximum)[-1]
     if alpha in (0, np.inf):
-        raise ModelError(
-            f"this system never {'works' if alpha else 'fails'}, so nothing dominates its lifetime"
-        )
+        raise ModelError(f"this system never {'works' if alpha else 'fails'}, so nothing dominates its lifetime")
     best = cheapest(
         tree,
         [weight if shape == alpha else 0.0 if shape < alpha else np.inf for shape, weight in laws],

@@ -42,9 +42,7 @@ def cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
     for slot, form in reversed(cuts.forms.items()):
         inputs = tree.module(slot).inputs
         if isinstance(form, str):
-            others = (
-                products_of_others([fails[i] for i in inputs], 1) if form == "product" else [1] * len(inputs)
-            )
+            others = products_of_others([fails[i] for i in inputs], 1) if form == "product" else [1] * len(inputs)
         else:
             threads = min(2, core_count()) if form.size > _THREADED_NODES else 1
             task = partial(others_failed, form, inputs)

@@ -99,9 +99,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Any]]):
                 return [self._ratio(risk, self._risk_given(i, working=True)) for i in range(len(slopes))]
             case "fussell_vesely":
                 self._compiled.coherent_tree("Fussell-Vesely importance")
-                return [
-                    self._ratio(x, risk) for x in cut_set_probabilities(self._compiled.family(True), values)
-                ]
+                return [self._ratio(x, risk) for x in cut_set_probabilities(self._compiled.family(True), values)]
         running: list[Any] = [0] * len(slopes)
         total: Any = 0
         for i in self._ranks:

@@ -39,12 +39,8 @@ class Ageing:
             self._lifetimes.append(law)
         self._distinct: list[Lifetime] = [law for law in known.values() if law is not None]
         if names and not self._distinct:
-            raise ModelError(
-                f"{purpose} needs lifetimes, such as exponential(rate), but all values are fixed"
-            )
-        self._symbolic = any(law.is_symbolic for law in self._distinct) or any(
-            is_symbolic(v.amount) for v in values
-        )
+            raise ModelError(f"{purpose} needs lifetimes, such as exponential(rate), but all values are fixed")
+        self._symbolic = any(law.is_symbolic for law in self._distinct) or any(is_symbolic(v.amount) for v in values)
 
     def _at(self, t: Any) -> tuple[Any, Any]:
         values = assign_values(self._values, self._names, t)
@@ -72,27 +68,18 @@ class Ageing:
         values = assign_values(self._values, self._names, t)
         if len(set(values.works)) == 1 and values.works[0].has(t):
             factors = values.works[:1]
-            terms = [
-                ((k,), sympy.Integer(int(c)))
-                for k, c in enumerate(reliability_polynomial(self._tree).coeffs())
-            ]
+            terms = [((k,), sympy.Integer(int(c))) for k, c in enumerate(reliability_polynomial(self._tree).coeffs())]
         else:
             try:
                 ring = Polynomials(values.works, values.fails)
-                works = algebraic.probability(
-                    self._tree, ring.works, algebraic.Ring(ring.one, ring.before_product)
-                )
+                works = algebraic.probability(self._tree, ring.works, algebraic.Ring(ring.one, ring.before_product))
                 factors, terms = ring.generators, ring.terms(works)
             except TooLargeError:
                 raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None
-        rate_of = {
-            law.formula(t): sympy.sympify(law.rate) for law in self._distinct if isinstance(law, Exponential)
-        }
+        rate_of = {law.formula(t): sympy.sympify(law.rate) for law in self._distinct if isinstance(law, Exponential)}
         by_rate: dict[Any, Any] = {}
         for powers, coefficient in terms:
-            rate = sympy.Add(
-                *(k * rate_of[factor] for factor, k in zip(factors, powers) if factor in rate_of)
-            )
+            rate = sympy.Add(*(k * rate_of[factor] for factor, k in zip(factors, powers) if factor in rate_of))
             fixed = sympy.Mul(*(factor**k for factor, k in zip(factors, powers) if factor not in rate_of))
             by_rate[rate] = by_rate.get(rate, 0) + coefficient * fixed
         if by_rate.pop(sympy.Integer(0), 0) != 0:
@@ -101,9 +88,7 @@ class Ageing:
             return sympy.Add(*(weight / rate for rate, weight in by_rate.items()))
         if any(isinstance(value.amount, float) for value in self._values):
             return self._in_floats().mttf()
-        return sum(
-            (Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0)
-        )
+        return sum((Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0))
 
     def _in_floats(self) -> "Ageing":
         values = [
@@ -125,15 +110,11 @@ class Ageing:
         times = np.atleast_1d(time).ravel()
         works = self._at(times)[0]
         if (works < 1e-300).any():
-            raise ModelError(
-                f"the hazard is undefined at t={times[works < 1e-300].min():g}, where R(t) is 0 in floats"
-            )
+            raise ModelError(f"the hazard is undefined at t={times[works < 1e-300].min():g}, where R(t) is 0 in floats")
         with np.errstate(all="ignore"):
             density = {id(law): law.density(times) for law in self._distinct}
             slopes = gradient(self._tree, assign_values(self._values, self._names, times))
-            parts = [
-                slope * density[id(law)] for slope, law in zip(slopes, self._lifetimes) if law is not None
-            ]
+            parts = [slope * density[id(law)] for slope, law in zip(slopes, self._lifetimes) if law is not None]
         hazard = np.sum([np.zeros(len(times)), *parts], axis=0) / works
         if (at_start := np.isnan(hazard) & (times == 0)).any():
             hazard[at_start] = self._initial_hazard()
@@ -142,18 +123,12 @@ class Ageing:
     def _initial_hazard(self) -> float:
         """An infinite density times an importance of zero: the limit is that of a power of t."""
         nearer, near = self.hazard(np.array([1e-200, 1e-150]))
-        return (
-            float(nearer) if math.isclose(nearer, near, rel_tol=1e-9) else math.inf if nearer > near else 0.0
-        )
+        return float(nearer) if math.isclose(nearer, near, rel_tol=1e-9) else math.inf if nearer > near else 0.0
 
     def time_to(self, reliability: Any) -> Any:
         if np.ndim(reliability):
             return np.vectorize(self.time_to, otypes=[float])(reliability)
-        if (
-            isinstance(reliability, bool)
-            or not isinstance(reliability, Real)
-            or not 0 < float(reliability) <= 1
-        ):
+        if isinstance(reliability, bool) or not isinstance(reliability, Real) or not 0 < float(reliability) <= 1:
             raise ModelError(f"time_to needs a reliability in (0, 1], not {reliability!r}")
         if self._symbolic:
             raise ModelError("time_to needs numbers, not symbols")

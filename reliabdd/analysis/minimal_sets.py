@@ -56,11 +56,7 @@ class Family(Tabular):
         values = assign(self._inventory, p, q, t).single("most_likely")
         chances, others = (values.fails, values.works) if self._cuts else (values.works, values.fails)
         costs = [
-            -math.log1p(-other)
-            if other < 0.5
-            else -math.log(chance)
-            if float(chance)
-            else _COST_OF_IMPOSSIBLE
+            -math.log1p(-other) if other < 0.5 else -math.log(chance) if float(chance) else _COST_OF_IMPOSSIBLE
             for chance, other in zip(chances, others)
         ]
         found = []

@@ -104,21 +104,15 @@ def polynomial(tree: ModuleTree, form: str) -> Any:
 def signature(tree: ModuleTree) -> list[Fraction]:
     n, counts = tree.components, path_counts(tree)
     if counts[0] or not counts[n]:
-        raise ModelError(
-            f"this system {'never fails' if counts[0] else 'never works'}, so it has no signature"
-        )
-    surviving = [
-        Fraction(count, math.comb(n, k)) if count else Fraction(0) for k, count in enumerate(counts)
-    ][::-1]
+        raise ModelError(f"this system {'never fails' if counts[0] else 'never works'}, so it has no signature")
+    surviving = [Fraction(count, math.comb(n, k)) if count else Fraction(0) for k, count in enumerate(counts)][::-1]
     return [before - after for before, after in zip(surviving, surviving[1:])]
 
 
 def survival_signature(tree: ModuleTree, inventory: Inventory, types: Any) -> dict[tuple[int, ...], Fraction]:
     if isinstance(types, str) or not hasattr(types, "__iter__"):
         raise ModelError(f"types must be a list of groups of components, not {types!r}")
-    groups = [
-        name_list(group, "each type") for group in (types.values() if hasattr(types, "values") else types)
-    ]
+    groups = [name_list(group, "each type") for group in (types.values() if hasattr(types, "values") else types)]
     type_of: dict[int, int] = {}
     for kind, group in enumerate(groups):
         for name in group:

@@ -46,15 +46,11 @@ def integral_over_time(survival: Callable[[np.ndarray], np.ndarray], landmarks: 
         )
         coarse = np.concatenate([first[~good], second[~good]])
         if len(left) > _MOST_PANELS:
-            raise TooLargeError(
-                "R(t) is too rough to integrate: sum reliability() over your own times instead"
-            )
+            raise TooLargeError("R(t) is too rough to integrate: sum reliability() over your own times instead")
     return float(settled)
 
 
-def _tail(
-    integrand: Callable[[np.ndarray], np.ndarray], edges: np.ndarray
-) -> tuple[np.ndarray, float] | None:
+def _tail(integrand: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> tuple[np.ndarray, float] | None:
     """The edges, extended until the rest is negligible or a plain power law; None if it diverges."""
     peak = integrand(edges).max()
     while True:

@@ -27,9 +27,7 @@ def summary(description: Description) -> Table:
         if network.directed or not set(network.sources) <= set(network.terminals) or len(network.sources) > 1:
             rows.append(["sources", _listed([network.nodes[v] for v in network.sources])])
         everyone = len(network.terminals) == len(network.nodes)
-        rows.append(
-            ["terminals", "all nodes" if everyone else _listed([network.nodes[v] for v in network.terminals])]
-        )
+        rows.append(["terminals", "all nodes" if everyone else _listed([network.nodes[v] for v in network.terminals])])
     elif root.label is not None:
         shape = f"fault tree {label(root.label)}"
     elif description.on_dd:

@@ -73,9 +73,7 @@ def propagate(
     uncertain = {i: (names[i], *value) for i, value in enumerate(values) if is_distribution(value.amount)}
     rest = [Value("p", 1.0) if i in uncertain else value for i, value in enumerate(values)]
     fixed = assign_values(rest, names, t).single("uncertainty").floats()
-    built = replace(
-        tree, modules=[m._replace(source=Ready(m.diagram)) if m.source else m for m in tree.modules]
-    )
+    built = replace(tree, modules=[m._replace(source=Ready(m.diagram)) if m.source else m for m in tree.modules])
     size = max(64, _BATCH_NUMBERS // max(64, len(values)))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
@@ -95,8 +93,6 @@ def _batch(
         try:
             drawn = checked_value(side, distribution.rvs(size=size, random_state=generator), name).amount
         except ModelError as error:
-            raise ModelError(
-                f"a sample of {error}: uncertainty needs distributions of probabilities"
-            ) from None
+            raise ModelError(f"a sample of {error}: uncertainty needs distributions of probabilities") from None
         works[i], fails[i] = (drawn, 1 - drawn) if side == "p" else (1 - drawn, drawn)
     return np.array(numeric.probability(tree, Assignment("array", works, fails, (size,))))

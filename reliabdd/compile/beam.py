@@ -130,9 +130,7 @@ def beam_search(
             new_rims = np.empty((beam, min(count, room + largest_degree), 2), np.int32)
             new_facts, taken = np.empty((beam, 4), np.int64), np.empty(beam, np.int64)
             seen = np.zeros(1 << (2 * beam).bit_length(), np.int64)
-            kept = _extend(
-                *graph, keys, rims, facts, waiting, moves, ranked, seen, new_rims, new_facts, taken
-            )
+            kept = _extend(*graph, keys, rims, facts, waiting, moves, ranked, seen, new_rims, new_facts, taken)
             rims, facts, costs = new_rims[:kept], new_facts[:kept], scores[taken[:kept], 1]
             history.append(moves[taken[:kept]])
             progress.update(placed / count)

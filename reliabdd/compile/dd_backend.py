@@ -56,18 +56,14 @@ def run_on_dd(program: Program, output: int, order: Sequence[int], sift: bool, b
             function = None
     if function is None:
         if sift:
-            raise TooLargeError(
-                f"this diagram is too large for sifting ({most:,} nodes at most): use order='auto'"
-            )
+            raise TooLargeError(f"this diagram is too large for sifting ({most:,} nodes at most): use order='auto'")
         return None
     if sift and len(names) > 1:
         manager.reorder()
     return read_function(function, [int(manager.var_at_level(level)[1:]) for level in range(len(names))])
 
 
-def _executed(
-    manager: Any, program: Program, output: int, names: list[str], most: int, sift_by_hand: bool
-) -> Any:
+def _executed(manager: Any, program: Program, output: int, names: list[str], most: int, sift_by_hand: bool) -> Any:
     results = {0: manager.false} | {i: manager.var(name) for i, name in enumerate(names, 1)}
     instructions = program.instructions().tolist()
     last_use = {literal >> 1: at for at, row in enumerate(instructions) for literal in row}

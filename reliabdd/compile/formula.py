@@ -14,9 +14,7 @@ from reliabdd.diagram.tree import Source
 
 
 class FormulaSource(Source):
-    def __init__(
-        self, formula: Formula, heuristic: str, ranks: list[int] | None, on_dd: bool, budget: int
-    ) -> None:
+    def __init__(self, formula: Formula, heuristic: str, ranks: list[int] | None, on_dd: bool, budget: int) -> None:
         self._formula, self._heuristic, self._ranks = formula, heuristic, ranks
         self._on_dd, self._budget = on_dd, budget
 
@@ -95,9 +93,7 @@ def _woven(formula: Formula) -> list[int]:
     order = depth_first(formula)
     rank = {leaf + 1: float(place) for place, leaf in enumerate(order)}
     placed: set[int] = set()
-    for gate in sorted(
-        (gate for gate in formula.gates if gate.kind == "core"), key=lambda gate: -len(gate.inputs)
-    ):
+    for gate in sorted((gate for gate in formula.gates if gate.kind == "core"), key=lambda gate: -len(gate.inputs)):
         leaves = [leaf + 1 for child in gate.inputs for leaf in depth_first(formula._replace(root=child))]
         known = [leaf for leaf in leaves if leaf in placed]
         if 2 * len(known) > len(leaves):

@@ -75,9 +75,7 @@ class _Search:
         homes[-32:] = 0
         for start in range(0, count, chunk):
             stop = min(start + chunk, count)
-            fates = (
-                self._fates.take(2 * (stop - start)) if children is None else children[2 * start : 2 * stop]
-            )
+            fates = self._fates.take(2 * (stop - start)) if children is None else children[2 * start : 2 * stop]
             states = old[start * stride : stop * stride]
             self._rule.successors(number, states, stride, keys, fates)
             if step.memory_bit is not None:
@@ -90,9 +88,7 @@ class _Search:
             yield slice(start, stop), fates
         self.states = new
 
-    def _follow_memory(
-        self, step: Step, bit: int, states: np.ndarray, keys: np.ndarray, fates: np.ndarray
-    ) -> None:
+    def _follow_memory(self, step: Step, bit: int, states: np.ndarray, keys: np.ndarray, fates: np.ndarray) -> None:
         """Note a shared component's state, or void the successor that contradicts the note."""
         word, mask = self._rule.words + bit // 63, 1 << bit % 63
         notes = keys[word :: self.stride][: len(fates)]
@@ -169,9 +165,7 @@ def _grown(array: np.ndarray, size: int) -> np.ndarray:
     return larger
 
 
-def sweep(
-    plan: Schedule, works: list[float], fails: list[float], threshold: float | None, budget: int
-) -> Enclosure:
+def sweep(plan: Schedule, works: list[float], fails: list[float], threshold: float | None, budget: int) -> Enclosure:
     """The probability from two layers of weighted states. With a `threshold`, lighter states are dropped."""
     search = _Search(plan, budget)
     most = max(1, min(budget // (search.bytes_per_state + 48), _MOST_STATES))

@@ -35,9 +35,7 @@ def _diagram_function(diagram: Any, inputs: list[Any], manager: Any) -> Any:
     try:
         for variable, own, low, high in diagram.layers(upwards=True):
             pairs = zip(low.tolist(), high.tolist())
-            cells.update(
-                enumerate([manager.ite(inputs[variable], cells[b], cells[a]) for a, b in pairs], own.start)
-            )
+            cells.update(enumerate([manager.ite(inputs[variable], cells[b], cells[a]) for a, b in pairs], own.start))
     except RecursionError:
         raise TooLargeError("without CUDD, dd cannot reorder so deep a diagram: give no manager") from None
     return cells[diagram.root]
@@ -46,9 +44,7 @@ def _diagram_function(diagram: Any, inputs: list[Any], manager: Any) -> Any:
 def structure_of(function: Any) -> tuple[Node, Inventory]:
     """The structure of a `dd` function, over all variables of its manager, in their order."""
     if not all(hasattr(function, field) for field in ("bdd", "low", "high", "negated")):
-        raise ModelError(
-            f"from_dd needs a function of dd.cudd or dd.autoref, not a {type(function).__name__}"
-        )
+        raise ModelError(f"from_dd needs a function of dd.cudd or dd.autoref, not a {type(function).__name__}")
     names = [function.bdd.var_at_level(level) for level in range(len(function.bdd.vars))]
     leaves = [leaf(name) for name in names]
     diagram = read_function(function, range(len(names)))

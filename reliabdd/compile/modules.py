@@ -129,8 +129,6 @@ def _group_independent(circuit: Circuit, node: int, dates: _Dates, is_module: bo
         else:
             entangled += cluster
     if private:
-        regrouped = (
-            private if is_module else [joined(private), *(inputs[place] for place in sorted(entangled))]
-        )
+        regrouped = private if is_module else [joined(private), *(inputs[place] for place in sorted(entangled))]
         circuit.gates[node] = Gate("and", tuple(regrouped))
     return created

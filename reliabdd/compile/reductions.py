@@ -110,9 +110,7 @@ def _contracted(
         if literal == TRUE and vertex[tail] == TRUE and vertex[head] == TRUE:
             parent[find(head)] = find(tail)
     merged = [find(v) for v in range(len(vertex))]
-    links = [
-        (merged[tail], merged[head], literal) for tail, head, literal in links if merged[tail] != merged[head]
-    ]
+    links = [(merged[tail], merged[head], literal) for tail, head, literal in links if merged[tail] != merged[head]]
     return links, merged[source], {merged[terminal] for terminal in terminals}
 
 
@@ -162,9 +160,7 @@ class _SeriesParallel:
     Links with a shared component stay as they are: a gate over them would be no module.
     """
 
-    def __init__(
-        self, circuit: Circuit, block: _Block, vertex: list[int], directed: bool, shared: set[int]
-    ) -> None:
+    def __init__(self, circuit: Circuit, block: _Block, vertex: list[int], directed: bool, shared: set[int]) -> None:
         self._circuit, self._directed = circuit, directed
         self._kept = [link for link in block.links if link[2] in shared]
         self._arcs: dict[int, dict[int, int]] = defaultdict(dict)  # FALSE where only the opposite arc exists
@@ -197,9 +193,7 @@ class _SeriesParallel:
     def _bypass(self, v: int, own: int) -> list[int]:
         """Remove a vertex with two neighbours at most, and return those to look at again."""
         arcs, ends = self._arcs, list(self._arcs[v])
-        routes = [
-            (a, b, arcs[a][v], arcs[v][b]) for a in ends for b in ends if a != b and arcs[a][v] and arcs[v][b]
-        ]
+        routes = [(a, b, arcs[a][v], arcs[v][b]) for a in ends for b in ends if a != b and arcs[a][v] and arcs[v][b]]
         if not self._directed:
             routes = routes[:1]
         elif len(routes) == 2 and own != TRUE:
@@ -216,9 +210,7 @@ def _block_literal(circuit: Circuit, block: _Block, vertex: list[int], directed:
     if len(block.links) == 1:
         return block.links[0][2]
     certain = [link[:2] for link in block.links if link[2] == vertex[link[0]] == vertex[link[1]] == TRUE]
-    if block.terminals <= _reached(
-        certain if directed else certain + [arc[::-1] for arc in certain], [block.source]
-    ):
+    if block.terminals <= _reached(certain if directed else certain + [arc[::-1] for arc in certain], [block.source]):
         return TRUE
     vertices = [block.source, *sorted({end for link in block.links for end in link[:2]} - {block.source})]
     number = {v: i for i, v in enumerate(vertices)}

@@ -80,9 +80,7 @@ def spread(weights: Array, fates: Array, q: float, p: float, sums: Array) -> Non
 
 
 @kernel
-def keep_heavy(
-    states: Array, stride: int, sums: Array, threshold: float, weights: Array, dropped: Array
-) -> int:
+def keep_heavy(states: Array, stride: int, sums: Array, threshold: float, weights: Array, dropped: Array) -> int:
     """Move the states heavier than `threshold` to the front, and clear their `sums`."""
     kept = 0
     for i in range(len(sums)):

@@ -25,9 +25,7 @@ def cheapest(tree: ModuleTree, costs: Sequence[float], join: Any) -> list[float]
         if module.kind == "diagram":
             best.append(float(cheapest_cells(module.diagram, inputs, join)[module.diagram.root]))
         else:
-            best.append(
-                float(reduce(join, inputs, 0.0)) if module.kind == "and" else min(inputs, default=np.inf)
-            )
+            best.append(float(reduce(join, inputs, 0.0)) if module.kind == "and" else min(inputs, default=np.inf))
     return best
 
 

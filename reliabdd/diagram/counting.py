@@ -20,9 +20,7 @@ _MOST_STEPS = 4e12
 _BATCH_NUMBERS = 2**21
 
 
-def working_counts(
-    tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes: Sequence[int]
-) -> np.ndarray:
+def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes: Sequence[int]) -> np.ndarray:
     """`counts[k1, k2, ...]`: the states with so many working components of each type in which `top` works.
 
     `type_of` has the type of each component below `top`, and `sizes` the number of components of each type.
@@ -82,9 +80,7 @@ def _centred(numbers: np.ndarray, prime: int) -> np.ndarray:
     return (numbers + prime // 2) % prime - prime // 2
 
 
-def _residues(
-    tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int
-) -> np.ndarray | int:
+def _residues(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
     from reliabdd.diagram import lane_kernels
 
     for slot in slots:
@@ -94,9 +90,7 @@ def _residues(
             weights = np.empty((len(module.diagram.variables), 3, len(inputs[0])))
             weights[:, 0] = _centred(np.array(inputs)[module.diagram.variables], prime)
             weights[:, 1], weights[:, 2] = prime, 1 / prime
-            value = run_lanes(module.diagram, lane_kernels.residues, weights, WORKS, tree.budget).astype(
-                np.int64
-            )
+            value = run_lanes(module.diagram, lane_kernels.residues, weights, WORKS, tree.budget).astype(np.int64)
         else:
             value = np.ones(1, np.int64)
             for p in inputs:

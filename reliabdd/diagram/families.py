@@ -76,9 +76,7 @@ class FamilyTree:
                 bound, partial = stack.pop()
                 if partial[0] is not None:
                     stack += [
-                        (bound + extra, after)
-                        for extra, after in search.options(partial)
-                        if bound + extra <= size
+                        (bound + extra, after) for extra, after in search.options(partial) if bound + extra <= size
                     ][::-1]
                 elif bound == size:
                     yield _unlinked(partial[1])
@@ -141,10 +139,7 @@ class _Search:
             return [(0.0, (pending, (slot, chosen)))]
         inputs = self._family.tree.module(slot).inputs
         if form == "union":
-            return [
-                (self._best[child] - self._best[slot], (((child, _START), pending), chosen))
-                for child in inputs
-            ]
+            return [(self._best[child] - self._best[slot], (((child, _START), pending), chosen)) for child in inputs]
         if isinstance(form, str):
             for child in reversed(inputs):
                 pending = (child, _START), pending

@@ -31,9 +31,7 @@ def layer_weights(diagram: Diagram, works: Sequence[float], fails: Sequence[floa
 def probability(diagram: Diagram, works: Sequence[float], fails: Sequence[float]) -> tuple[float, float]:
     """(R, Q) for one value of each input."""
     if diagram.size <= _INTERPRETED_NODES:  # not worth loading Numba for
-        pair = diagram.fold(1j, 1, lambda i, low, high: fails[i] * low + works[i] * high, complex)[
-            diagram.root
-        ]
+        pair = diagram.fold(1j, 1, lambda i, low, high: fails[i] * low + works[i] * high, complex)[diagram.root]
         return float(pair.real), float(pair.imag)
     from reliabdd.diagram import float_kernels
 

@@ -29,9 +29,7 @@ def _node_rule(combine: Callable[..., Any], weights_per_layer: int) -> Any:
     LLVM does not vectorise this by itself, as it cannot tell that the rows of `cells` are apart.
     """
 
-    def typed(
-        typing_context: Any, cells: Any, own: Any, low: Any, high: Any, weights: Any, layer: Any
-    ) -> Any:
+    def typed(typing_context: Any, cells: Any, own: Any, low: Any, high: Any, weights: Any, layer: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             def row(array: int, number: Any) -> Any:
                 offset = builder.mul(number, number.type(LANES))

@@ -16,13 +16,9 @@ def minimal_sets(diagram: Diagram, cuts: bool, budget: int) -> Diagram:
     require_room(diagram, 48 * diagram.size, budget, "finding minimal sets")
     program, literal = Program(len(diagram.variables)), _variable_literals(diagram)
     if cuts:
-        cells = diagram.fold(
-            TRUE, FALSE, lambda i, low, high: program.choices(literal[i], low, high), np.int64
-        )
+        cells = diagram.fold(TRUE, FALSE, lambda i, low, high: program.choices(literal[i], low, high), np.int64)
     else:
-        cells = diagram.fold(
-            FALSE, TRUE, lambda i, low, high: program.choices(literal[i], high, low), np.int64
-        )
+        cells = diagram.fold(FALSE, TRUE, lambda i, low, high: program.choices(literal[i], high, low), np.int64)
     machine = Machine(program, int(cells[diagram.root]), budget, minimal_sets=True)
     return machine.diagram(diagram.variables, "Finding minimal sets")
 
@@ -41,9 +37,7 @@ def completing(family: Diagram, member: int, budget: int) -> Diagram:
 
     def closure(children: np.ndarray, above: bool) -> np.ndarray:
         return (
-            np.where((children == TRUE) | (children >= own_end), FALSE, cells[children])
-            if above
-            else cells[children]
+            np.where((children == TRUE) | (children >= own_end), FALSE, cells[children]) if above else cells[children]
         )
 
     for variable, own, low, high in family.layers(upwards=True):
@@ -69,7 +63,5 @@ def is_monotone(diagram: Diagram, budget: int) -> bool:
     pending = np.concatenate(violations)
     while len(pending) > 1:
         half = len(pending) // 2
-        pending = np.concatenate(
-            [program.choices(pending[:half], TRUE, pending[-half:]), pending[half:-half]]
-        )
+        pending = np.concatenate([program.choices(pending[:half], TRUE, pending[-half:]), pending[half:-half]])
     return Machine(program, int(pending[0]), budget).finish("Checking coherence") == FALSE

@@ -53,9 +53,7 @@ def _in_batches(
 def _upwards(tree: ModuleTree, values: Assignment, modules: list[Module]) -> tuple[list[Any], list[Any]]:
     works, fails = list(values.works), list(values.fails)
     for module in modules:
-        pair = module_value(
-            module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree
-        )
+        pair = module_value(module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree)
         works.append(pair[0])
         fails.append(pair[1])
     return works, fails
@@ -108,9 +106,7 @@ def _downwards(tree: ModuleTree, values: Assignment) -> list[Any]:
     slope: list[Any] = [0.0] * tree.root + [1.0]
     for slot in range(tree.root, tree.components - 1, -1):
         module = tree.module(slot)
-        local = _local_slopes(
-            module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree
-        )
+        local = _local_slopes(module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree)
         for child, factor in zip(module.inputs, local):
             slope[child] = slope[slot] * factor + 0.0  # never minus zero
     return slope[: tree.components]

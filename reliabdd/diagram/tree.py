@@ -36,9 +36,7 @@ class Source:
         """The diagram, or None if one value is better had from `sweep`."""
         return self.diagram()
 
-    def sweep(
-        self, works: list[float], fails: list[float], threshold: float | None = None
-    ) -> Enclosure | None:
+    def sweep(self, works: list[float], fails: list[float], threshold: float | None = None) -> Enclosure | None:
         """One value without a diagram, dropping states lighter than `threshold`; None if unable."""
         return None
 

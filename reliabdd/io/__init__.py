@@ -31,9 +31,7 @@ def read(path: Any, given: dict[str, Any]) -> Description:
     paths = [_path(item) for item in (path if isinstance(path, list | tuple) else [path])]
     if len(paths) != 1 and not (paths and all(item.suffix.lower() in _XML for item in paths)):
         raise ModelError("only an Open-PSA model can be spread over several files: give one file")
-    values = (
-        ValueTable(_path(options.pop("values")), options.get("encoding")) if "values" in options else None
-    )
+    values = ValueTable(_path(options.pop("values")), options.get("encoding")) if "values" in options else None
     found = _contents(paths, options)
     with located(paths[0]):
         if isinstance(found, Draft):
@@ -42,9 +40,7 @@ def read(path: Any, given: dict[str, Any]) -> Description:
             found = finished(found, {key: options.pop(key) for key in _NETWORK_OPTIONS if key in options})
         elif found.root.kind == "network" and options.keys() & {"terminals", "sources"}:
             found = with_ends(found, options.pop("terminals", None), options.pop("sources", None))
-        if unused := [
-            key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()
-        ]:
+        if unused := [key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()]:
             raise ModelError(f"the option {some(unused)} does not apply to what this file holds")
     if values is not None:
         found = replace(found, inventory=values.give_to_components(found.inventory))
@@ -91,9 +87,7 @@ def write(description: Description, target: Any) -> None:
         elif suffix in _WORKBOOKS[:1]:
             content = spreadsheets.workbook(tabular.rows_of(description, suffix))
         elif suffix in _TEXT:
-            content = tabular.delimited(
-                tabular.rows_of(description, suffix), "," if suffix == ".csv" else "\t"
-            )
+            content = tabular.delimited(tabular.rows_of(description, suffix), "," if suffix == ".csv" else "\t")
         else:
             known = (".json", *_XML, *graph_files.WRITERS, ".xlsx", *_TEXT)
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(known)}")

@@ -13,9 +13,7 @@ from reliabdd.model.values import Side, Value
 
 _NUMBER = re.compile(r"[+-]?(\d{1,400}[.,]?\d{0,400}|[.,]\d{1,400})([eE][+-]?\d{1,4})?", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,400})/(\d{1,400})", re.ASCII)
-_GROUPED = re.compile(
-    r"[1-9]\d{0,2}(?P<mark>[,.'’])\d{3}((?P=mark)\d{3})*(?P<decimals>(?!(?P=mark))[.,]\d+)?"
-)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[,.'’])\d{3}((?P=mark)\d{3})*(?P<decimals>(?!(?P=mark))[.,]\d+)?")
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|DATE .*)")
@@ -30,15 +28,15 @@ def cleaned(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
+def text_name(text: str) -> Name:
+    """A plain integer is an int, so that every format gives the same names."""
+    return int(text) if _INTEGER.fullmatch(text) else text
+
+
 def name_in(cell: str) -> Name:
-    """A plain integer is an int, so that a text file and a workbook give the same names."""
-    if _INTEGER.fullmatch(cell):
-        return int(cell)
     if _SPREADSHEET_ERROR.fullmatch(cell):
-        raise ModelError(
-            f"{cell!r} is no name: the spreadsheet has an error or a date here; format the cell as text"
-        )
-    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else cell
+        raise ModelError(f"{cell!r} is no name: the spreadsheet has an error or a date here; format the cell as text")
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else text_name(cell)
 
 
 def cell_of(name: Name) -> str:
@@ -64,23 +62,11 @@ def number_in(cell: str) -> Decimal | Fraction | None:
 def quantity_in(cell: str, decimal_mark: str | None) -> Decimal | Fraction | None:
     """Like `number_in`, for numbers that may be large enough to have their thousands marked."""
     found = _GROUPED.fullmatch(cell)
-    if (
-        found is None
-        or found["mark"] == decimal_mark
-        and cell.count(found["mark"]) == 1
-        and not found["decimals"]
-    ):
+    if found is None or found["mark"] == decimal_mark and cell.count(found["mark"]) == 1 and not found["decimals"]:
         return number_in(cell)
-    if (
-        decimal_mark is None
-        and found["mark"] in ".,"
-        and cell.count(found["mark"]) == 1
-        and not found["decimals"]
-    ):
+    if decimal_mark is None and found["mark"] in ".," and cell.count(found["mark"]) == 1 and not found["decimals"]:
         plain = cell.replace(found["mark"], "")
-        raise ModelError(
-            f"{cell!r} may be {plain} or a decimal fraction: write {plain}, or add a zero as in {cell}0"
-        )
+        raise ModelError(f"{cell!r} may be {plain} or a decimal fraction: write {plain}, or add a zero as in {cell}0")
     return number_in(cell.replace(found["mark"], ""))
 
 

@@ -107,13 +107,9 @@ def with_ends(description: Description, terminals: Any, sources: Any) -> Descrip
     network = description.root.detail
     nodes = Matcher(network.nodes)
     terminals = (
-        [network.nodes[v] for v in network.terminals]
-        if terminals is None
-        else nodes.find_all(terminals, "terminals")
+        [network.nodes[v] for v in network.terminals] if terminals is None else nodes.find_all(terminals, "terminals")
     )
-    starts, targets = numbered_ends(
-        network.nodes, network.directed, terminals, nodes.find_all(sources, "sources")
-    )
+    starts, targets = numbered_ends(network.nodes, network.directed, terminals, nodes.find_all(sources, "sources"))
     return replace(
         description,
         root=Node("network", description.root.inputs, replace(network, sources=starts, terminals=targets)),
@@ -138,16 +134,10 @@ def draft_of(description: Description) -> Draft:
     """The network, with its values as text; an error if the system is anything more."""
     root, inventory = description.root, description.inventory
     if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
-        raise ModelError(
-            "this format holds only a plain network: save blocks and fault trees as .json or .xml"
-        )
+        raise ModelError("this format holds only a plain network: save blocks and fault trees as .json or .xml")
     network = root.detail
     entries = [inventory.entries[inventory.index[part.detail]] for part in root.inputs]
-    fixed = [
-        entry.value
-        for entry in entries
-        if entry.value and isinstance(entry.value.amount, int | float | Fraction)
-    ]
+    fixed = [entry.value for entry in entries if entry.value and isinstance(entry.value.amount, int | float | Fraction)]
     rare = any(
         value.side == "q" and 0 < value.amount < 1e-6 or value.side == "p" and 0 < 1 - value.amount < 1e-6
         for value in fixed
@@ -160,9 +150,7 @@ def draft_of(description: Description) -> Draft:
         draft.nodes[node] = dict(zip("xy", at or ()))
         if position != PERFECT:
             if entries[position].name != node:
-                raise ModelError(
-                    f"this format cannot hold the node {node!r} under another name: save as .json"
-                )
+                raise ModelError(f"this format cannot hold the node {node!r} under another name: save as .json")
             draft.nodes[node] |= {"fails": True} | value_cells(node, entries[position].value, side)
     uses = Counter(entry.name for entry in entries)
     for tail, head, position in network.links:
@@ -177,7 +165,5 @@ def draft_of(description: Description) -> Draft:
     if not plain:
         draft.options["sources"] = [network.nodes[v] for v in network.sources]
     if not plain or network.directed or len(network.terminals) < len(network.nodes):
-        draft.options["terminals"] = [
-            network.nodes[v] for v in sorted(network.terminals, key=lambda v: v != first)
-        ]
+        draft.options["terminals"] = [network.nodes[v] for v in sorted(network.terminals, key=lambda v: v != first)]
     return draft

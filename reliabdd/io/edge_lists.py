@@ -31,13 +31,9 @@ def read(sheet: Sheet, layout: Layout) -> Draft:
             if (
                 ends[0].startswith("#")
                 and number_in(ends[0][1:]) is None
-                and not any(
-                    other.cells[0] != row.cells[0] and ends[0] in other.cells for other in layout.rows[:5000]
-                )
+                and not any(other.cells[0] != row.cells[0] and ends[0] in other.cells for other in layout.rows[:5000])
             ):
-                raise ModelError(
-                    f"{ends[0]!r} may be a node or a comment: rename the node, or put a space after the #"
-                )
+                raise ModelError(f"{ends[0]!r} may be a node or a comment: rename the node, or put a space after the #")
             attributes = value_attributes(layout.value(row))
             if shared := layout.cell(row, "component"):
                 attributes["component"] = name_in(shared)
@@ -90,14 +86,8 @@ def _find_ends(layout: Layout) -> None:
                 f"row {row.number} has {len(row.cells)} cells where most have {width}: mend it, add a header, or if the "
                 "rows are path or cut sets, say so with kind= or in a first line 'minimal paths' or 'minimal cuts'"
             )
-    if (
-        len(rows) > 2
-        and width == 2
-        and not set(rows[0].cells) & {cell for row in rows[1:] for cell in row.cells}
-    ):
-        raise ModelError(
-            f"row {rows[0].number} may be a link or a header: put the header 'from,to' at the top"
-        )
+    if len(rows) > 2 and width == 2 and not set(rows[0].cells) & {cell for row in rows[1:] for cell in row.cells}:
+        raise ModelError(f"row {rows[0].number} may be a link or a header: put the header 'from,to' at the top")
     if width > 2 and not layout.columns.keys() & set(VALUE_ROLES):
         for column in free[3:]:
             if all((number := number_in(row.cell(column))) is not None and 0 <= number <= 1 for row in rows):
@@ -136,9 +126,7 @@ def rows_of(description: Description) -> list[list[str]]:
             "an edge list cannot hold these nodes: their names look alike as text, or like comments; save as .json"
         )
     columns = [
-        role
-        for role in (*VALUE_ROLES, "component")
-        if any(role in attributes for _, _, attributes in draft.links)
+        role for role in (*VALUE_ROLES, "component") if any(role in attributes for _, _, attributes in draft.links)
     ]
     rows = [["# reliabdd directed"]] if draft.options["directed"] else []
     rows += [
@@ -148,8 +136,6 @@ def rows_of(description: Description) -> list[list[str]]:
     ]
     rows.append(["from", "to", *columns])
     for tail, head, attributes in draft.links:
-        cells = attributes | (
-            {"component": cell_of(attributes["component"])} if "component" in attributes else {}
-        )
+        cells = attributes | ({"component": cell_of(attributes["component"])} if "component" in attributes else {})
         rows.append([cell_of(tail), cell_of(head), *(cells.get(role, "") for role in columns)])
     return rows

@@ -50,9 +50,7 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise FileError(f"cannot read it: {error.strerror}") from None
     if max(size, len(content)) > MOST_BYTES:
-        raise TooLargeError(
-            f"a file may have {MOST_BYTES // 10**6} MB at most: build the system in Python instead"
-        )
+        raise TooLargeError(f"a file may have {MOST_BYTES // 10**6} MB at most: build the system in Python instead")
     return content
 
 
@@ -111,9 +109,7 @@ def _looks_latin(text: str) -> bool:
     letters = all(c in _TYPOGRAPHY or unicodedata.name(c, "").startswith("LATIN") for c in foreign)
     sign_in_word = re.search(r"[A-Za-z][€‚„…±§©®×°][a-z]", text)
     capital_in_word = any(a.islower() and b.isupper() for a, b in re.findall(r"(?=(\w)([^\x00-\x7f]))", text))
-    return (
-        letters and not sign_in_word and not capital_in_word and not re.search(r"[^\x00-\x7f\xa0]{4}", text)
-    )
+    return letters and not sign_in_word and not capital_in_word and not re.search(r"[^\x00-\x7f\xa0]{4}", text)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

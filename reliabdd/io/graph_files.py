@@ -10,7 +10,7 @@ from typing import Any
 
 from reliabdd.display import label
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.io.cells import cleaned, name_in, number_in
+from reliabdd.io.cells import cleaned, number_in, text_name
 from reliabdd.io.drafts import Attributes, Draft, draft_of, value_attributes
 from reliabdd.io.files import decoded_text, located, read_bytes
 from reliabdd.io.headers import VALUE_ROLES, role_of, value_of
@@ -39,9 +39,7 @@ def _attributes(data: Mapping[str, Any]) -> Attributes:
             vague = key if number is not None and str(key).lower() != "value" else vague
         elif number is not None:
             if role in numbers or re.search(r"%|percent|pct|\bfit\b|ppm", str(key), re.IGNORECASE):
-                raise ModelError(
-                    f"the attribute {key!r} repeats another or scales its values: give one plain {role!r}"
-                )
+                raise ModelError(f"the attribute {key!r} repeats another or scales its values: give one plain {role!r}")
             numbers[str(role)] = number
         elif role not in ("shape", "scale"):  # drawing programs have shapes too
             raise ModelError(f"{key} is {item!r:.60}, which is not a number")
@@ -61,7 +59,7 @@ def _attributes(data: Mapping[str, Any]) -> Attributes:
 def _name(item: Any) -> Name:
     if isinstance(item, list):
         return tuple(map(_name, item))
-    return name_in(cleaned(item)) if isinstance(item, str) else checked_name(item)
+    return text_name(cleaned(item)) if isinstance(item, str) else checked_name(item)
 
 
 def _draft(nodes: list[tuple[Any, Any]], links: list[tuple[Any, Any, Any]], directed: bool) -> Draft:
@@ -98,9 +96,7 @@ def read_graphml(path: Path) -> Draft:
 
     text = xml_text(path)
     graphs = [child for child in parsed(text, path).children if child.tag == "graph"]
-    if len(graphs) != 1 or any(
-        inner.tag == "graph" for child in graphs[0].children for inner in child.children
-    ):
+    if len(graphs) != 1 or any(inner.tag == "graph" for child in graphs[0].children for inner in child.children):
         raise ModelError("a GraphML file must hold one graph, with none nested in it")
     declared = {child.attributes.get("id") for child in graphs[0].children if child.tag == "node"}
     links = [child for child in graphs[0].children if child.tag == "edge"]
@@ -126,9 +122,7 @@ def read_gml(path: Path, encoding: str | None) -> Draft:
         return found[0] if found[1] is None else f"{found[1]}.0{found[2]}"
 
     # NetworkX would read 1e-9 as the number 1 and a key, and refuses parallel edges unless they are announced.
-    text = re.sub(
-        r'"[^"]*"|#.*|(?<![\w.])(\d+)([eE][+-]?\d+)', mended, decoded_text(read_bytes(path), encoding)
-    )
+    text = re.sub(r'"[^"]*"|#.*|(?<![\w.])(\d+)([eE][+-]?\d+)', mended, decoded_text(read_bytes(path), encoding))
     text = re.sub(
         r"\bgraph\s*\[",
         lambda found: f"{found[0]} multigraph 1 ",
@@ -142,21 +136,15 @@ def read_gml(path: Path, encoding: str | None) -> Draft:
     except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError) as error:
         raise ModelError(f"invalid GML: {error}") from None
     labels = dict(graph.nodes(data="label"))
-    usable = all(isinstance(text, str | int) for text in labels.values()) and len(
-        set(labels.values())
-    ) == len(graph)
+    usable = all(isinstance(text, str | int) for text in labels.values()) and len(set(labels.values())) == len(graph)
     name = labels if usable else {node: node for node in graph}
     nodes = [(name[node], data) for node, data in graph.nodes(data=True)]
-    return _draft(
-        nodes, [(name[u], name[v], data) for u, v, data in graph.edges(data=True)], graph.is_directed()
-    )
+    return _draft(nodes, [(name[u], name[v], data) for u, v, data in graph.edges(data=True)], graph.is_directed())
 
 
 def from_json(document: Any) -> Draft | Description:
     """NetworkX's node-link form, or {"paths": [...]} or {"cuts": [...]}."""
-    keys = [
-        key for key in ("edges", "links", "paths", "cuts") if isinstance(document, dict) and key in document
-    ]
+    keys = [key for key in ("edges", "links", "paths", "cuts") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or not isinstance(document[keys[0]], list):
         raise ModelError(
             "the JSON is no saved system, and has not exactly one list of 'edges', 'links', 'paths' or 'cuts'"
@@ -168,15 +156,11 @@ def from_json(document: Any) -> Draft | Description:
     if not isinstance(nodes, list) or not all(isinstance(item, dict) for item in nodes + items):
         raise ModelError("every node and every link must be a JSON object")
     named = [(node.get("id", node.get("name")), node) for node in nodes]
-    ends = [
-        (link.get("source", link.get("from")), link.get("target", link.get("to")), link) for link in items
-    ]
+    ends = [(link.get("source", link.get("from")), link.get("target", link.get("to")), link) for link in items]
     if named and not any("id" in node for node in nodes):  # D3's form: links count the nodes
         by_place = dict(enumerate(name for name, _ in named))
         ends = [
-            (by_place[u], by_place[v], link)
-            if is_member(u, by_place) and is_member(v, by_place)
-            else (u, v, link)
+            (by_place[u], by_place[v], link) if is_member(u, by_place) and is_member(v, by_place) else (u, v, link)
             for u, v, link in ends
         ]
     return _draft(named, ends, _is_true(document.get("directed")))

@@ -85,11 +85,7 @@ class Layout:
         factor = self.factors.get(role) if not cell.endswith("%") else None
         if factor is None:
             return number
-        return (
-            number * factor
-            if isinstance(number, Fraction)
-            else number.scaleb(1 - len(str(factor.denominator)))
-        )
+        return number * factor if isinstance(number, Fraction) else number.scaleb(1 - len(str(factor.denominator)))
 
 
 def value_of(numbers: Mapping[str, Decimal | Fraction]) -> Value | None:
@@ -138,8 +134,7 @@ def header_place(rows: list[Row], renamed: Mapping[str, str] | None = None) -> i
             # "u v" or "source sink" may be a link between nodes of those names.
             ends = {cells[roles.index("from")], cells[roles.index("to")]}
             if valued or not any(
-                ends & set(other.cells) and other.cells != cells
-                for other in rows[:place] + rows[place + 1 : 1000]
+                ends & set(other.cells) and other.cells != cells for other in rows[:place] + rows[place + 1 : 1000]
             ):
                 return place
         elif any(number_in(other.cell(i)) is not None for other in below for i in valued) and not (
@@ -185,11 +180,7 @@ def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
         rows = without_title([row for row in rows if not row.is_comment])
         # A row of words over a column of numbers is a header, even if no word is known.
         numeric = (
-            [
-                i
-                for i in range(2, len(rows[-1].cells))
-                if all(number_in(row.cell(i)) is not None for row in rows[1:])
-            ]
+            [i for i in range(2, len(rows[-1].cells)) if all(number_in(row.cell(i)) is not None for row in rows[1:])]
             if rows
             else []
         )
@@ -201,9 +192,7 @@ def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
             recurring = {cell for row in rows[1:] for cell in row.cells[:2]}
             place = (
                 None
-                if recurring & set(rows[0].cells[:2])
-                and len(numeric) == 1
-                and rows[0].cells[:2] != ["a", "b"]
+                if recurring & set(rows[0].cells[:2]) and len(numeric) == 1 and rows[0].cells[:2] != ["a", "b"]
                 else 0
             )
     header = None if place is None else Row(rows[place].number, _header_cells(rows[place]))
@@ -215,9 +204,7 @@ def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
             and number_in(row.filled[-1]) is not None
             and len(row.filled) > 2
         ):
-            raise ModelError(
-                f"row {row.number} looks like data, but stands above the header in row {header.number}"
-            )
+            raise ModelError(f"row {row.number} looks like data, but stands above the header in row {header.number}")
     body = [
         row
         for row in rows[0 if place is None else place + 1 :]
@@ -225,11 +212,7 @@ def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
     ]
     if unknown := [name for name in renamed if header is None or name not in map(str.casefold, header.cells)]:
         raise ModelError(f"columns: there is no column {some(unknown)}")
-    roles = (
-        given
-        if isinstance(given, list)
-        else [_role(cell, renamed) for cell in (header.cells if header else ())]
-    )
+    roles = given if isinstance(given, list) else [_role(cell, renamed) for cell in (header.cells if header else ())]
     layout = Layout(_columns(roles, header), body, header)
     numbers = (layout.cell(row, role) for row in body for role in VALUE_ROLES)
     layout.decimal_mark = decimal_mark_of(numbers) or ("." if sheet.delimiter in (None, ",", " ") else None)
@@ -269,11 +252,7 @@ def _note_unit(layout: Layout, role: str, header: Row) -> None:
     title = header.cell(layout.columns[role])
     if role in ("p", "q", "rate") and re.search(r"%|percent|pct", title, re.IGNORECASE):
         layout.factors[role] = Fraction(1, 100)
-        bare = [
-            number_in(cell)
-            for row in layout.rows
-            if (cell := layout.cell(row, role)) and not cell.endswith("%")
-        ]
+        bare = [number_in(cell) for row in layout.rows if (cell := layout.cell(row, role)) and not cell.endswith("%")]
         if role == "p" and bare and all(number is not None and number <= 1 for number in bare):
             raise ModelError(
                 f"row {header.number}: {title!r} says per cent, but no value is above 1: drop the % or scale them"
@@ -281,9 +260,7 @@ def _note_unit(layout: Layout, role: str, header: Row) -> None:
     elif role == "rate" and re.search(r"\bfit\b", title, re.IGNORECASE):
         layout.factors[role] = Fraction(1, 10**9)
     if _SCALED.search(title) and not (role == "rate" and "fit" in title.lower()):
-        raise ModelError(
-            f"row {header.number}: the unit of {title!r} scales its values: write them out in full"
-        )
+        raise ModelError(f"row {header.number}: the unit of {title!r} scales its values: write them out in full")
 
 
 def assume_reliabilities(layout: Layout, column: int, example: str) -> None:

@@ -70,9 +70,7 @@ def encoded(item: Any) -> Any:
         case Weibull():
             return {"weibull": [encoded(item.shape), encoded(item.scale)]}
         case Standby():
-            return {
-                "standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate)]
-            }
+            return {"standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate)]}
         case TimeReserve():
             return {"time_reserve": list(map(encoded, (item.rate, item.repair_rate, item.reserve)))}
         case TimeFormula():
@@ -158,12 +156,8 @@ def _encoded_expression(expression: Any) -> Any:
         return ["Float", _integer(int(-mantissa if sign else mantissa)), int(exponent), expression._prec]
     if kind == "Symbol":
         return [kind, expression.name, dict(sorted(expression._assumptions_orig.items()))]
-    if kind not in (*_SYMPY_OPERATIONS, *_SYMPY_CONSTANTS) or not type(expression).__module__.startswith(
-        "sympy."
-    ):
-        raise ModelError(
-            f"cannot save the SymPy value {expression}: {kind} is none of {', '.join(_SYMPY_OPERATIONS)}"
-        )
+    if kind not in (*_SYMPY_OPERATIONS, *_SYMPY_CONSTANTS) or not type(expression).__module__.startswith("sympy."):
+        raise ModelError(f"cannot save the SymPy value {expression}: {kind} is none of {', '.join(_SYMPY_OPERATIONS)}")
     return [kind, *map(_encoded_expression, expression.args)]
 
 
@@ -174,12 +168,8 @@ def _decoded_expression(tree: Any) -> Any:
         case ["Rational", above, below]:
             return sympy.Rational(Fraction(decoded(above), decoded(below)))
         case ["Float", mantissa, int(exponent), int(bits)] if abs(exponent) < 10**5 and 0 < bits < 10**5:
-            return sympy.Float(
-                sympy.Rational(Fraction(decoded(mantissa)) * Fraction(2) ** exponent), precision=bits
-            )
-        case ["Symbol", str(name), dict(assumptions)] if all(
-            isinstance(x, bool) for x in assumptions.values()
-        ):
+            return sympy.Float(sympy.Rational(Fraction(decoded(mantissa)) * Fraction(2) ** exponent), precision=bits)
+        case ["Symbol", str(name), dict(assumptions)] if all(isinstance(x, bool) for x in assumptions.values()):
             return sympy.Symbol(name, **assumptions)
         case [str(kind)] if kind in _SYMPY_CONSTANTS:
             return getattr(sympy.S, kind)

@@ -75,11 +75,7 @@ def read(sheet: Sheet, directed: bool | None) -> Draft:
                     raise ModelError(f"{cell!r:.60} is not a number")
                 if number and not (i == j and number == 1):
                     links[i, j] = probability_value("p", number)
-    if (
-        links
-        and all(i == j or rows[j].cell(i) in _BLANK for i, j in links)
-        and len({i < j for i, j in links}) == 1
-    ):
+    if links and all(i == j or rows[j].cell(i) in _BLANK for i, j in links) and len({i < j for i, j in links}) == 1:
         if directed is None:
             raise ModelError(
                 "only one triangle of the matrix is filled: fill both, or give directed=False or directed=True"
@@ -89,6 +85,4 @@ def read(sheet: Sheet, directed: bool | None) -> Draft:
     graph = graph_of_links(list(map(name_in, names)) if names else range(len(rows)), links, bool(directed))
     if directed is False and graph.is_directed():
         raise ModelError("the matrix is not symmetric, so it cannot be undirected")
-    return Draft(
-        {node: {} for node in graph}, list(graph.edges(data=True)), {"directed": graph.is_directed()}
-    )
+    return Draft({node: {} for node in graph}, list(graph.edges(data=True)), {"directed": graph.is_directed()})

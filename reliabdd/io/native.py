@@ -22,9 +22,7 @@ _INPUT_COUNTS = {"component": 0, "constant": 0, "not": 1, "choice": 3}
 
 
 def _check_depth(text: str) -> None:
-    brackets = np.frombuffer(
-        re.sub(r'"(?:[^"\\]|\\.)*+"?|[^"\[\]{}]+', "", text, flags=re.DOTALL).encode(), np.uint8
-    )
+    brackets = np.frombuffer(re.sub(r'"(?:[^"\\]|\\.)*+"?|[^"\[\]{}]+', "", text, flags=re.DOTALL).encode(), np.uint8)
     if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1), dtype=np.int32).max(initial=0) > DEEPEST:
         raise TooLargeError(f"JSON may nest {DEEPEST} deep at most")
 
@@ -78,11 +76,7 @@ def encoded(description: Description) -> bytes:
             case "network":
                 row |= vars(node.detail) | {"nodes": list(map(json_values.encoded, node.detail.nodes))}
         structure.append(row | ({} if node.label is None else {"label": node.label}))
-    order = (
-        description.order
-        if isinstance(description.order, str)
-        else [inventory.index[x] for x in description.order]
-    )
+    order = description.order if isinstance(description.order, str) else [inventory.index[x] for x in description.order]
     head = {
         "format": "reliabdd",
         "version": VERSION,
@@ -117,8 +111,7 @@ def decoded(document: dict[str, Any]) -> Description:
         order = document["order"]
         order = order if isinstance(order, str) else [entries[i].name for i in _places(order, len(entries))]
         sets = document["sets"] is True and (
-            nodes[-1].kind == "not"
-            or all(x.kind == "component" for term in nodes[-1].inputs for x in term.inputs)
+            nodes[-1].kind == "not" or all(x.kind == "component" for term in nodes[-1].inputs for x in term.inputs)
         )
         return describe(nodes[-1], inventory, order, document["memory"], sets)
     except Error:
@@ -171,18 +164,12 @@ def _network(row: dict[str, Any], inputs: int) -> Network:
     links = tuple((tail, head, position) for tail, head, position in row["links"])
     _places([end for link in links for end in link[:2]], len(nodes))
     node_inputs, sources, terminals = (
-        _places(
-            row[key], len(nodes) if key != "node_inputs" else inputs, 0 if key != "node_inputs" else PERFECT
-        )
+        _places(row[key], len(nodes) if key != "node_inputs" else inputs, 0 if key != "node_inputs" else PERFECT)
         for key in ("node_inputs", "sources", "terminals")
     )
-    used = sorted(
-        i for i in (*node_inputs, *_places([link[2] for link in links], inputs, PERFECT)) if i != PERFECT
-    )
+    used = sorted(i for i in (*node_inputs, *_places([link[2] for link in links], inputs, PERFECT)) if i != PERFECT)
     coordinates = tuple(None if at is None else (float(at[0]), float(at[1])) for at in row["coordinates"])
-    whole = used == list(range(inputs)) and len(set(nodes)) == len(nodes) == len(node_inputs) == len(
-        coordinates
-    )
+    whole = used == list(range(inputs)) and len(set(nodes)) == len(nodes) == len(node_inputs) == len(coordinates)
     if not (whole and sources and terminals and isinstance(row["directed"], bool)):
         raise ValueError("the lists of a network do not fit together")
     return Network(nodes, links, node_inputs, sources, terminals, row["directed"], coordinates)

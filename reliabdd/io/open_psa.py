@@ -73,9 +73,7 @@ class _Model:
         self._meaning: dict[Element, Any] = {}
 
     def declare(self, root: Element) -> None:
-        stack: list[tuple[Element, tuple[str, ...], bool]] = [
-            (child, (), False) for child in reversed(root.children)
-        ]
+        stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(root.children)]
         while stack:
             element, scope, private = stack.pop()
             role = element.attributes.get("role", "private" if private else "public").strip()
@@ -108,9 +106,7 @@ class _Model:
             found = self._public.get((is_parameter, name))
         for depth in reversed(range(len(scope))) if found is None else ():
             found = found or self._by_path.get((is_parameter, ".".join([*scope[:depth], name])))
-        wanted = (
-            reference.attributes.get("type", reference.tag) if reference.tag == "event" else reference.tag
-        )
+        wanted = reference.attributes.get("type", reference.tag) if reference.tag == "event" else reference.tag
         if found is None:
             known = (definition.name for definition in self._definitions.values())
             reference.refuse(f"undefined {wanted.replace('-', ' ')} {name!r}{suggestion(name, known)}")
@@ -126,9 +122,7 @@ class _Model:
     def _link(self) -> None:
         """For every element, those that it is made of; for a reference, the definition."""
         for definition, (kind, _, scope) in self._definitions.items():
-            body = self._needs[definition] = [
-                child for child in definition.children if child.tag not in _REMARKS
-            ]
+            body = self._needs[definition] = [child for child in definition.children if child.tag not in _REMARKS]
             if len(body) > 1 or (not body and kind in ("gate", "parameter")):
                 definition.refuse(
                     f"<{definition.tag}> needs one {'formula' if kind == 'gate' else 'value'}, not {len(body)}"
@@ -145,9 +139,7 @@ class _Model:
                 parts = element.children
                 if element.tag in ("switch", "histogram"):
                     parts = [
-                        x
-                        for child in parts
-                        for x in (child.children if child.tag in ("case", "bin") else [child])
+                        x for child in parts for x in (child.children if child.tag in ("case", "bin") else [child])
                     ]
                 self._needs[element] = parts
                 stack += parts
@@ -155,9 +147,7 @@ class _Model:
     def _cycle(self, members: list[Element]) -> ModelError:
         named = [member for member in members[:-1] if member in self._definitions]
         names = " -> ".join(self._definitions[member].name for member in [*named[:20], named[0]])
-        return ModelError(
-            f"{named[0].where}: these {self._definitions[named[0]].kind}s form a cycle: {names}"
-        )
+        return ModelError(f"{named[0].where}: these {self._definitions[named[0]].kind}s form a cycle: {names}")
 
     def system(self, top: Any, path: Path) -> Description:
         self._link()
@@ -240,12 +230,8 @@ class _Model:
             raise ModelError(f"<{element.tag}> cannot take {len(parts)} arguments")
         arguments = tuple(part if isinstance(part, _Term) else float(part) for part in parts)
         if any(isinstance(part, _Term) for part in parts):
-            if operation in ("GLM", "Weibull", "periodic-test") and not any(
-                isinstance(x, _Term) for x in parts[:-1]
-            ):
-                apply(
-                    operation, [*arguments[:-1], 0.0]
-                )  # so that a wrong parameter is reported with its line
+            if operation in ("GLM", "Weibull", "periodic-test") and not any(isinstance(x, _Term) for x in parts[:-1]):
+                apply(operation, [*arguments[:-1], 0.0])  # so that a wrong parameter is reported with its line
             return _Term(operation, arguments)
         return float(apply(operation, list(arguments)))
 
@@ -258,11 +244,7 @@ class _Model:
                 raise ModelError("its probability is NaN")
             return probability_value("q", Decimal(value if isinstance(value, Decimal) else repr(value)))
         *parameters, time = value.arguments or [None]
-        if (
-            isinstance(time, _Term)
-            and time.operation == TIME
-            and all(isinstance(x, float) for x in parameters)
-        ):
+        if isinstance(time, _Term) and time.operation == TIME and all(isinstance(x, float) for x in parameters):
             if value.operation == "exponential":
                 return Value("p", exponential(*parameters))
             if value.operation == "Weibull" and parameters[2] == 0:

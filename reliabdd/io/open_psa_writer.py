@@ -26,9 +26,7 @@ _MOST_DIAGRAM_NODES = 500_000
 
 
 def _identifier(name: Name) -> str:
-    if isinstance(name, str) and re.fullmatch(
-        r"[A-Za-z_À-ÖØ-öø-ÿ][\wÀ-ÖØ-öø-ÿ]*(-[\wÀ-ÖØ-öø-ÿ]+)*", name, re.ASCII
-    ):
+    if isinstance(name, str) and re.fullmatch(r"[A-Za-z_À-ÖØ-öø-ÿ][\wÀ-ÖØ-öø-ÿ]*(-[\wÀ-ÖØ-öø-ÿ]+)*", name, re.ASCII):
         return name
     words = "_".join(re.findall(r"[A-Za-z0-9]+", str(name)))
     return words if words[:1].isalpha() else f"e_{words}"
@@ -186,11 +184,7 @@ class _Writer:
                 parts = [*(f"<case>{a}{b}</case>" for a, b in zip(parts[:-1:2], parts[1::2])), parts[-1]]
             elif operation == "histogram":
                 parts = [parts[0], *(f"<bin>{a}{b}</bin>" for a, b in zip(parts[1::2], parts[2::2]))]
-            text = (
-                _floats(*arguments)
-                if operation == "float"
-                else f"<{operation}>{''.join(parts)}</{operation}>"
-            )
+            text = _floats(*arguments) if operation == "float" else f"<{operation}>{''.join(parts)}</{operation}>"
             if len(text) > 1000 and number < len(formula.steps):  # or shared parts would multiply
                 name = next(self._names)
                 self.data.append(f'<define-parameter name="{name}">{text}</define-parameter>')

@@ -32,9 +32,7 @@ def kind_from_name(sheet: Sheet, kind: str) -> str | None:
     if widths == {2}:
         raise ModelError(f"the rows may be links or {kind}: give kind='edges' or kind='{kind}'")
     valued = all(
-        (number := number_in(row.cell(2))) is not None and 0 < number < 1
-        for row in sheet.rows
-        if not row.is_comment
+        (number := number_in(row.cell(2))) is not None and 0 < number < 1 for row in sheet.rows if not row.is_comment
     )
     return None if valued else kind
 
@@ -54,9 +52,7 @@ def read(sheet: Sheet, kind: str) -> Description:
         body = "\n".join(line for number, line in enumerate(text.split("\n"), 1) if number in kept)
         marks = [mark for mark in "\t;," if mark in re.sub(r'"[^"]*"', "", body)]
         if len(marks) > 1 and any(
-            set(cell) & set(marks)
-            for row in split(re.sub(r'"[^"]*"', "x", body), marks[0])
-            for cell in row.cells
+            set(cell) & set(marks) for row in split(re.sub(r'"[^"]*"', "x", body), marks[0]) for cell in row.cells
         ):
             raise ModelError(
                 f"both {marks[0]!r} and {marks[1]!r} separate names: use one, and quote a name that holds the other"

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,9 +82,7 @@ def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise ModelError(
-                f"row {line}: a quotation mark is not closed, or a cell is too long ({error})"
-            ) from None
+            raise ModelError(f"row {line}: a quotation mark is not closed, or a cell is too long ({error})") from None
     return _tidied(rows)
 
 
@@ -100,36 +98,28 @@ def _tidied(raw: list[tuple[int, list[str]]]) -> list[Row]:
         (next(i for i, cell in enumerate(row.cells) if cell) for row in rows if len(row.filled) > 1),
         default=0,
     )
-    return (
-        [Row(number, cells if any(cells[:margin]) else cells[margin:]) for number, cells in rows]
-        if margin
-        else rows
-    )
+    return [Row(number, cells if any(cells[:margin]) else cells[margin:]) for number, cells in rows] if margin else rows
 
 
 def _delimiter_of(text: str, has_header: Callable[[list[Row]], bool]) -> str:
-    """The one that splits most rows alike; of several, one that shows a header, then the least common in names."""
+    """One that shows a header; else the one that splits most rows, and of equals the least common in names."""
     sample = text[:_SAMPLED_CHARACTERS]
+    unquoted = re.sub(r'"[^"]*"', "x", sample)
     scores = {}
     for delimiter in _DELIMITERS:
-        rows = split(sample, delimiter, strict=False)
-        data = [row for row in rows if not row.is_comment]
-        widths = Counter(len(row.cells) for row in data if len(row.cells) > 1)
-        if not widths:
+        rows = [row for row in split(unquoted, delimiter, strict=False) if not row.is_comment]
+        body = list(dropwhile(lambda row: len(row.cells) < 2, rows))
+        if not body:
             continue
-        if delimiter == " " and any(
-            re.search(r";|,$|^,|\D,|,\D", cell) for row in data[len(data) // 2 :] for cell in row.cells
-        ):
-            scores[delimiter] = (False, 0.0)
-            continue
-        # "a b 0,9" has decimal commas between spaces; it is not two cells.
-        decimal_commas = (
-            delimiter == ","
-            and max(widths) == 2
-            and all(re.search(r"\S\s+\S+\s+\d$", row.cells[0]) for row in data[-3:])
-        )
-        share = (sum(widths.values()) + max(widths.values()) / 10) / len(data)
-        scores[delimiter] = (has_header(rows) and share > 0.5, 0.0 if decimal_commas else share)
+        share = sum(len(row.cells) > 1 for row in body) / (len(body) + (len(rows) - len(body)) / 4)
+        latter = [row.cells for row in rows[len(rows) // 2 :]]
+        if delimiter == "," and all(len(c) == 2 and re.search(r"\S\s+\S+\s+\d+$", c[0]) for c in latter):
+            continue  # "a b 0,9" has a decimal comma between spaces
+        headed = share > 0.5 and has_header(split(sample, delimiter, strict=False))
+        if delimiter == " ":  # names have spaces too, so this is the last resort
+            headed &= not any(re.search(r";|,$|^,|\D,|,\D", cell) for cells in latter for cell in cells)
+            share = min(share, 0.5)
+        scores[delimiter] = headed, share
     return max(scores, key=scores.__getitem__, default=",")
 
 

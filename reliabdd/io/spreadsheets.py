@@ -19,13 +19,10 @@ def read_sheets(content: bytes) -> dict[str, list[tuple[int, list[str]]]]:
 
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MOST_BYTES:
-            raise TooLargeError(
-                f"the workbook unpacks to more than {MOST_BYTES // 10**6} MB: save the sheet as CSV"
-            )
+            raise TooLargeError(f"the workbook unpacks to more than {MOST_BYTES // 10**6} MB: save the sheet as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag)
-                for flag in (True, False)
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag) for flag in (True, False)
             )
             visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
             return {sheet.title: _rows(sheet, formulas[sheet.title]) for sheet in visible}
@@ -75,9 +72,7 @@ def workbook(rows: list[list[str]]) -> bytes:
             cell = book.worksheets[0].cell(number, column)
             try:
                 exact = (
-                    repr(float(text)) == text
-                    and float(f"{float(text):.15g}") == float(text)
-                    and 0 < float(text) < 1
+                    repr(float(text)) == text and float(f"{float(text):.15g}") == float(text) and 0 < float(text) < 1
                 )
             except ValueError:
                 exact = False

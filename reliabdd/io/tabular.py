@@ -25,11 +25,7 @@ def read(
     if not table.rows:
         raise ModelError("the file is empty")
     if kind is None and columns is None:
-        kind = (
-            path.suffix.lower()[1:]
-            if path.suffix.lower() in (".paths", ".cuts")
-            else set_files.declared_kind(table)
-        )
+        kind = path.suffix.lower()[1:] if path.suffix.lower() in (".paths", ".cuts") else set_files.declared_kind(table)
         named = {"paths", "cuts"} & set(re.findall("[a-z]+", path.stem.lower().replace("sets", "s")))
         if kind is None and matrices.looks_like_matrix(table):
             kind = "matrix"

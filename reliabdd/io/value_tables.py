@@ -38,13 +38,9 @@ class ValueTable:
             columns |= {"from": 0, "to": 1} if len(layout.header.cells) == 3 else {"name": 0}
             assume_reliabilities(layout, max(1, len(layout.header.cells) - 1), "component,q")
         elif not columns.keys() & set(VALUE_ROLES):
-            raise ModelError(
-                f"row {layout.header.number}: no column holds values: name one {', '.join(VALUE_ROLES)}"
-            )
+            raise ModelError(f"row {layout.header.number}: no column holds values: name one {', '.join(VALUE_ROLES)}")
         elif not columns.keys() & {"component", "name", "from"}:
-            columns["name"] = next(
-                (i for i in range(len(layout.header.cells)) if i not in columns.values()), 0
-            )
+            columns["name"] = next((i for i in range(len(layout.header.cells)) if i not in columns.values()), 0)
 
     @staticmethod
     def _name(layout: Layout, row: Row) -> Any:
@@ -63,9 +59,7 @@ class ValueTable:
         for number, name, value in self._rows:
             node = None if isinstance(name, tuple) else nodes.find(name)
             if node in draft.nodes and node in shared:
-                raise ModelError(
-                    f"{self._path}: row {number}: {name!r} names both a node and a link: rename one"
-                )
+                raise ModelError(f"{self._path}: row {number}: {name!r} names both a node and a link: rename one")
             if node in draft.nodes:
                 kept = {key: item for key, item in draft.nodes[node].items() if key not in ("p", "q")}
                 draft.nodes[node] = kept | value_attributes(value)

@@ -61,15 +61,11 @@ def parsed(text: str, path: Path) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition(":")[2], attributes, path, parser.CurrentLineNumber)
         if element.tag == "include":
-            refuse(
-                "an include is an external reference, which is refused: give all the files to load instead"
-            )
+            refuse("an include is an external reference, which is refused: give all the files to load instead")
         stack[-1].children.append(element)
         stack.append(element)
         if len(stack) > DEEPEST:
-            raise TooLargeError(
-                f"line {element.line}: XML may nest {DEEPEST:,} deep at most: name the inner gates"
-            )
+            raise TooLargeError(f"line {element.line}: XML may nest {DEEPEST:,} deep at most: name the inner gates")
 
     def refuse(problem: str) -> NoReturn:
         raise ModelError(f"line {parser.CurrentLineNumber}: {problem}")

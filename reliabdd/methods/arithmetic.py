@@ -35,9 +35,7 @@ class Budget:
             self.refuse(f"it did not finish in {self._seconds:g} s")
 
     def refuse(self, reason: str) -> NoReturn:
-        raise TooLargeError(
-            f"too large for {self.method}: {reason}; try the diagram, simulate() or another method"
-        )
+        raise TooLargeError(f"too large for {self.method}: {reason}; try the diagram, simulate() or another method")
 
 
 class Arithmetic:

@@ -36,9 +36,7 @@ def birnbaum_from_paths(description: Description, values: Assignment) -> list[An
         # F1·F2, where F2 says that no path without i works, and F1 that the rest of one with i does.
         f2 = _times_complements({0: 1}, (path for path in paths if not path & bit), budget)
         neither = _times_complements(f2, (path ^ bit for path in paths if path & bit), budget)
-        importances.append(
-            {term: f2.get(term, 0) - neither.get(term, 0) for term in f2.keys() | neither.keys()}
-        )
+        importances.append({term: f2.get(term, 0) - neither.get(term, 0) for term in f2.keys() | neither.keys()})
 
     def compute(numbers: Arithmetic) -> list[Any]:
         def value(term: int, coefficient: int) -> Any:

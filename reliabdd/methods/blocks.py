@@ -102,9 +102,7 @@ class Blocks:
         exactly = [one]  # the chance that just so many work, for counts below k
         for p in inputs:
             self._budget.check()
-            exactly = [stay + (rise - stay) * p for stay, rise in zip([*exactly, 0], [0, *exactly])][
-                : node.detail
-            ]
+            exactly = [stay + (rise - stay) * p for stay, rise in zip([*exactly, 0], [0, *exactly])][: node.detail]
         return 1 - sum(exactly[: node.detail], one - 1)
 
     def _decompose(self, module: Node) -> None:
@@ -121,18 +119,12 @@ class Blocks:
         number: dict[Node, int] = {}
         for node in nodes:
             if node in self.values:
-                number[node] = (
-                    int(node.detail) if node.kind == "constant" else formulas.element(self.values[node])
-                )
+                number[node] = int(node.detail) if node.kind == "constant" else formulas.element(self.values[node])
             elif node.kind == "network":
                 number[node] = self._network_formula(node, formulas, number)
             else:
-                number[node] = formulas.gate(
-                    node.kind, [number[child] for child in node.inputs], node.detail or 0
-                )
-        self._replace(
-            module, "module", [x for x in nodes if x in self.values], formulas.probability(number[module])
-        )
+                number[node] = formulas.gate(node.kind, [number[child] for child in node.inputs], node.detail or 0)
+        self._replace(module, "module", [x for x in nodes if x in self.values], formulas.probability(number[module]))
 
     def _network_formula(self, node: Node, formulas: Formulas, number: dict[Node, int]) -> int:
         shared = list(dict.fromkeys(child for child in node.inputs if not self._is_private(child)))
@@ -150,14 +142,10 @@ class Blocks:
         for states in product((0, 1), repeat=len(shared)):
             given = {child: self._one * state for child, state in zip(shared, states)}
             cases.append(
-                formulas.element(
-                    self._typical(node, [given[x] if x in given else self.values[x] for x in node.inputs])
-                )
+                formulas.element(self._typical(node, [given[x] if x in given else self.values[x] for x in node.inputs]))
             )
         for child in reversed(shared):
-            cases = [
-                formulas.gate("choice", [number[child], on, off]) for off, on in zip(cases[::2], cases[1::2])
-            ]
+            cases = [formulas.gate("choice", [number[child], on, off]) for off, on in zip(cases[::2], cases[1::2])]
         return cases[0]
 
 

@@ -67,7 +67,9 @@ class CrossCheck(Tabular):
         elif self.confirming:
             verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
         else:
-            verdict = "Not confirmed: no independent exact method finished. Allow more seconds, or rely on the intervals."
+            verdict = (
+                "Not confirmed: no independent exact method finished. Allow more seconds, or rely on the intervals."
+            )
         header = ["method", "reliability", "unreliability", "difference", "seconds", "outcome"]
         return Table("", header, list(map(_cells, self.rows)), verdict)
 
@@ -76,15 +78,9 @@ def _cells(row: Row) -> list[str]:
     if row.skipped:
         return [row.method, "", "", "", f"{row.seconds:.3f}", f"skipped: {row.skipped.split('; try')[0]}"]
     works = "" if row.reliability is None else probability_text(row.reliability, row.unreliability)
-    fails = (
-        " to ".join(number(float(x), 4) for x in row.interval)
-        if row.interval
-        else number(row.unreliability, 12)
-    )
+    fails = " to ".join(number(float(x), 4) for x in row.interval) if row.interval else number(row.unreliability, 12)
     difference = "" if row.difference is None else number(row.difference, 2)
-    outcome = {None: "reference", True: "holds it" if row.interval else "agrees", False: "DISAGREES"}[
-        row.agrees
-    ]
+    outcome = {None: "reference", True: "holds it" if row.interval else "agrees", False: "DISAGREES"}[row.agrees]
     return [row.method, works, fails, difference, f"{row.seconds:.3f}", outcome]
 
 

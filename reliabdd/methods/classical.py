@@ -44,9 +44,7 @@ def classical_bounds(
         lower, q_upper, upper, q_lower = evaluated(column, compute, 4)
         if column.kind != "float":
             return Bounds(lower, upper, Interval(q_lower, q_upper), method)
-        return Bounds(
-            *rounded_outwards((lower, q_upper), (upper, q_lower), 2.0**-52 * (len(column.works) + 4)), method
-        )
+        return Bounds(*rounded_outwards((lower, q_upper), (upper, q_lower), 2.0**-52 * (len(column.works) + 4)), method)
 
     if values.kind == "array":
         return stacked([bounds(values.column(i)) for i in range(values.columns)], values.shape, method)
@@ -79,8 +77,6 @@ def _partial_sums(
     total = one - 1
     below, above = [total], [one]
     for k, counts in enumerate(unions, 1):
-        total += sum(count * _all_of(union, chances, budget) for union, count in counts.items()) * (
-            1 if k % 2 else -1
-        )
+        total += sum(count * _all_of(union, chances, budget) for union, count in counts.items()) * (1 if k % 2 else -1)
         (above if k % 2 else below).append(total)
     return below, above

@@ -23,9 +23,7 @@ def truth_table(description: Description, budget: Budget) -> int:
     for high in range(2 ** (n - low)):  # in blocks, which bounds the memory
         budget.check()
         fixed = [every * (high >> i & 1) for i in range(n - low)]
-        table |= working_states(description.root, description.inventory.index, columns + fixed, every) << (
-            high << low
-        )
+        table |= working_states(description.root, description.inventory.index, columns + fixed, every) << (high << low)
     return table
 
 

@@ -20,9 +20,7 @@ REDUCING = ("scm", "factoring", "polygon")
 METHODS = (*REDUCING, "sdp", "enumeration")
 
 
-def probability(
-    description: Description, values: Assignment, method: str, seconds: float | None
-) -> tuple[Any, Any]:
+def probability(description: Description, values: Assignment, method: str, seconds: float | None) -> tuple[Any, Any]:
     """(R, Q). Arrays are flat."""
     if method not in METHODS:
         raise ModelError(f"unknown method {method!r}: choose from {some(['bdd', *METHODS], 9)}")

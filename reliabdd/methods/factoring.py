@@ -98,9 +98,7 @@ def _sweep_order(graph: Graph, budget: Budget) -> list[Vertex] | None:
     return best[2]
 
 
-def _greedy_sweep(
-    around: dict[Vertex, set[Vertex]], start: Vertex, budget: Budget
-) -> tuple[int, int, list[Vertex]]:
+def _greedy_sweep(around: dict[Vertex, set[Vertex]], start: Vertex, budget: Budget) -> tuple[int, int, list[Vertex]]:
     undone: dict[Vertex, int] = {}
     candidates = {start: None}
     cost = width = widest = 0

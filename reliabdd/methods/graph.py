@@ -40,9 +40,7 @@ class Graph:
     def copy(self) -> "Graph":
         twin = copy.copy(self)
         twin.links = {v: around.copy() for v, around in self.links.items()}
-        twin.incoming = (
-            {v: around.copy() for v, around in self.incoming.items()} if self.directed else twin.links
-        )
+        twin.incoming = {v: around.copy() for v, around in self.incoming.items()} if self.directed else twin.links
         twin.failing, twin.terminals, twin.touched = self.failing.copy(), self.terminals.copy(), []
         return twin
 
@@ -160,9 +158,7 @@ class Log:
         for element in old:
             if isinstance(element, tuple):
                 self._links.pop(self._key(*element), None)
-        fresh = {
-            tuple(map(self.name, e)) if isinstance(e, tuple) else self.name(e): p for e, p in new.items()
-        }
+        fresh = {tuple(map(self.name, e)) if isinstance(e, tuple) else self.name(e): p for e, p in new.items()}
         self._trace.add(rule, names, fresh, omega, details)
 
     def linked(self, u: Vertex, v: Vertex, name: Name | None, parallel: bool) -> None:

@@ -83,9 +83,7 @@ def _to_chain(graph: Graph, first: Chain, second: Chain) -> None:
     links = [[graph.links[u][v] for u, v in pairwise(chain)] for chain in (first, second)]
     whole = [math.prod(chain) for chain in links]
     # broken[c][i]: only link i of chain c has failed. Two breaks would leave a terminal loose.
-    broken = [
-        [math.prod([1 - p, *chain[:i], *chain[i + 1 :]]) for i, p in enumerate(chain)] for chain in links
-    ]
+    broken = [[math.prod([1 - p, *chain[:i], *chain[i + 1 :]]) for i, p in enumerate(chain)] for chain in links]
     p_a, p_b = graph.works(a), graph.works(b)
     both = p_a * p_b
     gamma = both * (whole[0] * whole[1] + whole[0] * sum(broken[1]) + sum(broken[0]) * whole[1])
@@ -93,9 +91,7 @@ def _to_chain(graph: Graph, first: Chain, second: Chain) -> None:
     without_a = a_apart + (1 - p_a) * p_b * math.prod(links[0][1:] + links[1][1:])
     without_b = b_apart + (1 - p_b) * p_a * math.prod(links[0][:-1] + links[1][:-1])
     at_one_end = ((0, 0), (len(first) - 2, len(second) - 2))
-    splits = (
-        x * y for i, x in enumerate(broken[0]) for j, y in enumerate(broken[1]) if (i, j) not in at_one_end
-    )
+    splits = (x * y for i, x in enumerate(broken[0]) for j, y in enumerate(broken[1]) if (i, j) not in at_one_end)
     beta = both * sum(splits, one - 1)
 
     inner = first[1:-1] + second[1:-1]

@@ -102,15 +102,9 @@ def directed_series(graph: Graph, v: Vertex) -> bool:
             return False
         graph.record("isolated terminal", [v], {}, graph.one - 1)
         return True
-    if (
-        leaving
-        and entering
-        and (len(leaving) > 2 or len(entering) > 2 or len(leaving.keys() | entering.keys()) > 2)
-    ):
+    if leaving and entering and (len(leaving) > 2 or len(entering) > 2 or len(leaving.keys() | entering.keys()) > 2):
         return False
-    routes = {
-        (a, b): p * graph.works(v) * r for a, p in entering.items() for b, r in leaving.items() if a != b
-    }
+    routes = {(a, b): p * graph.works(v) * r for a, p in entering.items() for b, r in leaving.items() if a != b}
     if len(routes) > 1 and v in graph.failing:
         return False  # the two new arcs would share the vertex
     graph.record(

@@ -40,9 +40,7 @@ def sum_of_terms(terms: Sequence[tuple[int, int]], numbers: Arithmetic, budget: 
     total = numbers.one - 1
     for working, failed in terms:
         budget.check()
-        total += math.prod(
-            [*(numbers.works[i] for i in members(working)), *(fails[i] for i in members(failed))]
-        )
+        total += math.prod([*(numbers.works[i] for i in members(working)), *(fails[i] for i in members(failed))])
     return total
 
 
@@ -77,9 +75,7 @@ class DisjointProducts:
     def _product(self, term: Product) -> Any:
         import sympy
 
-        return sympy.Mul(
-            *(self.symbols[x] for x in term.working), *(1 - self.symbols[x] for x in term.failed)
-        )
+        return sympy.Mul(*(self.symbols[x] for x in term.working), *(1 - self.symbols[x] for x in term.failed))
 
     def _written(self, products: list[str]) -> str:
         more = f" + … ({len(self):,} products)" if len(self) > len(products) else ""

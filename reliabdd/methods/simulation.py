@@ -82,10 +82,7 @@ def _failures(flat: tuple[Any, ...], columns: list[Assignment], task: tuple[int,
         drawn = (np.packbits(generator.random(size) >= q, bitorder="little") for q in column.fails)
         states = [int.from_bytes(bits.tobytes(), "little") for bits in drawn]
         counts.append(
-            size
-            - working_states(
-                description.root, description.inventory.index, states, (1 << size) - 1
-            ).bit_count()
+            size - working_states(description.root, description.inventory.index, states, (1 << size) - 1).bit_count()
         )
     return counts
 

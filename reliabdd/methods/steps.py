@@ -67,9 +67,7 @@ class Reduction(Tabular):
         else:
             left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
             note = f"No rule applies to the {left} left, which need a pivot: R = {number(self.omega, 12)} · R(rest)"
-        return Table(
-            f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note
-        )
+        return Table(f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note)
 
 
 class Trace:

@@ -36,13 +36,9 @@ class Assignment:
     def column(self, which: int | slice) -> "Assignment":
         """One set of values out of an array of them, or a run of sets."""
         if isinstance(which, slice):
-            works, fails = (
-                [x[which] if np.ndim(x) else x for x in side] for side in (self.works, self.fails)
-            )
+            works, fails = ([x[which] if np.ndim(x) else x for x in side] for side in (self.works, self.fails))
             return Assignment("array", works, fails, (len(range(self.columns)[which]),))
-        works, fails = (
-            [float(x[which]) if np.ndim(x) else x for x in side] for side in (self.works, self.fails)
-        )
+        works, fails = ([float(x[which]) if np.ndim(x) else x for x in side] for side in (self.works, self.fails))
         return Assignment("float", works, fails)
 
     def forcing(self, position: int, working: bool) -> "Assignment":
@@ -151,17 +147,13 @@ def _common_kind(amounts: list[Any], time: Any) -> tuple[Kind, tuple[int, ...], 
     shapes = {amount.shape for amount in [*amounts, time] if isinstance(amount, np.ndarray)}
     if any(map(is_symbolic, amounts)):
         if shapes:
-            raise ModelError(
-                "arrays and SymPy values cannot be mixed: substitute into the expression instead"
-            )
+            raise ModelError("arrays and SymPy values cannot be mixed: substitute into the expression instead")
         return "symbolic", (), _sympify
     if shapes:
         try:
             shape = np.broadcast_shapes(*shapes)
         except ValueError:
-            raise ModelError(
-                f"arrays of the shapes {some(sorted(shapes))} do not broadcast together"
-            ) from None
+            raise ModelError(f"arrays of the shapes {some(sorted(shapes))} do not broadcast together") from None
         return "array", shape, lambda x: np.broadcast_to(x, shape).ravel() if np.ndim(x) else float(x)
     kinds = set(map(type, amounts))
     if Fraction in kinds and kinds <= {Fraction, int}:

@@ -1,15 +1,19 @@
 """Standby of units with any lifetimes, by numerical convolution."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
+from numpy.polynomial.chebyshev import Chebyshev, chebpts1
 
 from reliabdd.errors import ModelError
-from reliabdd.model.lifetimes import Lifetime
+from reliabdd.model.lifetimes import Distributed, Lifetime
 
 Curve = Callable[[np.ndarray], np.ndarray]
 _ACCURACY = 1e-7
-_TIMES_AT_ONCE = 256
+_TIMES_AT_ONCE = 64
+_DEGREE = 32
+_MOST_KINKS = 40
 
 # The tanh-sinh rule on [0, 1], which bears a singularity at either end. Nodes are distances from the ends.
 _STEPS = np.arange(-36, 37) / 8
@@ -23,9 +27,7 @@ def _convolved(
 ) -> np.ndarray:
     """The integral of first(s)·second(t - s) over [0, t]; each half is measured from its own end."""
 
-    def half(
-        near: Curve, near_marks: np.ndarray, far: Curve, far_marks: np.ndarray, end: np.ndarray
-    ) -> np.ndarray:
+    def half(near: Curve, near_marks: np.ndarray, far: Curve, far_marks: np.ndarray, end: np.ndarray) -> np.ndarray:
         cuts = [0 * end, end / 2, near_marks + 0 * end, end - far_marks]
         edges = np.sort(np.clip(np.concatenate(cuts, axis=1), 0, end / 2), axis=1)
         row, column = np.nonzero(np.diff(edges) > 0)
@@ -38,38 +40,44 @@ def _convolved(
     for start in range(0, len(t), _TIMES_AT_ONCE):
         end = t[start : start + _TIMES_AT_ONCE, None]
         found.append(
-            half(first, first_marks, second, second_marks, end)
-            + half(second, second_marks, first, first_marks, end)
+            half(first, first_marks, second, second_marks, end) + half(second, second_marks, first, first_marks, end)
         )
     return np.concatenate(found)
 
 
 def _tabulated(curve: Curve, marks: np.ndarray) -> Curve:
-    """The curve from a table in log-log scale, which saves nesting one integral in another."""
-    from scipy.interpolate import CubicSpline
-
-    edges = np.unique(np.log([marks.min() * 1e-12, *marks, marks.max() * 30, marks.max() * 1e6]))
-    edges = edges[np.append(True, np.diff(edges) > 1e-6)]
-    graded = (1 - np.cos(np.linspace(0, np.pi, 161)[:-1])) / 2  # dense near the marks, where kinks are
-    logs = (edges[:-1, None] + np.diff(edges)[:, None] * graded).ravel()
-    values = curve(np.exp(logs))
-    logs, values = logs[values > 1e-300], np.log(values[values > 1e-300])
-    if len(logs) < 2:
-        return np.zeros_like
-    spline = CubicSpline(logs, values)
-    slope = (values[1] - values[0]) / (logs[1] - logs[0])
-    ceiling = np.maximum(values[:-1], values[1:]) + 0.1
+    """The curve from Chebyshev pieces in log t, which saves nesting one integral in another."""
+    ends = marks.min() * np.array([1e-40, 1e-20, 1e-10, 1e-4]), marks.max() * np.array([2, 5, 30, 1e3, 1e6])
+    edges = np.unique(np.log(np.concatenate([marks, *ends])))
+    edges = edges[np.append(True, np.diff(edges) > 1e-12)]
+    pieces = []
+    for left, right in pairwise(edges):
+        logs = left + (right - left) * (chebpts1(_DEGREE + 1) + 1) / 2
+        values = curve(np.exp(logs))
+        # The logarithm keeps the digits of a tail, but is no polynomial where the curve comes down to zero.
+        fit = Chebyshev.fit(logs, np.log(np.maximum(values, 1e-300)), _DEGREE, (left, right))
+        in_logs = values.min() > 1e-300 and np.abs(fit.coef[-3:]).max() < 1e-6
+        pieces.append((fit if in_logs else Chebyshev.fit(logs, values, _DEGREE, (left, right)), in_logs))
 
     def lookup(t: np.ndarray) -> np.ndarray:
-        at = np.log(t)
-        inside = np.minimum(spline(at), ceiling[np.clip(np.searchsorted(logs, at) - 1, 0, len(ceiling) - 1)])
-        return np.exp(
-            np.where(
-                at < logs[0], values[0] + slope * (at - logs[0]), np.where(at > logs[-1], -np.inf, inside)
-            )
-        )
+        logs, found = np.log(t), np.zeros(len(t))
+        place = np.searchsorted(edges, logs) - 1
+        for number, (fit, in_logs) in enumerate(pieces):
+            chosen = place == number
+            found[chosen] = np.exp(fit(logs[chosen])) if in_logs else np.maximum(fit(logs[chosen]), 0.0)
+        return found
 
     return lookup
+
+
+def _typical(marks: np.ndarray) -> np.ndarray:
+    return np.quantile(marks, np.linspace(0, 1, 5)) if len(marks) else np.zeros(5)
+
+
+def _kinks(unit: Lifetime) -> np.ndarray:
+    """The ends of its support, where a density may jump."""
+    ends = np.array(unit.distribution.support() if isinstance(unit, Distributed) else [0.0])
+    return ends[np.isfinite(ends)]
 
 
 class Relay:
@@ -79,21 +87,17 @@ class Relay:
         self._first, self._switch, self._dormant = units[0], switch, dormant
         self._turns: list[tuple[Lifetime, Curve, np.ndarray]] = []
         turn, marks = units[0].density, np.unique(units[0].landmarks())
+        typical, kinks = _typical(marks), _kinks(units[0])
         with np.errstate(all="ignore"):
             for unit in units[1:]:
                 if not len(marks):
                     break  # the unit before never fails
                 self._turns.append((unit, turn, marks))
                 if len(self._turns) < len(units) - 1:
-                    own = unit.landmarks()
-                    sums = (
-                        np.quantile(marks, np.linspace(0, 1, 5)) + np.quantile(own, np.linspace(0, 1, 5))
-                        if len(own)
-                        else []
-                    )
-                    marks = np.unique(
-                        [*np.quantile(marks, np.linspace(0, 1, 7), method="nearest"), *own, *sums]
-                    )
+                    typical = typical + _typical(unit.landmarks())
+                    kinks = np.union1d(kinks, np.add.outer(kinks, _kinks(unit)))[:_MOST_KINKS]
+                    earlier = marks if dormant else marks[:1]  # a dead spare passes its turn on at once
+                    marks = np.unique([*earlier, *typical, *kinks[kinks > 0]])
                     turn = _tabulated(self._next_turn, marks)
 
     def _starting(self, turn: Curve) -> Curve:
@@ -132,9 +136,7 @@ class Relay:
         starting, own = self._starting(turn), unit.landmarks()
         running = _convolved(starting, marks, lambda s: unit.numeric(s)[0], own, t)
         lost = _convolved(lambda s: turn(s) * self._ends(s, last), marks, np.ones_like, np.empty(0), t)
-        return running, lost + (
-            _convolved(starting, marks, lambda s: unit.numeric(s)[1], own, t) if last else 0.0
-        )
+        return running, lost + (_convolved(starting, marks, lambda s: unit.numeric(s)[1], own, t) if last else 0.0)
 
     def _ends(self, t: np.ndarray, last: bool) -> np.ndarray:
         """The chance that a turn at `t` is the end: the switch fails, or no spare is left."""

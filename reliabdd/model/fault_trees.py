@@ -30,11 +30,7 @@ def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | Non
             return Node("and", [negation(inputs[0]), inputs[1]], label=label)
         case "iff" | "xor":  # both chain from the left, so both are parities
             flipped = connective == "xor" and n % 2 == 0
-            return (
-                Node("not", [Node("xor", inputs)], label=label)
-                if flipped
-                else Node("xor", inputs, label=label)
-            )
+            return Node("not", [Node("xor", inputs)], label=label) if flipped else Node("xor", inputs, label=label)
     k = int(connective)
     if not 0 <= k <= n:
         raise ModelError(f"at least {k} of {n} inputs is impossible")
@@ -113,11 +109,7 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
         except ModelError as error:
             raise ModelError(f"gate {name!r}: {error}") from None
     events = [
-        x
-        for name in gates
-        if name in nodes
-        for x in gates[name][1]
-        if not isinstance(x, bool) and x not in gates
+        x for name in gates if name in nodes for x in gates[name][1] if not isinstance(x, bool) and x not in gates
     ]
     return nodes[top], Inventory(map(Entry, events))
 

@@ -24,9 +24,7 @@ def graph_of_matrix(matrix: Any) -> Any:
     except TypeError:
         raise ModelError(f"a square matrix is needed, not {matrix!r:.60}") from None
     if any(len(row) != len(rows) for row in rows):
-        raise ModelError(
-            f"the matrix is not square: it has {len(rows)} rows of {max(map(len, rows))} entries"
-        )
+        raise ModelError(f"the matrix is not square: it has {len(rows)} rows of {max(map(len, rows))} entries")
     names = names or list(range(len(rows)))
     links = {
         (i, j): checked_value("p", entry, (names[i], names[j]), "link")

@@ -80,9 +80,7 @@ def read_graph(
         value = _stored_value(data, node, "node")
         if node not in perfect_nodes and (failing is not None or value is not None):
             if failing != "nodes" and _is_edge(graph, node) and len(node) == len(edges[0]) - 1:
-                raise ModelError(
-                    f"{node!r} names both a node and an edge, and both can fail: rename the node"
-                )
+                raise ModelError(f"{node!r} names both a node and an edge, and both can fail: rename the node")
             failing_nodes.add(node)
             entries.append(Entry(node, value))
 
@@ -170,9 +168,7 @@ def _perfect_elements(graph: Any, edges: list[Any], perfect: list[Name]) -> tupl
             raise ModelError(f"perfect: {name!r} is no node or edge of the graph{suggestion(name, graph)}")
     shared.intersection_update(perfect)
     return nodes, {
-        edge[:-1]
-        for edge in edges
-        if edge[:-1] in named or edge[:2] in named or _shared_name(edge[-1]) in shared
+        edge[:-1] for edge in edges if edge[:-1] in named or edge[:2] in named or _shared_name(edge[-1]) in shared
     }
 
 

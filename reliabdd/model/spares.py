@@ -25,11 +25,7 @@ class Standby(Lifetime):
 
     @property
     def is_symbolic(self) -> bool:
-        return (
-            is_symbolic(self.switch)
-            or is_symbolic(self.dormant_rate)
-            or any(u.is_symbolic for u in self.units)
-        )
+        return is_symbolic(self.switch) or is_symbolic(self.dormant_rate) or any(u.is_symbolic for u in self.units)
 
     def formula(self, t: Any) -> Any:
         import sympy
@@ -74,9 +70,7 @@ class _Chain:
             state = pending.pop()
             if state not in moves:
                 moves[state] = [(state[1:], state[0] * switch), ((), state[0] * (1 - switch))]
-                moves[state] += [
-                    (state[:i] + state[i + 1 :], dormant) for i in range(1, len(state)) if dormant
-                ]
+                moves[state] += [(state[:i] + state[i + 1 :], dormant) for i in range(1, len(state)) if dormant]
                 pending += [after for after, _ in moves[state]]
             if len(moves) > 2 * _MOST_UNITS + 10:
                 raise TooLargeError("too many unlike warm spares: make them alike, or use 7 at most")

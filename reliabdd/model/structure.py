@@ -18,9 +18,7 @@ class Node:
 
     __slots__ = ("detail", "inputs", "kind", "label")
 
-    def __init__(
-        self, kind: Kind, inputs: Iterable["Node"] = (), detail: Any = None, label: str | None = None
-    ) -> None:
+    def __init__(self, kind: Kind, inputs: Iterable["Node"] = (), detail: Any = None, label: str | None = None) -> None:
         self.kind = kind
         self.inputs = tuple(inputs)
         self.detail = detail

@@ -54,9 +54,7 @@ class Polynomials:
 
         if len(polynomial) > MOST_TERMS:
             raise self._too_large()
-        exact = [
-            (tuple(map(int, powers)), sympy.Rational(int(c.p), int(c.q))) for powers, c in polynomial.terms()
-        ]
+        exact = [(tuple(map(int, powers)), sympy.Rational(int(c.p), int(c.q))) for powers, c in polynomial.terms()]
         return [(powers, sympy.Float(c)) for powers, c in exact] if self._inexact else exact
 
     def to_sympy(self, polynomial: Any) -> Any:
@@ -64,9 +62,7 @@ class Polynomials:
 
         return sympy.Add(
             *(
-                sympy.Mul(
-                    coefficient, *(base**power for base, power in zip(self.generators, powers) if power)
-                )
+                sympy.Mul(coefficient, *(base**power for base, power in zip(self.generators, powers) if power))
                 for powers, coefficient in self.terms(polynomial)
             )
         )

@@ -43,7 +43,7 @@ def _weibull(scale: Any, shape: Any, shift: Any, t: Any) -> Any:
 
 
 def _periodic_test(*arguments: Any) -> Any:
-    """At the very instant of a test the value is still the one just before it."""
+    """Where the specification is open, at the instant of a test and on bad restarts, this is as in SCRAM."""
     _require([np.all(x >= 0) for x in arguments], "an argument of periodic-test is negative")
     _require(arguments[{4: 1, 5: 2, 11: 3}[len(arguments)]] > 0, "the interval of periodic-test is zero")
     _require(np.isfinite(arguments[-1]), "periodic-test needs a finite time")
@@ -84,10 +84,10 @@ def _tested_and_repaired(
     if t <= first:
         return float(service(t)[0, 1])
     finished = test(duration)
-    finished[:2] = finished[:2] @ [[1 - bad_restart, bad_restart, 0], [0, 1 - coverage, coverage], [0, 0, 1]]
-    periods = math.ceil((t - first) / interval) - 1
+    finished[:2] = finished[:2] @ [[1, 0, 0], [0, 1 - coverage, coverage], [0, 0, 1]]
+    periods = math.floor((t - first) / interval)
     state = service(first)[0] @ np.linalg.matrix_power(finished @ service(interval - duration), periods)
-    since = t - first - periods * interval
+    since = max(0.0, t - first - periods * interval)
     if since > duration:
         return float((state @ finished @ service(since - duration))[1:].sum())
     if available or not duration:
@@ -186,7 +186,5 @@ class TimeFormula(Law):
 
     def _is_one_minus_exp(self, arguments: list[int]) -> bool:
         return (
-            len(arguments) == 2
-            and self.steps[arguments[0]] == ("float", 1.0)
-            and self.steps[arguments[1]][0] == "exp"
+            len(arguments) == 2 and self.steps[arguments[0]] == ("float", 1.0) and self.steps[arguments[1]][0] == "exp"
         )

@@ -67,10 +67,7 @@ class _Renewal:
             raise TooLargeError("time_reserve: the reserve is thousands of times the mean time to failure")
         to_coefficients = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
         integral = (
-            chebyshev.chebvander(_NODES, _DEGREE + 1)
-            @ chebyshev.chebint(to_coefficients, lbnd=-1)
-            * self._width
-            / 2
+            chebyshev.chebvander(_NODES, _DEGREE + 1) @ chebyshev.chebint(to_coefficients, lbnd=-1) * self._width / 2
         )
         x = (_NODES + 1) * self._width / 2
         fade, grow = np.exp(-repair * x), np.exp(repair * x)
@@ -104,9 +101,7 @@ class _Renewal:
         panel, offset = self._located(solved)
         works = self._value(self._alive, panel, offset)
         panel, offset = self._located(np.maximum(solved - self._reserve, 0.0))
-        partial = (
-            sum(w * self._value(self._up, panel, offset * (x + 1) / 2) for x, w in zip(*_GAUSS)) * offset / 2
-        )
+        partial = sum(w * self._value(self._up, panel, offset * (x + 1) / 2) for x, w in zip(*_GAUSS)) * offset / 2
         fails = self._fatal * (self._time_up[panel] + partial)
         density = np.where(t >= self._reserve, self._fatal * self._value(self._up, panel, offset), 0.0)
         exposure = np.where(t > solved, max(self._hazard, 5e-324) * (t - solved), 0.0)

@@ -25,9 +25,7 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
     return ax
 
 
-def reliability(
-    system: System, p: Any = None, *, bounds: str | None = "auto", ax: Axes | None = None
-) -> Axes:
+def reliability(system: System, p: Any = None, *, bounds: str | None = "auto", ax: Axes | None = None) -> Axes:
     """R against a common p, inside its bounds.
 
     `bounds` is "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent systems.
@@ -58,9 +56,7 @@ def _times(system: System, p: Any, t: Any) -> np.ndarray:
     return np.linspace(0, system.time_to(limit + 0.02 * (start - limit), p), 201)
 
 
-def lifetime(
-    system: System, p: Any = None, *, t: Any = None, with_hazard: bool = True, ax: Axes | None = None
-) -> Axes:
+def lifetime(system: System, p: Any = None, *, t: Any = None, with_hazard: bool = True, ax: Axes | None = None) -> Axes:
     """R(t), and the hazard on a second axis. By default `t` runs until R has all but fallen."""
     times = _times(system, p, t)
     values = system.reliability(p, t=times)
@@ -99,9 +95,7 @@ def importance(
     names = names[: whole_number(top, "top", 1)]
     longest = max((abs(x) for x in values.values() if math.isfinite(x)), default=1.0)
     ax = axes(ax, 6.8, 1.4 + 0.25 * len(names))
-    bars = ax.barh(
-        range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE
-    )
+    bars = ax.barh(range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE)
     ax.bar_label(bars, ["∞" if math.isinf(values[name]) else "" for name in names], padding=3)
     ax.set_yticks(range(len(names)), list(map(short, names)), parse_math=False, usetex=False, fontsize=8)
     ax.set_ylim(len(names) - 0.4, -0.6)
@@ -116,9 +110,7 @@ def importance(
     return ax
 
 
-def uncertainty(
-    result: Uncertainty, *, unreliability: bool = False, bins: int = 50, ax: Axes | None = None
-) -> Axes:
+def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int = 50, ax: Axes | None = None) -> Axes:
     """The histogram of `System.uncertainty`'s samples, with their mean and central 90%."""
     if not isinstance(result, Uncertainty):
         raise ModelError("plot.uncertainty draws the result of System.uncertainty")

@@ -21,18 +21,12 @@ def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
     [*_, module] = system._compiled.single.modules
     if module.source is None:
         constant = WORKS if module.kind == "and" else FAILS
-        return [
-            (slot, 1 - constant, constant) for slot in module.inputs
-        ], FIRST_NODE if module.inputs else constant
+        return [(slot, 1 - constant, constant) for slot in module.inputs], FIRST_NODE if module.inputs else constant
     require_small(module.diagram.size // 50, _MOST_NODES, "nodes", advice)
     number: dict[tuple[int, int, int], int] = {}
 
     def shared(variable: int, low: int, high: int) -> int:
-        return (
-            low
-            if low == high
-            else number.setdefault((module.inputs[variable], low, high), FIRST_NODE + len(number))
-        )
+        return low if low == high else number.setdefault((module.inputs[variable], low, high), FIRST_NODE + len(number))
 
     root = module.diagram.fold(FAILS, WORKS, np.frompyfunc(shared, 3, 1))[module.diagram.root]
     require_small(len(number), _MOST_NODES, "nodes", advice)
@@ -58,9 +52,7 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
         for child, shade, dashes, bend in ((low, ORANGE, "--", 0.14), (high, BLUE, "-", -0.14)):
             curve = f"arc3,rad={bend if at[cell][1] - at[child][1] > 1 else 0}"
             ax.add_patch(
-                FancyArrowPatch(
-                    at[cell], at[child], arrowstyle="-", connectionstyle=curve, color=shade, ls=dashes
-                )
+                FancyArrowPatch(at[cell], at[child], arrowstyle="-", connectionstyle=curve, color=shade, ls=dashes)
             )
         ax.scatter(*at[cell], s=150, c=PAPER, edgecolors=INK, zorder=3)
     for cell, text, shade in ((FAILS, "fails", ORANGE), (WORKS, "works", BLUE)):

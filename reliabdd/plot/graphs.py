@@ -46,9 +46,7 @@ def _scale(values: list[float]) -> ScalarMappable:
     """Importances span decades, so the scale is logarithmic where they do."""
     sizes = [x for x in values if 0 < x < math.inf] or [1.0]
     top, bottom = max(sizes), max(min(sizes), max(sizes) * 10.0**-_SHOWN_DECADES)
-    norm = (
-        colors.LogNorm(bottom, top, clip=True) if top > 30 * bottom else colors.Normalize(0, top, clip=True)
-    )
+    norm = colors.LogNorm(bottom, top, clip=True) if top > 30 * bottom else colors.Normalize(0, top, clip=True)
     return ScalarMappable(norm, colors.ListedColormap(colormaps["YlOrRd"](np.linspace(0.2, 1, 256))))
 
 
@@ -56,7 +54,7 @@ def network(
     system: System, p: Any = None, *, q: Any = None, t: Any = None, measure: str | None = "birnbaum",
     ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
-    """The network, coloured by an importance `measure`; by structural importance if it has no values.
+    """The network, coloured by an importance `measure`; by structural importance if it lacks values.
 
     Nodes stand at their `pos`, `x` and `y`, or longitude and latitude, where all have one.
     """
@@ -68,7 +66,7 @@ def network(
     at = _positions(net)
     values: list[float] = []
     if measure is not None:
-        if p is None and q is None and not any(entry.value for entry in inventory.entries):
+        if p is None and q is None and not all(entry.value for entry in inventory.entries):
             p, measure = 0.5, "structural"
         table = system.importance(p, q=q, t=t)
         table._values.single("a picture of a network")
@@ -98,17 +96,11 @@ def network(
         elif bend or net.directed:
             style = {"arrowstyle": "-|>" if net.directed else "-", "connectionstyle": f"arc3,rad={bend}"}
             ax.add_patch(
-                FancyArrowPatch(
-                    at[tail], at[head], color=shade, lw=width, mutation_scale=11, shrinkB=5, **style
-                )
+                FancyArrowPatch(at[tail], at[head], color=shade, lw=width, mutation_scale=11, shrinkB=5, **style)
             )  # type: ignore[arg-type]
         else:
             straight.append((at[[tail, head]], shade, width))
-        if (
-            len(net.links) <= 30
-            and position != PERFECT
-            and not isinstance(root.inputs[position].detail, tuple)
-        ):
+        if len(net.links) <= 30 and position != PERFECT and not isinstance(root.inputs[position].detail, tuple):
             write(
                 ax,
                 *(at[tail] + at[head]) / 2,
@@ -121,9 +113,7 @@ def network(
         ax.add_collection(LineCollection(segments, colors=shades, linewidths=widths, capstyle="round"))
     _draw_nodes(ax, net, at, [colour(position, "white") for position in net.node_inputs])
     if values:
-        ax.figure.colorbar(
-            scale, ax=ax, shrink=0.7, label=f"{str(measure).replace('_', ' ').capitalize()} importance"
-        )
+        ax.figure.colorbar(scale, ax=ax, shrink=0.7, label=f"{str(measure).replace('_', ' ').capitalize()} importance")
     return ax
 
 
@@ -195,9 +185,7 @@ def reduction(steps: Reduction, *, ax: Axes | None = None) -> Axes:
     for count, (title, graph) in enumerate(panels):
         for v in graph:  # a star's centre stands among its corners
             if v not in at:
-                at[v] = np.mean(
-                    [at[w] for w in nx.all_neighbors(graph, v) if w in at] or [(0.5, 0.4)], axis=0
-                )
+                at[v] = np.mean([at[w] for w in nx.all_neighbors(graph, v) if w in at] or [(0.5, 0.4)], axis=0)
         corner = np.array([count % across, -(count // across)])
         write(ax, *corner + (0.5, 0.9), f"{count}. {title}" if count else title, fontsize=8.5, weight="bold")
         _draw_panel(ax, graph, {v: at[v] + corner for v in graph})
@@ -232,9 +220,7 @@ def _draw_panel(ax: Axes, graph: Any, at: dict[Any, np.ndarray]) -> None:
             )
     for v, data in graph.nodes(data=True):
         fill = INK if data["terminal"] else "white"
-        ax.scatter(
-            *at[v], s=170 if small else 30, c=fill, edgecolors=ORANGE if "p" in data else INK, zorder=3
-        )
+        ax.scatter(*at[v], s=170 if small else 30, c=fill, edgecolors=ORANGE if "p" in data else INK, zorder=3)
         if small:
             write(ax, *at[v], short(v, 5), fontsize=6.5, color="white" if data["terminal"] else INK)
         if small and "p" in data:

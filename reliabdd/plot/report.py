@@ -45,9 +45,7 @@ def _svg(draw: Callable[[], Any]) -> str:
         matplotlib.rc_context({"svg.fonttype": "none"}),
         warnings.catch_warnings(action="ignore"),
     ):
-        draw().figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        )
+        draw().figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return re.sub(r' xmlns(:xlink)?="[^"]*"', "", text.getvalue()[text.getvalue().index("<svg") :], count=2)
 
 
@@ -67,16 +65,12 @@ def _picture(system: System, t: float | None) -> str:
 
 def _ranking(system: System, t: float | None) -> str:
     importance = system.importance(t=t)
-    return (
-        _svg(lambda: plot.importance(importance, top=_RANKED)) + importance.table().shortened(_RANKED).html()
-    )
+    return _svg(lambda: plot.importance(importance, top=_RANKED)) + importance.table().shortened(_RANKED).html()
 
 
 def _cuts(system: System, t: float | None) -> str:
     if system.size > _LARGEST_FOR_CUTS:
-        return (
-            "<p>Not shown: the diagram is large, so they would take long. Ask 'reliabdd cuts --likely'.</p>"
-        )
+        return "<p>Not shown: the diagram is large, so they would take long. Ask 'reliabdd cuts --likely'.</p>"
     family = system.minimal_cuts()
     rows = [
         [number(cut.probability), ", ".join(map(label, sorted(cut, key=sort_key)))]
@@ -93,9 +87,7 @@ def _cuts(system: System, t: float | None) -> str:
 def report(system: System, title: str, t: float | None, seconds: float | None) -> tuple[str, CrossCheck]:
     check = system.cross_check(t=t, seconds=seconds)
     sections = {
-        "Result": result_table(
-            system._description, check["bdd"].reliability, check["bdd"].unreliability, t
-        ).html(),
+        "Result": result_table(system._description, check["bdd"].reliability, check["bdd"].unreliability, t).html(),
         "Structure": _or_why_not(lambda: _picture(system, t)),
         "Importance ranking": _or_why_not(lambda: _ranking(system, t)),
         "Most likely cut sets": _or_why_not(lambda: _cuts(system, t)),

@@ -22,9 +22,7 @@ def parse_budget(memory: object) -> int | None:
     elif isinstance(memory, Real) and not isinstance(memory, bool):
         amount = float(memory)
     if not 1 <= amount < float("inf"):
-        raise ModelError(
-            f"memory={memory!r} is no budget: give a positive number of bytes, or text like '4GB'"
-        )
+        raise ModelError(f"memory={memory!r} is no budget: give a positive number of bytes, or text like '4GB'")
     return int(amount)
 
 

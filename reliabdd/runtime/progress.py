@@ -41,9 +41,7 @@ class _TerminalBar:
     def __init__(self, title: str) -> None:
         from rich import console, progress
 
-        self._display = progress.Progress(
-            console=console.Console(stderr=True), transient=True, redirect_stdout=False
-        )
+        self._display = progress.Progress(console=console.Console(stderr=True), transient=True, redirect_stdout=False)
         self._task = self._display.add_task(title, total=1.0)
         self._display.start()
 

@@ -43,9 +43,7 @@ def run_tasks(
     return results
 
 
-def run_on_threads(
-    function: Callable[[Any], Result], tasks: Sequence[Any], threads: int, title: str
-) -> list[Result]:
+def run_on_threads(function: Callable[[Any], Result], tasks: Sequence[Any], threads: int, title: str) -> list[Result]:
     """Like `run_tasks`, for kernels, which release the GIL."""
     if threads < 2 or len(tasks) < 2:
         return run_tasks(function, tasks, None, title)

@@ -1,0 +1,108 @@
+"""The command line."""
+
+import json
+import re
+
+import pytest
+from oracle import close
+
+from reliabdd.cli import main
+from reliabdd.methods import exact
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bridge.csv").write_text("from,to,p\n1,2,0.9\n1,3,0.9\n2,3,0.9\n2,4,0.9\n3,4,0.9\n")
+    (tmp_path / "rates.csv").write_text("from,to,rate\n1,2,0.001\n")
+
+    def call(line, status=0):
+        assert main(line.split()) == status
+        output = capsys.readouterr()
+        if status == 2:
+            [message] = [line for line in output.err.splitlines() if "compiling kernels" not in line]
+            assert not output.out
+            return message
+        return json.loads(output.out) if "--json" in line else output.out
+
+    return call
+
+
+def test_analyze(run):
+    assert re.search(r"reliability +0.97848\nunreliability +0.02152\n", run("analyze bridge.csv --terminals 1 4"))
+    found = run("analyze bridge.csv --terminals 1 4 --p 99.5% --method scm --json")
+    assert (found["reliability"], found["unreliability"]) == close((0.99994975311875, 5.024688125e-05))
+    assert run("analyze rates.csv --time 1000 --json")["reliability"] == close(0.36787944117144233)
+    bounds = run("analyze bridge.csv --terminals 1 4 --bounds 1e-6 --json")["reliability"]
+    assert bounds["lower"] <= 0.97848 <= bounds["upper"]
+
+
+@pytest.mark.parametrize(
+    ("q", "shown"),
+    [("1e-7", "0.9999999"), ("1e-18", "0.999999999999999999"), ("1e-40", "1 - 1e-40"), ("0", "1")],
+)
+def test_nearly_sure_is_never_shown_as_sure(run, q, shown):
+    assert re.search(f"\nreliability +{shown}\n", run(f"analyze rates.csv --q {q}"))
+
+
+def test_polynomial_importance_and_sets(run):
+    assert run("polynomial bridge.csv --terminals 1 4") == "R(p) = 2*p**5 - 5*p**4 + 2*p**3 + 2*p**2\n"
+    assert run("polynomial bridge.csv --terminals 1 4 --json")["path_counts"] == [0, 0, 2, 8, 5, 1]
+    last = run("importance bridge.csv --terminals 1 4 --fussell-vesely --json")["importance"][-1]
+    assert last["component"] == [2, 3] and last["birnbaum"] == close(0.0162) and 0 < last["fussell_vesely"] < 0.1
+    assert run("importance rates.csv --p 0.5 --json")["importance"][0]["rrw"] == "inf"
+    assert run("importance bridge.csv --limit 2").endswith("and 3 more rows.\n")
+    assert run("paths bridge.csv --terminals 1 4 --json")["count_by_size"] == {"2": 2, "3": 2}
+    assert re.search(
+        r"4 minimal cut sets.*0.01 +\{\(.*3 more",
+        run("cuts bridge.csv --terminals 1 4 --likely --limit 1"),
+        re.DOTALL,
+    )
+
+
+def test_check_has_status_1_when_methods_disagree(run, monkeypatch):
+    assert run("check bridge.csv --json")["agree"]
+    monkeypatch.setattr(exact, "probability", lambda *arguments: (0.5, 0.5))
+    assert "DISAGREE" in run("check bridge.csv", status=1)
+
+
+def test_convert_keeps_the_value(run):
+    source = "bridge.csv --terminals 1 4"
+    for target in ("a.json", "a.graphml", "a.xlsx", "a.gml", "a.xml"):
+        run(f"convert {source} -o {target}" if " " in source else f"convert {source} {target}")
+        assert run(f"analyze {target} --json")["reliability"] == close(0.97848)
+        source = target
+    assert "only a plain network" in run("convert a.xml a.csv", status=2)
+
+
+def test_the_report_is_one_page_in_which_names_stay_text(run, tmp_path):
+    (tmp_path / "odd.csv").write_text("from,to,p\n<script>x</script>,$b,0.9\n$b,東京$,0.8\n", encoding="utf-8")
+    run("report odd.csv -o page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert all(
+        text in page for text in ("0.72", "<svg", "birnbaum", "2 minimal cut sets", "The methods agree", "東京$")
+    )
+    assert "<script" not in page and not re.search(r'(src|href)="(?!#|data:)', page)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("analyze nowhere.csv", "nowhere.csv: no such file"),
+        ("analyze bridge.csv --terminals 1 9", "terminal '9'"),
+        ("analyze bridge.csv --p 0.9 --q 0.1", "both p and q"),
+        ("analyze bridge.csv --p often", "'often'"),
+        ("analyze bridge.csv --q 2", "outside"),
+        ("analyze rates.csv", "give --time"),
+        ("analyze rates.csv --time -1", "negative"),
+        ("analyze bridge.csv --frobnicate", "--frobnicate"),
+        ("analyze bridge.csv --memory 1", "--bounds"),
+        ("analyze .", "extension"),
+        ("convert bridge.csv", "TARGET"),
+        ("convert bridge.csv no/such/folder.json", "cannot write"),
+        ("report bridge.csv -o bridge.csv", "overwrite"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(run, line, message):
+    assert message in run(line, status=2)

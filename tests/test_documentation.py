@@ -1,0 +1,68 @@
+"""Every example in the README, the manual, the docstrings and the notebooks runs."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+
+import matplotlib
+import networkx as nx
+import pytest
+import sympy
+from oracle import ROOT
+
+import reliabdd as rb
+from reliabdd.cli import main
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, beside_the_examples, capsys):
+    text = page.read_text(encoding="utf-8")
+    assert set(re.findall(r"(?m)^```(\w+)", text)) <= {"pycon", "console", "sh"}
+    examples = doctest.DocTestParser().get_doctest(re.sub(r"(?m)^```.*", "", text), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+    for block in re.findall(r"(?s)```console\n(.*?)```", text):
+        for command, expected in re.findall(r"(?ms)^\$ reliabdd (.*?)\n(.*?)(?=^\$ |\Z)", block):
+            assert main(shlex.split(command)) == 0
+            assert capsys.readouterr().out == expected
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_docstrings():
+    names = {"rb": rb, "nx": nx, "sympy": sympy, "Fraction": Fraction}
+    modules = [found.name for found in pkgutil.walk_packages(rb.__path__, "reliabdd.") if "__main__" not in found.name]
+    results = [doctest.testmod(importlib.import_module(name), extraglobs=names, optionflags=FLAGS) for name in modules]
+    assert sum(result.failed for result in results) == 0 and sum(result.attempted for result in results) > 20
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(path, as_version=4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code"), (
+        "commit it with its outputs"
+    )
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+
+
+def test_importing_loads_nothing_heavy_and_every_public_name_exists():
+    program = "import sys, reliabdd; print(*{'numba', 'sympy', 'networkx', 'scipy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == "\n"
+    assert all(getattr(rb, name).__doc__ for name in rb.__all__)

@@ -1,0 +1,89 @@
+"""Pictures: they hold the right numbers, draw on the axes given, and refuse what is too large."""
+
+import io
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from oracle import close, random_system
+from scipy import stats
+
+import reliabdd as rb
+
+BRIDGE = rb.catalog.bridge()
+
+
+def drawn(picture, *arguments, **options):
+    ax = Figure().subplots()
+    assert picture(*arguments, ax=ax, **options) is ax
+    ax.figure.savefig(io.StringIO(), format="svg")
+    return ax
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def test_the_network_uses_coordinates_and_shows_importance():
+    ax = drawn(rb.plot.network, BRIDGE, 0.9)
+    links = ax.collections[0]
+    assert sorted(map(tuple, links.get_segments()[0].tolist())) == [(1, -0.7), (1, 0.7)]
+    assert links.get_linewidths()[0] < min(links.get_linewidths()[1:])
+
+
+def test_curves():
+    p, r = drawn(rb.plot.reliability, BRIDGE).lines[-1].get_data()
+    assert r == close(2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5)
+    pair = rb.series("a", "b").with_values(rb.exponential(0.5))
+    ax = drawn(rb.plot.lifetime, pair)
+    t, r = ax.lines[0].get_data()
+    assert r == close(np.exp(-t)) and r[-1] == close(0.02)
+    assert (
+        ax.figure.axes[1].lines[0].get_ydata() == close(1) == drawn(rb.plot.hazard, pair, t=[1, 2]).lines[0].get_ydata()
+    )
+
+
+def test_bars_and_histogram():
+    ax = drawn(rb.plot.importance, BRIDGE, 0.9)
+    assert [bar.get_width() for bar in ax.patches] == close([0.1062] * 4 + [0.0162])
+    assert ax.figure.axes[1].lines[0].get_xdata()[-1] == 1
+    assert texts(drawn(rb.plot.importance, rb.parallel("a", "b"), 0.9, measure="rrw")) == ["∞", "∞"]
+    ax = drawn(rb.plot.uncertainty, BRIDGE.uncertainty(stats.beta(30, 1.5), samples=500, seed=0))
+    assert sum(bar.get_height() for bar in ax.containers[0]) == 500
+
+
+def test_structures():
+    system = rb.series("$x^$", rb.k_of_n(2, *"abc"), rb.bridge(*range(5)))
+    assert {"$x^$", "2/3", "4"} <= set(texts(drawn(rb.plot.blocks, system)))
+    assert {"OR", "≥ 2 of 3", "BRIDGE"} <= set(texts(drawn(rb.plot.fault_tree, system)))
+    assert len(drawn(rb.plot.diagram, rb.k_of_n(2, *"abc")).collections) == 4
+    assert "1. triangle-to-star" in texts(drawn(rb.plot.reduction, BRIDGE.reduce(0.9)))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_any_small_system_can_be_drawn(seed):
+    system = random_system(seed).system
+    pictures = [
+        rb.plot.diagram,
+        rb.plot.blocks,
+        rb.plot.fault_tree,
+        *([rb.plot.network] if seed % 8 < 4 else []),
+    ]
+    assert all(texts(drawn(picture, system)) for picture in pictures)
+    drawn(rb.plot.reduction, system.reduce(0.9, method="factoring"))
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: rb.plot.diagram(rb.catalog.grid(6)),
+        lambda: rb.plot.blocks(rb.series(*range(500))),
+        lambda: rb.plot.fault_tree(rb.series(*range(500))),
+        lambda: rb.plot.network(rb.from_graph(nx.path_graph(6000))),
+        lambda: rb.plot.reduction(rb.catalog.tree(100).reduce(0.9)),
+    ],
+)
+def test_what_is_too_large_to_draw_says_so(draw):
+    with pytest.raises(rb.TooLargeError, match="too large to draw"):
+        draw()
