@@ -31,6 +31,7 @@ def warmed_up():
 
 def reliabdd(name: str) -> dict:
     rb, (graph, terminals) = warmed_up(), workload(name)
+    rb.from_graph(nx.complete_graph(6, type(graph)), [0, 1]).reliability(0.9)
     return timed(lambda: rb.from_graph(graph, terminals).unreliability())
 
 

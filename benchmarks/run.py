@@ -70,7 +70,7 @@ def passes() -> None:
     table(
         "Passes over a built diagram",
         header,
-        map(row, ["sndlib/germany50", "grid:9", "grid:10", "grid:11", "gabriel/200/0"]),
+        map(row, ["sndlib/germany50", "grid:9", "grid:10", "grid:11", "grid:12"]),
     )
     titles = {
         "times": "R(t) at 1,000 times",
@@ -154,7 +154,7 @@ def reference() -> None:
         times.append(ours.seconds)
         applies = {"graphillion": not case["nodes"], "repyability": len(case["terminals"]) == 2}
         for peer in (peer for peer in applies if applies[peer] and not case["directed"]):
-            run = job(peer, f"reference:{name}", seconds=15)
+            run = job(peer, f"reference:{name}", seconds=10)
             beside(name, ours, run)
             if run.failure:
                 unfinished[peer] = unfinished.get(peer, 0) + 1
@@ -163,11 +163,12 @@ def reference() -> None:
             if run.seconds < ours.seconds:
                 losses.append([name, peer, duration(run.seconds), duration(ours.seconds)])
     print(
-        f"\n{len(times)} cases in {duration(sum(times))}, the slowest {duration(max(times))}; worst relative error {worst:.1g}."
+        f"\n{len(times)} cases in {duration(sum(times))}, the slowest {duration(max(times))}; worst "
+        f"relative error {worst:.1g}."
     )
     rows = (
-        [peer, len(found), unfinished.get(peer, 0), f"{statistics.median(r for r, _ in found):.3g}×", sum(r < 1 for r, _ in found),
-         f"{min(r for r, seconds in found if seconds > 0.05):.3g}×"]
+        [peer, len(found), unfinished.get(peer, 0), f"{statistics.median(r for r, _ in found):.3g}×",
+         sum(r < 1 for r, _ in found), f"{min(r for r, seconds in found if seconds > 0.05):.3g}×"]
         for peer, found in ratios.items()
     )  # fmt: skip
     table(
@@ -180,7 +181,7 @@ def reference() -> None:
 
 def large() -> None:
     def row(name: str) -> list[str]:
-        run = job("published", name, seconds=90)
+        run = job("published", name, seconds=60)
         if run.failure is None:
             check(name, run["value"], True, 0)
         return [name, f"refused after {duration(run['after'])}" if run.failure == "refuses" else run.cell()]

@@ -95,7 +95,7 @@ def grid(rows: int, columns: int | None = None, **options: Any) -> System:
     columns = rows if columns is None else whole_number(columns, "columns", 1)
     graph = nx.grid_2d_graph(rows, columns)
     nx.set_node_attributes(graph, {(i, j): (j, -i) for i, j in graph}, "pos")
-    return from_graph(graph, **({"terminals": [(0, 0), (rows - 1, columns - 1)]} | options))
+    return from_graph(graph, options.pop("terminals", [(0, 0), (rows - 1, columns - 1)]), **options)
 
 
 def ladder(rungs: int, **options: Any) -> System:
@@ -109,7 +109,7 @@ def bridges_in_series(count: int, **options: Any) -> System:
     shape = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
     graph = nx.Graph((3 * i + u, 3 * i + v) for i in range(count) for u, v in shape)
     nx.set_node_attributes(graph, {v: (2 * (v // 3) + (v % 3 > 0), (0, 0.7, -0.7)[v % 3]) for v in graph}, "pos")
-    return from_graph(graph, **({"terminals": [0, 3 * count]} | options))
+    return from_graph(graph, options.pop("terminals", [0, 3 * count]), **options)
 
 
 def tree(nodes: int, branching: int = 2, **options: Any) -> System:
@@ -137,4 +137,4 @@ def random_graph(nodes: int, links: int, seed: int = 0, **options: Any) -> Syste
         if u != v and not graph.has_edge(u, v):
             graph.add_edge(u, v)
             missing -= 1
-    return from_graph(graph, **({"terminals": [0, nodes - 1]} | options))
+    return from_graph(graph, options.pop("terminals", [0, nodes - 1]), **options)

@@ -27,7 +27,7 @@ class _Parser(argparse.ArgumentParser):
         raise ModelError(f"{message}; see '{self.prog} --help'")
 
 
-def _shared_options() -> argparse.ArgumentParser:
+def _shared_options() -> _Parser:
     shared = _Parser(add_help=False)
     shared.add_argument("files", nargs="+", metavar="FILE", help="the system; an Open-PSA model may have several")
     shared.add_argument("--json", action="store_true", help="print JSON")

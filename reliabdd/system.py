@@ -209,7 +209,8 @@ class System:
 
     def reduce(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm") -> methods.Reduction:
         """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
-        return methods.reduce(self._description, assign(self._inventory, p, q, t), method)
+        found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
+        return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
     def mttf(self, p: Any = None, *, q: Any = None) -> Any:
         """The mean time to failure: exact for exponentials with rational or symbolic rates.

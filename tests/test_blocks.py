@@ -95,6 +95,12 @@ def test_the_order_decides_the_size_and_sifting_mends_it(dd_backend):
     assert rb.from_paths(tangled, order="sifting").size < rb.from_paths(tangled, order="appearance").size / 3
 
 
+def test_the_automatic_order_finds_the_sweep_of_a_network_from_its_paths():
+    grid = rb.catalog.grid(4, 5)
+    listed = rb.from_paths(grid.minimal_paths())
+    assert listed.path_counts() == grid.path_counts() and listed.size < 3 * grid.size
+
+
 def test_long_paths_need_no_recursion(dd_backend):
     system = rb.from_paths([[i, i + 1] for i in range(3000)])
     last_failed, last_works = 1.0, 0.0
@@ -114,9 +120,16 @@ def test_collecting_garbage_under_a_small_budget_keeps_the_value():
     rng = np.random.default_rng(1)
     gates = {"top": ("or", [("and", rng.choice(24, 4, replace=False).tolist()) for _ in range(150)])}
     expected = rb.from_fault_tree(gates).unreliability(0.8, method="enumeration")
-    assert rb.from_fault_tree(gates, memory="6MB").unreliability(0.8) == close(expected)
-    with pytest.raises(rb.TooLargeError, match="memory="):
-        rb.from_fault_tree(gates, memory="100kB").unreliability(0.8)
+    outcomes = set()
+    for memory in np.geomspace(1e5, 3e7, 30):
+        tree = rb.from_fault_tree(gates, memory=memory)
+        try:
+            assert tree.unreliability(0.8) == close(expected)
+            assert tree.minimal_cuts().count() == len({frozenset(inputs) for _, inputs in gates["top"][1]})
+            outcomes.add("right")
+        except rb.TooLargeError as error:
+            outcomes.add("refused" if "memory=" in str(error) else error)
+    assert outcomes == {"right", "refused"}
 
 
 def test_non_coherent_systems():

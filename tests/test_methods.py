@@ -193,6 +193,14 @@ def test_reduce_shows_typical_structures():
     assert reduction.reliability == system.reliability(Fraction(9, 10))
 
 
+def test_reduce_leaves_a_large_module_as_a_system():
+    chain = rb.from_paths([[i, i + 1] for i in range(30)])
+    system = chain.substitute({0: rb.parallel("a", "b")}) & "c" & True
+    reduction = system.reduce(Fraction(1, 3))
+    assert not reduction.complete and "elements left" in repr(reduction) and "a" not in reduction.remainder.components
+    assert reduction.remainder.reliability() == system.reliability(Fraction(1, 3))
+
+
 def test_factoring_confirms_two_outputs_together():
     fed = rb.outputs(nx.grid_2d_graph(3, 3), [(0, 0)], [(2, 2), (0, 2)])
     both = fed[2, 2] & fed[0, 2]

@@ -41,7 +41,8 @@ def model(tmp_path):
     def write(tree, data=EVENTS, outside=""):
         path = tmp_path / "model.xml"
         path.write_text(
-            f'<opsa-mef>\n<define-fault-tree name="FT">\n{tree}\n</define-fault-tree>\n<model-data>{data}</model-data>{outside}</opsa-mef>'
+            f'<opsa-mef>\n<define-fault-tree name="FT">\n{tree}\n</define-fault-tree>\n'
+            f"<model-data>{data}</model-data>{outside}</opsa-mef>"
         )
         return path
 
@@ -105,7 +106,8 @@ def test_connectives(model, formula, expected):
 def test_components_and_private_names(model):
     def part(name, q):
         inner = event("pump", '<parameter name="q"/>') + f'<define-parameter name="q">{numbers(q)}</define-parameter>'
-        return f'<define-component name="{name}" role="private">{gate("out", "<event name=%r/>" % "pump")}{inner}</define-component>'
+        out = gate("out", '<event name="pump"/>')
+        return f'<define-component name="{name}" role="private">{out}{inner}</define-component>'
 
     top = gate("top", '<and><gate name="A.out"/><gate name="FT.B.out"/><event name="pump"/></and>')
     system = rb.load(model(top + part("A", 0.1) + part("B", 0.2), event("pump", numbers(0.5))))
@@ -135,7 +137,8 @@ LAWS = [
     ),
     (f"<ite><lt>{TIME}{numbers(100)}</lt>{numbers(0.1, 0.2)}</ite>", 0.2),
     (
-        f'<switch><case><bool value="false"/>{numbers(0.1)}</case><case><gt>{TIME}{numbers(1)}</gt>{numbers(0.2)}</case>{numbers(0.3)}</switch>',
+        f'<switch><case><bool value="false"/>{numbers(0.1)}</case>'
+        f"<case><gt>{TIME}{numbers(1)}</gt>{numbers(0.2)}</case>{numbers(0.3)}</switch>",
         0.2,
     ),
     (f"<uniform-deviate>{numbers(0.1, 0.3)}</uniform-deviate>", 0.2),

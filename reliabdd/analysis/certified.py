@@ -11,8 +11,8 @@ from reliabdd.model.intervals import Bounds, rounded_outwards, stacked
 
 Pair = tuple[float, float]
 _DEFAULT_TOLERANCE = 1e-9
-_DEFAULT_STATES = 20_000_000
-_CHEAP_STATES = 200_000
+_DEFAULT_WORK = 120_000_000
+_CHEAP_WORK = 400_000
 
 
 @dataclass
@@ -21,7 +21,7 @@ class _Round:
 
     tree: ModuleTree
     threshold: float
-    states: int = 0
+    work: int = 0
     rounding: float = 0.0
     limited: bool = False
     exact: bool = True
@@ -54,7 +54,7 @@ class _Round:
         if swept is None:
             value = module_value(module, works, fails, self.tree)
             return value, value
-        self.states += swept.states
+        self.work += swept.work
         self.rounding += swept.rounding
         self.limited |= swept.limited
         self.exact &= swept.dropped == 0
@@ -81,22 +81,22 @@ def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | No
             return replace(bounds, converged=False, note=note)
         if bounds.width <= 4 * attempt.rounding:
             return replace(bounds, converged=False, note=f"Floating-point rounding ended the search {reached}.")
-        if tolerance is None and attempt.states > _DEFAULT_STATES / 3:
+        if tolerance is None and attempt.work > _DEFAULT_WORK / 3:
             return replace(bounds, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
-        history.append((threshold, bounds.width, attempt.states))
+        history.append((threshold, bounds.width, attempt.work))
         threshold = _next_threshold(history, target, patient=tolerance is not None)
 
 
 def _next_threshold(history: list[tuple[float, float, int]], target: float, patient: bool) -> float:
     """Width and work are near powers of the threshold: aim for the target, within a bound on the work."""
-    threshold, width, states = history[-1]
+    threshold, width, work = history[-1]
     decades = 2.0
     if len(history) > 1:
-        earlier, wider, fewer = history[-2]
+        earlier, wider, less = history[-2]
         last = math.log10(earlier / threshold)
-        work_slope = max(0.02, math.log10((states + 1) / (fewer + 1)) / last)
+        work_slope = max(0.02, math.log10((work + 1) / (less + 1)) / last)
         decades = min(2 * last + 1, math.log10(6) / work_slope)
-        if states > _CHEAP_STATES and width < wider < math.inf:
+        if work > _CHEAP_WORK and width < wider < math.inf:
             needed = 0.05 + math.log10(width / (0.85 * target)) / (math.log10(wider / width) / last)
             if needed < decades or (patient and needed * work_slope < math.log10(40)):
                 decades = needed

@@ -66,6 +66,7 @@ class Ageing:
             if law is not None and not isinstance(law, Exponential):
                 raise ModelError(f"a symbolic mttf needs exponential lifetimes, but {name!r} has {law!r}")
         values = assign_values(self._values, self._names, t)
+        terms: list[tuple[tuple[int, ...], Any]]
         if len(set(values.works)) == 1 and values.works[0].has(t):
             factors = values.works[:1]
             terms = [((k,), sympy.Integer(int(c))) for k, c in enumerate(reliability_polynomial(self._tree).coeffs())]

@@ -67,7 +67,7 @@ class Family(Tabular):
 
     def __iter__(self) -> Iterator[frozenset[Name]]:
         names = self._inventory.names
-        for members in self._compiled.family(self._cuts).by_size(list(self.count_by_size())):
+        for members in self._compiled.family(self._cuts).by_size():
             yield frozenset([names[i] for i in members])
 
     def __contains__(self, names: object) -> bool:

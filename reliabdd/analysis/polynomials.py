@@ -126,4 +126,4 @@ def survival_signature(tree: ModuleTree, inventory: Inventory, types: Any) -> di
         counts = working_counts(tree, tree.root, type_of, sizes)
     else:
         counts = np.array(path_counts(tree), object).reshape([size + 1 for size in sizes])
-    return {at: Fraction(counts[at], math.prod(map(math.comb, sizes, at))) for at in np.ndindex(counts.shape)}
+    return {at: Fraction(counts.item(at), math.prod(map(math.comb, sizes, at))) for at in np.ndindex(counts.shape)}

@@ -42,8 +42,10 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
 
         words = sum(p.denominator.bit_length() for p in values.works) // 64
         nodes = sum(module.diagram.size for module in tree.modules if module.source)
-        if nodes * (words + 40) > _MOST_WORD_OPERATIONS:
-            raise TooLargeError(f"exact fractions on {nodes:,} nodes would take too long: give floats")
+        # Every derivative is about as long as the value itself.
+        answers = tree.components if pass_ is algebraic.gradient else 1
+        if nodes * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
+            raise TooLargeError(f"exact fractions of {20 * words:,} digits are out of reach here: give floats")
         found = pass_(tree, [fmpq(p.numerator, p.denominator) for p in values.works], Ring(fmpq(1)))
         return [Fraction(int(x.p), int(x.q)) for x in found]
     import sympy

@@ -12,9 +12,10 @@ from reliabdd.diagram.machine import FALSE, TRUE
 from reliabdd.diagram.tree import Module, ModuleTree, Ready, Source
 from reliabdd.model.description import Description
 from reliabdd.model.structure import Node, bottom_up
-from reliabdd.runtime.memory import effective_budget
+from reliabdd.runtime.memory import collector_paused, effective_budget
 
 
+@collector_paused()
 def compile_system(description: Description, modular: bool = True) -> ModuleTree:
     """The tree, its diagrams not built yet. A listed order, like `modular=False`, gives one diagram."""
     inventory, order = description.inventory, description.order

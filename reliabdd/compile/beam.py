@@ -99,7 +99,12 @@ def _extend(
 
 
 def beam_search(
-    neighbours: list[list[int]], terminals: Sequence[int], factors: list[float], growth: float, beam: int
+    neighbours: list[list[int]],
+    terminals: Sequence[int],
+    origins: list[int],
+    factors: list[float],
+    growth: float,
+    beam: int,
 ) -> list[int] | None:
     """The best order found, or None if hubs make the rims too long to search."""
     count = len(neighbours)
@@ -113,7 +118,6 @@ def beam_search(
     tables = np.array(factors), growth ** np.minimum(np.arange(2 * count + 6) / 2, 500)
     waiting = np.zeros(count, np.int64)
 
-    origins = _origins(neighbours, terminals, beam)
     rims = np.array([[(v, _ON_BOUNDARY)] for v in origins], np.int32)
     facts, costs = np.zeros((len(origins), 4), np.int64), np.zeros(len(origins))
     facts[:, _LENGTH] = 1
@@ -139,12 +143,6 @@ def beam_search(
         which, v = made[which]
         order.append(int(v))
     return order[::-1]
-
-
-def _origins(neighbours: list[list[int]], terminals: Sequence[int], beam: int) -> list[int]:
-    """Where orders may start: a few terminals, and vertices spread over the rest."""
-    spread = range(0, len(neighbours), max(1, len(neighbours) // beam))
-    return list(dict.fromkeys([*terminals[: beam // 2], *spread]))[:beam]
 
 
 def _best_first(scores: Array, most: int) -> Array:

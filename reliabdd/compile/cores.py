@@ -9,6 +9,7 @@ from reliabdd.compile.vertex_orders import vertex_order
 from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.tree import Enclosure, Source
 from reliabdd.errors import TooLargeError
+from reliabdd.runtime.memory import collector_paused
 
 _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9
 
@@ -21,6 +22,7 @@ class CoreSource(Source):
         self._worth_keeping = True
 
     @cached_property
+    @collector_paused()
     def plan(self) -> Schedule:
         if isinstance(self._order, str):
             return schedule(self._core, elements_by_vertex(self._core, vertex_order(self._core, self._order)))

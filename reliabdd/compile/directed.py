@@ -117,7 +117,8 @@ class DirectedRule:
         terminals = set(plan.core.terminals)
         last_out = {step.element[0]: number for number, step in enumerate(plan.steps)}
         last_in = {step.element[1]: number for number, step in enumerate(plan.steps)}
-        rows, source_met, others, most_others = [], False, 0, 0
+        rows: list[int] = []
+        source_met, others, most_others = False, 0, 0
         for number, step in enumerate(plan.steps):
             for v, slot, enters in zip(step.element, step.slots, step.enters):
                 closed = last_in.get(v, -1) <= number, last_out.get(v, -1) <= number

@@ -1,6 +1,7 @@
 """The diagram of a formula whose gates share inputs, by Boolean operations."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from reliabdd.compile.circuit import Gate
 from reliabdd.compile.cores import CoreSource
@@ -11,6 +12,8 @@ from reliabdd.diagram.floats import require_room
 from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.machine import FALSE, TRUE, Machine, Program
 from reliabdd.diagram.tree import Source
+
+_LONGEST_CHAIN = 16
 
 
 class FormulaSource(Source):
@@ -77,15 +80,18 @@ class FormulaSource(Source):
         inputs = [literal for _, literal in sorted(zip(levels, inputs), key=lambda pair: pair[0])]
         if gate.kind == "at_least":
             return program.composed(threshold_diagram(gate.detail, len(inputs), self._budget // 8), inputs)
-        # From the bottom level up, so that each input lands on top of the result so far.
-        result = inputs.pop()
-        for literal in reversed(inputs):
-            result = (
-                program.choice(literal, result, FALSE)
+
+        def joined(upper: int, lower: int) -> int:
+            return (
+                program.choice(upper, lower, FALSE)
                 if gate.kind == "and"
-                else program.choice(literal, result ^ TRUE, result)
+                else program.choice(upper, lower ^ TRUE, lower)
             )
-        return result
+
+        while len(inputs) > _LONGEST_CHAIN:  # in pairs, or each of many inputs would walk the whole result
+            inputs = [*map(joined, inputs[::2], inputs[1::2]), *inputs[len(inputs) // 2 * 2 :]]
+        # From the bottom level up, so that each input lands on top of the result so far.
+        return reduce(lambda lower, upper: joined(upper, lower), reversed(inputs))
 
 
 def _woven(formula: Formula) -> list[int]:

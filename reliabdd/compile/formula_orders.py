@@ -9,6 +9,7 @@ import numpy as np
 from reliabdd.compile.circuit import Gate
 
 _FORCE_ROUNDS = 40
+_MOST_SEPARATION_STEPS = 4e8
 
 
 class Formula(NamedTuple):
@@ -77,6 +78,35 @@ def force(formula: Formula, start: Sequence[int]) -> list[int]:
     return np.argsort(best[1:first_gate], kind="stable").tolist()
 
 
+def by_separation(formula: Formula) -> list[int]:
+    """For a long list of sets: each next leaf leaves the fewest different beginnings and ends of sets.
+
+    Where any beginning goes with any end, the diagram is narrow. This finds the sweep of a network again
+    from its paths.
+    """
+    sets = formula.inputs(formula.root >> 1)
+    codes = np.random.PCG64(0).random_raw(formula.leaves)
+    marks = np.zeros((formula.leaves, len(sets)), np.uint64)
+    for column, node in enumerate(sets):
+        members = np.array(formula.inputs(node) if node > formula.leaves else [node]) - 1
+        marks[members, column] = codes[members]
+    begun, rest = np.zeros(len(sets), np.uint64), np.bitwise_xor.reduce(marks)
+    order, left = [], list(range(formula.leaves))
+
+    def kinds(rows: np.ndarray) -> np.ndarray:
+        return 1 + np.count_nonzero(np.diff(np.sort(rows, axis=1)), axis=1)
+
+    while left:
+        order.append(left.pop(int(np.argmin(kinds(begun ^ marks[left]) * kinds(rest ^ marks[left])))))
+        begun, rest = begun ^ marks[order[-1]], rest ^ marks[order[-1]]
+    return order
+
+
+def _is_long_list_of_sets(formula: Formula) -> bool:
+    flat = all(literal >> 1 <= formula.leaves for gate in formula.gates[:-1] for literal in gate.inputs)
+    return flat and formula.leaves < len(formula.gates) < _MOST_SEPARATION_STEPS / formula.leaves**2
+
+
 def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]]:
     """The orders to try, the most promising first."""
     if heuristic == "frequency":
@@ -90,6 +120,7 @@ def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]
     weight, uses = weights(formula), use_counts(formula)
     heavy_first = depth_first(formula, lambda node: (-weight[node], -uses[node]))
     return [
+        *([lambda: by_separation(formula)] if _is_long_list_of_sets(formula) else []),
         lambda: heavy_first,
         lambda: force(formula, heavy_first),
         lambda: depth_first(formula, lambda node: (-uses[node], -weight[node])),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NoReturn
 
 import numpy as np
@@ -56,11 +56,16 @@ class _Search:
         self._keys, self._homes, self._fates = _Scratch(np.int64), _Scratch(np.uint32), _Scratch(np.uint32)
         self.widths = np.array([step.width for step in plan.steps])
         self._widest = 0
+        self._peaks: dict[int, int] = {}
 
     @property
     def bytes_per_state(self) -> int:
         """For a layer at work: itself, up to twice as many successors, and their table."""
         return 24 * self.stride + 16
+
+    @property
+    def cost_per_state(self) -> int:
+        return self.stride * (4 if self.plan.core.directed else 1)
 
     def advance(self, number: int, children: np.ndarray | None = None) -> Iterator[tuple[slice, np.ndarray]]:
         """Take one step. Yields runs of old states with the cells of their two successors each."""
@@ -87,6 +92,7 @@ class _Search:
                 fates[::2] = fates[1::2] = fates[::2] | fates[1::2]
             yield slice(start, stop), fates
         self.states = new
+        self._peaks[step.width] = max(self.count, self._peaks.get(step.width, 0))
 
     def _follow_memory(self, step: Step, bit: int, states: np.ndarray, keys: np.ndarray, fates: np.ndarray) -> None:
         """Note a shared component's state, or void the successor that contradicts the note."""
@@ -105,8 +111,12 @@ class _Search:
         """A low estimate of the size of each layer to come, once the layers are large enough to tell."""
         if self.count < _FORECAST_FROM or number % 4:
             return np.zeros(1)
-        growth = min(self.count ** (1 / self._widest), 2 * GROWTH)
-        return growth ** np.minimum(self.widths[number:], 200) / _FORECAST_MARGIN
+        to_come = np.minimum(self.widths[number:], 200)
+        peaks = [self._peaks.get(self._widest - back, 0) for back in (4, 3, 2, 1)]
+        ratios = [wider / narrower for narrower, wider in pairwise(peaks) if narrower]
+        if len(ratios) == 3 and max(ratios) < 1.1 * min(ratios):  # as regular as a grid, so it will go on so
+            return peaks[-1] * min(*ratios, 2 * GROWTH) ** (to_come - self._widest + 1.0) / _FORECAST_MARGIN
+        return min(self.count ** (1 / self._widest), 2 * GROWTH) ** to_come / _FORECAST_MARGIN
 
     def shares_done(self) -> list[float]:
         work = list(accumulate((GROWTH ** (self.widths - self.widths.max())).tolist()))
@@ -179,7 +189,7 @@ def sweep(plan: Schedule, works: list[float], fails: list[float], threshold: flo
                 break
             if threshold is None and max(search.count, search.forecast(number).max()) > most:
                 search.refuse("even one value")
-            visited += search.count
+            visited += search.count * search.cost_per_state
             q, p = (fails[step.element[2]], works[step.element[2]]) if step.decides else (0.0, 1.0)
             sums = room_for_sums.take(4 * search.count + 2 * FIRST_NODE).reshape(-1, 2)
             for run, fates in search.advance(number):

@@ -125,7 +125,8 @@ def _blocks(links: list[Link], source: int, terminals: set[int]) -> list[_Block]
         incident[head].append((tail, number))
     date, lowest = {source: 0}, {source: 0}
     needed = set(terminals)
-    blocks, open_links = [], []
+    blocks: list[_Block] = []
+    open_links: list[int] = []
     stack = [(source, -1, 0, iter(incident[source]))]
     while stack:
         v, arrived_by, opened, unvisited = stack[-1]

@@ -46,7 +46,7 @@ def intern(
             continue
         place = np.uint64(homes[i])
         while True:
-            cell = np.int64(table[place])
+            cell: Any = np.int64(table[place])
             if cell == 0:
                 for k in range(stride):
                     states[np.uint64(count * stride + k)] = keys[np.uint64(i * stride + k)]

@@ -85,7 +85,7 @@ class UndirectedRule:
         self._places = np.array([(slot // fields, slot % fields * self._bits) for slot in range(plan.slots)])
         self._departure = np.zeros(plan.slots, np.int64)
         terminals, count = set(plan.core.terminals), len(plan.core.vertex_inputs)
-        rows = []
+        rows: list[int] = []
         for step in plan.steps:
             for v, slot, enters, leaves in zip(step.element, step.slots, step.enters, step.leaves):
                 rows += (slot, plan.last_step[v] * count + v, enters and v in terminals, leaves)

@@ -1,5 +1,6 @@
 """The order in which the frontier search takes the vertices of a core."""
 
+import math
 from collections.abc import Iterator
 
 from reliabdd.compile.reductions import Core
@@ -67,28 +68,39 @@ def depth_first(neighbours: list[list[int]], start: int) -> list[int]:
     return list(order)
 
 
-def _quick_orders(neighbours: list[list[int]]) -> Iterator[list[int]]:
+def _quick_orders(neighbours: list[list[int]], directed: bool) -> Iterator[list[int]]:
     from_source = breadth_first(neighbours, 0)
     yield from_source
-    yield breadth_first(neighbours, from_source[-1])
+    if not directed:
+        yield breadth_first(neighbours, from_source[-1])
     yield depth_first(neighbours, 0)
+
+
+def _origins(core: Core, beam: int) -> list[int]:
+    """Where orders may start: a few terminals, and vertices spread over the rest."""
+    if core.directed:
+        return [0]  # what the source has reached needs no more than a bit of state
+    count = len(core.vertex_inputs)
+    return list(dict.fromkeys([*core.terminals[: beam // 2], *range(0, count, max(1, count // beam))]))[:beam]
 
 
 def vertex_order(core: Core, heuristic: str) -> list[int]:
     neighbours = neighbours_of(core)
     if heuristic in ("bfs", "dfs"):
         return (breadth_first if heuristic == "bfs" else depth_first)(neighbours, 0)
-    cost, best = min((expected_states(core, neighbours, order), order) for order in _quick_orders(neighbours))
+    cost, best = min(
+        (expected_states(core, neighbours, order), order) for order in _quick_orders(neighbours, core.directed)
+    )
     # Effort is counted, never timed, so that the order is the same on every machine.
     slowness = 20 if core.directed else 1
     beam, count = 8, len(neighbours)
-    while beam * count <= _MOST_BEAM_STEPS:
+    while beam * count * max(1.0, math.log(cost, GROWTH) / 12) ** 2 <= _MOST_BEAM_STEPS or beam == 8:
         effort = count * (_BEAM_LAYER_COST + beam * _BEAM_STEP_COST)
         if effort > (1 if beam == 8 else _BEAM_SHARE) * slowness * cost and (beam > 8 or heuristic != "beam"):
             break
         from reliabdd.compile.beam import beam_search
 
-        found = beam_search(neighbours, core.terminals, terminal_factors(core), GROWTH, beam)
+        found = beam_search(neighbours, core.terminals, _origins(core, beam), terminal_factors(core), GROWTH, beam)
         if found is not None:
             cost, best = min((cost, best), (expected_states(core, neighbours, found), found))
         beam *= 4

@@ -67,19 +67,21 @@ class FamilyTree:
             used += sum(inputs[i] < self.tree.components for i in chosen)
         return used == len(components)
 
-    def by_size(self, sizes: Sequence[int]) -> Iterator[list[int]]:
+    def by_size(self) -> Iterator[list[int]]:
         """Depth first, once for each size, so that listing takes no memory."""
         search = _Search(self, [1.0] * self.tree.components)
-        for size in sizes:
-            stack = [(search.least, search.start)]
+        size = search.least
+        while size < np.inf:
+            stack, next_size = [(search.least, search.start)], np.inf
             while stack:
                 bound, partial = stack.pop()
-                if partial[0] is not None:
-                    stack += [
-                        (bound + extra, after) for extra, after in search.options(partial) if bound + extra <= size
-                    ][::-1]
+                if bound > size:
+                    next_size = min(next_size, bound)
+                elif partial[0] is not None:
+                    stack += [(bound + extra, after) for extra, after in reversed(search.options(partial))]
                 elif bound == size:
                     yield _unlinked(partial[1])
+            size = next_size
 
     def by_cost(self, costs: Sequence[float]) -> Iterator[list[int]]:
         """Cheapest first. Each set is finished before another is begun, so ties do not pile up."""

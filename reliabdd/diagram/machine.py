@@ -86,6 +86,7 @@ class Machine:
         self._nodes = np.zeros((first, 4), np.int32)
         self._nodes[0, 0] = program.levels
         self._nodes[1:, 0], self._nodes[1:, 2] = np.arange(program.levels), TRUE
+        self._cache: np.ndarray
         self._stuck_at, self._lines, self._cached_since = -1, 0, 0
         self._resize(1 << (4 * first + 1024).bit_length())
 
@@ -142,8 +143,8 @@ class Machine:
         if at != self._stuck_at and (rows >= _COLLECTED_FROM or not can_grow):
             self._stuck_at = at
             self._collect(at)
+            self._resize(rows)  # rows have moved, so the buckets and the cache are void
             if self._used < (0.3 if can_grow else 0.8) * rows:
-                self._resize(rows)
                 return
         if not can_grow:
             raise TooLargeError(

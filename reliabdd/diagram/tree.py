@@ -16,7 +16,8 @@ class Enclosure(NamedTuple):
     """A bound on the relative rounding error of each of the three."""
     limited: bool = False
     """Whether the memory budget, and not the threshold, decided what was dropped."""
-    states: int = 0
+    work: int = 0
+    """The states visited, weighted by their length."""
 
 
 class Source:

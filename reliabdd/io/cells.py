@@ -47,6 +47,21 @@ def cell_of(name: Name) -> str:
     return f"'{text}" if _FORMULA_START.match(text) and not _INTEGER.fullmatch(text) else text
 
 
+def folded(text: str) -> str:
+    """The text without what a slip of the hand changes: letter case and width, spaces, a final full stop."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
+def refuse_two_spellings(names: Iterable[Name]) -> None:
+    """In a table nothing declares the names, so a slip would silently make a new node or component."""
+    seen: dict[str, Name] = {}
+    for name in names:
+        key = re.sub(r"^(\d+)[.,]0+$", r"\1", folded(str(name)))
+        # Short names such as a and A are told apart on purpose.
+        if (len(key) > 2 or key.isdigit()) and seen.setdefault(key, name) != name:
+            raise ModelError(f"{name!r} and {seen[key]!r} may be one name or two: write them alike, or rename one")
+
+
 def number_in(cell: str) -> Decimal | Fraction | None:
     """The exact number, with a decimal point or comma, perhaps in per cent; None if the cell is no number."""
     text = cell.removeprefix("'").replace("−", "-").removesuffix("%").rstrip()

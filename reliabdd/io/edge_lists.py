@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import cell_of, name_in, number_in
+from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.drafts import Draft, draft_of, value_attributes
 from reliabdd.io.files import located
 from reliabdd.io.headers import VALUE_ROLES, Layout, assume_reliabilities
@@ -43,7 +43,7 @@ def read(sheet: Sheet, layout: Layout) -> Draft:
                     "directed and undirected links are mixed: list each two-way link as two arcs with one component"
                 )
             draft.link(name_in(ends[0]), name_in(ends[1]), attributes)
-    _refuse_two_spellings(draft)
+    refuse_two_spellings(draft.nodes)
     draft.options["directed"] = one_way.pop()
     for row in sheet.rows:
         if found := _DIRECTIVE.fullmatch(row.cells[0]):
@@ -70,6 +70,12 @@ def _find_ends(layout: Layout) -> None:
             f"row {(header or rows[0]).number}: an edge list needs two columns of nodes, such as 'from' and 'to'"
         )
     layout.columns |= {"from": free[0], "to": free[1]}
+    for row in rows:
+        if any(re.fullmatch(r"0[.,]\d+", row.cell(column)) for column in free[:2]):
+            raise ModelError(
+                f"row {row.number} has a probability where a node should be: name the columns 'from' and 'to', or if "
+                "this is a matrix, make it square, with the same names along its top and its side"
+            )
     if header is not None:
         if (
             len(free) > 2
@@ -83,7 +89,8 @@ def _find_ends(layout: Layout) -> None:
     for row in rows:
         if len(row.cells) != width:
             raise ModelError(
-                f"row {row.number} has {len(row.cells)} cells where most have {width}: mend it, add a header, or if the "
+                f"row {row.number} has {len(row.cells)} cells where most have {width}: mend it, add a "
+                "header, or if the "
                 "rows are path or cut sets, say so with kind= or in a first line 'minimal paths' or 'minimal cuts'"
             )
     if len(rows) > 2 and width == 2 and not set(rows[0].cells) & {cell for row in rows[1:] for cell in row.cells}:
@@ -97,25 +104,15 @@ def _find_ends(layout: Layout) -> None:
         assume_reliabilities(layout, free[2], "from,to,q")
 
 
-def _refuse_two_spellings(draft: Draft) -> None:
-    for node in draft.nodes:
-        if (
-            isinstance(node, str)
-            and re.fullmatch(r"\d{1,18}[.,]0+", node)
-            and int(re.split("[.,]", node)[0]) in draft.nodes
-        ):
-            raise ModelError(
-                f"the nodes {node} and {re.split('[.,]', node)[0]} may be one or two: write the names alike"
-            )
-
-
 def rows_of(description: Description) -> list[list[str]]:
     draft = draft_of(description)
+    refuse_two_spellings(draft.nodes)
     linked = {end for link in draft.links for end in link[:2]}
     for node, attributes in draft.nodes.items():
         if attributes.get("fails") or node not in linked:
             raise ModelError(
-                f"an edge list cannot hold the {'failing' if node in linked else 'isolated'} node {node!r}: save as .graphml or .json"
+                f"an edge list cannot hold the {'failing' if node in linked else 'isolated'} node "
+                f"{node!r}: save as .graphml or .json"
             )
     if any(attributes.get("perfect") for _, _, attributes in draft.links):
         raise ModelError("an edge list cannot hold perfect links: save as .graphml or .json")

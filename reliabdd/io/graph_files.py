@@ -45,7 +45,8 @@ def _attributes(data: Mapping[str, Any]) -> Attributes:
             raise ModelError(f"{key} is {item!r:.60}, which is not a number")
     if vague and not numbers:
         raise ModelError(
-            f"the attribute {vague!r} is ambiguous: rename it 'p' if it is the probability of working, or 'q' if of failing"
+            f"the attribute {vague!r} is ambiguous: rename it 'p' if it is the probability of "
+            "working, or 'q' if of failing"
         )
     found = value_attributes(value_of(numbers)) | {mark: True for mark in _MARKS if _is_true(data.get(mark))}
     if (shared := data.get("component")) not in (None, ""):

@@ -77,17 +77,14 @@ def encoded(item: Any) -> Any:
             return {"time_formula": [[name, *map(encoded, rest)] for name, *rest in item.steps]}
         case Distributed():
             return encoded(item.distribution)
-    if is_distribution(item) and type(_scipy_family(item.dist.name)) is type(item.dist):
-        return {
-            "scipy": [
-                item.dist.name,
-                list(map(encoded, item.args)),
-                {k: encoded(v) for k, v in item.kwds.items()},
-            ]
-        }
-    raise ModelError(
-        f"cannot save {item!r:.60}: a {type(item).__name__} has no form in JSON; use pickle, or text and numbers"
-    )
+    return _encoded_distribution(item)
+
+
+def _encoded_distribution(item: Any) -> Any:
+    if not is_distribution(item) or type(_scipy_family(item.dist.name)) is not type(item.dist):
+        raise ModelError(f"cannot save {item!r:.60}: JSON has no form for a {type(item).__name__}; use pickle")
+    keywords = {key: encoded(value) for key, value in item.kwds.items()}
+    return {"scipy": [item.dist.name, list(map(encoded, item.args)), keywords]}
 
 
 def decoded(item: Any) -> Any:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import name_in, number_in, probability_value
+from reliabdd.io.cells import folded, name_in, number_in, probability_value
 from reliabdd.io.drafts import Draft
 from reliabdd.io.files import located
 from reliabdd.io.headers import has_header, without_title
@@ -25,6 +25,8 @@ def _square(sheet: Sheet) -> _Square:
         return _Square(None, rows)
     top, labels = rows[0].cells, [row.cells[0] for row in rows[1:]]
     names = top[-len(labels) :]
+    if set(names) != set(labels):
+        names = [{folded(label): label for label in labels}.get(folded(name), name) for name in names]
     if len(top) - len(labels) in (0, 1) and len(set(names)) == len(labels) > 1 and set(names) == set(labels):
         plain = (
             len(top) == len(rows)
@@ -34,7 +36,7 @@ def _square(sheet: Sheet) -> _Square:
         if not plain:
             by_label = {row.cells[0]: Row(row.number, row.cells[1:]) for row in rows[1:]}
             return _Square(names, [by_label[name] for name in names])
-    if len(top) == len(labels) and len(set(top)) == len(top) and not all(map(_is_entry, top)):
+    if len(top) == len(labels) and len(set(top)) == len(top) and all(top) and not all(map(_is_entry, top)):
         return _Square(top, rows[1:])
     return _Square(None, rows)
 
@@ -51,7 +53,7 @@ def looks_like_matrix(sheet: Sheet) -> bool:
         return len(names) > 2 or not has_header(sheet.rows)  # labelled on both edges
     if len(rows) < 2 or has_header(sheet.rows) or max(len(row.cells) for row in rows) != len(rows):
         return False
-    if not all(_is_entry(cell) for row in rows for cell in row.cells[:2]):
+    if not all(_is_entry(cell) for row in rows for cell in row.cells[:2]) or not any(row.cells[0] for row in rows):
         return False
     if len(rows) <= 3 and all(cell in ("0", "1") for row in rows for cell in row.cells[:2]):
         raise ModelError(
@@ -70,7 +72,7 @@ def read(sheet: Sheet, directed: bool | None) -> Draft:
             )
         for j, cell in enumerate(row.cells):
             with located(f"row {row.number}, column {j + 1}"):
-                number = 0 if cell in _BLANK else number_in(cell)
+                number = number_in("0" if cell in _BLANK else cell)
                 if number is None:
                     raise ModelError(f"{cell!r:.60} is not a number")
                 if number and not (i == j and number == 1):

@@ -19,6 +19,7 @@ from reliabdd.model.names import suggestion
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
 from reliabdd.model.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.values import Value
+from reliabdd.runtime.memory import collector_paused
 
 _EVENTS = ("gate", "basic-event", "house-event")
 _DEFINITIONS = {f"define-{kind}": kind for kind in (*_EVENTS, "parameter")}
@@ -54,6 +55,7 @@ class _Term:
     arguments: tuple[Any, ...]
 
 
+@collector_paused()
 def read(paths: Sequence[Path], top: Any) -> Description:
     model = _Model()
     for path in paths:
@@ -87,7 +89,8 @@ class _Model:
             elif element.tag not in (*_REMARKS, *_BESIDE_THE_TREES):
                 what = f"<{element.tag}> {element.attributes.get('name', '')}".strip()
                 element.refuse(
-                    f"{what} is {_REFUSED.get(element.tag, 'an element')} that reliabdd does not handle, and leaving it out could change the answer"
+                    f"{what} is {_REFUSED.get(element.tag, 'an element')} that reliabdd does not "
+                    "handle, and leaving it out could change the answer"
                 )
 
     def _define(self, element: Element, scope: tuple[str, ...], private: bool) -> None:

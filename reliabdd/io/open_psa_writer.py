@@ -134,11 +134,10 @@ class _Writer:
         slots = list(inputs)
         for module in tree.modules:
             parts = [slots[i] for i in module.inputs]
-            slots.append(
-                self._diagram(module.diagram, parts)
-                if module.source
-                else self.gate(self.formula(Node(module.kind), parts))
-            )  # type: ignore[arg-type]
+            if module.source:
+                slots.append(self._diagram(module.diagram, parts))
+            else:
+                slots.append(self.gate(self._joined("or" if module.kind == "and" else "and", parts)))
         idle = [inputs[i] for i in sorted(set(range(len(inputs))) - set(tree.below(tree.root)))]
         # Elements that cannot matter stay components, under a gate that never occurs.
         return self._joined(

@@ -3,7 +3,7 @@
 import re
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import cell_of, name_in, number_in
+from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.files import located
 from reliabdd.io.sheets import Row, Sheet, split
 from reliabdd.model.description import Description
@@ -70,6 +70,7 @@ def read(sheet: Sheet, kind: str) -> Description:
             sets.append(list(map(name_in, row.filled)))
     if not sets:
         raise ModelError(f"the file holds no {kind}")
+    refuse_two_spellings(dict.fromkeys(name for members in sets for name in members))
     return Description(*read_sets(sets, cuts=kind == "cuts", as_listed=False), on_dd=True)
 
 
@@ -78,10 +79,12 @@ def rows_of(description: Description, wanted: str | None) -> list[list[str]]:
     kind = {"or": "paths", "and": "cuts"}.get(root.kind) if description.on_dd else None
     if kind is None or wanted not in (None, kind):
         raise ModelError(
-            f"this system is no list of {wanted or 'sets'}: list its sets with 'reliabdd paths' or 'cuts', or save as .json"
+            f"this system is no list of {wanted or 'sets'}: list its sets with 'reliabdd paths' or "
+            "'cuts', or save as .json"
         )
     if any(entry.value for entry in description.inventory.entries):
         raise ModelError(f"a list of {kind} cannot hold the stored values: save as .json")
+    refuse_two_spellings(description.inventory.names)
     rows = [[cell_of(part.detail) for part in term.inputs] for term in root.inputs]
     texts = {cell for row in rows for cell in row}
     unsafe = any(re.search(r"^[#%/{\[(]|[,;:]|[}\])]$", text) or _HEADING.fullmatch(text) for text in texts)

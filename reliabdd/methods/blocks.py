@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from itertools import chain, count, product
 from typing import Any
 
 from reliabdd.errors import ModelError
@@ -14,11 +15,14 @@ from reliabdd.methods.pivoting import Formulas
 from reliabdd.methods.set_listing import members, network_paths
 from reliabdd.methods.steps import Trace
 from reliabdd.model.description import Description
+from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name
 from reliabdd.model.network import BRIDGE
-from reliabdd.model.structure import Node, bottom_up, replace_components
+from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
+from reliabdd.model.values import Value
 
 _MOST_SHARED_INPUTS = 8
+_LARGEST_STEP = 24
 _RULES = {"and": "series", "or": "parallel", "not": "negation", "xor": "parity", "choice": "choice"}
 
 
@@ -27,15 +31,17 @@ class Blocks:
         self, description: Description, numbers: Arithmetic, budget: Budget, trace: Trace | None = None
     ) -> None:
         self._one, self._budget, self._trace = numbers.one, budget, trace
-        self._taken = description.inventory.index
+        index = description.inventory.index
+        self._taken = set(index)
         leaves = [Node("component", (), name) for name in description.inventory.names]
-        self.root = replace_components(description.root, lambda node: leaves[self._taken[node.detail]])
+        self.root = replace_components(description.root, lambda node: leaves[index[node.detail]])
         self.values: dict[Node, Any] = dict(zip(leaves, numbers.works))
         self.names: dict[Node, Name] = {node: node.detail for node in leaves}
         self._order = [node for node in bottom_up(self.root) if node not in self.values]
         self._uses = Counter(child for node in self._order for child in node.inputs)
         self._modules = _modules(self._order)
-        self._made = 0
+        self._left: set[Node] = set()  # too large to show as one step
+        self._new_names = (f"B{k}" for k in count(1))
 
     def root_is_plain_network(self) -> bool:
         """Reduce all below the root, and tell whether that leaves a network of independent elements."""
@@ -45,9 +51,23 @@ class Blocks:
         return self.root.kind == "network" and all(map(self._is_private, self.root.inputs))
 
     def reliability(self) -> Any:
+        """None if there is a trace, and a module is too large to be one of its steps."""
         for node in self._order:
             self._reduce(node)
-        return self.values[self.root]
+        return self.values.get(self.root)
+
+    def remainder(self, result: Callable[[Any], Any]) -> Description:
+        """What is left, over the elements that the steps made."""
+        new, entries = {}, []
+        for node in bottom_up(self.root):
+            if node in self.values and node.kind != "constant":
+                p = self.values[node]
+                value = Value("q", result(1 - p)) if isinstance(p, Decimal) and p > 0.5 else Value("p", result(p))
+                new[node] = leaf(self.names[node])
+                entries.append(Entry(self.names[node], value))
+            else:
+                new[node] = Node(node.kind, [new[child] for child in node.inputs], node.detail, node.label)
+        return Description(new[self.root], Inventory(entries))
 
     def _is_private(self, node: Node) -> bool:
         return node in self.values and (self._uses[node] == 1 or node.kind == "constant")
@@ -64,7 +84,9 @@ class Blocks:
             self._uses[group] = 1
             self._reduce(group)
             node.inputs = (group, *(child for child in node.inputs if not self._is_private(child)))
-        if node not in self.values and node in self._modules:
+        if any(child in self._left for child in node.inputs):
+            self._left.add(node)
+        elif node not in self.values and node in self._modules:
             self._decompose(node)
 
     def _replace(self, node: Node, rule: str, replaced: Sequence[Node], p: Any) -> None:
@@ -72,16 +94,15 @@ class Blocks:
         if len(replaced) == 1 and node.kind in ("and", "or"):
             self.names[node] = self.names[replaced[0]]
         else:
-            self.names[node] = node.label or self._new_name()
+            self.names[node] = self._new_name(node.label)
             if self._trace is not None:
                 self._trace.add(rule, [self.names[x] for x in replaced], {self.names[node]: p})
         node.inputs = ()
 
-    def _new_name(self) -> str:
-        while True:
-            self._made += 1
-            if (name := f"B{self._made}") not in self._taken:
-                return name
+    def _new_name(self, label: str | None) -> str:
+        name = next(x for x in chain([label] if label else [], self._new_names) if x not in self._taken)
+        self._taken.add(name)
+        return name
 
     def _typical(self, node: Node, inputs: list[Any]) -> Any:
         one = self._one
@@ -107,13 +128,17 @@ class Blocks:
 
     def _decompose(self, module: Node) -> None:
         nodes = bottom_up(module)
+        if self._trace is not None and sum(x in self.values for x in nodes) > _LARGEST_STEP:
+            self._left.add(module)
+            return
         if (
             self._budget.method != "factoring"
             and self._trace is None
             and all(x.kind != "network" or x in self.values for x in nodes)
         ):
             raise ModelError(
-                f"{self._budget.method} applies to networks and to blocks that share no component: use method='factoring'"
+                f"{self._budget.method} applies to networks and to blocks that share no component: "
+                "use method='factoring'"
             )
         formulas = Formulas(self._one, self._budget)
         number: dict[Node, int] = {}

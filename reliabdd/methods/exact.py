@@ -52,8 +52,10 @@ def reduce(description: Description, values: Assignment, method: str) -> Reducti
         trace = Trace(numbers.result)
         blocks = Blocks(description, numbers, budget, trace)
         if not blocks.root_is_plain_network():
-            value = numbers.result(blocks.reliability())
-            return Reduction(method, tuple(trace.steps), numbers.result(1), value, None)
+            value, omega = blocks.reliability(), numbers.result(1)
+            if value is None:
+                return Reduction(method, tuple(trace.steps), omega, None, blocks.remainder(numbers.result))
+            return Reduction(method, tuple(trace.steps), omega, numbers.result(value), None)
         parts = blocks.root.inputs
         inputs, names = [blocks.values[x] for x in parts], [blocks.names[x] for x in parts]
         graph = valued_graph(blocks.root.detail, inputs, numbers.one, names, trace)
@@ -62,5 +64,6 @@ def reduce(description: Description, values: Assignment, method: str) -> Reducti
         prepare(graph, method, budget)
         graph.log.draw()
         omega = numbers.result(graph.omega)
-        outcome = (omega, None) if graph.solved else (None, graph.log.networkx())
-        return Reduction(method, tuple(trace.steps), omega, *outcome, start)
+        if graph.solved:
+            return Reduction(method, tuple(trace.steps), omega, omega, None, start)
+        return Reduction(method, tuple(trace.steps), omega, None, graph.log.networkx(), start)

@@ -25,7 +25,8 @@ def simplify(graph: Graph, method: str, budget: Budget) -> None:
     if method != "scm" and not graph.directed:
         simple.append(rules.degree_two)
     polygons = Polygons()
-    advanced = {"scm": rules.triangle_to_star, "polygon": polygons}.get(method)
+    by_method: dict[str, Rule] = {"scm": rules.triangle_to_star, "polygon": polygons}
+    advanced = by_method.get(method)
     later: deque[Vertex] = deque()
     for turn in count(1):
         if graph.solved or not (graph.touched or later):

@@ -119,7 +119,7 @@ class Graph:
         self,
         rule: str,
         replaced: Iterable[Element],
-        new: Mapping[Element, Any],
+        new: Mapping[Any, Any],
         omega: Any = 1,
         **details: Any,
     ) -> None:
@@ -149,9 +149,7 @@ class Log:
             self.nodes[element] = next(self._new_names)
         return self.nodes[element]
 
-    def step(
-        self, rule: str, replaced: Iterable[Element], new: Mapping[Element, Any], omega: Any, details: Any
-    ) -> None:
+    def step(self, rule: str, replaced: Iterable[Element], new: Mapping[Any, Any], omega: Any, details: Any) -> None:
         self.draw()
         old = list(replaced)
         names = list(map(self.name, old))

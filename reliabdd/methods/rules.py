@@ -4,7 +4,7 @@ import math
 from itertools import combinations
 
 from reliabdd.methods.arithmetic import vanishes
-from reliabdd.methods.graph import Graph, Vertex
+from reliabdd.methods.graph import Element, Graph, Vertex
 
 
 def factor_out_terminals(graph: Graph) -> None:
@@ -22,7 +22,7 @@ def dangling(graph: Graph, v: Vertex) -> bool:
     around = graph.links[v]
     if len(around) > 1:
         return False
-    replaced = [v, *((v, w) for w in around)]
+    replaced: list[Element] = [v, *((v, w) for w in around)]
     if v not in graph.terminals:
         graph.record("dangling", replaced, {})
     elif not around:

@@ -27,7 +27,8 @@ class Reduction(Tabular):
     """The `steps`, and what is left: R = `omega` · R(`remainder`).
 
     When the rules went all the way, `reliability` is the answer and `remainder` is None. Otherwise
-    `remainder` is the NetworkX graph that needs a pivot, with `p` and `terminal` attributes.
+    `remainder` needs a pivot. Of a network it is a NetworkX graph, with `p` and `terminal` attributes; of
+    anything else, a `System` with stored values.
     """
 
     method: str
@@ -65,8 +66,11 @@ class Reduction(Tabular):
         if self.complete:
             note = f"Nothing is left: R = {number(self.reliability, 12)}"
         else:
-            left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
-            note = f"No rule applies to the {left} left, which need a pivot: R = {number(self.omega, 12)} · R(rest)"
+            if hasattr(self.remainder, "components"):
+                left = f"{len(self.remainder.components)} elements"
+            else:
+                left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
+            note = f"The {left} left need a pivot: R = {number(self.omega, 12)} · R(rest)"
         return Table(f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note)
 
 

@@ -86,7 +86,8 @@ class Relay:
     def __init__(self, units: Sequence[Lifetime], switch: float, dormant: float) -> None:
         self._first, self._switch, self._dormant = units[0], switch, dormant
         self._turns: list[tuple[Lifetime, Curve, np.ndarray]] = []
-        turn, marks = units[0].density, np.unique(units[0].landmarks())
+        turn: Curve = units[0].density
+        marks = np.unique(units[0].landmarks())
         typical, kinks = _typical(marks), _kinks(units[0])
         with np.errstate(all="ignore"):
             for unit in units[1:]:

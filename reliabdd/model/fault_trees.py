@@ -58,7 +58,7 @@ def dependency_order(
     return list(done)
 
 
-def chosen_top(top: Any, tops: Sequence[Name], gates: Mapping[Name, Any]) -> Name:
+def chosen_top(top: Any, tops: Sequence[Name], gates: Mapping[Any, Any]) -> Name:
     if top is None and len(tops) != 1:
         problem = f"several top gates, {some(tops)}: choose one with top=" if tops else "no gates"
         raise ModelError(f"the fault tree has {problem}")

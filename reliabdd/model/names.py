@@ -1,6 +1,6 @@
 """Names of components: any hashable values, of mixed types."""
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Real
@@ -34,12 +34,12 @@ def checked_name(name: Any) -> Name:
     return name
 
 
-def name_list(names: Any, what: str) -> list[Name]:
+def name_list(names: Any, what: str, key: Callable[[Any], Any] = sort_key) -> list[Name]:
     """The names in a collection, in a repeatable order."""
     if isinstance(names, str | bytes) or not isinstance(names, Iterable):
         raise ModelError(f"{what} must be a collection of names, such as [{names!r}], not {names!r}")
     listed = [checked_name(name) for name in names]
-    return sorted(listed, key=sort_key) if isinstance(names, set | frozenset) else listed
+    return sorted(listed, key=key) if isinstance(names, set | frozenset) else listed
 
 
 def reversed_edge(edge: Any) -> tuple[Any, ...]:
@@ -60,7 +60,7 @@ def suggestion(name: Name, known: Iterable[Name]) -> str:
     return f"; did you mean {by_text[close[0]]!r}?" if close else ""
 
 
-def is_member(name: Any, names: Set[Name] | Mapping[Name, Any]) -> bool:
+def is_member(name: Any, names: Set[Name] | Mapping[Any, Any]) -> bool:
     try:
         return name in names
     except TypeError:

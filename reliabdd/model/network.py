@@ -10,6 +10,7 @@ from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name, checked_name, name_list, reversed_edge, sort_key, suggestion
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import Value, checked_value, chosen_side
+from reliabdd.runtime.memory import collector_paused
 
 PERFECT = -1
 """In place of an input's position: this node or link never fails."""
@@ -44,6 +45,7 @@ BRIDGE = Network(
 )
 
 
+@collector_paused()
 def read_graph(
     graph: Any, terminals: Any, sources: Any, failing: str | None, perfect: Iterable[Any]
 ) -> tuple[Node, Inventory]:

@@ -1,6 +1,7 @@
 """A structure from a list of path sets or cut sets."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 from reliabdd.errors import ModelError
@@ -14,8 +15,9 @@ def read_sets(sets: Any, cuts: bool, as_listed: bool) -> tuple[Node, Inventory]:
     noun = "cut" if cuts else "path"
     if isinstance(sets, str | Mapping) or not isinstance(sets, Iterable):
         raise ModelError(f"a list of {noun} sets is needed, such as [{{1, 2}}, {{3}}], not {sets!r:.60}")
-    listed = [name_list(members, f"each {noun}") for members in sets]
-    keys = {name: sort_key(name) for members in listed for name in members}
+    key = cache(sort_key)
+    listed = [name_list(members, f"each {noun}", key) for members in sets]
+    keys = {name: key(name) for members in listed for name in members}
     rank = {name: place for place, name in enumerate(sorted(keys, key=keys.__getitem__))}
     names = list(rank) if isinstance(sets, set | frozenset) else list(keys)
     if not as_listed or isinstance(sets, set | frozenset):

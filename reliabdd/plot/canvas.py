@@ -6,7 +6,9 @@ from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch
 
 from reliabdd.display import label
 from reliabdd.errors import TooLargeError
@@ -39,10 +41,23 @@ def short(name: Any, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def write(ax: Axes, x: float, y: float, text: str, **style: Any) -> Any:
+def write(ax: Axes, at: Any, text: str, **style: Any) -> Any:
     """Text as it is: a dollar sign in a name starts no mathematics."""
-    defaults = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 5}
-    return ax.text(x, y, text, parse_math=False, usetex=False, **(defaults | style))
+    defaults: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 5}
+    return ax.text(at[0], at[1], text, parse_math=False, usetex=False, **(defaults | style))
+
+
+def dots(ax: Axes, at: Any, **style: Any) -> None:
+    """Markers at one point or at many."""
+    points = np.reshape(at, (-1, 2))
+    ax.scatter(points[:, 0], points[:, 1], zorder=3, **style)
+
+
+def connect(ax: Axes, start: Any, end: Any, arrow: bool = False, bend: float = 0.0, **style: Any) -> None:
+    shape = "-|>" if arrow else "-"
+    ax.add_patch(
+        FancyArrowPatch(start, end, arrowstyle=shape, connectionstyle=f"arc3,rad={bend}", mutation_scale=10, **style)
+    )
 
 
 def require_small(count: int, most: int, what: str, instead: str) -> None:

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch
 
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS
-from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, short, write
+from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, connect, dots, require_small, short, write
 from reliabdd.system import System
 
 _MOST_NODES = 150
@@ -49,17 +48,15 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
                 pull.setdefault(child, []).append(at[cell][0] + side)
     ax = axes(ax, min(14, 3.6 + 0.55 * widest), min(20, 1.3 + 0.62 * len(layers)))
     for cell, (_, low, high) in enumerate(nodes, FIRST_NODE):
-        for child, shade, dashes, bend in ((low, ORANGE, "--", 0.14), (high, BLUE, "-", -0.14)):
-            curve = f"arc3,rad={bend if at[cell][1] - at[child][1] > 1 else 0}"
-            ax.add_patch(
-                FancyArrowPatch(at[cell], at[child], arrowstyle="-", connectionstyle=curve, color=shade, ls=dashes)
-            )
-        ax.scatter(*at[cell], s=150, c=PAPER, edgecolors=INK, zorder=3)
+        for child, shade, dashes, bend in ((low, ORANGE, "--", 0.3), (high, BLUE, "-", -0.2)):
+            skips = at[cell][1] - at[child][1] > 1
+            connect(ax, at[cell], at[child], bend=bend * skips, color=shade, ls=dashes)
+        dots(ax, at[cell], s=150, c=PAPER, edgecolors=INK)
     for cell, text, shade in ((FAILS, "fails", ORANGE), (WORKS, "works", BLUE)):
         if cell in pull:
             write(
                 ax,
-                *at[cell],
+                at[cell],
                 text,
                 fontsize=9,
                 color="white",

@@ -10,17 +10,17 @@ from matplotlib import colormaps, colors, patheffects
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.patches import FancyArrowPatch
 from matplotlib.transforms import offset_copy
 
 from reliabdd.display import label, number
 from reliabdd.errors import ModelError
 from reliabdd.methods.steps import Reduction
 from reliabdd.model.network import PERFECT, Network
-from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, require_small, short, write
+from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, connect, dots, require_small, short, write
 from reliabdd.system import System
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_PLATE = {"boxstyle": "round,pad=0.2", "color": "white"}
 _SHOWN_DECADES = 6
 
 
@@ -42,7 +42,7 @@ def _layout(graph: Any) -> dict[Any, Any]:
     return nx.spring_layout(graph, seed=0)
 
 
-def _scale(values: list[float]) -> ScalarMappable:
+def _scale(values: list[float]) -> Any:
     """Importances span decades, so the scale is logarithmic where they do."""
     sizes = [x for x in values if 0 < x < math.inf] or [1.0]
     top, bottom = max(sizes), max(min(sizes), max(sizes) * 10.0**-_SHOWN_DECADES)
@@ -83,7 +83,7 @@ def network(
         share = level(position)
         return plain if share is None else scale.cmap(min(share, 0.999))
 
-    ax = axes(ax, 7.0, 5.6)
+    ax = axes(ax, 7.0, 5.0 if len(net.nodes) < 20 else 6.6)
     repeats, straight = Counter(frozenset(link[:2]) for link in net.links), []
     drawn: Counter[frozenset[int]] = Counter()
     for tail, head, position in sorted(net.links, key=lambda link: level(link[2]) or 0):
@@ -92,21 +92,19 @@ def network(
         bend = 0.3 * (drawn[ends] - (repeats[ends] - 1) / 2) * (1 if tail < head else -1)
         drawn[ends] += 1
         if tail == head:
-            ax.scatter(*at[tail], s=350, facecolors="none", edgecolors=GREY)
+            dots(ax, at[tail], s=350, facecolors="none", edgecolors=GREY)
         elif bend or net.directed:
-            style = {"arrowstyle": "-|>" if net.directed else "-", "connectionstyle": f"arc3,rad={bend}"}
-            ax.add_patch(
-                FancyArrowPatch(at[tail], at[head], color=shade, lw=width, mutation_scale=11, shrinkB=5, **style)
-            )  # type: ignore[arg-type]
+            connect(ax, at[tail], at[head], net.directed, bend, color=shade, lw=width, shrinkB=8 * net.directed)
         else:
             straight.append((at[[tail, head]], shade, width))
         if len(net.links) <= 30 and position != PERFECT and not isinstance(root.inputs[position].detail, tuple):
             write(
                 ax,
-                *(at[tail] + at[head]) / 2,
+                (at[tail] + at[head]) / 2,
                 short(root.inputs[position].detail),
                 color=BLUE,
-                path_effects=_HALO,
+                fontsize=9,
+                bbox=_PLATE,
             )
     if straight:
         segments, shades, widths = zip(*straight)
@@ -117,26 +115,33 @@ def network(
     return ax
 
 
+def _with_room_for_a_label(net: Network, at: np.ndarray, marked: set[int]) -> list[int]:
+    """The marked nodes, and in a small network all others whose label would cover none before it."""
+    chosen = sorted(marked)[:20]
+    places = at / max(np.ptp(at, axis=0).max(), 1e-12)
+    half = [0.009 * len(short(node, 18)) for node in net.nodes]
+    for v in range(len(net.nodes)) if len(net.nodes) <= 60 else ():
+        if not any((np.abs(places[v] - places[w]) < (half[v] + half[w], 0.022)).all() for w in chosen):
+            chosen.append(v)
+    return chosen
+
+
 def _draw_nodes(ax: Axes, net: Network, at: np.ndarray, shades: list[Any]) -> None:
     marked = {*net.sources, *net.terminals} if len(net.terminals) < len(net.nodes) else set()
     size = min(60.0, 1500 / len(net.nodes) + 4) * (2.5 if max(net.node_inputs) != PERFECT else 1)
-    ax.scatter(*at.T, s=size, c=colors.to_rgba_array(shades), edgecolors=INK, linewidths=0.8, zorder=3)
-    ax.scatter(
-        *at[sorted(marked)].T,
-        s=size + 130,
-        marker="s",
-        facecolors="none",
-        edgecolors=BLUE,
-        linewidths=1.8,
-        zorder=4,
-    )
-    for v in range(len(net.nodes)) if len(net.nodes) <= 60 else sorted(marked)[:20]:
+    dots(ax, at, s=size, c=colors.to_rgba_array(shades), edgecolors=INK, linewidths=0.8)
+    dots(ax, at[sorted(marked)], s=size + 130, marker="s", facecolors="none", edgecolors=BLUE, linewidths=1.8)
+    for v in _with_room_for_a_label(net, at, marked):
         style = {
             "fontsize": 9 if v in marked or len(net.nodes) < 20 else 6.5,
             "weight": "bold" if v in marked else None,
         }
-        text = write(ax, *at[v], short(net.nodes[v], 18), va="bottom", path_effects=_HALO, **style)
-        text.set_transform(offset_copy(ax.transData, ax.figure, y=8 if v in marked else 4, units="points"))  # type: ignore[arg-type]
+        text = write(ax, at[v], short(net.nodes[v], 18), va="bottom", path_effects=_HALO, **style)
+        text.set_transform(
+            offset_copy(
+                ax.transData, ax.get_figure(root=True), y=8 if v in marked else 2 + size**0.5 / 2, units="points"
+            )
+        )
     on_a_map = bool(
         np.abs(at).max() <= 180
         and np.abs(at[:, 1]).max() < 80
@@ -157,11 +162,10 @@ def reduction(steps: Reduction, *, ax: Axes | None = None) -> Axes:
         ax = axes(ax, 7.5, 0.8 + 0.3 * len(steps))
         for row, step in enumerate(steps):
             new = ", ".join(f"{label(name)} = {number(value)}" for name, value in step.values.items())
-            write(ax, 0, row, f"{row + 1}. {step.rule}", ha="left", fontsize=9, weight="bold")
+            write(ax, (0, row), f"{row + 1}. {step.rule}", ha="left", fontsize=9, weight="bold")
             write(
                 ax,
-                0.22,
-                row,
+                (0.22, row),
                 f"{short(', '.join(map(label, step.replaced)), 45)}  →  {short(new, 40)}",
                 ha="left",
                 fontsize=9,
@@ -187,7 +191,7 @@ def reduction(steps: Reduction, *, ax: Axes | None = None) -> Axes:
             if v not in at:
                 at[v] = np.mean([at[w] for w in nx.all_neighbors(graph, v) if w in at] or [(0.5, 0.4)], axis=0)
         corner = np.array([count % across, -(count // across)])
-        write(ax, *corner + (0.5, 0.9), f"{count}. {title}" if count else title, fontsize=8.5, weight="bold")
+        write(ax, corner + (0.5, 0.9), f"{count}. {title}" if count else title, fontsize=8.5, weight="bold")
         _draw_panel(ax, graph, {v: at[v] + corner for v in graph})
     ax.set(xlim=(0, across), ylim=(1 - down, 1))
     ax.set_axis_off()
@@ -197,22 +201,11 @@ def reduction(steps: Reduction, *, ax: Axes | None = None) -> Axes:
 def _draw_panel(ax: Axes, graph: Any, at: dict[Any, np.ndarray]) -> None:
     small = graph.number_of_edges() <= 12
     for u, v, p in graph.edges(data="p"):
-        style = "-|>" if graph.is_directed() else "-"
-        ax.add_patch(
-            FancyArrowPatch(
-                at[u],
-                at[v],
-                arrowstyle=style,
-                color=GREY,
-                mutation_scale=9,
-                shrinkA=0,
-                shrinkB=7 * graph.is_directed(),
-            )
-        )  # type: ignore[arg-type]
+        connect(ax, at[u], at[v], graph.is_directed(), color=GREY, shrinkA=0, shrinkB=7 * graph.is_directed())
         if small:
             write(
                 ax,
-                *(at[u] + at[v]) / 2,
+                (at[u] + at[v]) / 2,
                 short(number(p, 4), 12),
                 fontsize=6.5,
                 color=BLUE,
@@ -220,13 +213,13 @@ def _draw_panel(ax: Axes, graph: Any, at: dict[Any, np.ndarray]) -> None:
             )
     for v, data in graph.nodes(data=True):
         fill = INK if data["terminal"] else "white"
-        ax.scatter(*at[v], s=170 if small else 30, c=fill, edgecolors=ORANGE if "p" in data else INK, zorder=3)
+        dots(ax, at[v], s=170 if small else 30, c=fill, edgecolors=ORANGE if "p" in data else INK)
         if small:
-            write(ax, *at[v], short(v, 5), fontsize=6.5, color="white" if data["terminal"] else INK)
+            write(ax, at[v], short(v, 5), fontsize=6.5, color="white" if data["terminal"] else INK)
         if small and "p" in data:
             write(
                 ax,
-                *at[v] + (0, -0.085),
+                at[v] + (0, -0.085),
                 short(number(data["p"], 4), 12),
                 fontsize=6.5,
                 color=ORANGE,

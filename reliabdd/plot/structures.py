@@ -68,7 +68,7 @@ def _box(text: str) -> _Block:
 
     def draw(ax: Axes, x: float, y: float) -> None:
         ax.add_patch(Rectangle((x, y - 0.25), width, 0.5, facecolor=PAPER, edgecolor=BLUE, zorder=2))
-        write(ax, x + width / 2, y, text)
+        write(ax, (x + width / 2, y), text)
 
     return _Block(width, 0.5, draw)
 
@@ -106,8 +106,7 @@ def _stacked(parts: list[_Block], mark: str) -> _Block:
             _wire(ax, (x + width, y), (x + width + 0.9, y))
             write(
                 ax,
-                x + width + 0.45,
-                y,
+                (x + width + 0.45, y),
                 mark,
                 bbox={"boxstyle": "round", "facecolor": "white", "edgecolor": ORANGE},
             )
@@ -202,8 +201,7 @@ def fault_tree(system: System, *, ax: Axes | None = None) -> Axes:
             text = "\n".join([*([short(node.label, 18)] if node.label else []), _gate_text(node)])
             write(
                 ax,
-                depth,
-                row,
+                (depth, row),
                 text,
                 bbox={"boxstyle": "square,pad=0.35", "facecolor": "white", "edgecolor": ORANGE},
             )
@@ -213,8 +211,7 @@ def fault_tree(system: System, *, ax: Axes | None = None) -> Axes:
             )
             write(
                 ax,
-                depth,
-                row,
+                (depth, row),
                 text,
                 bbox={"boxstyle": "round,pad=0.4", "facecolor": PAPER, "edgecolor": BLUE},
             )

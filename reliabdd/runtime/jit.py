@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba.core import cgutils, event, types
 from numba.extending import intrinsic
 
+_QUICK_LOADING_VERSIONS = ("0.68.",)
+
 
 class _CompilationNotice(event.Listener):
     """Explains the pause, once a process, when a kernel is not in the cache."""
@@ -35,9 +37,25 @@ def kernel(function: Callable[..., Any]) -> Any:
     """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no writable folder for the cache
         return numba.njit(**options)(function)
+    if numba.__version__.startswith(_QUICK_LOADING_VERSIONS) and hasattr(compiled, "_cache"):
+        _skip_compiler_setup(compiled._cache)
+    return compiled
+
+
+def _skip_compiler_setup(cache: Any) -> None:
+    """Numba sets up its whole compiler before it looks in the cache, which takes half a second.
+
+    Kernels that do not allocate need none of it. This uses Numba's internals, so only in versions tried.
+    """
+    load_slowly = cache.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        return cache._load_overload(signature, context) or load_slowly(signature, context)
+
+    cache.load_overload = load
 
 
 def inline(function: Callable[..., Any]) -> Any:

@@ -1,7 +1,9 @@
-"""Memory budgets."""
+"""Memory budgets, and the garbage collector."""
 
+import gc
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 
@@ -43,3 +45,15 @@ def in_words(size: float) -> str:
         if size >= scale:
             return f"{size / scale:.3g} {unit}"
     return f"{size:.0f} bytes"
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For building many small objects and no cycles: the collector's rounds would take half the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
