@@ -2,6 +2,7 @@
 
 import json
 import random
+import statistics
 import sys
 import time
 
@@ -142,7 +143,8 @@ def growth(name: str) -> dict:
     rb = warmed_up()
     before = psutil.Process().memory_info().rss
     graph, terminals = workload(name)
-    return timed(lambda: rb.from_graph(graph, terminals).unreliability(), 3) | {"before": before}
+    runs = [timed(lambda: rb.from_graph(graph, terminals).unreliability(), 1)["seconds"] for _ in range(5)]
+    return {"seconds": statistics.median(runs), "before": before}
 
 
 def published(name: str) -> dict:

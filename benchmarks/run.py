@@ -72,6 +72,9 @@ def passes() -> None:
         header,
         map(row, ["sndlib/germany50", "grid:9", "grid:10", "grid:11", "grid:12"]),
     )
+
+
+def germany50() -> None:
     titles = {
         "times": "R(t) at 1,000 times",
         "samples": "10,000 uncertainty samples",
@@ -112,6 +115,8 @@ def reach() -> None:
 
     table("Reach", ["Network", "Question", "Time, peak memory", "Result"], rows())
 
+
+def length() -> None:
     def growth(kind: str) -> list[str]:
         short, long = job("growth", f"{kind}:10000"), job("growth", f"{kind}:100000")
         memory = (long.peak - long["before"]) / (short.peak - short["before"])
@@ -302,7 +307,8 @@ def time_against_size() -> None:
 
 
 SECTIONS = {
-    section.__name__: section for section in (peers, passes, reach, startup, reference, large, fault_trees, methods)
+    section.__name__: section
+    for section in (peers, passes, germany50, reach, length, startup, reference, large, fault_trees, methods)
 }
 
 if __name__ == "__main__":

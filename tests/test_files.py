@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import random
 from fractions import Fraction
 
@@ -66,7 +67,7 @@ def test_any_system_survives_json(seed, tmp_path):
         np.array([[0.1, 0.2]]),
         sympy.exp(-sympy.Symbol("λ t", positive=True) / 3) * sympy.Float(0.1) / sympy.pi,
         rb.exponential(sympy.Symbol("__import__('os')")),
-        rb.standby([stats.lognorm(1), rb.weibull(2)], dormant_rate=0.5),
+        rb.standby([stats.lognorm(1), rb.weibull(2), 0.5], dormant_rate=0.5),
     ],
     ids=lambda value: type(value).__name__,
 )
@@ -74,6 +75,7 @@ def test_values_are_kept_exactly(value, tmp_path):
     system = rb.component("a", value)
     system.save(tmp_path / "a.json")
     assert np.all(rb.load(tmp_path / "a.json").reliability(t=2) == system.reliability(t=2))
+    assert np.all(pickle.loads(pickle.dumps(system)).reliability(t=2) == system.reliability(t=2))
 
 
 def test_saving_is_atomic(tmp_path, monkeypatch):

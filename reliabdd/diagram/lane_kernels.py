@@ -13,7 +13,7 @@ from reliabdd.runtime.jit import element_pointer, kernel, prefetch
 Array = np.ndarray
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_LOOKAHEAD = 12
+_LOOKAHEAD = 32
 
 
 def new_cells(count: int) -> Array:
@@ -70,7 +70,10 @@ def probabilities(children: Array, starts: Array, bases: Array, weights: Array, 
     for layer in range(len(bases) - 1, -1, -1):
         shift, end = bases[layer] - starts[layer], starts[layer + 1]
         for node in range(starts[layer], end):
-            prefetch(cells, LANES * np.int64(children[np.uint64(min(node + _LOOKAHEAD, end - 1)), 1]))
+            ahead = np.uint64(min(node + _LOOKAHEAD, end - 1))
+            prefetch(cells, LANES * np.int64(children[ahead, 0]))
+            prefetch(cells, LANES * np.int64(children[ahead, 1]))
+            prefetch(cells, LANES * (node + shift + _LOOKAHEAD))
             row = np.uint64(node)
             _probability_rule(cells, node + shift, children[row, 0], children[row, 1], weights, layer)
 

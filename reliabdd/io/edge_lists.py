@@ -7,12 +7,14 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.drafts import Draft, draft_of, value_attributes
 from reliabdd.io.files import located
-from reliabdd.io.headers import VALUE_ROLES, Layout, assume_reliabilities
+from reliabdd.io.headers import DIRECTIVE
+from reliabdd.io.layouts import Layout, assume_reliabilities
+from reliabdd.io.roles import VALUE_ROLES
 from reliabdd.io.sheets import Sheet
 from reliabdd.model.description import Description
 
 _YES, _NO = ("1", "true", "yes", "y", "x"), ("", "0", "false", "no", "n")
-_DIRECTIVE = re.compile(r"# reliabdd (terminals|sources|directed)")
+_DIRECTIVE = re.compile(f"{DIRECTIVE}(terminals|sources|directed)")
 
 
 def read(sheet: Sheet, layout: Layout) -> Draft:
@@ -20,7 +22,7 @@ def read(sheet: Sheet, layout: Layout) -> Draft:
         raise ModelError("the file holds no links")
     if not {"from", "to"} <= layout.columns.keys():
         _find_ends(layout)
-    draft, one_way = Draft(), set()
+    draft, one_way, heads = Draft(), set(), {layout.cell(row, "to") for row in layout.rows}
     for row in layout.rows:
         with located(f"row {row.number}"):
             ends = layout.cell(row, "from"), layout.cell(row, "to")
@@ -28,11 +30,7 @@ def read(sheet: Sheet, layout: Layout) -> Draft:
                 raise ModelError(
                     f"a link needs two nodes, but the row has {row.filled!r:.80}: complete it, or start it with '# '"
                 )
-            if (
-                ends[0].startswith("#")
-                and number_in(ends[0][1:]) is None
-                and not any(other.cells[0] != row.cells[0] and ends[0] in other.cells for other in layout.rows[:5000])
-            ):
+            if ends[0].startswith("#") and ends[0] not in heads and number_in(ends[0][1:]) is None:
                 raise ModelError(f"{ends[0]!r} may be a node or a comment: rename the node, or put a space after the #")
             attributes = value_attributes(layout.value(row))
             if shared := layout.cell(row, "component"):
@@ -125,9 +123,9 @@ def rows_of(description: Description) -> list[list[str]]:
     columns = [
         role for role in (*VALUE_ROLES, "component") if any(role in attributes for _, _, attributes in draft.links)
     ]
-    rows = [["# reliabdd directed"]] if draft.options["directed"] else []
+    rows = [[f"{DIRECTIVE}directed"]] if draft.options["directed"] else []
     rows += [
-        [f"# reliabdd {role}", *map(cell_of, draft.options[role])]
+        [f"{DIRECTIVE}{role}", *map(cell_of, draft.options[role])]
         for role in ("terminals", "sources")
         if role in draft.options
     ]

@@ -13,7 +13,7 @@ from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import cleaned, number_in, text_name
 from reliabdd.io.drafts import Attributes, Draft, draft_of, value_attributes
 from reliabdd.io.files import decoded_text, located, read_bytes
-from reliabdd.io.headers import VALUE_ROLES, role_of, value_of
+from reliabdd.io.roles import VALUE_ROLES, role_of, value_of
 from reliabdd.io.xml_trees import parsed, xml_text
 from reliabdd.model.description import Description
 from reliabdd.model.names import Name, checked_name, is_member

@@ -16,8 +16,6 @@ from reliabdd.model.names import some
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLED_CHARACTERS = 50_000
-SEARCHED_ROWS = 60
-"""How far down a header may stand."""
 
 
 class Row(NamedTuple):

@@ -9,7 +9,8 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io import edge_lists, matrices, set_files
 from reliabdd.io.drafts import Draft
-from reliabdd.io.headers import has_header, layout_of
+from reliabdd.io.headers import has_header
+from reliabdd.io.layouts import layout_of
 from reliabdd.io.sheets import read_sheet
 from reliabdd.model.description import Description
 

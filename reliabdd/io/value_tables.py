@@ -8,7 +8,9 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import name_in
 from reliabdd.io.drafts import Draft, Matcher, value_attributes
 from reliabdd.io.files import located
-from reliabdd.io.headers import VALUE_ROLES, Layout, assume_reliabilities, has_header, layout_of
+from reliabdd.io.headers import has_header
+from reliabdd.io.layouts import Layout, assume_reliabilities, layout_of
+from reliabdd.io.roles import VALUE_ROLES
 from reliabdd.io.sheets import Row, read_sheet
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.values import Value, same_value

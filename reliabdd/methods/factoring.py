@@ -14,10 +14,11 @@ from reliabdd.methods.polygons import Polygons
 
 Rule = Callable[[Graph, Vertex], bool]
 _WIDEST = 9
+_LARGEST_WITH_STARS = 8
 _MOST_VERTICES_HELD = 2_000_000
 
 
-def simplify(graph: Graph, method: str, budget: Budget) -> None:
+def simplify(graph: Graph, method: str, budget: Budget, pivoted: bool = False) -> None:
     """Apply the method's rules until none applies: simple rules first, wherever one can."""
     if graph.directed and method != "factoring":
         raise ModelError(f"{method} applies only to undirected networks: use method='factoring'")
@@ -27,6 +28,8 @@ def simplify(graph: Graph, method: str, budget: Budget) -> None:
     polygons = Polygons()
     by_method: dict[str, Rule] = {"scm": rules.triangle_to_star, "polygon": polygons}
     advanced = by_method.get(method)
+    if method == "scm" and pivoted and len(graph.links) > _LARGEST_WITH_STARS:
+        advanced = None  # each star has weights of its own, and equal subproblems would no longer meet
     later: deque[Vertex] = deque()
     for turn in count(1):
         if graph.solved or not (graph.touched or later):
@@ -68,7 +71,7 @@ def graph_reliability(graph: Graph, method: str, budget: Budget) -> Any:
         if len(waiting) * len(graph.links) > _MOST_VERTICES_HELD:
             budget.refuse(f"{len(waiting):,} subproblems are open at once")
         for branch in _branches(waiting.pop(heapq.heappop(queue)[2])):
-            simplify(branch, method, budget)
+            simplify(branch, method, budget, pivoted=True)
             if branch.solved:
                 total += branch.omega
                 continue

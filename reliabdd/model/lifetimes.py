@@ -35,6 +35,10 @@ class Lifetime(Law):
     def is_symbolic(self) -> bool:
         return any(map(is_symbolic, vars(self).values()))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The parameters alone: a cached solver is made again, and may not pickle."""
+        return {key: item for key, item in vars(self).items() if not key.startswith("_")}
+
     def formula(self, t: Any) -> Any:
         """The probability of surviving `t`, in SymPy."""
         raise ModelError(f"the lifetime {self!r} has no closed form: give numbers, not symbols")

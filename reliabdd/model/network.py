@@ -60,7 +60,9 @@ def read_graph(
     number = {node: i for i, node in enumerate(nodes)}
     starts, targets = numbered_ends(nodes, directed, list(graph) if terminals is None else terminals, sources)
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
-    perfect_nodes, perfect_edges = _perfect_elements(graph, edges, name_list(perfect, "perfect"))
+    perfect_nodes, perfect_edges = _perfect_elements(
+        graph, edges, name_list(() if perfect is None else perfect, "perfect")
+    )
 
     entries: list[Entry] = []
     links: list[tuple[int, int, Node | None]] = []
