@@ -209,7 +209,7 @@ def test_values_for_parallel_links_and_for_sets(load):
         ("from,to,p\n#a,b,0.9\nb,c,0.9\n", None, "row 2.*comment"),
         ("from,to,p\n1,2,0.9\n2.0,3,0.9\n", None, "'2.0' and 2"),
         ("from,to,p\nBern,Genf,0.9\nBERN,Chur,0.9\n", None, "'BERN' and 'Bern'"),
-        (",a,b,x\na,0,0.9,0\nb,0.9,0,0.8\nc,0,0.8,0\n", None, "row 2.*matrix"),
+        (",a,b,x\na,0,0.9,0\nb,0.9,0,0.8\nc,0,0.8,0\n", None, "row 3.*matrix"),
         ("x,y,0.9\nfrom,to,p\na,b,0.9\n", None, "row 1 looks like data"),
         ("a,b\nfrom,to\nb,c\n", None, "row 1 looks like data"),
         ("a,b,0.9x\nb,c,0.9\nc,d,0.9\n", None, "row 1"),
