@@ -118,15 +118,10 @@ def reach() -> None:
 
 def length() -> None:
     def growth(kind: str) -> list[str]:
-        short, long = job("growth", f"{kind}:10000"), job("growth", f"{kind}:100000")
-        memory = (long.peak - long["before"]) / (short.peak - short["before"])
-        return [
-            kind,
-            duration(short.seconds),
-            duration(long.seconds),
-            f"{long.seconds / short.seconds:.3g}×",
-            f"{memory:.3g}×",
-        ]
+        runs = [job("added_memory", f"{kind}:{links}") for links in (10_000, 100_000)]
+        less, more = (run.peak - run["before"] for run in runs)
+        short, long = job("growth", kind).result.values()
+        return [kind, duration(short), duration(long), f"{long / short:.3g}×", f"{more / less:.3g}×"]
 
     table(
         "Ten times as long",

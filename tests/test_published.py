@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from math import comb
 
 import networkx as nx
 import pytest
@@ -111,6 +112,13 @@ def test_the_dominant_link_of_losev_2025():
     assert (dominant.alpha, dominant.beta, dominant.components) == (0.4, 1, {(1, 4)})
     assert (dominant.estimate(100), system.reliability(t=100)) == close((0.00181881, 0.00189893), 3e-6)
     assert system.dominant({(4, 1): rb.weibull(0.37)}).estimate(100) == close(0.00410558, 3e-6)
+
+
+def test_the_complete_graph_on_12_nodes_follows_its_recurrence():
+    q, connected = Fraction(1, 10), {1: 1}
+    for n in range(2, 13):  # by the size k of the part that holds the first node
+        connected[n] = 1 - sum(comb(n - 1, k - 1) * connected[k] * q ** (k * (n - k)) for k in range(1, n))
+    assert rb.catalog.complete(12).unreliability(q=0.1) == close(float(1 - connected[12]))
 
 
 def terms(expression):
