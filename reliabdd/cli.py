@@ -83,12 +83,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    return _parser().parse_args(arguments)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Status 0: done. 1: the methods do not confirm each other. 2: bad input, or too large."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        options = _parser().parse_args(arguments)
+        options = parsed(arguments)
         from reliabdd import commands
 
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # the output has their notes
