@@ -7,7 +7,11 @@ command line. Every other module is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from reliabdd.old_pickles import install_import_hook
+
 __version__ = "0.1.0"
+
+install_import_hook()
 
 if TYPE_CHECKING:
     from reliabdd import catalog, plot
