@@ -30,9 +30,9 @@ if TYPE_CHECKING:
         series,
     )
     from reliabdd.errors import Error, ModelError, TooLargeError
-    from reliabdd.model.lifetimes import exponential, weibull
-    from reliabdd.model.spares import standby
-    from reliabdd.model.time_reserves import time_reserve
+    from reliabdd.laws.lifetimes import exponential, weibull
+    from reliabdd.laws.standby import standby
+    from reliabdd.laws.time_reserves import time_reserve
     from reliabdd.networks import all_pairs, outputs
     from reliabdd.system import System
 
@@ -45,9 +45,9 @@ __all__ = [
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
     "errors": ("Error", "ModelError", "TooLargeError"),
-    "model.lifetimes": ("exponential", "weibull"),
-    "model.spares": ("standby",),
-    "model.time_reserves": ("time_reserve",),
+    "laws.lifetimes": ("exponential", "weibull"),
+    "laws.standby": ("standby",),
+    "laws.time_reserves": ("time_reserve",),
     "networks": ("all_pairs", "outputs"),
     "system": ("System",),
 }

@@ -8,12 +8,12 @@ from typing import Any
 
 import networkx as nx
 
+from reliabdd.arguments import whole_number
 from reliabdd.constructors import from_graph, from_paths
 from reliabdd.errors import ModelError
+from reliabdd.laws.lifetimes import weibull
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.lifetimes import weibull
-from reliabdd.model.values import whole_number
 from reliabdd.networks import outputs
 from reliabdd.system import System
 

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from reliabdd.arguments import whole_number
 from reliabdd.compile.interchange import structure_of
 from reliabdd.errors import ModelError
 from reliabdd.model.description import describe
@@ -18,7 +19,7 @@ from reliabdd.model.names import Name, checked_name
 from reliabdd.model.network import BRIDGE, read_graph
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
-from reliabdd.model.values import checked_value, chosen_side, whole_number
+from reliabdd.model.values import checked_value, chosen_side
 from reliabdd.system import System, combined
 
 Order = str | Iterable[Name]

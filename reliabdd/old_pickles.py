@@ -13,6 +13,10 @@ from typing import Any
 
 # An old module and the module that has its classes now, or an old name and the name that stands for it.
 MOVED: dict[str, str | None] = {
+    "model.lifetimes": "laws.lifetimes",
+    "model.spares": "laws.standby",
+    "model.time_formulas": "laws.time_formulas",
+    "model.time_reserves": "laws.time_reserves",
 }  # fmt: skip
 
 

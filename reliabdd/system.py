@@ -18,6 +18,7 @@ from reliabdd.analysis.longevity import Ageing
 from reliabdd.analysis.minimal_sets import Family
 from reliabdd.analysis.summary import summary
 from reliabdd.analysis.uncertainty import Uncertainty, propagate
+from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
@@ -28,7 +29,6 @@ from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name, checked_name, name_list
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
 from reliabdd.model.truth import working_states
-from reliabdd.model.values import positive_number, whole_number
 
 
 class System:

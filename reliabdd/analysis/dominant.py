@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.diagram.cheapest import cheapest, on_cheapest_paths
 from reliabdd.diagram.tree import ModuleTree
 from reliabdd.display import Table, Tabular, label, number
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import checked_time
-from reliabdd.model.lifetimes import Exponential, Weibull, weibull_parameters
+from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
 from reliabdd.model.names import Name
-from reliabdd.model.values import Value, is_symbolic
+from reliabdd.model.values import Value
 
 
 @dataclass(frozen=True, repr=False)

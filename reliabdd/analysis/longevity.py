@@ -10,14 +10,15 @@ import numpy as np
 from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.analysis.quadrature import integral_over_time
+from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.diagram import algebraic
 from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.assignment import assign_values, checked_time
-from reliabdd.model.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.assignment import assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.symbolic import Polynomials
-from reliabdd.model.values import Value, is_symbolic
+from reliabdd.model.values import Value
 
 
 class Ageing:
@@ -53,7 +54,7 @@ class Ageing:
             return self._exact_mttf()
         if self._at(math.inf)[0] > 0:
             return math.inf
-        marks = np.concatenate([np.empty(0), *(law.landmarks() for law in self._distinct)])
+        marks = np.concatenate([np.empty(0), *(law.breakpoints() for law in self._distinct)])
         marks = marks[(marks > 0) & np.isfinite(marks)]
         return integral_over_time(lambda t: self._at(t)[0], marks) if len(marks) else 0.0
 

@@ -13,7 +13,7 @@ _MOST_PANELS = 200_000
 _FARTHEST = math.log(1e300)
 
 
-def integral_over_time(survival: Callable[[np.ndarray], np.ndarray], landmarks: np.ndarray) -> float:
+def integral_over_time(survival: Callable[[np.ndarray], np.ndarray], breakpoints: np.ndarray) -> float:
     """Adaptive Gauss-Legendre panels in log t, where every lifetime is a bump a few units wide."""
 
     def integrand(logs: np.ndarray) -> np.ndarray:
@@ -23,7 +23,7 @@ def integral_over_time(survival: Callable[[np.ndarray], np.ndarray], landmarks: 
         half = (right - left)[:, None] / 2
         return (integrand(left[:, None] + half * (_NODES + 1)) * half) @ _WEIGHTS
 
-    marks = np.log(landmarks)
+    marks = np.log(breakpoints)
     if len(marks) > 200:  # many components: one mark for each neighbourhood is enough to start from
         marks = marks[np.unique(np.round(marks * 10), return_index=True)[1]]
     start, end = max(marks.min() - 40, -_FARTHEST), min(marks.max() + 2, _FARTHEST)

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import seed_sequence, whole_number
 from reliabdd.diagram import numeric
 from reliabdd.diagram.tree import ModuleTree, Ready
 from reliabdd.display import Table, Tabular, number
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.laws.law import is_distribution
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.names import Name
-from reliabdd.model.values import Side, Value, checked_value, is_distribution, seed_sequence, whole_number
+from reliabdd.model.values import Side, Value, checked_value
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_NUMBERS = 2**19

@@ -9,8 +9,8 @@ from typing import Any
 from reliabdd.display import label
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in, probability_cell
+from reliabdd.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.description import Description
-from reliabdd.model.lifetimes import Exponential, Weibull
 from reliabdd.model.names import Name, is_member, name_list, reversed_edge
 from reliabdd.model.network import PERFECT, numbered_ends, read_graph
 from reliabdd.model.structure import Node

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.laws.law import is_distribution
+from reliabdd.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.laws.standby import Standby, standby
+from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula
+from reliabdd.laws.time_reserves import TimeReserve, time_reserve
 from reliabdd.model.names import sort_key
-from reliabdd.model.spares import Standby, standby
-from reliabdd.model.time_formulas import OPERATIONS, TIME, TimeFormula
-from reliabdd.model.time_reserves import TimeReserve, time_reserve
-from reliabdd.model.values import is_distribution, is_symbolic
 
 _SYMPY_OPERATIONS = (
     "Add",

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import whole_number
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.io import json_values
 from reliabdd.io.files import decoded_text, read_bytes
@@ -14,7 +15,7 @@ from reliabdd.model.description import Description, describe
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
-from reliabdd.model.values import Value, checked_value, whole_number
+from reliabdd.model.values import Value, checked_value
 
 VERSION = 1
 DEEPEST = 100

@@ -11,13 +11,13 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.files import located
 from reliabdd.io.xml_trees import Element, read_tree
+from reliabdd.laws.lifetimes import exponential, weibull
+from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.description import Description
 from reliabdd.model.fault_trees import CONNECTIVES, chosen_top, dependency_order, failure_gate
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.lifetimes import exponential, weibull
 from reliabdd.model.names import suggestion
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
-from reliabdd.model.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.values import Value
 from reliabdd.runtime.memory import collector_paused
 

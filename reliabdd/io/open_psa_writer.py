@@ -13,13 +13,13 @@ from reliabdd.compile.assemble import compile_system
 from reliabdd.display import label
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
+from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
+from reliabdd.laws.time_formulas import TIME, TimeFormula
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.lifetimes import Exponential, Weibull, weibull_parameters
 from reliabdd.model.names import Name
 from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up
-from reliabdd.model.time_formulas import TIME, TimeFormula
 from reliabdd.model.values import Value
 
 _MOST_DIAGRAM_NODES = 500_000

@@ -9,7 +9,7 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
-from reliabdd.model.lifetimes import exponential, weibull
+from reliabdd.laws.lifetimes import exponential, weibull
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, same_value
 

@@ -14,10 +14,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from reliabdd.arguments import positive_number
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.symbolic import Polynomials
-from reliabdd.model.values import positive_number
 
 DEFAULT_SECONDS = 60.0
 _DECIMALS = decimal.Context(prec=400, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)

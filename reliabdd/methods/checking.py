@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from reliabdd.arguments import positive_number
 from reliabdd.display import Table, Tabular, number, probability_text
 from reliabdd.errors import Error, ModelError
 from reliabdd.methods import classical, exact
@@ -13,7 +14,6 @@ from reliabdd.methods.simulation import simulate
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.intervals import Interval
-from reliabdd.model.values import positive_number
 
 TOLERANCE = 1e-9
 _CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement

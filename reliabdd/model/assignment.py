@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.errors import ModelError
+from reliabdd.laws.lifetimes import as_law
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.lifetimes import as_law
 from reliabdd.model.names import some
-from reliabdd.model.values import Value, checked_value, chosen_side, float_array, is_symbolic
+from reliabdd.model.values import Value, checked_value, chosen_side
 
 Kind = Literal["float", "array", "exact", "symbolic"]
 
@@ -121,20 +122,6 @@ def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
     pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
     listed = [pairs[id(value)] for value in values]
     return Assignment(kind, [works for works, _ in listed], [fails for _, fails in listed], shape)
-
-
-def checked_time(t: Any) -> Any:
-    """A float, a float array or a SymPy expression."""
-    if is_symbolic(t):
-        if t.is_negative:
-            raise ModelError(f"the time t={t} is negative")
-        return t
-    times = float_array(t)
-    if times is None or np.isnan(times).any():
-        raise ModelError(f"the time t={t!r:.80} is not a number")
-    if (times < 0).any():
-        raise ModelError(f"the time t={times.min():g} is negative")
-    return times if times.ndim else float(times)
 
 
 def _sympify(amount: Any) -> Any:

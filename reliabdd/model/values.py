@@ -1,7 +1,6 @@
 """One component's value, as the user gave it: checked, and marked as a p or a q."""
 
 import math
-import sys
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -9,17 +8,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from reliabdd.arguments import float_array, is_symbolic
 from reliabdd.errors import ModelError
+from reliabdd.laws.law import Law, is_distribution
 
 Side = Literal["p", "q"]
-
-
-class Law:
-    """A probability that depends on time."""
-
-    def probabilities(self, t: Any) -> tuple[Any, Any]:
-        """(works, has failed) at the times `t`, each to full relative precision."""
-        raise NotImplementedError
 
 
 class Value(NamedTuple):
@@ -28,16 +21,6 @@ class Value(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.side}={self.amount!r:.60}"
-
-
-def is_symbolic(amount: object) -> bool:
-    sympy = sys.modules.get("sympy")
-    return sympy is not None and isinstance(amount, sympy.Expr)
-
-
-def is_distribution(amount: object) -> bool:
-    """Whether this is a frozen `scipy.stats` distribution."""
-    return hasattr(amount, "dist") and hasattr(amount, "sf") and hasattr(amount, "rvs")
 
 
 def chosen_side(p: Any, q: Any, owner: str = "") -> Value | None:
@@ -96,17 +79,6 @@ def _checked_array(amount: Any) -> np.ndarray:
     return array
 
 
-def float_array(amount: Any) -> np.ndarray | None:
-    """A new float array, or None for text, complex numbers, masked and ragged input."""
-    try:
-        array = np.asarray(amount)
-        if array.dtype.kind not in "iufO" or np.ma.is_masked(amount):
-            return None
-        return array.astype(float)
-    except (TypeError, ValueError, OverflowError):
-        return None
-
-
 def same_value(first: Value, second: Value) -> bool:
     a, b = first.amount, second.amount
     if isinstance(a, Law) or isinstance(b, Law):
@@ -121,24 +93,3 @@ def same_value(first: Value, second: Value) -> bool:
     if is_distribution(a) and is_distribution(b):
         return (a.dist.name, a.args, a.kwds) == (b.dist.name, b.args, b.kwds)
     return a is b or bool(np.array_equal(a, b))
-
-
-def whole_number(amount: Any, what: str, least: int) -> int:
-    """An argument that counts something; 1e6 is as good as 1000000."""
-    if isinstance(amount, float) and amount.is_integer():
-        amount = int(amount)
-    if isinstance(amount, bool) or not isinstance(amount, Integral) or int(amount) < least:
-        raise ModelError(f"{what} must be a whole number, at least {least}, not {amount!r}")
-    return int(amount)
-
-
-def positive_number(amount: Any, what: str) -> float:
-    if isinstance(amount, bool) or not isinstance(amount, Real) or not float(amount) > 0:
-        raise ModelError(f"{what} must be a positive number, not {amount!r}")
-    return float(amount)
-
-
-def seed_sequence(seed: Any) -> "np.random.SeedSequence":
-    if isinstance(seed, np.random.Generator):
-        seed = seed.integers(2**63)
-    return np.random.SeedSequence(None if seed is None else whole_number(seed, "seed", 0))

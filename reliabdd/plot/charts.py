@@ -9,9 +9,9 @@ from matplotlib.ticker import PercentFormatter
 
 from reliabdd.analysis.importance import Importance
 from reliabdd.analysis.uncertainty import Uncertainty
+from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
-from reliabdd.model.values import whole_number
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
 from reliabdd.system import System
 

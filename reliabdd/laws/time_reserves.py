@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.lifetimes import LANDMARK_SHARES, Exponential, Lifetime, parameter
-from reliabdd.model.values import is_symbolic
+from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, parameter
 
 _DEGREE = 20
 _MOST_PANELS = 100_000
@@ -45,11 +45,11 @@ class TimeReserve(Lifetime):
     def density(self, t: np.ndarray) -> np.ndarray:
         return self._renewal.at(t)[2] if self._fatal_rate else np.zeros_like(t)
 
-    def landmarks(self) -> np.ndarray:
+    def breakpoints(self) -> np.ndarray:
         if not self._fatal_rate:
             return np.empty(0)
         kinks = float(self.reserve) * np.arange(1, 5)
-        return np.concatenate([kinks, float(self.reserve) - np.log1p(-LANDMARK_SHARES) / self._fatal_rate])
+        return np.concatenate([kinks, float(self.reserve) - np.log1p(-BREAKPOINT_SHARES) / self._fatal_rate])
 
 
 class _Renewal:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import is_symbolic, whole_number
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.convolution import Relay
-from reliabdd.model.lifetimes import LANDMARK_SHARES, Exponential, Lifetime, as_law, parameter
-from reliabdd.model.values import is_symbolic, whole_number
+from reliabdd.laws.convolved_standby import ConvolvedStandby
+from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
 
 _MOST_UNITS = 60
 
@@ -41,11 +41,11 @@ class Standby(Lifetime):
         return sympy.exp(-rate * t) * sympy.Add(*terms)
 
     @cached_property
-    def _solver(self) -> "_Chain | Relay":
+    def _solver(self) -> "_Chain | ConvolvedStandby":
         rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
         if len(rates) == len(self.units):
             return _Chain(rates, float(self.switch), float(self.dormant_rate))
-        return Relay(self.units, float(self.switch), float(self.dormant_rate))
+        return ConvolvedStandby(self.units, float(self.switch), float(self.dormant_rate))
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._solver.numeric(t)
@@ -53,9 +53,9 @@ class Standby(Lifetime):
     def density(self, t: np.ndarray) -> np.ndarray:
         return self._solver.density(t)
 
-    def landmarks(self) -> np.ndarray:
-        own = [unit.landmarks() for unit in self.units]
-        whole = [marks for marks in own if len(marks) == len(LANDMARK_SHARES)]
+    def breakpoints(self) -> np.ndarray:
+        own = [unit.breakpoints() for unit in self.units]
+        whole = [marks for marks in own if len(marks) == len(BREAKPOINT_SHARES)]
         return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import Chebyshev, chebpts1
 
 from reliabdd.errors import ModelError
-from reliabdd.model.lifetimes import Distributed, Lifetime
+from reliabdd.laws.lifetimes import Distributed, Lifetime
 
 Curve = Callable[[np.ndarray], np.ndarray]
 _ACCURACY = 1e-7
@@ -80,14 +80,14 @@ def _kinks(unit: Lifetime) -> np.ndarray:
     return ends[np.isfinite(ends)]
 
 
-class Relay:
+class ConvolvedStandby:
     """For each spare, the density of the time at which its turn comes."""
 
     def __init__(self, units: Sequence[Lifetime], switch: float, dormant: float) -> None:
         self._first, self._switch, self._dormant = units[0], switch, dormant
         self._turns: list[tuple[Lifetime, Curve, np.ndarray]] = []
         turn: Curve = units[0].density
-        marks = np.unique(units[0].landmarks())
+        marks = np.unique(units[0].breakpoints())
         typical, kinks = _typical(marks), _kinks(units[0])
         with np.errstate(all="ignore"):
             for unit in units[1:]:
@@ -95,7 +95,7 @@ class Relay:
                     break  # the unit before never fails
                 self._turns.append((unit, turn, marks))
                 if len(self._turns) < len(units) - 1:
-                    typical = typical + _typical(unit.landmarks())
+                    typical = typical + _typical(unit.breakpoints())
                     kinks = np.union1d(kinks, np.add.outer(kinks, _kinks(unit)))[:_MOST_KINKS]
                     earlier = marks if dormant else marks[:1]  # a dead spare passes its turn on at once
                     marks = np.unique([*earlier, *typical, *kinks[kinks > 0]])
@@ -111,7 +111,7 @@ class Relay:
         """The latest spare has run and failed, or was dead when its turn came."""
         unit, turn, marks = self._turns[-1]
         passed_over = np.nan_to_num(turn(t) * self._dead(t))
-        return passed_over + _convolved(self._starting(turn), marks, unit.density, unit.landmarks(), t)
+        return passed_over + _convolved(self._starting(turn), marks, unit.density, unit.breakpoints(), t)
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self._turns:
@@ -127,14 +127,14 @@ class Relay:
                 f"the convolution for standby is not accurate to {_ACCURACY:g} with these lifetimes: they need "
                 "densities, and no mass at or below time 0"
             )
-        works = np.where(endless & all(len(unit.landmarks()) for unit, _, _ in self._turns), 0.0, works)
+        works = np.where(endless & all(len(unit.breakpoints()) for unit, _, _ in self._turns), 0.0, works)
         return np.where(fails < works, 1 - fails, works), np.where(fails < works, fails, 1 - works)
 
     def _after_turn(
         self, unit: Lifetime, turn: Curve, marks: np.ndarray, t: np.ndarray, last: bool
     ) -> tuple[np.ndarray, np.ndarray]:
         """The chance that this spare is running at `t`, and that all ended at its turn or with it."""
-        starting, own = self._starting(turn), unit.landmarks()
+        starting, own = self._starting(turn), unit.breakpoints()
         running = _convolved(starting, marks, lambda s: unit.numeric(s)[0], own, t)
         lost = _convolved(lambda s: turn(s) * self._ends(s, last), marks, np.ones_like, np.empty(0), t)
         return running, lost + (_convolved(starting, marks, lambda s: unit.numeric(s)[1], own, t) if last else 0.0)
@@ -147,7 +147,7 @@ class Relay:
         if not self._turns:
             return self._first.density(t)
         unit, turn, marks = self._turns[-1]
-        total = _convolved(self._starting(turn), marks, unit.density, unit.landmarks(), t)
+        total = _convolved(self._starting(turn), marks, unit.density, unit.breakpoints(), t)
         for number, (_, turn, _) in enumerate(self._turns, 1):
             ends = self._ends(t, number == len(self._turns))
             total += np.where(ends > 0, turn(t) * ends, 0.0)

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
-from reliabdd.model.values import Law, is_distribution, is_symbolic
+from reliabdd.laws.law import Law, is_distribution
 
-LANDMARK_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
+BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
 
 
 class Lifetime(Law):
@@ -50,7 +51,7 @@ class Lifetime(Law):
     def density(self, t: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
-    def landmarks(self) -> np.ndarray:
+    def breakpoints(self) -> np.ndarray:
         """Times around which the distribution changes, its kinks among them, for integrators."""
         raise NotImplementedError
 
@@ -92,8 +93,8 @@ class Exponential(Lifetime):
     def density(self, t: np.ndarray) -> np.ndarray:
         return float(self.rate) * self.numeric(t)[0]
 
-    def landmarks(self) -> np.ndarray:
-        return -np.log1p(-LANDMARK_SHARES) / float(self.rate) if self.rate else np.empty(0)
+    def breakpoints(self) -> np.ndarray:
+        return -np.log1p(-BREAKPOINT_SHARES) / float(self.rate) if self.rate else np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,8 @@ class Weibull(Lifetime):
         survival = self.numeric(t)[0]
         return np.where(survival > 0, shape / scale * (t / scale) ** (shape - 1) * survival, 0.0)
 
-    def landmarks(self) -> np.ndarray:
-        return float(self.scale) * (-np.log1p(-LANDMARK_SHARES)) ** (1 / float(self.shape))
+    def breakpoints(self) -> np.ndarray:
+        return float(self.scale) * (-np.log1p(-BREAKPOINT_SHARES)) ** (1 / float(self.shape))
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,8 @@ class Distributed(Lifetime):
             raise ModelError(f"the lifetime {self!r} is discrete, so it has no density")
         return self.distribution.pdf(t)
 
-    def landmarks(self) -> np.ndarray:
-        times = np.concatenate([self.distribution.support(), self.distribution.ppf(LANDMARK_SHARES)])
+    def breakpoints(self) -> np.ndarray:
+        times = np.concatenate([self.distribution.support(), self.distribution.ppf(BREAKPOINT_SHARES)])
         return times[np.isfinite(times) & (times > 0)]
 
 

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
-from reliabdd.model.values import Law, is_symbolic
+from reliabdd.laws.law import Law
 
 MANY = range(1, 10**6)
 TIME = "system-mission-time"

@@ -1,0 +1,60 @@
+"""Checks of plain arguments: counts, times, seeds and arrays."""
+
+import sys
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+
+
+def is_symbolic(amount: object) -> bool:
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(amount, sympy.Expr)
+
+
+def float_array(amount: Any) -> np.ndarray | None:
+    """A new float array, or None for text, complex numbers, masked and ragged input."""
+    try:
+        array = np.asarray(amount)
+        if array.dtype.kind not in "iufO" or np.ma.is_masked(amount):
+            return None
+        return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def whole_number(amount: Any, what: str, least: int) -> int:
+    """An argument that counts something; 1e6 is as good as 1000000."""
+    if isinstance(amount, float) and amount.is_integer():
+        amount = int(amount)
+    if isinstance(amount, bool) or not isinstance(amount, Integral) or int(amount) < least:
+        raise ModelError(f"{what} must be a whole number, at least {least}, not {amount!r}")
+    return int(amount)
+
+
+def positive_number(amount: Any, what: str) -> float:
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not float(amount) > 0:
+        raise ModelError(f"{what} must be a positive number, not {amount!r}")
+    return float(amount)
+
+
+def seed_sequence(seed: Any) -> "np.random.SeedSequence":
+    if isinstance(seed, np.random.Generator):
+        seed = seed.integers(2**63)
+    return np.random.SeedSequence(None if seed is None else whole_number(seed, "seed", 0))
+
+
+def checked_time(t: Any) -> Any:
+    """A float, a float array or a SymPy expression."""
+    if is_symbolic(t):
+        if t.is_negative:
+            raise ModelError(f"the time t={t} is negative")
+        return t
+    times = float_array(t)
+    if times is None or np.isnan(times).any():
+        raise ModelError(f"the time t={t!r:.80} is not a number")
+    if (times < 0).any():
+        raise ModelError(f"the time t={times.min():g} is negative")
+    return times if times.ndim else float(times)

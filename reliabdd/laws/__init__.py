@@ -1,0 +1,1 @@
+"""A component's probability over time: lifetimes, standby, time reserves and formulas of the mission time."""
