@@ -9,7 +9,6 @@ import numpy as np
 
 from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.analysis.quadrature import integral_over_time
 from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.diagram import algebraic
 from reliabdd.diagram.tree import ModuleTree
@@ -19,6 +18,7 @@ from reliabdd.model.assignment import assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.symbolic import Polynomials
 from reliabdd.model.values import Value
+from reliabdd.numerics.quadrature import integral_to_infinity
 
 
 class Ageing:
@@ -56,7 +56,9 @@ class Ageing:
             return math.inf
         marks = np.concatenate([np.empty(0), *(law.breakpoints() for law in self._distinct)])
         marks = marks[(marks > 0) & np.isfinite(marks)]
-        return integral_over_time(lambda t: self._at(t)[0], marks) if len(marks) else 0.0
+        if not len(marks):
+            return 0.0
+        return integral_to_infinity(lambda t: self._at(t)[0], marks, max(law.accuracy for law in self._distinct))
 
     def _exact_mttf(self) -> Any:
         """R(t) is a sum of terms c·exp(-rate·t), and each contributes c / rate."""

@@ -33,6 +33,11 @@ class Lifetime(Law):
         return float(works[0]), float(fails[0])
 
     @property
+    def accuracy(self) -> float:
+        """The relative error of `numeric`, below which an integrator would only chase noise."""
+        return 1e-12
+
+    @property
     def is_symbolic(self) -> bool:
         return any(map(is_symbolic, vars(self).values()))
 

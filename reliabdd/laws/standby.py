@@ -27,6 +27,10 @@ class Standby(Lifetime):
     def is_symbolic(self) -> bool:
         return is_symbolic(self.switch) or is_symbolic(self.dormant_rate) or any(u.is_symbolic for u in self.units)
 
+    @property
+    def accuracy(self) -> float:
+        return 1e-9 if isinstance(self._solver, ConvolvedStandby) else super().accuracy
+
     def formula(self, t: Any) -> Any:
         import sympy
 

@@ -7,16 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, parameter
+from reliabdd.numerics.panels import NODES, RUNNING_INTEGRAL, WEIGHTS, coefficients_of, value_at
 
-_DEGREE = 20
 _MOST_PANELS = 100_000
-_NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
-_GAUSS = np.polynomial.legendre.leggauss(_DEGREE // 2 + 1)
 
 
 @dataclass(frozen=True)
@@ -65,11 +62,7 @@ class _Renewal:
         self._reserve, self._width = reserve, reserve / per_reserve
         if per_reserve > _MOST_PANELS // 20:
             raise TooLargeError("time_reserve: the reserve is thousands of times the mean time to failure")
-        to_coefficients = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
-        integral = (
-            chebyshev.chebvander(_NODES, _DEGREE + 1) @ chebyshev.chebint(to_coefficients, lbnd=-1) * self._width / 2
-        )
-        x = (_NODES + 1) * self._width / 2
+        integral, x = RUNNING_INTEGRAL * self._width, NODES * self._width
         fade, grow = np.exp(-repair * x), np.exp(repair * x)
         fresh = rate * fade[:, None] * integral * grow  # outages that began on this panel
         lasting = rate * math.exp(-repair * reserve) * fade[:, None] * (integral[-1] - integral) * grow
@@ -92,7 +85,7 @@ class _Renewal:
             hazard = oldest / alive[-1]
             calm = calm + 1 if hazard[0] > 0 and np.abs(hazard / hazard[-1] - 1).max() < 1e-13 else 0
             self._hazard = self._fatal * hazard[-1]
-        self._up, self._alive = np.array(ups) @ to_coefficients.T, np.array(alive) @ to_coefficients.T
+        self._up, self._alive = coefficients_of(np.array(ups)), coefficients_of(np.array(alive))
         self._time_up = np.concatenate([[0.0], np.cumsum(np.array(ups) @ integral[-1])])
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -101,7 +94,7 @@ class _Renewal:
         panel, offset = self._located(solved)
         works = self._value(self._alive, panel, offset)
         panel, offset = self._located(np.maximum(solved - self._reserve, 0.0))
-        partial = sum(w * self._value(self._up, panel, offset * (x + 1) / 2) for x, w in zip(*_GAUSS)) * offset / 2
+        partial = sum(w * self._value(self._up, panel, offset * x) for x, w in zip(NODES, WEIGHTS)) * offset
         fails = self._fatal * (self._time_up[panel] + partial)
         density = np.where(t >= self._reserve, self._fatal * self._value(self._up, panel, offset), 0.0)
         exposure = np.where(t > solved, max(self._hazard, 5e-324) * (t - solved), 0.0)
@@ -114,7 +107,7 @@ class _Renewal:
         return panel, t - panel * self._width
 
     def _value(self, coefficients: np.ndarray, panel: np.ndarray, offset: np.ndarray) -> np.ndarray:
-        return chebyshev.chebval(2 * offset / self._width - 1, coefficients[panel].T, tensor=False)
+        return value_at(coefficients, panel, offset / self._width)
 
 
 def time_reserve(rate: Any, repair_rate: Any, reserve: Any) -> Lifetime:

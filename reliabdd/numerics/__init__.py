@@ -1,0 +1,1 @@
+"""One integrator, one Markov solver and one convolution. Nothing here knows of reliability."""

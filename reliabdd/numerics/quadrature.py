@@ -1,0 +1,67 @@
+"""The integrator: Chebyshev panels, halved until each is accurate, for many integrals at once."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from reliabdd.errors import TooLargeError
+from reliabdd.numerics.panels import WEIGHTS, Curve, error_of, halved, nodes_of, resolution
+
+_MOST_PANELS = 200_000
+_FARTHEST = math.log(1e300)
+
+
+def integrals(
+    integrand: Callable[[np.ndarray, np.ndarray], np.ndarray], edges: np.ndarray, accuracy: float
+) -> np.ndarray:
+    """For each row of rising `edges`, the integral from the first to the last, to a relative `accuracy` a panel.
+
+    `integrand(rows, x)` gets one row of points for each panel, and the number of that panel's row of `edges`.
+    It must not be negative, and may have kinks and jumps; an edge at each saves time.
+    """
+    rows, columns = np.nonzero(np.diff(edges) > 0)
+    left, right = edges[rows, columns], edges[rows, columns + 1]
+    settled = np.zeros(len(edges))
+    while len(rows):
+        if len(rows) > _MOST_PANELS:
+            raise TooLargeError("the function is too rough to integrate: sum its values over your own times instead")
+        values, width = integrand(rows, nodes_of(left, right)), right - left
+        parts = values @ WEIGHTS * width
+        whole = settled + np.bincount(rows, parts, len(edges))
+        rounding = np.ptp(values, axis=1) * resolution(left, right) + 1e-300  # no halving can go below this
+        rough = error_of(values) * width > accuracy * whole[rows] + rounding
+        settled += np.bincount(rows[~rough], parts[~rough], len(edges))
+        rows, (left, right) = np.tile(rows[rough], 2), halved(left[rough], right[rough])
+    return settled
+
+
+def integral_to_infinity(curve: Curve, breakpoints: np.ndarray, accuracy: float) -> float:
+    """The integral of a falling curve over all x > 0. In log x, each of its parts is a bump a few units wide."""
+
+    def integrand(logs: np.ndarray) -> np.ndarray:
+        return curve(np.exp(logs)) * np.exp(logs)
+
+    marks = np.log(breakpoints)
+    if len(marks) > 200:  # one mark for each neighbourhood is enough to start from
+        marks = marks[np.unique(np.round(marks * 10), return_index=True)[1]]
+    start, end = max(marks.min() - 40, -_FARTHEST), min(marks.max() + 2, _FARTHEST)
+    tail = _tail(integrand, np.unique(np.concatenate([np.arange(start, end, 4.0), marks, [end]])))
+    if tail is None:
+        return math.inf
+    edges, beyond = tail
+    return float(integrals(lambda _, logs: integrand(logs), edges[None], accuracy)[0] + beyond)
+
+
+def _tail(integrand: Curve, edges: np.ndarray) -> tuple[np.ndarray, float] | None:
+    """The edges, extended until the rest is negligible or a plain power law; None if it diverges."""
+    peak = integrand(edges).max()
+    while True:
+        before, last = integrand(np.array([edges[-1] - 2, edges[-1]]))
+        if last <= 1e-18 * peak:
+            return edges, 0.0
+        if edges[-1] > _FARTHEST / 3:
+            decay = math.log(before / last) / 2 if before else 0.0
+            return (edges, last / decay) if decay > 1e-9 else None
+        peak = max(peak, last)
+        edges = np.concatenate([edges, edges[-1] + np.arange(2.0, 12.0, 2.0)])
