@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
+from reliabdd.errors import ModelError
+
 
 class Law:
     """A probability that depends on time."""
@@ -14,3 +18,8 @@ class Law:
 def is_distribution(amount: object) -> bool:
     """Whether this is a frozen `scipy.stats` distribution."""
     return hasattr(amount, "dist") and hasattr(amount, "sf") and hasattr(amount, "rvs")
+
+
+def require(condition: Any, what: str) -> None:
+    if not np.all(condition):
+        raise ModelError(what)

@@ -10,6 +10,7 @@ from reliabdd.arguments import is_symbolic, whole_number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.convolved_standby import ConvolvedStandby
 from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
+from reliabdd.numerics.markov import evolved
 
 _MOST_UNITS = 60
 
@@ -45,10 +46,10 @@ class Standby(Lifetime):
         return sympy.exp(-rate * t) * sympy.Add(*terms)
 
     @cached_property
-    def _solver(self) -> "_Chain | ConvolvedStandby":
+    def _solver(self) -> "_MarkovStandby | ConvolvedStandby":
         rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
         if len(rates) == len(self.units):
-            return _Chain(rates, float(self.switch), float(self.dormant_rate))
+            return _MarkovStandby(rates, float(self.switch), float(self.dormant_rate))
         return ConvolvedStandby(self.units, float(self.switch), float(self.dormant_rate))
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +64,7 @@ class Standby(Lifetime):
         return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
 
 
-class _Chain:
+class _MarkovStandby:
     """Exponential units as a Markov chain. A state is the rates of the good units, the running one first."""
 
     def __init__(self, rates: list[float], switch: float, dormant: float) -> None:
@@ -93,29 +94,7 @@ class _Chain:
         return self._states(t) @ self._rates[:, 0]
 
     def _states(self, t: np.ndarray) -> np.ndarray:
-        """exp(Qt) from non-negative terms alone, so that tiny probabilities keep their digits."""
-        leaving = self._rates.sum(axis=1)
-        fastest = leaving.max() or 1.0
-        horizon = 1500 * len(leaving) / leaving[leaving > 0].min(initial=fastest)
-        t = np.minimum(t, horizon)
-        step = 2.0 ** np.floor(np.log2(0.5 / fastest))
-        shifted = self._rates + np.diag(fastest - leaving)
-
-        def short(rows: np.ndarray, times: np.ndarray) -> np.ndarray:
-            total = term = rows
-            for k in range(1, len(leaving) + 18):
-                term = (term @ shifted) * times / k
-                total = total + term
-            return total * np.exp(-fastest * times)
-
-        states = short(np.eye(len(leaving))[[self._start]], np.fmod(t, step)[:, None])
-        jump, steps = short(np.eye(len(leaving)), np.full((1, 1), step)), np.floor(t / step)
-        while steps.any():
-            np.fill_diagonal(jump, np.exp(-leaving * step))  # known exactly, so squaring cannot drift
-            odd = np.fmod(steps, 2) == 1
-            states[odd] = states[odd] @ jump
-            jump, steps, step = jump @ jump, np.floor(steps / 2), 2 * step
-        return states
+        return evolved(np.eye(len(self._rates))[[self._start]], self._rates, t)
 
 
 def standby(unit: Any, n: int | None = None, *, switch: Any = 1, dormant_rate: Any = 0) -> Lifetime:
