@@ -17,6 +17,10 @@ MOVED: dict[str, str | None] = {
     "model.spares": "laws.standby",
     "model.time_formulas": "laws.time_formulas",
     "model.time_reserves": "laws.time_reserves",
+    "methods.checking": "methods.comparison",
+    "methods.sdp": "methods.sets.sdp",
+    "methods.simulation": "methods.monte_carlo",
+    "methods.steps": "methods.reduction.trace",
 }  # fmt: skip
 
 

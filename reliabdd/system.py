@@ -21,6 +21,7 @@ from reliabdd.analysis.uncertainty import Uncertainty, propagate
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError
+from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
 from reliabdd.model.description import Description, flattened, unflattened
 from reliabdd.model.identifiers import unique_texts, words_of
@@ -28,7 +29,6 @@ from reliabdd.model.intervals import Bounds
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name, checked_name, name_list
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
-from reliabdd.model.truth import working_states
 
 
 class System:

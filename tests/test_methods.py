@@ -304,4 +304,4 @@ def test_methods_share_no_code_with_the_diagram():
                 )
                 files = (ROOT / f"{name.replace('.', '/')}.py" for name in names)
                 pending += [file for file in files if file.exists() and file not in seen]
-    assert package / "model" / "truth.py" in seen
+    assert package / "methods" / "truth.py" in seen

@@ -1,12 +1,12 @@
-"""Methods that confirm the diagram's results. They import nothing from `compile` or `diagram`."""
+"""Methods that confirm the diagram's results. They import nothing from the engine, at any depth."""
 
-from reliabdd.methods.birnbaum import birnbaum_from_paths
-from reliabdd.methods.checking import CrossCheck, cross_check
-from reliabdd.methods.classical import classical_bounds
+from reliabdd.methods.comparison import CrossCheck, cross_check
 from reliabdd.methods.exact import probability, reduce
-from reliabdd.methods.sdp import DisjointProducts, disjoint_products
-from reliabdd.methods.simulation import Estimate, simulate
-from reliabdd.methods.steps import Reduction
+from reliabdd.methods.monte_carlo import Estimate, simulate
+from reliabdd.methods.reduction.trace import Reduction
+from reliabdd.methods.sets.birnbaum import birnbaum_from_paths
+from reliabdd.methods.sets.bounds import classical_bounds
+from reliabdd.methods.sets.sdp import DisjointProducts, disjoint_products
 
 __all__ = [
     "CrossCheck",

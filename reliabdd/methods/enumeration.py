@@ -3,8 +3,8 @@
 from typing import Any
 
 from reliabdd.methods.arithmetic import Arithmetic, Budget
+from reliabdd.methods.truth import working_states
 from reliabdd.model.description import Description
-from reliabdd.model.truth import working_states
 
 MOST_COMPONENTS = 24
 

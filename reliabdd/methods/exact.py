@@ -6,12 +6,12 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Arithmetic, Budget, arithmetic_for, evaluated
-from reliabdd.methods.blocks import Blocks
 from reliabdd.methods.enumeration import table_probability, truth_table
-from reliabdd.methods.factoring import prepare
-from reliabdd.methods.graph import valued_graph
-from reliabdd.methods.sdp import disjoint_terms, sum_of_terms
-from reliabdd.methods.steps import Reduction, Trace
+from reliabdd.methods.reduction.blocks import Blocks
+from reliabdd.methods.reduction.factoring import prepare
+from reliabdd.methods.reduction.graph import valued_graph
+from reliabdd.methods.reduction.trace import Reduction, Trace
+from reliabdd.methods.sets.sdp import disjoint_terms, sum_of_terms
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.names import some

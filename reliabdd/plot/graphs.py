@@ -14,7 +14,7 @@ from matplotlib.transforms import offset_copy
 
 from reliabdd.display import label, number
 from reliabdd.errors import ModelError
-from reliabdd.methods.steps import Reduction
+from reliabdd.methods.reduction.trace import Reduction
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, connect, dots, require_small, short, write
 from reliabdd.system import System

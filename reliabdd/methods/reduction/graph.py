@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from reliabdd.methods.steps import Trace
+from reliabdd.methods.reduction.trace import Trace
 from reliabdd.model.names import Name
 from reliabdd.model.network import PERFECT, Network
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from reliabdd.methods.arithmetic import Arithmetic, Budget, evaluated
-from reliabdd.methods.set_listing import members, minimal_sets
+from reliabdd.methods.sets.listing import members, minimal_sets
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 

@@ -10,9 +10,9 @@ import numpy as np
 from reliabdd.arguments import positive_number, seed_sequence, whole_number
 from reliabdd.display import Table, Tabular, number
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description, flattened, unflattened
-from reliabdd.model.truth import working_states
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_BITS = 2**28

@@ -9,11 +9,11 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Arithmetic, Budget
-from reliabdd.methods.factoring import graph_reliability
-from reliabdd.methods.graph import valued_graph
-from reliabdd.methods.pivoting import Formulas
-from reliabdd.methods.set_listing import members, network_paths
-from reliabdd.methods.steps import Trace
+from reliabdd.methods.reduction.factoring import graph_reliability
+from reliabdd.methods.reduction.graph import valued_graph
+from reliabdd.methods.reduction.pivoting import Formulas
+from reliabdd.methods.reduction.trace import Trace
+from reliabdd.methods.sets.listing import members, network_paths
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name

@@ -7,7 +7,7 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Arithmetic, Budget, evaluated
-from reliabdd.methods.set_listing import members, minimal_sets
+from reliabdd.methods.sets.listing import members, minimal_sets
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.intervals import Bounds, Interval, rounded_outwards, stacked

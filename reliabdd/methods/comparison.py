@@ -9,8 +9,9 @@ from typing import Any
 from reliabdd.arguments import positive_number
 from reliabdd.display import Table, Tabular, number, probability_text
 from reliabdd.errors import Error, ModelError
-from reliabdd.methods import classical, exact
-from reliabdd.methods.simulation import simulate
+from reliabdd.methods import exact
+from reliabdd.methods.monte_carlo import simulate
+from reliabdd.methods.sets import bounds
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.intervals import Interval
@@ -117,12 +118,12 @@ def cross_check(
             samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND) // max(1, len(values.works))))
             found = simulate(description, values, samples, 0, _CONFIDENCE, None)
         else:
-            found = classical.classical_bounds(description, values, method, 2, limit)
+            found = bounds.classical_bounds(description, values, method, 2, limit)
         mine, theirs = (fails, found.unreliability) if fails < works else (works, found)
         agrees = float(theirs.lower) * (1 - TOLERANCE) <= float(mine) <= float(theirs.upper) * (1 + TOLERANCE)
         return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}
 
-    for method in (*exact.METHODS, *classical.METHODS, "simulation"):
+    for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
         run = partial(by_exact if method in exact.METHODS else by_interval, method)
         started = time.perf_counter()
         try:

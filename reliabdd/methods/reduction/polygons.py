@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from reliabdd.methods.graph import Element, Graph, Vertex
+from reliabdd.methods.reduction.graph import Element, Graph, Vertex
 
 Chain = list[Vertex]
 """Its vertices from end to end. The inner ones are terminals with two links."""

@@ -7,10 +7,10 @@ from itertools import count
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.methods import rules
 from reliabdd.methods.arithmetic import Budget, vanishes
-from reliabdd.methods.graph import Graph, Vertex
-from reliabdd.methods.polygons import Polygons
+from reliabdd.methods.reduction import rules
+from reliabdd.methods.reduction.graph import Graph, Vertex
+from reliabdd.methods.reduction.polygons import Polygons
 
 Rule = Callable[[Graph, Vertex], bool]
 _WIDEST = 9

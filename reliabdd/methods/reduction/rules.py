@@ -4,7 +4,7 @@ import math
 from itertools import combinations
 
 from reliabdd.methods.arithmetic import vanishes
-from reliabdd.methods.graph import Element, Graph, Vertex
+from reliabdd.methods.reduction.graph import Element, Graph, Vertex
 
 
 def factor_out_terminals(graph: Graph) -> None:

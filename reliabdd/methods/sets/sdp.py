@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.display import label
 from reliabdd.methods.arithmetic import Arithmetic, Budget
-from reliabdd.methods.set_listing import members, minimal, minimal_sets
+from reliabdd.methods.sets.listing import members, minimal, minimal_sets
 from reliabdd.model.description import Description
 from reliabdd.model.names import Name
 

@@ -1,0 +1,1 @@
+"""Methods that start from a plain list of the minimal paths and cuts."""
