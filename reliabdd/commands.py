@@ -10,16 +10,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from reliabdd.analysis.summary import result_table, summary
 from reliabdd.arguments import checked_time, whole_number
 from reliabdd.constructors import load
-from reliabdd.display import label, number, printable
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.files import located, write_atomically
 from reliabdd.model.assignment import assign
 from reliabdd.model.names import sort_key
 from reliabdd.model.values import chosen_side
+from reliabdd.results.summary import result_table, summary
+from reliabdd.results.text import label, number, printable
 from reliabdd.system import System
 
 _LOAD_OPTIONS = (

@@ -17,10 +17,14 @@ MOVED: dict[str, str | None] = {
     "model.spares": "laws.standby",
     "model.time_formulas": "laws.time_formulas",
     "model.time_reserves": "laws.time_reserves",
-    "methods.checking": "methods.comparison",
-    "methods.sdp": "methods.sets.sdp",
-    "methods.simulation": "methods.monte_carlo",
-    "methods.steps": "methods.reduction.trace",
+    "methods.checking": "results.checks",
+    "methods.sdp": "results.products",
+    "methods.simulation": "results.estimates",
+    "methods.steps": "results.reductions",
+    "analysis.dominant": "results.dominance",
+    "analysis.uncertainty": "results.uncertainty",
+    "display": "results.tables",
+    "model.intervals": "results.bounds",
 }  # fmt: skip
 
 

@@ -12,12 +12,11 @@ from reliabdd import methods
 from reliabdd.analysis import polynomials, probability
 from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.dominant import Dominance, dominance
+from reliabdd.analysis.dominance import dominance
 from reliabdd.analysis.importance import Importance, redundancy
 from reliabdd.analysis.longevity import Ageing
 from reliabdd.analysis.minimal_sets import Family
-from reliabdd.analysis.summary import summary
-from reliabdd.analysis.uncertainty import Uncertainty, propagate
+from reliabdd.analysis.sampling import propagate
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError
@@ -25,10 +24,17 @@ from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
 from reliabdd.model.description import Description, flattened, unflattened
 from reliabdd.model.identifiers import unique_texts, words_of
-from reliabdd.model.intervals import Bounds
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name, checked_name, name_list
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.results.bounds import Bounds
+from reliabdd.results.checks import CrossCheck
+from reliabdd.results.dominance import Dominance
+from reliabdd.results.estimates import Estimate
+from reliabdd.results.products import DisjointProducts
+from reliabdd.results.reductions import Reduction
+from reliabdd.results.summary import summary
+from reliabdd.results.uncertainty import Uncertainty
 
 
 class System:
@@ -166,7 +172,7 @@ class System:
         """The least sets of components whose failure stops the system, as a lazy family."""
         return Family(self._compiled, self._inventory, cuts=True)
 
-    def disjoint_products(self) -> methods.DisjointProducts:
+    def disjoint_products(self) -> DisjointProducts:
         """R as a sum of disjoint products, made from the minimal paths."""
         return methods.disjoint_products(self._description, self._symbols)
 
@@ -189,14 +195,12 @@ class System:
     def simulate(
         self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
         confidence: float = 0.95, executor: Executor | None = None,
-    ) -> methods.Estimate:  # fmt: skip
+    ) -> Estimate:  # fmt: skip
         """A Monte Carlo estimate, with an exact binomial confidence interval."""
         values = assign(self._inventory, p, q, t)
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
-    def cross_check(
-        self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float | None = None
-    ) -> methods.CrossCheck:
+    def cross_check(self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float | None = None) -> CrossCheck:
         """The diagram's value beside that of every independent method that finishes within `seconds`.
 
         By default factoring has a minute, and each of the others five seconds.
@@ -207,7 +211,7 @@ class System:
         values = assign(self._inventory, p, q, t)
         return methods.cross_check(self._description, values, lambda: self._probability(values), seconds)
 
-    def reduce(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm") -> methods.Reduction:
+    def reduce(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm") -> Reduction:
         """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
         found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from reliabdd.diagram.numeric import module_value
 from reliabdd.diagram.tree import Module, ModuleTree
 from reliabdd.model.assignment import Assignment
-from reliabdd.model.intervals import Bounds, rounded_outwards, stacked
+from reliabdd.results.bounds import Bounds, rounded_outwards, stacked
 
 Pair = tuple[float, float]
 _DEFAULT_TOLERANCE = 1e-9

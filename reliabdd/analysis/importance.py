@@ -12,11 +12,12 @@ from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.fussell_vesely import cut_set_probabilities
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.diagram.tree import ModuleTree
-from reliabdd.display import Table, Tabular, label, number
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import Name, some
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import label, number
 
 MEASURES = ("birnbaum", "structural", "criticality", "improvement", "raw", "rrw", "fussell_vesely")
 _KEYS = (*MEASURES, "cumulative_share")

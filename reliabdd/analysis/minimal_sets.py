@@ -9,11 +9,11 @@ from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.polynomials import integer_polynomials
 from reliabdd.arguments import whole_number
 from reliabdd.diagram.algebraic import Ring
-from reliabdd.display import Table, Tabular
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import assign
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import Name, is_member
+from reliabdd.results.tables import Table, Tabular
 
 _COST_OF_IMPOSSIBLE = 1e9
 

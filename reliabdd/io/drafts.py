@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from reliabdd.display import label
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in, probability_cell
 from reliabdd.laws.lifetimes import Exponential, Weibull
@@ -15,6 +14,7 @@ from reliabdd.model.names import Name, is_member, name_list, reversed_edge
 from reliabdd.model.network import PERFECT, numbered_ends, read_graph
 from reliabdd.model.structure import Node
 from reliabdd.model.values import Side, Value
+from reliabdd.results.text import label
 
 Attributes = dict[str, Any]
 

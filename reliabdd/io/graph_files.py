@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from reliabdd.display import label
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import cleaned, number_in, text_name
 from reliabdd.io.drafts import Attributes, Draft, draft_of, value_attributes
@@ -19,6 +18,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.names import Name, checked_name, is_member
 from reliabdd.model.network import coordinates_in
 from reliabdd.model.set_lists import read_sets
+from reliabdd.results.text import label
 
 _MARKS = ("terminal", "supply", "fails", "perfect")
 

@@ -10,7 +10,6 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from reliabdd.compile.assemble import compile_system
-from reliabdd.display import label
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
 from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
@@ -21,6 +20,7 @@ from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name
 from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up
 from reliabdd.model.values import Value
+from reliabdd.results.text import label
 
 _MOST_DIAGRAM_NODES = 500_000
 

@@ -1,88 +1,24 @@
 """The cross-check: the diagram's value beside those of all other methods."""
 
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from reliabdd.arguments import positive_number
-from reliabdd.display import Table, Tabular, number, probability_text
 from reliabdd.errors import Error, ModelError
 from reliabdd.methods import exact
 from reliabdd.methods.monte_carlo import simulate
 from reliabdd.methods.sets import bounds
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.intervals import Interval
+from reliabdd.results.bounds import Interval
+from reliabdd.results.checks import CrossCheck, Row
 
 TOLERANCE = 1e-9
 _CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
 _DRAWS_PER_SECOND = 10**7
 _BRIEF_SECONDS = 5.0  # by default only factoring, which reaches furthest, gets a method's full time
-
-
-@dataclass(frozen=True)
-class Row:
-    """One method's outcome. Bounds and simulation give an `interval` on the unreliability."""
-
-    method: str
-    reliability: Any = None
-    unreliability: Any = None
-    interval: Interval | None = None
-    difference: Any = None
-    """From the diagram's value, relative to the smaller of R and Q."""
-    agrees: bool | None = None
-    seconds: float = 0.0
-    skipped: str | None = None
-    """Why the method gave nothing."""
-
-
-@dataclass(frozen=True, repr=False)
-class CrossCheck(Tabular):
-    """`agree` is True when no method differs from the diagram, and an independent exact one confirms it."""
-
-    rows: tuple[Row, ...]
-
-    @property
-    def disagreeing(self) -> list[str]:
-        return [row.method for row in self.rows if row.agrees is False]
-
-    @property
-    def confirming(self) -> list[str]:
-        return [row.method for row in self.rows if row.agrees and row.method in exact.METHODS]
-
-    @property
-    def agree(self) -> bool:
-        return bool(self.confirming) and not self.disagreeing
-
-    def __iter__(self) -> Iterator[Row]:
-        return iter(self.rows)
-
-    def __getitem__(self, method: str) -> Row:
-        return {row.method: row for row in self.rows}[method]
-
-    def table(self) -> Table:
-        if self.disagreeing:
-            verdict = f"The methods DISAGREE: see {', '.join(self.disagreeing)}."
-        elif self.confirming:
-            verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
-        else:
-            verdict = (
-                "Not confirmed: no independent exact method finished. Allow more seconds, or rely on the intervals."
-            )
-        header = ["method", "reliability", "unreliability", "difference", "seconds", "outcome"]
-        return Table("", header, list(map(_cells, self.rows)), verdict)
-
-
-def _cells(row: Row) -> list[str]:
-    if row.skipped:
-        return [row.method, "", "", "", f"{row.seconds:.3f}", f"skipped: {row.skipped.split('; try')[0]}"]
-    works = "" if row.reliability is None else probability_text(row.reliability, row.unreliability)
-    fails = " to ".join(number(float(x), 4) for x in row.interval) if row.interval else number(row.unreliability, 12)
-    difference = "" if row.difference is None else number(row.difference, 2)
-    outcome = {None: "reference", True: "holds it" if row.interval else "agrees", False: "DISAGREES"}[row.agrees]
-    return [row.method, works, fails, difference, f"{row.seconds:.3f}", outcome]
 
 
 def cross_check(

@@ -10,11 +10,12 @@ from reliabdd.methods.enumeration import table_probability, truth_table
 from reliabdd.methods.reduction.blocks import Blocks
 from reliabdd.methods.reduction.factoring import prepare
 from reliabdd.methods.reduction.graph import valued_graph
-from reliabdd.methods.reduction.trace import Reduction, Trace
+from reliabdd.methods.reduction.trace import Trace
 from reliabdd.methods.sets.sdp import disjoint_terms, sum_of_terms
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.names import some
+from reliabdd.results.reductions import Reduction
 
 REDUCING = ("scm", "factoring", "polygon")
 METHODS = (*REDUCING, "sdp", "enumeration")

@@ -1,50 +1,22 @@
 """Monte Carlo simulation, with one bit for each sample."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from reliabdd.arguments import positive_number, seed_sequence, whole_number
-from reliabdd.display import Table, Tabular, number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description, flattened, unflattened
+from reliabdd.results.estimates import Estimate, Share
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_BITS = 2**28
 _LARGEST_BATCH = 2**17
 _MOST_DRAWS = 10**13
-
-
-class Share(NamedTuple):
-    value: Any
-    lower: Any
-    upper: Any
-
-
-@dataclass(frozen=True, repr=False)
-class Estimate(Tabular):
-    """The share of samples that worked, with its Clopper–Pearson interval; `unreliability` has the same three."""
-
-    value: Any
-    lower: Any
-    upper: Any
-    unreliability: Share
-    samples: int
-    failures: Any
-    confidence: float
-
-    def table(self) -> Table:
-        rows = [
-            ["reliability", *(number(x, 9) for x in (self.value, self.lower, self.upper))],
-            ["unreliability", *map(number, self.unreliability)],
-        ]
-        title = f"Simulation of {self.samples:,} samples, with a {100 * self.confidence:g}% interval"
-        return Table(title, ["", "estimate", "lower", "upper"], rows)
 
 
 def simulate(

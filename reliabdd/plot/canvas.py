@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from reliabdd.display import label
 from reliabdd.errors import TooLargeError
+from reliabdd.results.text import label
 
 INK, BLUE, ORANGE, GREY, PAPER = "#22303c", "#2a6fb0", "#d9622b", "#8b97a3", "#eef3f8"
 

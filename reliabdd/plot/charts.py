@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from reliabdd.analysis.importance import Importance
-from reliabdd.analysis.uncertainty import Uncertainty
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
+from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.system import System
 
 _TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}

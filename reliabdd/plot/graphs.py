@@ -12,11 +12,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import offset_copy
 
-from reliabdd.display import label, number
 from reliabdd.errors import ModelError
-from reliabdd.methods.reduction.trace import Reduction
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, connect, dots, require_small, short, write
+from reliabdd.results.reductions import Reduction
+from reliabdd.results.text import label, number
 from reliabdd.system import System
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]

@@ -11,12 +11,13 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from reliabdd import __version__, plot
-from reliabdd.analysis.summary import result_table
-from reliabdd.display import Table, label, number, printable
 from reliabdd.errors import Error
-from reliabdd.methods import CrossCheck
 from reliabdd.model.names import sort_key
 from reliabdd.plot.canvas import new_axes_on
+from reliabdd.results.checks import CrossCheck
+from reliabdd.results.summary import result_table
+from reliabdd.results.tables import Table
+from reliabdd.results.text import label, number, printable
 from reliabdd.system import System
 
 _RANKED, _CUTS = 20, 10

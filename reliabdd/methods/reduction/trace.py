@@ -1,77 +1,10 @@
 """The record of a reduction."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from reliabdd.display import Table, Tabular, label, number
 from reliabdd.model.names import Name
-
-
-@dataclass(frozen=True)
-class Step:
-    """One rule applied: the elements it `replaced`, the new elements' `values`, and its factor `omega`."""
-
-    rule: str
-    replaced: tuple[Name, ...]
-    values: Mapping[Name, Any]
-    omega: Any
-    details: Mapping[str, Any] = field(default_factory=dict)
-    """The rule's own intermediate values, such as a polygon's gamma."""
-    graph: Any = field(default=None, repr=False, compare=False)
-    """For a small network, the NetworkX graph that this step left."""
-
-
-@dataclass(frozen=True, repr=False)
-class Reduction(Tabular):
-    """The `steps`, and what is left: R = `omega` · R(`remainder`).
-
-    When the rules went all the way, `reliability` is the answer and `remainder` is None. Otherwise
-    `remainder` needs a pivot. Of a network it is a NetworkX graph, with `p` and `terminal` attributes; of
-    anything else, a `System` with stored values.
-    """
-
-    method: str
-    steps: tuple[Step, ...]
-    omega: Any
-    reliability: Any
-    remainder: Any
-    start: Any = None
-    """For a small network, the NetworkX graph before the first step."""
-
-    @property
-    def complete(self) -> bool:
-        return self.remainder is None
-
-    def __iter__(self) -> Iterator[Step]:
-        return iter(self.steps)
-
-    def __len__(self) -> int:
-        return len(self.steps)
-
-    def __getitem__(self, index: int) -> Step:
-        return self.steps[index]
-
-    def table(self) -> Table:
-        rows = [
-            [
-                str(count),
-                step.rule,
-                ", ".join(map(label, step.replaced[:8])) + " …" * (len(step.replaced) > 8),
-                ", ".join(f"{label(name)} = {number(value, 9)}" for name, value in step.values.items()),
-                number(step.omega, 9),
-            ]
-            for count, step in enumerate(self.steps, 1)
-        ]
-        if self.complete:
-            note = f"Nothing is left: R = {number(self.reliability, 12)}"
-        else:
-            if hasattr(self.remainder, "components"):
-                left = f"{len(self.remainder.components)} elements"
-            else:
-                left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
-            note = f"The {left} left need a pivot: R = {number(self.omega, 12)} · R(rest)"
-        return Table(f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note)
+from reliabdd.results.reductions import Step
 
 
 class Trace:

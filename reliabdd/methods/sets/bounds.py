@@ -10,7 +10,7 @@ from reliabdd.methods.arithmetic import Arithmetic, Budget, evaluated
 from reliabdd.methods.sets.listing import members, minimal_sets
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.intervals import Bounds, Interval, rounded_outwards, stacked
+from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
 METHODS = ("esary-proschan", "bonferroni")
 _MOST_INTERSECTIONS = 500_000

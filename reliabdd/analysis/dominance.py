@@ -1,36 +1,17 @@
 """Dominant links under Weibull lifetimes (Losev, 2025)."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from reliabdd.arguments import checked_time, is_symbolic
+from reliabdd.arguments import is_symbolic
 from reliabdd.diagram.cheapest import cheapest, on_cheapest_paths
 from reliabdd.diagram.tree import ModuleTree
-from reliabdd.display import Table, Tabular, label, number
 from reliabdd.errors import ModelError
-from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
+from reliabdd.laws.lifetimes import Exponential, weibull_parameters
 from reliabdd.model.names import Name
 from reliabdd.model.values import Value
-
-
-@dataclass(frozen=True, repr=False)
-class Dominance(Tabular):
-    """As t grows, ln R(t) ~ -beta·t^alpha; `components` are those that decide it."""
-
-    alpha: float
-    beta: float
-    components: frozenset[Name]
-
-    def estimate(self, t: Any) -> Any:
-        """exp(-beta·t^alpha): right in the logarithm as t grows, and no bound."""
-        return Weibull(self.alpha, self.beta ** (-1 / self.alpha)).probabilities(checked_time(t))[0]
-
-    def table(self) -> Table:
-        names = ", ".join(sorted(map(label, self.components)))
-        rows = [["alpha", number(self.alpha)], ["beta", number(self.beta)], ["dominant", names]]
-        return Table("ln R(t) ~ -beta t^alpha", [], rows)
+from reliabdd.results.dominance import Dominance
 
 
 def _shape_and_weight(name: Name, amount: Any) -> tuple[float, float]:

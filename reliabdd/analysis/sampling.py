@@ -1,7 +1,7 @@
 """Distributions on the components' probabilities, propagated to the system by sampling."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,59 +10,15 @@ import numpy as np
 from reliabdd.arguments import seed_sequence, whole_number
 from reliabdd.diagram import numeric
 from reliabdd.diagram.tree import ModuleTree, Ready
-from reliabdd.display import Table, Tabular, number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.law import is_distribution
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.values import Side, Value, checked_value
+from reliabdd.results.uncertainty import Spread, Uncertainty
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_NUMBERS = 2**19
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Spread(Tabular):
-    """Samples of a probability, with their summary."""
-
-    samples: np.ndarray
-
-    @property
-    def mean(self) -> float:
-        return float(self.samples.mean())
-
-    @property
-    def deviation(self) -> float:
-        """The samples' standard deviation."""
-        return float(self.samples.std(ddof=1)) if len(self.samples) > 1 else 0.0
-
-    @property
-    def std(self) -> float:
-        return self.deviation
-
-    def quantile(self, share: Any) -> Any:
-        found = np.quantile(self.samples, share)
-        return found if np.ndim(found) else float(found)
-
-    @property
-    def quantiles(self) -> dict[float, float]:
-        return {share: self.quantile(share) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
-
-    def table(self) -> Table:
-        rows = [["mean", number(self.mean, 9)], ["deviation", number(self.deviation)]]
-        rows += [[f"{share:.1%} quantile", number(value, 9)] for share, value in self.quantiles.items()]
-        return Table(f"{len(self.samples):,} samples", [], rows)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Uncertainty(Spread):
-    """The spread of the reliability. `unreliability` is that of Q, in its own full precision."""
-
-    unreliability: Spread = field(kw_only=True)
-
-    @property
-    def deviation(self) -> float:
-        return self.unreliability.deviation if self.mean > 0.5 else super().deviation
 
 
 def propagate(

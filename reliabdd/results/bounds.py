@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.display import Table, Tabular, number, probability_text
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import number, probability_text
 
 
 class Interval(NamedTuple):

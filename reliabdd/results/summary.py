@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from reliabdd.display import Table, label, number, probability_text
 from reliabdd.model.description import Description
 from reliabdd.model.names import Name
+from reliabdd.results.tables import Table
+from reliabdd.results.text import label, number, probability_text
 
 _SHAPES = {"and": "series", "or": "parallel", "not": "negation", "component": "one component"}
 

@@ -1,0 +1,1 @@
+"""The types that analyses return, and how they show themselves. All are exported from `reliabdd`."""

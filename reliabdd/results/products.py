@@ -1,0 +1,60 @@
+"""A sum of disjoint products."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from reliabdd.model.names import Name
+from reliabdd.results.text import label
+
+_SHOWN_TERMS = 40
+
+
+class Product(NamedTuple):
+    working: tuple[Name, ...]
+    failed: tuple[Name, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class DisjointProducts:
+    """Events that exclude each other, and together are "the system works".
+
+    >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
+    R = p[a] + p[b] p[c] q[a]
+    """
+
+    terms: tuple[Product, ...]
+    symbols: dict[Name, Any]
+
+    def __iter__(self) -> Iterator[Product]:
+        return iter(self.terms)
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def expression(self) -> Any:
+        """The sum in the system's `symbols`, not expanded."""
+        import sympy
+
+        return sympy.Add(*map(self._product, self.terms))
+
+    def _product(self, term: Product) -> Any:
+        import sympy
+
+        return sympy.Mul(*(self.symbols[x] for x in term.working), *(1 - self.symbols[x] for x in term.failed))
+
+    def _written(self, products: list[str]) -> str:
+        more = f" + … ({len(self):,} products)" if len(self) > len(products) else ""
+        return f"R = {' + '.join(products) or 0}{more}"
+
+    def __repr__(self) -> str:
+        factors = (
+            [*(f"p[{label(x)}]" for x in term.working), *(f"q[{label(x)}]" for x in term.failed)]
+            for term in self.terms[:_SHOWN_TERMS]
+        )
+        return self._written([" ".join(product) or "1" for product in factors])
+
+    def _repr_latex_(self) -> str:
+        import sympy
+
+        return f"${self._written([sympy.latex(self._product(term)) for term in self.terms[:_SHOWN_TERMS]])}$"
