@@ -5,13 +5,9 @@ command line. Every other module is internal.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from reliabdd.old_pickles import install_import_hook
-
-__version__ = "0.1.0"
-
-install_import_hook()
 
 if TYPE_CHECKING:
     from reliabdd import catalog, plot
@@ -30,39 +26,72 @@ if TYPE_CHECKING:
         series,
     )
     from reliabdd.errors import Error, ModelError, TooLargeError
-    from reliabdd.laws.lifetimes import exponential, weibull
-    from reliabdd.laws.standby import standby
-    from reliabdd.laws.time_reserves import time_reserve
+    from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
+    from reliabdd.laws.standby import Standby, standby
+    from reliabdd.laws.time_formulas import TimeFormula
+    from reliabdd.laws.time_reserves import TimeReserve, time_reserve
+    from reliabdd.model.names import ByName
     from reliabdd.networks import all_pairs, outputs
+    from reliabdd.results.bounds import Bounds, Interval
+    from reliabdd.results.checks import CrossCheck, Row
+    from reliabdd.results.dominance import Dominance
+    from reliabdd.results.estimates import Estimate, Share
+    from reliabdd.results.families import Family, LikelySet
+    from reliabdd.results.importance import Importance
+    from reliabdd.results.products import DisjointProducts, Product
+    from reliabdd.results.reductions import Reduction, Step
+    from reliabdd.results.tables import Table
+    from reliabdd.results.uncertainty import Spread, Uncertainty
     from reliabdd.system import System
 
+__version__ = "0.1.0"
+
 __all__ = [
-    "Error", "ModelError", "System", "TooLargeError", "all_pairs", "bridge", "catalog", "component",
-    "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix", "from_paths",
-    "k_of_n", "load", "outputs", "parallel", "plot", "series", "standby", "time_reserve", "weibull",
+    "Bounds", "ByName", "CrossCheck", "DisjointProducts", "Distributed", "Dominance", "Error", "Estimate",
+    "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError", "Product", "Reduction",
+    "Row", "Share", "Spread", "Standby", "Step", "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError",
+    "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component", "exponential", "from_cuts", "from_dd",
+    "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "outputs", "parallel", "plot",
+    "series", "standby", "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
-    "errors": ("Error", "ModelError", "TooLargeError"),
-    "laws.lifetimes": ("exponential", "weibull"),
-    "laws.standby": ("standby",),
-    "laws.time_reserves": ("time_reserve",),
-    "networks": ("all_pairs", "outputs"),
-    "system": ("System",),
+    "errors": "Error ModelError TooLargeError",
+    "laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
+    "laws.standby": "Standby standby",
+    "laws.time_formulas": "TimeFormula",
+    "laws.time_reserves": "TimeReserve time_reserve",
+    "model.names": "ByName",
+    "networks": "all_pairs outputs",
+    "results.bounds": "Bounds Interval",
+    "results.checks": "CrossCheck Row",
+    "results.dominance": "Dominance",
+    "results.estimates": "Estimate Share",
+    "results.families": "Family LikelySet",
+    "results.importance": "Importance",
+    "results.products": "DisjointProducts Product",
+    "results.reductions": "Reduction Step",
+    "results.tables": "Table",
+    "results.uncertainty": "Spread Uncertainty",
+    "system": "System",
+    "runtime.pickling": "_restore",
 }
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name not in __all__:
+    def __getattr__(name: str) -> object:
+        if name not in (*__all__, "_restore"):
             raise AttributeError(f"module 'reliabdd' has no attribute {name!r}")
         if name in ("catalog", "plot"):
             return import_module(f"reliabdd.{name}")
-        home = next((module for module, names in _HOMES.items() if name in names), "constructors")
+        home = next((module for module, names in _HOMES.items() if name in names.split()), "constructors")
         globals()[name] = getattr(import_module(f"reliabdd.{home}"), name)
         return globals()[name]
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+install_import_hook()

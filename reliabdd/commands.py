@@ -26,6 +26,7 @@ _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
     "sheet", "encoding",
 )  # fmt: skip
+_ROW_KEYS = ("method", "reliability", "unreliability", "interval", "difference", "agrees", "seconds", "skipped")
 
 
 class Outcome(NamedTuple):
@@ -141,7 +142,11 @@ def _check(system: System, options: Namespace) -> Outcome:
         "reliability": check["bdd"].reliability,
         "unreliability": check["bdd"].unreliability,
     }
-    return Outcome(check.table().text(), data | {"methods": list(map(vars, check))}, int(not check.agree))
+    return Outcome(
+        check.table().text(),
+        data | {"methods": [{key: getattr(row, key) for key in _ROW_KEYS} for row in check]},
+        int(not check.agree),
+    )
 
 
 def _convert(system: System, options: Namespace) -> Outcome:

@@ -56,12 +56,12 @@ def from_matrix(R: Any, terminals: Iterable[Name] | None = None, **options: Any)
 
 def from_paths(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: Memory = None) -> System:
     """A system that works while all components of some set work. The sets need not be minimal."""
-    return System(describe(*read_sets(sets, cuts=False, as_listed=order != "auto"), order, memory, on_dd=True))
+    return System(describe(*read_sets(sets, cuts=False, as_listed=order != "auto"), order, memory, from_sets=True))
 
 
 def from_cuts(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: Memory = None) -> System:
     """A system that fails once all components of some set have failed. The sets need not be minimal."""
-    return System(describe(*read_sets(sets, cuts=True, as_listed=order != "auto"), order, memory, on_dd=True))
+    return System(describe(*read_sets(sets, cuts=True, as_listed=order != "auto"), order, memory, from_sets=True))
 
 
 def from_fault_tree(

@@ -11,3 +11,9 @@ class ModelError(Error, ValueError):
 
 class TooLargeError(Error):
     """The work does not fit its budget of memory or time. The message says what to try."""
+
+
+class UnknownKeyError(ModelError, KeyError):
+    """A result has no entry under this key."""
+
+    __str__ = ModelError.__str__

@@ -25,6 +25,10 @@ MOVED: dict[str, str | None] = {
     "analysis.uncertainty": "results.uncertainty",
     "display": "results.tables",
     "model.intervals": "results.bounds",
+    "analysis.importance:Importance": "old_pickles:_OldImportance",
+    "analysis.minimal_sets": "results.families",
+    "analysis.minimal_sets:Family": "old_pickles:_OldFamily",
+    "system:_unpickled": "old_pickles:_old_system",
 }  # fmt: skip
 
 
@@ -51,6 +55,49 @@ class _Discarded:
 
     def __new__(cls, *arguments: object) -> "_Discarded":
         return super().__new__(cls)
+
+
+def _old_system(rows: Any, entries: Any, order: Any, memory: Any, from_sets: bool) -> Any:
+    from reliabdd.model.description import describe
+    from reliabdd.model.inventory import Inventory
+    from reliabdd.model.structure import Node
+    from reliabdd.system import System
+
+    nodes: list[Node] = []
+    for kind, inputs, detail, label in rows:
+        nodes.append(Node(kind, [nodes[i] for i in inputs], detail, label))
+    return System(describe(nodes[-1], Inventory(entries), order, memory, from_sets))
+
+
+def _old_description(state: dict[str, Any]) -> Any:
+    """The lazy results of 0.1.0 pickled all their attributes, the compiled system among them."""
+    from reliabdd.model.description import describe
+    from reliabdd.model.inventory import Inventory
+
+    old = state["_compiled"]._description
+    return describe(
+        old.root, Inventory(vars(state["_inventory"])["_listing"].entries), old.order, old.memory, old.on_dd
+    )
+
+
+def _become(placeholder: Any, result: object) -> None:
+    placeholder.__class__, placeholder.__dict__ = type(result), vars(result)
+
+
+class _OldImportance:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from reliabdd.analysis.measures.registry import restored_measures
+        from reliabdd.results.importance import Importance
+
+        _become(self, Importance(restored_measures(_old_description(state), vars(state["_values"]), state["_columns"])))
+
+
+class _OldFamily:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from reliabdd.analysis.families import restored_sets
+        from reliabdd.results.families import Family
+
+        _become(self, Family(restored_sets(_old_description(state), state["_cuts"])))
 
 
 class _GoneModules:

@@ -6,35 +6,41 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliabdd import methods
 from reliabdd.analysis import polynomials, probability
 from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
-from reliabdd.analysis.importance import Importance, redundancy
+from reliabdd.analysis.families import MinimalSets
 from reliabdd.analysis.longevity import Ageing
-from reliabdd.analysis.minimal_sets import Family
+from reliabdd.analysis.measures.registry import Measures
+from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
-from reliabdd.model.description import Description, flattened, unflattened
+from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import Name, checked_name, name_list
+from reliabdd.model.records import from_record, to_record
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.old_pickles import moved_names
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.dominance import Dominance
 from reliabdd.results.estimates import Estimate
+from reliabdd.results.families import Family
+from reliabdd.results.importance import Importance
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
 from reliabdd.results.summary import summary
 from reliabdd.results.uncertainty import Uncertainty
+from reliabdd.runtime.pickling import pickled
 
 
 class System:
@@ -156,7 +162,7 @@ class System:
         >>> rb.series("pump", rb.parallel("a", "b")).importance(0.9).ranking
         ['pump', 'a', 'b']
         """
-        return Importance(self._compiled, self._inventory, assign(self._inventory, p, q, t))
+        return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
 
     def redundancy(self, m: int, p: Any = None, *, q: Any = None, t: Any = None) -> dict[Name, Any]:
         """For each component, the system's reliability with that component in `m`-fold parallel."""
@@ -166,11 +172,11 @@ class System:
 
     def minimal_paths(self) -> Family:
         """The least sets of components whose working keeps the system working, as a lazy family."""
-        return Family(self._compiled, self._inventory, cuts=False)
+        return Family(MinimalSets(self._description, self._compiled, cuts=False))
 
     def minimal_cuts(self) -> Family:
         """The least sets of components whose failure stops the system, as a lazy family."""
-        return Family(self._compiled, self._inventory, cuts=True)
+        return Family(MinimalSets(self._description, self._compiled, cuts=True))
 
     def disjoint_products(self) -> DisjointProducts:
         """R as a sum of disjoint products, made from the minimal paths."""
@@ -296,7 +302,7 @@ class System:
         return System(replace(self._description, root=negation(self._description.root)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, flattened(self._description)
+        return pickled("System", **to_record(self._description))
 
     def __repr__(self) -> str:
         return f"<System: {summary(self._description).title}>"
@@ -319,8 +325,8 @@ class System:
         return Ageing(self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose)
 
 
-def _unpickled(*fields: Any) -> System:
-    return System(unflattened(*fields))
+def system_from_record(**record: Any) -> System:
+    return System(from_record(**record))
 
 
 def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
@@ -343,3 +349,7 @@ def combined(gate: Node, parts: Iterable[Any]) -> Description:
     budgets = [part._description.memory for part in listed if isinstance(part, System) and part._description.memory]
     root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
     return Description(root, Inventory([entry for _, entry in pairs]), "auto", min(budgets, default=None))
+
+
+if not TYPE_CHECKING:
+    __getattr__ = moved_names(__name__)

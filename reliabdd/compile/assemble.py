@@ -27,7 +27,7 @@ def compile_system(description: Description, modular: bool = True) -> ModuleTree
         return ModuleTree(circuit.components, [Module("and" if root else "or", ())], True, budget)
     modules = find_modules(circuit, root) if modular and ranks is None else None
     heuristic = order if isinstance(order, str) else "auto"
-    return _Assembly(circuit, modules, heuristic, ranks, description.on_dd, budget).tree(root)
+    return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, budget).tree(root)
 
 
 def _lowered(circuit: Circuit, description: Description, reduce: bool) -> int:
@@ -65,7 +65,7 @@ class _Assembly:
     modules: set[int] | None
     heuristic: str
     ranks: dict[int, int] | None
-    on_dd: bool
+    try_dd: bool
     budget: int
     monotone: bool = True
     sources: dict[Core | tuple[int, int], Source] = field(default_factory=dict)
@@ -149,5 +149,5 @@ class _Assembly:
         ]
         formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1)
         ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
-        source = FormulaSource(formula, self.heuristic, ranks, self.on_dd, self.budget)
+        source = FormulaSource(formula, self.heuristic, ranks, self.try_dd, self.budget)
         return Module("diagram", tuple(2 * node + sign for node, sign in leaves.items()), source)

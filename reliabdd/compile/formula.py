@@ -17,13 +17,13 @@ _LONGEST_CHAIN = 16
 
 
 class FormulaSource(Source):
-    def __init__(self, formula: Formula, heuristic: str, ranks: list[int] | None, on_dd: bool, budget: int) -> None:
+    def __init__(self, formula: Formula, heuristic: str, ranks: list[int] | None, try_dd: bool, budget: int) -> None:
         self._formula, self._heuristic, self._ranks = formula, heuristic, ranks
-        self._on_dd, self._budget = on_dd, budget
+        self._try_dd, self._budget = try_dd, budget
 
     def build(self) -> Diagram:
         orders = self._orders()
-        if self._on_dd or self._heuristic == "sifting":
+        if self._try_dd or self._heuristic == "sifting":
             from reliabdd.compile.dd_backend import run_on_dd
 
             order = orders[0]()

@@ -45,7 +45,7 @@ def read(path: Any, given: dict[str, Any]) -> Description:
     if values is not None:
         found = replace(found, inventory=values.give_to_components(found.inventory))
     order, memory = options.get("order", found.order), options.get("memory", found.memory)
-    return describe(found.root, found.inventory, order, memory, found.on_dd)
+    return describe(found.root, found.inventory, order, memory, found.from_sets)
 
 
 def _path(path: Any) -> Path:

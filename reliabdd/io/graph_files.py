@@ -153,7 +153,7 @@ def from_json(document: Any) -> Draft | Description:
     items, nodes = document[keys[0]], document.get("nodes", [])
     if keys[0] in ("paths", "cuts"):
         sets = [list(map(_name, members)) if isinstance(members, list) else members for members in items]
-        return Description(*read_sets(sets, cuts=keys[0] == "cuts", as_listed=False), on_dd=True)
+        return Description(*read_sets(sets, cuts=keys[0] == "cuts", as_listed=False), from_sets=True)
     if not isinstance(nodes, list) or not all(isinstance(item, dict) for item in nodes + items):
         raise ModelError("every node and every link must be a JSON object")
     named = [(node.get("id", node.get("name")), node) for node in nodes]

@@ -2,24 +2,21 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from reliabdd.arguments import whole_number
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.io import json_values
 from reliabdd.io.files import decoded_text, read_bytes
-from reliabdd.model.description import Description, describe
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import Node, bottom_up
-from reliabdd.model.values import Value, checked_value
+from reliabdd.model.description import Description
+from reliabdd.model.records import Record, from_record, to_record
+from reliabdd.model.values import checked_value
 
 VERSION = 1
 DEEPEST = 100
-_INPUT_COUNTS = {"component": 0, "constant": 0, "not": 1, "choice": 3}
 
 
 def _check_depth(text: str) -> None:
@@ -54,37 +51,13 @@ def is_native(document: Any) -> bool:
 
 
 def encoded(description: Description) -> bytes:
-    inventory, nodes = description.inventory, bottom_up(description.root)
-    place = {node: i for i, node in enumerate(nodes)}
+    record = to_record(description)
     components = [
-        {"name": json_values.encoded(name)}
-        | ({value.side: json_values.encoded(value.amount)} if value else {})
-        | ({"undirected": True} if reversible else {})
-        for name, value, reversible in inventory.entries
+        {key: item if key == "undirected" else json_values.encoded(item) for key, item in row.items()}
+        for row in record.pop("components")
     ]
-    structure = []
-    for node in nodes:
-        row: dict[str, Any] = {"kind": node.kind} | (
-            {"inputs": [place[child] for child in node.inputs]} if node.inputs else {}
-        )
-        match node.kind:
-            case "component":
-                row["component"] = inventory.index[node.detail]
-            case "constant":
-                row["works"] = node.detail
-            case "at_least":
-                row["k"] = node.detail
-            case "network":
-                row |= vars(node.detail) | {"nodes": list(map(json_values.encoded, node.detail.nodes))}
-        structure.append(row | ({} if node.label is None else {"label": node.label}))
-    order = description.order if isinstance(description.order, str) else [inventory.index[x] for x in description.order]
-    head = {
-        "format": "reliabdd",
-        "version": VERSION,
-        "order": order,
-        "memory": description.memory,
-        "sets": description.on_dd,
-    }
+    structure = [_with_nodes(row, json_values.encoded) for row in record.pop("structure")]
+    head = {"format": "reliabdd", "version": VERSION} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
         fields.append(f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in rows) + "\n  ]")
@@ -101,20 +74,10 @@ def decoded(document: dict[str, Any]) -> Description:
             f"the file has the format version {version!r}, and this release reads version {VERSION}{advice}"
         )
     try:
-        known: dict[str, Value] = {}
-        entries = [_entry(row, known) for row in document["components"]]
-        inventory = Inventory(entries)
-        if len(inventory.names) != len(entries):
-            raise ModelError("a component is listed twice")
-        nodes: list[Node] = []
-        for row in document["structure"]:
-            nodes.append(_node(row, nodes, entries))
-        order = document["order"]
-        order = order if isinstance(order, str) else [entries[i].name for i in _places(order, len(entries))]
-        sets = document["sets"] is True and (
-            nodes[-1].kind == "not" or all(x.kind == "component" for term in nodes[-1].inputs for x in term.inputs)
-        )
-        return describe(nodes[-1], inventory, order, document["memory"], sets)
+        known: dict[str, Any] = {}
+        components = [_decoded_component(row, known) for row in document["components"]]
+        structure = [_with_nodes(row, json_values.decoded) for row in document["structure"]]
+        return from_record(**document | {"components": components, "structure": structure})
     except Error:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
@@ -122,55 +85,17 @@ def decoded(document: dict[str, Any]) -> Description:
         raise ModelError(f"the saved system is damaged: {problem}") from None
 
 
-def _entry(row: dict[str, Any], known: dict[str, Value]) -> Entry:
-    name = json_values.decoded(row["name"])
-    if "p" in row and "q" in row:
-        raise ModelError(f"both p and q are given for {name!r}")
-    value = None
+def _decoded_component(row: Record, known: dict[str, Any]) -> Record:
+    found = row | {"name": json_values.decoded(row["name"])}
     for side in ("p", "q"):
         if side in row:  # equal lifetimes become one object again, which is evaluated once
-            key = f"{side}{row[side]!r}"
-            value = known[key] = known.get(key) or checked_value(side, json_values.decoded(row[side]), name)
-    return Entry(name, value, row.get("undirected") is True)
+            key = repr(row[side])
+            if key not in known:
+                known[key] = checked_value(side, json_values.decoded(row[side]), found["name"]).amount
+            found[side] = known[key]
+    return found
 
 
-def _places(items: Any, count: int, least: int = 0) -> tuple[int, ...]:
-    if not isinstance(items, list) or not all(type(i) is int and least <= i < count for i in items):
-        raise ValueError(f"{items!r:.60} is out of range")
-    return tuple(items)
-
-
-def _node(row: dict[str, Any], earlier: list[Node], entries: list[Entry]) -> Node:
-    kind, detail = row["kind"], None
-    inputs = [earlier[i] for i in _places(row.get("inputs", []), len(earlier))]
-    if len(inputs) != _INPUT_COUNTS.get(kind, len(inputs)) or (kind == "xor" and not inputs):
-        raise ValueError(f"{kind!r} has {len(inputs)} inputs")
-    match kind:
-        case "component":
-            detail = entries[_places([row["component"]], len(entries))[0]].name
-        case "constant":
-            detail = {True: True, False: False}[row["works"]]
-        case "at_least":
-            detail = whole_number(row["k"], "k", 0)
-            _places([detail], len(inputs) + 2)
-        case "network":
-            detail = _network(row, len(inputs))
-        case other if other not in ("not", "and", "or", "xor", "choice"):
-            raise KeyError(other)
-    return Node(kind, inputs, detail, str(row["label"]) if "label" in row else None)
-
-
-def _network(row: dict[str, Any], inputs: int) -> Network:
-    nodes = tuple(map(json_values.decoded, row["nodes"]))
-    links = tuple((tail, head, position) for tail, head, position in row["links"])
-    _places([end for link in links for end in link[:2]], len(nodes))
-    node_inputs, sources, terminals = (
-        _places(row[key], len(nodes) if key != "node_inputs" else inputs, 0 if key != "node_inputs" else PERFECT)
-        for key in ("node_inputs", "sources", "terminals")
-    )
-    used = sorted(i for i in (*node_inputs, *_places([link[2] for link in links], inputs, PERFECT)) if i != PERFECT)
-    coordinates = tuple(None if at is None else (float(at[0]), float(at[1])) for at in row["coordinates"])
-    whole = used == list(range(inputs)) and len(set(nodes)) == len(nodes) == len(node_inputs) == len(coordinates)
-    if not (whole and sources and terminals and isinstance(row["directed"], bool)):
-        raise ValueError("the lists of a network do not fit together")
-    return Network(nodes, links, node_inputs, sources, terminals, row["directed"], coordinates)
+def _with_nodes(row: Record, convert: Callable[[Any], Any]) -> Record:
+    """A row of the structure, with the names of a network's nodes converted."""
+    return row | {"nodes": list(map(convert, row["nodes"]))} if row["kind"] == "network" else row

@@ -71,12 +71,12 @@ def read(sheet: Sheet, kind: str) -> Description:
     if not sets:
         raise ModelError(f"the file holds no {kind}")
     refuse_two_spellings(dict.fromkeys(name for members in sets for name in members))
-    return Description(*read_sets(sets, cuts=kind == "cuts", as_listed=False), on_dd=True)
+    return Description(*read_sets(sets, cuts=kind == "cuts", as_listed=False), from_sets=True)
 
 
 def rows_of(description: Description, wanted: str | None) -> list[list[str]]:
     root = description.root
-    kind = {"or": "paths", "and": "cuts"}.get(root.kind) if description.on_dd else None
+    kind = description.set_list
     if kind is None or wanted not in (None, kind):
         raise ModelError(
             f"this system is no list of {wanted or 'sets'}: list its sets with 'reliabdd paths' or "

@@ -40,7 +40,7 @@ def read(
 
 
 def rows_of(description: Description, suffix: str) -> list[list[str]]:
-    if suffix in (".paths", ".cuts") or description.on_dd:
+    if suffix in (".paths", ".cuts") or description.from_sets:
         return set_files.rows_of(description, {".paths": "paths", ".cuts": "cuts"}.get(suffix))
     return edge_lists.rows_of(description)
 

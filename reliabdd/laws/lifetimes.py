@@ -11,6 +11,7 @@ import numpy as np
 from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
 from reliabdd.laws.law import Law, is_distribution
+from reliabdd.runtime.pickling import pickled_as
 
 BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
 
@@ -39,11 +40,7 @@ class Lifetime(Law):
 
     @property
     def is_symbolic(self) -> bool:
-        return any(map(is_symbolic, vars(self).values()))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """The parameters alone: a cached solver is made again, and may not pickle."""
-        return {key: item for key, item in vars(self).items() if not key.startswith("_")}
+        return False
 
     def formula(self, t: Any) -> Any:
         """The probability of surviving `t`, in SymPy."""
@@ -79,12 +76,17 @@ def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
     return Fraction(amount) if isinstance(amount, Rational) else float(amount)
 
 
+@pickled_as("Exponential", "rate")
 @dataclass(frozen=True)
 class Exponential(Lifetime):
     rate: Any
 
     def __repr__(self) -> str:
         return f"exponential({self.rate!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.rate)
 
     def formula(self, t: Any) -> Any:
         import sympy
@@ -102,6 +104,7 @@ class Exponential(Lifetime):
         return -np.log1p(-BREAKPOINT_SHARES) / float(self.rate) if self.rate else np.empty(0)
 
 
+@pickled_as("Weibull", "shape", "scale")
 @dataclass(frozen=True)
 class Weibull(Lifetime):
     shape: Any
@@ -109,6 +112,10 @@ class Weibull(Lifetime):
 
     def __repr__(self) -> str:
         return f"weibull({self.shape!r}, {self.scale!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.shape) or is_symbolic(self.scale)
 
     def formula(self, t: Any) -> Any:
         import sympy
@@ -128,6 +135,7 @@ class Weibull(Lifetime):
         return float(self.scale) * (-np.log1p(-BREAKPOINT_SHARES)) ** (1 / float(self.shape))
 
 
+@pickled_as("Distributed", "distribution")
 @dataclass(frozen=True)
 class Distributed(Lifetime):
     """A frozen `scipy.stats` distribution. Its mass below zero counts as failed from the start."""

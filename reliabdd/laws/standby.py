@@ -11,10 +11,12 @@ from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.convolved_standby import ConvolvedStandby
 from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
 from reliabdd.numerics.markov import evolved
+from reliabdd.runtime.pickling import pickled_as
 
 _MOST_UNITS = 60
 
 
+@pickled_as("Standby", "units", "switch", "dormant_rate")
 @dataclass(frozen=True)
 class Standby(Lifetime):
     units: tuple[Lifetime, ...]

@@ -12,6 +12,7 @@ from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
 from reliabdd.laws.law import Law, require
 from reliabdd.laws.periodic_tests import periodic_test
+from reliabdd.runtime.pickling import pickled_as
 
 MANY = range(1, 10**6)
 TIME = "system-mission-time"
@@ -102,6 +103,7 @@ def apply(name: str, arguments: list[Any]) -> np.ndarray:
         return np.asarray(OPERATIONS[name][0](*(np.asarray(x, float) for x in arguments)), float)
 
 
+@pickled_as("TimeFormula", "steps")
 @dataclass(frozen=True)
 class TimeFormula(Law):
     """`steps` are ("float", value), (TIME,) or (operation, earlier step, ...); the last is the probability."""

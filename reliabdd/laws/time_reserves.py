@@ -12,10 +12,12 @@ from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, parameter
 from reliabdd.numerics.panels import NODES, RUNNING_INTEGRAL, WEIGHTS, coefficients_of, value_at
+from reliabdd.runtime.pickling import pickled_as
 
 _MOST_PANELS = 100_000
 
 
+@pickled_as("TimeReserve", "rate", "repair_rate", "reserve")
 @dataclass(frozen=True)
 class TimeReserve(Lifetime):
     rate: Any

@@ -10,7 +10,7 @@ from reliabdd.arguments import positive_number, seed_sequence, whole_number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment
-from reliabdd.model.description import Description, flattened, unflattened
+from reliabdd.model.description import Description
 from reliabdd.results.estimates import Estimate, Share
 from reliabdd.runtime.tasks import run_tasks
 
@@ -40,14 +40,14 @@ def simulate(
     size = max(1024, min(_LARGEST_BATCH, _BATCH_BITS // max(1, len(values.works))))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
-    counts = run_tasks(partial(_failures, flattened(description), columns), tasks, executor, "Simulating")
+    counts = run_tasks(partial(_failures, description, columns), tasks, executor, "Simulating")
     failures = np.sum(counts, axis=0).reshape(values.shape)
     works, fails = _share(samples - failures, samples, confidence), _share(failures, samples, confidence)
     return Estimate(*works, fails, samples, failures if values.kind == "array" else int(failures), confidence)
 
 
-def _failures(flat: tuple[Any, ...], columns: list[Assignment], task: tuple[int, Any]) -> list[int]:
-    description, (size, seed) = unflattened(*flat), task
+def _failures(description: Description, columns: list[Assignment], task: tuple[int, Any]) -> list[int]:
+    size, seed = task
     counts = []
     for column in columns:
         generator = np.random.default_rng(seed)

@@ -6,8 +6,9 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import Name, name_list, some
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.structure import Node
 from reliabdd.runtime.memory import parse_budget
+from reliabdd.runtime.pickling import pickled
 
 NETWORK_HEURISTICS = ("beam", "bfs", "dfs")
 FORMULA_HEURISTICS = ("appearance", "frequency", "force", "sifting")
@@ -28,12 +29,22 @@ class Description:
     inventory: Inventory
     order: Order = "auto"
     memory: int | None = None
-    on_dd: bool = False
-    """A family of paths or cuts, which is compiled on the `dd` package."""
+    from_sets: bool = False
+    """Whether it was given as a list of path sets or cut sets. It may have been negated since."""
+
+    @property
+    def set_list(self) -> str | None:
+        """Which list the root is, "paths" or "cuts"; None for any other system."""
+        return {"or": "paths", "and": "cuts"}.get(self.root.kind) if self.from_sets else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from reliabdd.model.records import to_record
+
+        return pickled("description", **to_record(self))
 
 
-def describe(root: Node, inventory: Inventory, order: Any, memory: Any, on_dd: bool = False) -> Description:
-    return Description(root, inventory, _checked_order(order, inventory), parse_budget(memory), on_dd)
+def describe(root: Node, inventory: Inventory, order: Any, memory: Any, from_sets: bool = False) -> Description:
+    return Description(root, inventory, _checked_order(order, inventory), parse_budget(memory), from_sets)
 
 
 def _checked_order(order: Any, inventory: Inventory) -> Order:
@@ -54,18 +65,3 @@ def _checked_order(order: Any, inventory: Inventory) -> Order:
     if missing:
         raise ModelError(f"the order leaves out {some(missing)}")
     return tuple(inventory.names[position] for position in listed)
-
-
-def flattened(description: Description) -> tuple[Any, ...]:
-    """Plain lists in place of nested objects, which pickle would recurse into."""
-    nodes = bottom_up(description.root)
-    place = {node: i for i, node in enumerate(nodes)}
-    rows = [(node.kind, [place[child] for child in node.inputs], node.detail, node.label) for node in nodes]
-    return rows, description.inventory.entries, description.order, description.memory, description.on_dd
-
-
-def unflattened(rows: Any, entries: Any, order: Any, memory: Any, on_dd: bool) -> Description:
-    nodes: list[Node] = []
-    for kind, inputs, detail, label in rows:
-        nodes.append(Node(kind, [nodes[i] for i in inputs], detail, label))
-    return describe(nodes[-1], Inventory(entries), order, memory, on_dd)

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, TypeVar
 
 from reliabdd.errors import ModelError
+from reliabdd.runtime.pickling import pickled
 
 Name = Hashable
 Item = TypeVar("Item")
@@ -84,3 +85,6 @@ class ByName(dict[Name, Item]):
 
     def get(self, name: Name, default: Any = None) -> Any:
         return super().get(self._aliases.get(name, name), default)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("ByName", items=dict(self), aliases=dict(self._aliases))

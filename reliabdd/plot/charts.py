@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.analysis.importance import Importance
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
+from reliabdd.results.importance import Importance
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.system import System
 
@@ -89,7 +89,7 @@ def importance(
 ) -> Axes:  # fmt: skip
     """Bars for the `top` components by one measure; for Birnbaum's, with the cumulative share."""
     table = system if isinstance(system, Importance) else system.importance(p, q=q, t=t)
-    table._values.single("a picture of importance")
+    table._measures.values.single("a picture of importance")
     values = {name: float(value) for name, value in table[measure].items()}
     names = sorted(values, key=lambda name: -abs(values[name])) if measure != "birnbaum" else list(values)
     names = names[: whole_number(top, "top", 1)]

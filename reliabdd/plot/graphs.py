@@ -69,7 +69,7 @@ def network(
         if p is None and q is None and not all(entry.value for entry in inventory.entries):
             p, measure = 0.5, "structural"
         table = system.importance(p, q=q, t=t)
-        table._values.single("a picture of a network")
+        table._measures.values.single("a picture of a network")
         column = table[measure]
         values = [abs(float(column[part.detail])) for part in root.inputs]
     scale = _scale(values)

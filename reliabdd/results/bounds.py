@@ -7,13 +7,16 @@ import numpy as np
 
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Interval", "lower", "upper")
 class Interval(NamedTuple):
     lower: Any
     upper: Any
 
 
+@pickled_as("Bounds", "lower", "upper", "unreliability", "method", "converged", "note")
 @dataclass(frozen=True, repr=False)
 class Bounds(Tabular):
     """`lower` ≤ reliability ≤ `upper`. `unreliability` has the same two bounds, to its own full precision.

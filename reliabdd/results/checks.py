@@ -7,8 +7,10 @@ from typing import Any
 from reliabdd.results.bounds import Interval
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Row", "method", "reliability", "unreliability", "interval", "difference", "agrees", "seconds", "skipped")
 @dataclass(frozen=True)
 class Row:
     """One method's outcome. Bounds and simulation give an `interval` on the unreliability."""
@@ -25,6 +27,7 @@ class Row:
     """Why the method gave nothing."""
 
 
+@pickled_as("CrossCheck", "rows")
 @dataclass(frozen=True, repr=False)
 class CrossCheck(Tabular):
     """`agree` is True when no method differs from the diagram, and an independent exact one confirms it."""

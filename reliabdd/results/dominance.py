@@ -8,8 +8,10 @@ from reliabdd.laws.lifetimes import Weibull
 from reliabdd.model.names import Name
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Dominance", "alpha", "beta", "components")
 @dataclass(frozen=True, repr=False)
 class Dominance(Tabular):
     """As t grows, ln R(t) ~ -beta·t^alpha; `components` are those that decide it."""

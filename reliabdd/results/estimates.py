@@ -5,14 +5,17 @@ from typing import Any, NamedTuple
 
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Share", "value", "lower", "upper")
 class Share(NamedTuple):
     value: Any
     lower: Any
     upper: Any
 
 
+@pickled_as("Estimate", "value", "lower", "upper", "unreliability", "samples", "failures", "confidence")
 @dataclass(frozen=True, repr=False)
 class Estimate(Tabular):
     """The share of samples that worked, with its Clopper–Pearson interval; `unreliability` has the same three."""

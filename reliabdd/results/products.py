@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 
 from reliabdd.model.names import Name
 from reliabdd.results.text import label
+from reliabdd.runtime.pickling import pickled_as
 
 _SHOWN_TERMS = 40
 
 
+@pickled_as("Product", "working", "failed")
 class Product(NamedTuple):
     working: tuple[Name, ...]
     failed: tuple[Name, ...]
 
 
+@pickled_as("DisjointProducts", "terms", "symbols")
 @dataclass(frozen=True, repr=False)
 class DisjointProducts:
     """Events that exclude each other, and together are "the system works".

@@ -7,8 +7,10 @@ from typing import Any
 from reliabdd.model.names import Name
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Step", "rule", "replaced", "values", "omega", "details", "graph")
 @dataclass(frozen=True)
 class Step:
     """One rule applied: the elements it `replaced`, the new elements' `values`, and its factor `omega`."""
@@ -23,6 +25,7 @@ class Step:
     """For a small network, the NetworkX graph that this step left."""
 
 
+@pickled_as("Reduction", "method", "steps", "omega", "reliability", "remainder", "start")
 @dataclass(frozen=True, repr=False)
 class Reduction(Tabular):
     """The `steps`, and what is left: R = `omega` · R(`remainder`).

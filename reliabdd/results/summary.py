@@ -31,8 +31,8 @@ def summary(description: Description) -> Table:
         rows.append(["terminals", "all nodes" if everyone else _listed([network.nodes[v] for v in network.terminals])])
     elif root.label is not None:
         shape = f"fault tree {label(root.label)}"
-    elif description.on_dd:
-        shape = _counted(len(root.inputs), "path set" if root.kind == "or" else "cut set")
+    elif description.set_list:
+        shape = _counted(len(root.inputs), "path set" if description.set_list == "paths" else "cut set")
     elif root.kind == "at_least":
         shape = f"{root.detail} of {len(root.inputs)}"
     else:

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reliabdd.results.text import printable
+from reliabdd.runtime.pickling import pickled_as
 
 _MOST_ROWS = 60
 _LONG_CELL = 40
 
 
+@pickled_as("Table", "title", "header", "rows", "note")
 @dataclass(frozen=True)
 class Table:
     title: str

@@ -7,8 +7,10 @@ import numpy as np
 
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
+from reliabdd.runtime.pickling import pickled_as
 
 
+@pickled_as("Spread", "samples")
 @dataclass(frozen=True, repr=False, eq=False)
 class Spread(Tabular):
     """Samples of a probability, with their summary."""
@@ -42,6 +44,7 @@ class Spread(Tabular):
         return Table(f"{len(self.samples):,} samples", [], rows)
 
 
+@pickled_as("Uncertainty", "samples", "unreliability")
 @dataclass(frozen=True, repr=False, eq=False)
 class Uncertainty(Spread):
     """The spread of the reliability. `unreliability` is that of Q, in its own full precision."""

@@ -1,5 +1,6 @@
 """Files and pickles that a release saved open whole. Each `expected.json` says what its folder's files give."""
 
+import io
 import json
 import math
 import pickle
@@ -79,3 +80,23 @@ def test_a_pickle_opens_before_reliabdd_is_imported(path, tmp_path):
 def test_every_sample_is_listed():
     files = {path for path in HERE.glob("[0-9]*/**/*") if path.is_file()}
     assert {path.name for path in files - SAMPLES.keys()} == {"expected.json", "surface.json"}
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=short)
+def test_a_new_pickle_names_nothing_internal(path):
+    asked = set()
+
+    class Watching(pickle.Unpickler):
+        def find_class(self, module, name):
+            asked.add((module, name))
+            return super().find_class(module, name)
+
+    Watching(io.BytesIO(pickle.dumps(opened(path)))).load()
+    assert {pair for pair in asked if pair[0].startswith("reliabdd")} == {("reliabdd", "_restore")}
+
+
+@pytest.mark.parametrize("name", ["network", "blocks", "directed", "paths", "lifetimes", "symbols", "time-laws"])
+def test_json_is_written_as_the_release_wrote_it(name, tmp_path):
+    released = HERE / "0.1.0" / f"{name}.json"
+    rb.load(released).save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(released.read_text())

@@ -1,21 +1,15 @@
 """Minimal paths and cuts as the user sees them."""
 
-import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
+from typing import Any, Protocol
 
-from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.polynomials import integer_polynomials
 from reliabdd.arguments import whole_number
-from reliabdd.diagram.algebraic import Ring
 from reliabdd.errors import TooLargeError
-from reliabdd.model.assignment import assign
+from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import Name, is_member
 from reliabdd.results.tables import Table, Tabular
-
-_COST_OF_IMPOSSIBLE = 1e9
+from reliabdd.runtime.pickling import pickled
 
 
 class LikelySet(frozenset[Name]):
@@ -23,8 +17,33 @@ class LikelySet(frozenset[Name]):
 
     probability: Any
 
+    def __new__(cls, members: Iterable[Name] = (), probability: Any = None) -> "LikelySet":
+        likely = super().__new__(cls, members)
+        likely.probability = probability
+        return likely
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("LikelySet", members=list(self), probability=self.probability)
+
     def __repr__(self) -> str:
         return f"{{{', '.join(sorted(map(repr, self)))}}} with probability {float(self.probability):.6g}"
+
+
+class SetSource(Protocol):
+    """Finds the sets of a `Family`, each as the positions of its components."""
+
+    inventory: Inventory
+    noun: str
+
+    def count(self) -> int: ...
+
+    def count_by_size(self) -> dict[int, int]: ...
+
+    def likeliest(self, count: int, values: Assignment) -> list[tuple[list[int], Any]]: ...
+
+    def by_size(self) -> Iterator[list[int]]: ...
+
+    def holds(self, members: set[int]) -> bool: ...
 
 
 class Family(Tabular):
@@ -35,39 +54,26 @@ class Family(Tabular):
     (4, {2: 2, 3: 2}, True)
     """
 
-    def __init__(self, compiled: Compiled, inventory: Inventory, cuts: bool) -> None:
-        self._noun = "cut" if cuts else "path"
-        compiled.coherent_tree(f"finding minimal {self._noun} sets")
-        self._compiled, self._inventory, self._cuts = compiled, inventory, cuts
+    def __init__(self, sets: SetSource) -> None:
+        self._sets, self._inventory = sets, sets.inventory
 
     def count(self) -> int:
         """How many sets there are, without listing them."""
-        return int(self._compiled.family(self._cuts).total(1, Ring(1)))
+        return self._sets.count()
 
     def count_by_size(self) -> dict[int, int]:
         """Each size that occurs, with the number of such sets."""
-        from flint import fmpz_poly
-
-        counts = self._compiled.family(self._cuts).total(fmpz_poly([0, 1]), integer_polynomials())
-        return {size: int(count) for size, count in enumerate(counts.coeffs()) if count}
+        return self._sets.count_by_size()
 
     def most_likely(self, n: int, p: Any = None, *, q: Any = None, t: Any = None) -> list[LikelySet]:
         """The `n` most probable sets, the likeliest first. Each is a frozenset with a `probability`."""
         values = assign(self._inventory, p, q, t).single("most_likely")
-        chances, others = (values.fails, values.works) if self._cuts else (values.works, values.fails)
-        costs = [
-            -math.log1p(-other) if other < 0.5 else -math.log(chance) if float(chance) else _COST_OF_IMPOSSIBLE
-            for chance, other in zip(chances, others)
-        ]
-        found = []
-        for members in islice(self._compiled.family(self._cuts).by_cost(costs), whole_number(n, "n", 0)):
-            found.append(LikelySet(self._inventory.names[i] for i in members))
-            found[-1].probability = math.prod(sorted(chances[i] for i in members))
-        return sorted(found, key=lambda likely: -likely.probability)
+        found = self._sets.likeliest(whole_number(n, "n", 0), values)
+        return [LikelySet((self._inventory.names[i] for i in members), chance) for members, chance in found]
 
     def __iter__(self) -> Iterator[frozenset[Name]]:
         names = self._inventory.names
-        for members in self._compiled.family(self._cuts).by_size():
+        for members in self._sets.by_size():
             yield frozenset([names[i] for i in members])
 
     def __contains__(self, names: object) -> bool:
@@ -75,7 +81,7 @@ class Family(Tabular):
             return False
         listed, index = list(names), self._inventory.index
         known = all(is_member(name, index) for name in listed)
-        return known and self._compiled.family(self._cuts).holds({index[name] for name in listed})
+        return known and self._sets.holds({index[name] for name in listed})
 
     def __len__(self) -> int:
         count = self.count()
@@ -86,7 +92,10 @@ class Family(Tabular):
     def __bool__(self) -> bool:
         return self.count() > 0
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Family", sets=self._sets)
+
     def table(self) -> Table:
         sizes = self.count_by_size()
         rows = [[str(size), f"{count:,}"] for size, count in sizes.items()]
-        return Table(f"{sum(sizes.values()):,} minimal {self._noun} sets", ["size", "sets"], rows)
+        return Table(f"{sum(sizes.values()):,} minimal {self._sets.noun} sets", ["size", "sets"], rows)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
 from reliabdd.diagram.families import FamilyTree
 from reliabdd.diagram.layers import Diagram
@@ -16,7 +17,12 @@ from reliabdd.runtime.tasks import core_count, run_on_threads
 _THREADED_NODES = 1000
 
 
-def cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
+def fussell_vesely(basis: Basis) -> Column:
+    basis.compiled.coherent_tree("Fussell-Vesely importance")
+    return [basis.ratio(x, basis.risk) for x in _cut_set_probabilities(basis.compiled.family(True), basis.values)]
+
+
+def _cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
     """For each component. Modules are independent, so it is a product along the way from the root."""
     tree = cuts.tree
     works, fails = list(values.works), list(values.fails)

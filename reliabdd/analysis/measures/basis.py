@@ -1,0 +1,56 @@
+"""What all importance measures start from."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reliabdd.analysis.compiled import Compiled
+from reliabdd.analysis.probability import gradient, probability
+from reliabdd.model.assignment import Assignment
+
+Column = list[Any]
+"""One value for each component, in the order of `System.components`."""
+
+
+class Basis:
+    """A system with its values, its unreliability `risk`, and the derivatives `birnbaum`."""
+
+    def __init__(self, compiled: Compiled, values: Assignment) -> None:
+        self.compiled, self.values = compiled, values
+
+    @cached_property
+    def birnbaum(self) -> Column:
+        return gradient(self.compiled.tree, self.values)
+
+    @cached_property
+    def risk(self) -> Any:
+        return probability(self.compiled.tree, self.values)[1]
+
+    @cached_property
+    def structural(self) -> Column:
+        exact = self.values.kind in ("exact", "symbolic")
+        halves = [Fraction(1, 2) if exact else 0.5] * self.compiled.tree.components
+        return gradient(self.compiled.tree, Assignment("exact" if exact else "float", halves, halves))
+
+    @cached_property
+    def ranks(self) -> list[int]:
+        """The positions of the components, the most important first."""
+        column = self.structural if self.values.kind == "symbolic" else self.birnbaum
+        sizes = [np.abs(x).sum() if isinstance(x, np.ndarray) else abs(x) for x in column]
+        # Components that are alike keep their order, whatever rounding did to their last digits.
+        sizes = [float(f"{size:.11e}") if isinstance(size, float) else size for size in sizes]
+        return sorted(range(len(sizes)), key=lambda i: -sizes[i])
+
+    def ratio(self, above: Any, below: Any) -> Any:
+        if self.values.kind == "symbolic":
+            import sympy
+
+            above, below = sympy.expand(above), sympy.expand(below)
+            return sympy.cancel(above / below) if below != 0 else sympy.nan if above == 0 else sympy.oo
+        if self.values.kind == "array":
+            with np.errstate(all="ignore"):
+                return np.divide(above, below)
+        return above / below if below else math.copysign(math.inf, above) if above else math.nan

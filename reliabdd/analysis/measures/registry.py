@@ -1,0 +1,65 @@
+"""The list of importance measures, and their columns for one system, each computed on first need."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from reliabdd.analysis.compiled import Compiled
+from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
+from reliabdd.analysis.measures.basis import Basis, Column
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.runtime.pickling import pickled
+
+
+class Measure(NamedTuple):
+    compute: Callable[[Basis], Column]
+    costly: bool = False
+    """A costly measure is shown only once it has been asked for."""
+
+
+MEASURES = {
+    "birnbaum": Measure(birnbaum.birnbaum),
+    "structural": Measure(birnbaum.structural),
+    "criticality": Measure(risk_worths.criticality),
+    "improvement": Measure(risk_worths.improvement),
+    "raw": Measure(risk_worths.risk_achievement_worth),
+    "rrw": Measure(risk_worths.risk_reduction_worth),
+    "fussell_vesely": Measure(fussell_vesely.fussell_vesely, costly=True),
+    "cumulative_share": Measure(birnbaum.cumulative_share),
+}
+
+
+class Measures:
+    """What an `Importance` shows. `columns` are those that are known already."""
+
+    def __init__(
+        self, description: Description, compiled: Compiled, values: Assignment, columns: dict[str, Column] | None = None
+    ) -> None:
+        self._description, self._basis = description, Basis(compiled, values)
+        self.inventory, self.values = description.inventory, values
+        if columns:
+            self._basis.birnbaum = columns["birnbaum"]
+        self._columns = columns or {"birnbaum": self._basis.birnbaum}
+
+    def known(self) -> list[str]:
+        return list(MEASURES)
+
+    def shown(self) -> list[str]:
+        return [key for key, measure in MEASURES.items() if not measure.costly or key in self._columns]
+
+    def ranks(self) -> list[int]:
+        return self._basis.ranks
+
+    def column(self, measure: str) -> Column:
+        if measure not in self._columns:
+            self._columns[measure] = MEASURES[measure].compute(self._basis)
+        return self._columns[measure]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        values = self.values
+        numbers = {"kind": values.kind, "works": values.works, "fails": values.fails, "shape": values.shape}
+        return pickled("measures", description=self._description, values=numbers, columns=self._columns)
+
+
+def restored_measures(description: Description, values: dict[str, Any], columns: dict[str, Column]) -> Measures:
+    return Measures(description, Compiled(description), Assignment(**values), columns)

@@ -1,0 +1,137 @@
+"""A description as flat lists with named fields: what JSON files and pickles both hold.
+
+The field names are released, and docs/formats.md lists them. Names and values stay Python objects here.
+"""
+
+from typing import Any, get_args
+
+from reliabdd.arguments import whole_number
+from reliabdd.errors import ModelError
+from reliabdd.model.description import Description, describe
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.structure import Kind, Node, bottom_up
+from reliabdd.model.values import Value
+
+Record = dict[str, Any]
+_INPUT_COUNTS = {"component": 0, "constant": 0, "not": 1, "choice": 3}
+_KINDS = get_args(Kind)
+
+
+def to_record(description: Description) -> Record:
+    inventory, nodes, order = description.inventory, bottom_up(description.root), description.order
+    place = {node: i for i, node in enumerate(nodes)}
+    return {
+        "order": order if isinstance(order, str) else [inventory.index[name] for name in order],
+        "memory": description.memory,
+        "sets": description.from_sets,
+        "components": list(map(_component_row, inventory.entries)),
+        "structure": [_node_row(node, place, inventory) for node in nodes],
+    }
+
+
+def _component_row(entry: Entry) -> Record:
+    row: Record = {"name": entry.name}
+    if entry.value:
+        row[entry.value.side] = entry.value.amount
+    if entry.reversible:
+        row["undirected"] = True
+    return row
+
+
+def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Record:
+    row: Record = {"kind": node.kind}
+    if node.inputs:
+        row["inputs"] = [place[child] for child in node.inputs]
+    match node.kind:
+        case "component":
+            row["component"] = inventory.index[node.detail]
+        case "constant":
+            row["works"] = node.detail
+        case "at_least":
+            row["k"] = node.detail
+        case "network":
+            row |= _network_row(node.detail)
+    if node.label is not None:
+        row["label"] = node.label
+    return row
+
+
+def _network_row(network: Network) -> Record:
+    return {
+        "nodes": list(network.nodes),
+        "links": list(network.links),
+        "node_inputs": list(network.node_inputs),
+        "sources": list(network.sources),
+        "terminals": list(network.terminals),
+        "directed": network.directed,
+        "coordinates": list(network.coordinates),
+    }
+
+
+def from_record(**record: Any) -> Description:
+    """Checks that the lists fit together, and raises Python's own errors where they do not."""
+    known: dict[tuple[str, int], Value] = {}
+    entries = [_entry(row, known) for row in record["components"]]
+    inventory = Inventory(entries)
+    if len(inventory.names) != len(entries):
+        raise ModelError("a component is listed twice")
+    nodes: list[Node] = []
+    for row in record["structure"]:
+        nodes.append(_node(row, nodes, entries))
+    root, order = nodes[-1], record["order"]
+    order = order if isinstance(order, str) else [entries[i].name for i in _places(order, len(entries))]
+    flat = root.kind == "not" or all(x.kind == "component" for term in root.inputs for x in term.inputs)
+    return describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
+
+
+def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:
+    if "p" in row and "q" in row:
+        raise ModelError(f"both p and q are given for {row['name']!r}")
+    value = None
+    for side in ("p", "q"):
+        if side in row:  # components that share a value keep sharing it, so that it is evaluated once
+            value = known.setdefault((side, id(row[side])), Value(side, row[side]))
+    return Entry(row["name"], value, row.get("undirected") is True)
+
+
+def _places(items: Any, count: int, least: int = 0) -> tuple[int, ...]:
+    if not isinstance(items, list) or not all(type(i) is int and least <= i < count for i in items):
+        raise ValueError(f"{items!r:.60} is out of range")
+    return tuple(items)
+
+
+def _node(row: Record, earlier: list[Node], entries: list[Entry]) -> Node:
+    kind, detail = row["kind"], None
+    inputs = [earlier[i] for i in _places(row.get("inputs", []), len(earlier))]
+    if len(inputs) != _INPUT_COUNTS.get(kind, len(inputs)) or (kind == "xor" and not inputs):
+        raise ValueError(f"{kind!r} has {len(inputs)} inputs")
+    match kind:
+        case "component":
+            detail = entries[_places([row["component"]], len(entries))[0]].name
+        case "constant":
+            detail = {True: True, False: False}[row["works"]]
+        case "at_least":
+            detail = whole_number(row["k"], "k", 0)
+            _places([detail], len(inputs) + 2)
+        case "network":
+            detail = _network(row, len(inputs))
+        case other if other not in _KINDS:
+            raise KeyError(other)
+    return Node(kind, inputs, detail, str(row["label"]) if "label" in row else None)
+
+
+def _network(row: Record, inputs: int) -> Network:
+    nodes = tuple(row["nodes"])
+    links = tuple((tail, head, position) for tail, head, position in row["links"])
+    _places([end for link in links for end in link[:2]], len(nodes))
+    node_inputs, sources, terminals = (
+        _places(row[key], len(nodes) if key != "node_inputs" else inputs, 0 if key != "node_inputs" else PERFECT)
+        for key in ("node_inputs", "sources", "terminals")
+    )
+    used = sorted(i for i in (*node_inputs, *_places([link[2] for link in links], inputs, PERFECT)) if i != PERFECT)
+    coordinates = tuple(None if at is None else (float(at[0]), float(at[1])) for at in row["coordinates"])
+    whole = used == list(range(inputs)) and len(set(nodes)) == len(nodes) == len(node_inputs) == len(coordinates)
+    if not (whole and sources and terminals and isinstance(row["directed"], bool)):
+        raise ValueError("the lists of a network do not fit together")
+    return Network(nodes, links, node_inputs, sources, terminals, row["directed"], coordinates)

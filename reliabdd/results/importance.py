@@ -1,0 +1,72 @@
+"""The ranked table of importance measures."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol
+
+from reliabdd.errors import UnknownKeyError
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.names import ByName, Name, some
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import label, number
+from reliabdd.runtime.pickling import pickled
+
+
+class MeasureSource(Protocol):
+    """Computes the columns of an `Importance`. A column has one value for each component."""
+
+    inventory: Inventory
+    values: Assignment
+
+    def known(self) -> list[str]: ...
+
+    def shown(self) -> list[str]: ...
+
+    def ranks(self) -> list[int]: ...
+
+    def column(self, measure: str) -> list[Any]: ...
+
+
+class Importance(Tabular, Mapping[str, Mapping[Name, Any]]):
+    """All measures, ranked by Birnbaum's. `table["raw"]` maps each component to its value.
+
+    Fussell–Vesely costs more than the rest, so it is computed, and from then on shown, once asked for.
+    """
+
+    def __init__(self, measures: MeasureSource) -> None:
+        self._measures = measures
+
+    @property
+    def ranking(self) -> list[Name]:
+        """The components, the most important first."""
+        return [self._measures.inventory.names[i] for i in self._measures.ranks()]
+
+    def __getitem__(self, measure: str) -> ByName[Any]:
+        measures, known = self._measures, self._measures.known()
+        if measure not in known:
+            raise UnknownKeyError(f"unknown measure {measure!r}: choose from {some(known, len(known))}")
+        return measures.inventory.by_name(map(measures.values.shaped, measures.column(measure)), measures.ranks())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._measures.shown())
+
+    def __contains__(self, measure: object) -> bool:
+        return measure in self._measures.known()
+
+    def __len__(self) -> int:
+        return len(self._measures.shown())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Importance", measures=self._measures)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with one row for each component, in the order of the ranking."""
+        import pandas
+
+        index = pandas.Index(self.ranking, name="component", tupleize_cols=False)
+        return pandas.DataFrame({key: list(self[key].values()) for key in self}, index=index)
+
+    def table(self) -> Table:
+        columns = [self[key].values() for key in self]
+        rows = [[label(name), *(number(x, 5) for x in row)] for name, *row in zip(self.ranking, *columns)]
+        return Table("", ["component", *self], rows)
