@@ -29,6 +29,8 @@ MOVED: dict[str, str | None] = {
     "analysis.minimal_sets": "results.families",
     "analysis.minimal_sets:Family": "old_pickles:_OldFamily",
     "system:_unpickled": "old_pickles:_old_system",
+    "compile.cores": None, "compile.formula": None, "compile.formula_orders": None, "compile.reductions": None,
+    "compile.schedule": None,
 }  # fmt: skip
 
 

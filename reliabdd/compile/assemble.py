@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from reliabdd.compile.circuit import Circuit, Gate
-from reliabdd.compile.cores import CoreSource
-from reliabdd.compile.formula import Formula, FormulaSource
-from reliabdd.compile.modules import find_modules
-from reliabdd.compile.reductions import Core, network_literal
+from reliabdd.compile.formula.module import Formula, FormulaSource
+from reliabdd.compile.independence import find_modules
+from reliabdd.compile.network.frontier.module import CoreSource
+from reliabdd.compile.network.reductions import Core, network_literal
 from reliabdd.compile.threshold import threshold_diagram
 from reliabdd.diagram.machine import FALSE, TRUE
 from reliabdd.diagram.tree import Module, ModuleTree, Ready, Source

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.compile.dd_backend import new_manager, read_function
+from reliabdd.compile.formula.dd_backend import new_manager, read_function
 from reliabdd.diagram.floats import require_room
 from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from reliabdd.compile.reductions import Core
+from reliabdd.compile.network.reductions import Core
 
 GROWTH = 3.0
 """Roughly how the number of states grows with each vertex on the frontier."""
@@ -98,7 +98,7 @@ def vertex_order(core: Core, heuristic: str) -> list[int]:
         effort = count * (_BEAM_LAYER_COST + beam * _BEAM_STEP_COST)
         if effort > (1 if beam == 8 else _BEAM_SHARE) * slowness * cost and (beam > 8 or heuristic != "beam"):
             break
-        from reliabdd.compile.beam import beam_search
+        from reliabdd.compile.network.frontier.beam import beam_search
 
         found = beam_search(neighbours, core.terminals, _origins(core, beam), terminal_factors(core), GROWTH, beam)
         if found is not None:

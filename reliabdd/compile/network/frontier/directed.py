@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from reliabdd.compile.schedule import Schedule
-from reliabdd.compile.state_kernels import OPEN
+from reliabdd.compile.network.frontier.schedule import Schedule
+from reliabdd.compile.network.frontier.state_kernels import OPEN
 from reliabdd.diagram.layers import FAILS, WORKS
 from reliabdd.runtime.jit import inline, kernel
 

@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from reliabdd.compile import state_kernels
-from reliabdd.compile.schedule import Schedule, Step
-from reliabdd.compile.state_kernels import OPEN
-from reliabdd.compile.vertex_orders import GROWTH
+from reliabdd.compile.network.frontier import state_kernels
+from reliabdd.compile.network.frontier.schedule import Schedule, Step
+from reliabdd.compile.network.frontier.state_kernels import OPEN
+from reliabdd.compile.network.frontier.vertex_orders import GROWTH
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
 from reliabdd.diagram.tree import Enclosure
 from reliabdd.errors import TooLargeError
@@ -43,11 +43,11 @@ class _Search:
         self.plan, self.budget = plan, budget
         self._rule: Any
         if plan.core.directed:
-            from reliabdd.compile.directed import DirectedRule
+            from reliabdd.compile.network.frontier.directed import DirectedRule
 
             self._rule = DirectedRule(plan)
         else:
-            from reliabdd.compile.undirected import UndirectedRule
+            from reliabdd.compile.network.frontier.undirected import UndirectedRule
 
             self._rule = UndirectedRule(plan)
         self.stride = self._rule.words + -(-plan.memory_bits // 63)

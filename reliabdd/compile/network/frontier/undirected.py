@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.compile.schedule import Schedule
-from reliabdd.compile.state_kernels import OPEN, word_count_hint
+from reliabdd.compile.network.frontier.schedule import Schedule
+from reliabdd.compile.network.frontier.state_kernels import OPEN, word_count_hint
 from reliabdd.diagram.layers import FAILS, WORKS
 from reliabdd.runtime.jit import count_bits, inline, kernel
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from reliabdd.compile.reductions import Core
-from reliabdd.compile.schedule import Schedule, elements_by_input, elements_by_vertex, schedule
-from reliabdd.compile.vertex_orders import vertex_order
+from reliabdd.compile.network.frontier.schedule import Schedule, elements_by_input, elements_by_vertex, schedule
+from reliabdd.compile.network.frontier.vertex_orders import vertex_order
+from reliabdd.compile.network.reductions import Core
 from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.tree import Enclosure, Source
 from reliabdd.errors import TooLargeError
@@ -29,12 +29,12 @@ class CoreSource(Source):
         return schedule(self._core, elements_by_input(self._core, self._order))
 
     def build(self) -> Diagram:
-        from reliabdd.compile.frontier import build_diagram
+        from reliabdd.compile.network.frontier.search import build_diagram
 
         return build_diagram(self.plan, self._budget)
 
     def diagram_worth_keeping(self) -> Diagram | None:
-        from reliabdd.compile.frontier import build_diagram
+        from reliabdd.compile.network.frontier.search import build_diagram
 
         if self._built is None and self._worth_keeping:
             try:
@@ -44,6 +44,6 @@ class CoreSource(Source):
         return self._built
 
     def sweep(self, works: list[float], fails: list[float], threshold: float | None = None) -> Enclosure:
-        from reliabdd.compile.frontier import sweep
+        from reliabdd.compile.network.frontier.search import sweep
 
         return sweep(self.plan, works, fails, threshold, self._budget)

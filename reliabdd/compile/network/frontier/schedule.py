@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reliabdd.compile.reductions import Core
+from reliabdd.compile.network.reductions import Core
 from reliabdd.model.network import PERFECT
 
 Element = tuple[int, int, int]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 from reliabdd.compile.circuit import Gate
-from reliabdd.compile.cores import CoreSource
-from reliabdd.compile.formula_orders import Formula, candidates, depth_first
-from reliabdd.compile.race import race
+from reliabdd.compile.formula.orders import Formula, candidates, depth_first
+from reliabdd.compile.formula.race import race
+from reliabdd.compile.network.frontier.module import CoreSource
 from reliabdd.compile.threshold import threshold_diagram
 from reliabdd.diagram.floats import require_room
 from reliabdd.diagram.layers import Diagram
@@ -24,7 +24,7 @@ class FormulaSource(Source):
     def build(self) -> Diagram:
         orders = self._orders()
         if self._try_dd or self._heuristic == "sifting":
-            from reliabdd.compile.dd_backend import run_on_dd
+            from reliabdd.compile.formula.dd_backend import run_on_dd
 
             order = orders[0]()
             diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self._budget)
