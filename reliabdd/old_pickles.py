@@ -31,6 +31,7 @@ MOVED: dict[str, str | None] = {
     "system:_unpickled": "old_pickles:_old_system",
     "compile.cores": None, "compile.formula": None, "compile.formula_orders": None, "compile.reductions": None,
     "compile.schedule": None,
+    "diagram.families": None, "diagram.tree": None,
 }  # fmt: skip
 
 

@@ -14,7 +14,7 @@ from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
 from reliabdd.analysis.families import MinimalSets
-from reliabdd.analysis.longevity import Ageing
+from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
@@ -228,15 +228,15 @@ class System:
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
-        return self._ageing(p, q, "mttf").mttf()
+        return self._lifetime(p, q, "mttf").mttf()
 
     def hazard(self, p: Any = None, t: Any = None, *, q: Any = None) -> Any:
         """The system's failure rate, -R'(t) / R(t)."""
-        return self._ageing(p, q, "hazard").hazard(t)
+        return self._lifetime(p, q, "hazard").hazard(t)
 
     def time_to(self, reliability: Any, p: Any = None, *, q: Any = None) -> Any:
         """The time at which R(t) falls to `reliability`; infinite if it never does."""
-        return self._ageing(p, q, "time_to").time_to(reliability)
+        return self._lifetime(p, q, "time_to").time_to(reliability)
 
     def dominant(self, p: Any = None, *, q: Any = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that."""
@@ -321,8 +321,10 @@ class System:
             return probability.probability(self._compiled.tree, values)
         return methods.probability(self._description, values, method, seconds)
 
-    def _ageing(self, p: Any, q: Any, purpose: str) -> Ageing:
-        return Ageing(self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose)
+    def _lifetime(self, p: Any, q: Any, purpose: str) -> SystemLifetime:
+        return SystemLifetime(
+            self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
+        )
 
 
 def system_from_record(**record: Any) -> System:

@@ -4,9 +4,9 @@ import math
 import warnings
 from dataclasses import dataclass, replace
 
-from reliabdd.diagram.numeric import module_value
-from reliabdd.diagram.tree import Module, ModuleTree
 from reliabdd.model.assignment import Assignment
+from reliabdd.modules.tree import Module, ModuleTree
+from reliabdd.passes.floats import module_value
 from reliabdd.results.bounds import Bounds, rounded_outwards, stacked
 
 Pair = tuple[float, float]

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from reliabdd.compile.assemble import compile_system
-from reliabdd.diagram import numeric
-from reliabdd.diagram.families import FamilyTree
-from reliabdd.diagram.minimal import is_monotone
-from reliabdd.diagram.tree import ModuleTree
+from reliabdd.diagram.minimal_sets import is_monotone
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.passes import floats
+from reliabdd.passes.families import FamilyTree
 
 
 class Compiled:
@@ -50,9 +50,9 @@ class Compiled:
         # A negative derivative settles it at once. Only a full check can show coherence.
         for level in (0.5, 0.9, 0.99, 0.1):
             works = level ** np.random.default_rng(0).uniform(0.5, 1.5, self.tree.components)
-            slopes = numeric.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
-            if min(slopes) < -1e-12:
-                return None, repr(self._description.inventory.names[int(np.argmin(slopes))])
+            derivatives = floats.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
+            if min(derivatives) < -1e-12:
+                return None, repr(self._description.inventory.names[int(np.argmin(derivatives))])
         modules = self.single.modules
         monotone = all(m.kind != "not" and (not m.source or is_monotone(m.diagram, self.tree.budget)) for m in modules)
         return self.single if monotone else None, "a component"

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from reliabdd.arguments import is_symbolic
-from reliabdd.diagram.cheapest import cheapest, on_cheapest_paths
-from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import ModelError
 from reliabdd.laws.lifetimes import Exponential, weibull_parameters
 from reliabdd.model.names import Name
 from reliabdd.model.values import Value
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.passes.min_plus import least_costs, on_least_cost_paths
 from reliabdd.results.dominance import Dominance
 
 
@@ -26,12 +26,12 @@ def _shape_and_weight(name: Name, amount: Any) -> tuple[float, float]:
 
 def dominance(tree: ModuleTree, names: tuple[Name, ...], values: list[Value]) -> Dominance:
     laws = [_shape_and_weight(name, value.amount) for name, value in zip(names, values)]
-    alpha = cheapest(tree, [shape for shape, _ in laws], np.maximum)[-1]
+    alpha = least_costs(tree, [shape for shape, _ in laws], np.maximum)[-1]
     if alpha in (0, np.inf):
         raise ModelError(f"this system never {'works' if alpha else 'fails'}, so nothing dominates its lifetime")
-    best = cheapest(
+    best = least_costs(
         tree,
         [weight if shape == alpha else 0.0 if shape < alpha else np.inf for shape, weight in laws],
         np.add,
     )
-    return Dominance(alpha, best[-1], frozenset(names[i] for i in on_cheapest_paths(tree, best)))
+    return Dominance(alpha, best[-1], frozenset(names[i] for i in on_least_cost_paths(tree, best)))

@@ -7,9 +7,9 @@ from typing import Any
 
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.polynomials import integer_polynomials
-from reliabdd.diagram.algebraic import Ring
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.numerics.rings import Ring
 from reliabdd.runtime.pickling import pickled
 
 _COST_OF_IMPOSSIBLE = 1e9

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.diagram.algebraic import Ring, module_value
-from reliabdd.diagram.counting import working_counts
-from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.rings import Ring
+from reliabdd.passes.counting import working_counts
+from reliabdd.passes.exact import module_value
 
 _DIRECT_NODES = 2_000
 _MOST_BITS = 10**9

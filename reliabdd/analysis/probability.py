@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import Any
 
 from reliabdd.analysis import polynomials
-from reliabdd.diagram import algebraic, numeric
-from reliabdd.diagram.algebraic import Ring
-from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.symbolic import Polynomials
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.rings import Ring
+from reliabdd.passes import exact, floats
 
 _MOST_WORD_OPERATIONS = 2 * 10**9
 _NESTED_NODES = 40
@@ -19,21 +19,21 @@ _NESTED_NODES = 40
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     """(R, Q). Arrays are flat."""
     if values.kind in ("float", "array"):
-        return numeric.probability(tree, values)
+        return floats.probability(tree, values)
     if values.kind == "symbolic" and len(set(values.works)) == 1 and values.works[0].is_Symbol:
         works = polynomials.in_sympy(polynomials.reliability_polynomial(tree), values.works[0])
     elif values.kind == "symbolic" and len(set(values.fails)) == 1 and values.fails[0].is_Symbol:
         works = 1 - polynomials.in_sympy(polynomials.failure_polynomial(tree), values.fails[0])
     else:
-        [works] = _exactly(tree, values, lambda *arguments: [algebraic.probability(*arguments)])
+        [works] = _exactly(tree, values, lambda *arguments: [exact.probability(*arguments)])
     return works, 1 - works
 
 
 def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
     """Birnbaum's importance, dR/dp, of every component."""
     if values.kind in ("float", "array"):
-        return numeric.gradient(tree, values)
-    return _exactly(tree, values, algebraic.gradient)
+        return floats.gradient(tree, values)
+    return _exactly(tree, values, exact.gradient)
 
 
 def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:
@@ -43,7 +43,7 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
         words = sum(p.denominator.bit_length() for p in values.works) // 64
         nodes = sum(module.diagram.size for module in tree.modules if module.source)
         # Every derivative is about as long as the value itself.
-        answers = tree.components if pass_ is algebraic.gradient else 1
+        answers = tree.components if pass_ is exact.gradient else 1
         if nodes * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
             raise TooLargeError(f"exact fractions of {20 * words:,} digits are out of reach here: give floats")
         found = pass_(tree, [fmpq(p.numerator, p.denominator) for p in values.works], Ring(fmpq(1)))
@@ -71,4 +71,4 @@ def _nesting(tree: ModuleTree) -> int:
 def expression(tree: ModuleTree, symbols: list[Any]) -> Any:
     """The expanded multilinear polynomial."""
     ring = Polynomials(symbols, [1 - symbol for symbol in symbols])
-    return ring.to_sympy(algebraic.probability(tree, ring.works, Ring(ring.one, ring.before_product)))
+    return ring.to_sympy(exact.probability(tree, ring.works, Ring(ring.one, ring.before_product)))

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from reliabdd.arguments import seed_sequence, whole_number
-from reliabdd.diagram import numeric
-from reliabdd.diagram.tree import ModuleTree, Ready
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.law import is_distribution
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.values import Side, Value, checked_value
+from reliabdd.modules.tree import ModuleTree, Ready
+from reliabdd.passes import floats
 from reliabdd.results.uncertainty import Spread, Uncertainty
 from reliabdd.runtime.tasks import run_tasks
 
@@ -53,4 +53,4 @@ def _batch(
         except ModelError as error:
             raise ModelError(f"a sample of {error}: uncertainty needs distributions of probabilities") from None
         works[i], fails[i] = (drawn, 1 - drawn) if side == "p" else (1 - drawn, drawn)
-    return np.array(numeric.probability(tree, Assignment("array", works, fails, (size,))))
+    return np.array(floats.probability(tree, Assignment("array", works, fails, (size,))))

@@ -7,11 +7,11 @@ from reliabdd.compile.formula.module import Formula, FormulaSource
 from reliabdd.compile.independence import find_modules
 from reliabdd.compile.network.frontier.module import CoreSource
 from reliabdd.compile.network.reductions import Core, network_literal
-from reliabdd.compile.threshold import threshold_diagram
-from reliabdd.diagram.machine import FALSE, TRUE
-from reliabdd.diagram.tree import Module, ModuleTree, Ready, Source
+from reliabdd.diagram.programs import FALSE, TRUE
+from reliabdd.diagram.threshold import threshold_diagram
 from reliabdd.model.description import Description
 from reliabdd.model.structure import Node, bottom_up
+from reliabdd.modules.tree import Module, ModuleTree, Ready, Source
 from reliabdd.runtime.memory import collector_paused, effective_budget
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from reliabdd.compile.formula.dd_backend import new_manager, read_function
-from reliabdd.diagram.floats import require_room
-from reliabdd.diagram.tree import ModuleTree
+from reliabdd.diagram.layers import require_room
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf
+from reliabdd.modules.tree import ModuleTree
 
 
 def function_of(tree: ModuleTree, names: Sequence[str], manager: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Layered decision diagrams in NumPy arrays, trees of them, and the passes over both."""
+"""Decision diagrams in NumPy arrays, and the node table that builds them by Boolean operations."""

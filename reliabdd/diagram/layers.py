@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.errors import TooLargeError
+from reliabdd.runtime.memory import in_words
+
 FAILS, WORKS, FIRST_NODE = 0, 1, 2
 
 
@@ -67,3 +70,12 @@ def with_own_cells(children: Any, sizes: Any, variables: Any, root: int) -> Diag
     rows = np.ascontiguousarray(children, np.uint32).reshape(-1, 2)
     order = np.asarray(variables, np.int64)
     return Diagram(rows, starts, starts[:-1] + FIRST_NODE, order, len(rows) + FIRST_NODE, int(root))
+
+
+def require_room(diagram: Diagram, extra: int, budget: int, purpose: str) -> None:
+    needed = diagram.children.nbytes + extra
+    if needed > budget:
+        raise TooLargeError(
+            f"{purpose} on a diagram of {diagram.size:,} nodes needs {in_words(needed)}, over the budget of "
+            f"{in_words(budget)}: raise memory=, or ask only for one value or for bounds()"
+        )

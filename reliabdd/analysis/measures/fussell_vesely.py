@@ -6,12 +6,12 @@ from typing import Any
 
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
-from reliabdd.diagram.families import FamilyTree
 from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.minimal import completing
-from reliabdd.diagram.numeric import products_of_others
-from reliabdd.diagram.tree import Module, ModuleTree, Ready
+from reliabdd.diagram.minimal_sets import completing
 from reliabdd.model.assignment import Assignment
+from reliabdd.modules.tree import Module, ModuleTree, Ready
+from reliabdd.numerics.rings import products_of_others
+from reliabdd.passes.families import FamilyTree
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 _THREADED_NODES = 1000

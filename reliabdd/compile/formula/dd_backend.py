@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, with_own_cells
-from reliabdd.diagram.machine import Program
+from reliabdd.diagram.programs import Program
 from reliabdd.errors import TooLargeError
 
 _BYTES_PER_NODE = 400  # most of it in Python, while the function is read out

@@ -7,11 +7,11 @@ from reliabdd.compile.circuit import Gate
 from reliabdd.compile.formula.orders import Formula, candidates, depth_first
 from reliabdd.compile.formula.race import race
 from reliabdd.compile.network.frontier.module import CoreSource
-from reliabdd.compile.threshold import threshold_diagram
-from reliabdd.diagram.floats import require_room
-from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.machine import FALSE, TRUE, Machine, Program
-from reliabdd.diagram.tree import Source
+from reliabdd.diagram.layers import Diagram, require_room
+from reliabdd.diagram.node_table import NodeTable
+from reliabdd.diagram.programs import FALSE, TRUE, Program
+from reliabdd.diagram.threshold import threshold_diagram
+from reliabdd.modules.tree import Source
 
 _LONGEST_CHAIN = 16
 
@@ -31,8 +31,8 @@ class FormulaSource(Source):
             if diagram is not None:
                 return diagram
         entrants = (order() for order in orders)
-        machine, order = race((Machine(*self._program(order), self._budget), order) for order in entrants)
-        return machine.diagram(order)
+        table, order = race((NodeTable(*self._program(order), self._budget), order) for order in entrants)
+        return table.diagram(order)
 
     def _orders(self) -> list[Callable[[], list[int]]]:
         formula, ranks = self._formula, self._ranks

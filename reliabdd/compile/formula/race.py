@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from reliabdd.diagram.machine import Machine
+from reliabdd.diagram.node_table import NodeTable
 from reliabdd.errors import TooLargeError
 from reliabdd.runtime.progress import Progress
 
-Entrant = tuple[Machine, list[int]]
+Entrant = tuple[NodeTable, list[int]]
 _FIRST_SLICE = 200_000
 _LONGEST_SLICE = 2**21
 _LAST_CHALLENGE = 20_000_000
@@ -38,10 +38,10 @@ def race(entrants: Iterator[Entrant]) -> Entrant:
                 *sorted(others, key=lambda other: other[0].steps * 2 ** others.index(other))[:1],
             ]
             steps = min(max(_FIRST_SLICE, leader[0].steps // 4), _LONGEST_SLICE)
-            free = budget - sum(machine.memory for machine, _ in running)
-            for machine, _ in chosen:
-                machine.budget = machine.memory + free // len(chosen)
-            beside = [pool.submit(_advanced, machine, steps) for machine, _ in chosen[1:]]
+            free = budget - sum(table.memory for table, _ in running)
+            for table, _ in chosen:
+                table.budget = table.memory + free // len(chosen)
+            beside = [pool.submit(_advanced, table, steps) for table, _ in chosen[1:]]
             outcomes = [_advanced(leader[0], steps), *(future.result() for future in beside)]
             if True in outcomes:
                 return chosen[outcomes.index(True)]
@@ -54,8 +54,8 @@ def race(entrants: Iterator[Entrant]) -> Entrant:
             progress.update(leader[0].progress)
 
 
-def _advanced(machine: Machine, steps: int) -> bool | TooLargeError:
+def _advanced(table: NodeTable, steps: int) -> bool | TooLargeError:
     try:
-        return machine.advance(steps)
+        return table.advance(steps)
     except TooLargeError as error:
         return error.with_traceback(None)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from reliabdd.compile.circuit import Circuit, Gate
-from reliabdd.diagram.machine import FALSE, TRUE
+from reliabdd.diagram.programs import FALSE, TRUE
 from reliabdd.model.network import PERFECT, Network
 
 Link = tuple[int, int, int]

@@ -7,8 +7,8 @@ from reliabdd.compile.network.frontier.schedule import Schedule, elements_by_inp
 from reliabdd.compile.network.frontier.vertex_orders import vertex_order
 from reliabdd.compile.network.reductions import Core
 from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.tree import Enclosure, Source
 from reliabdd.errors import TooLargeError
+from reliabdd.modules.tree import Enclosure, Source
 from reliabdd.runtime.memory import collector_paused
 
 _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9

@@ -12,8 +12,8 @@ from reliabdd.compile.network.frontier.schedule import Schedule, Step
 from reliabdd.compile.network.frontier.state_kernels import OPEN
 from reliabdd.compile.network.frontier.vertex_orders import GROWTH
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
-from reliabdd.diagram.tree import Enclosure
 from reliabdd.errors import TooLargeError
+from reliabdd.modules.tree import Enclosure
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 

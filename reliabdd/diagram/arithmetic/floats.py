@@ -6,22 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
-from reliabdd.errors import TooLargeError
-from reliabdd.runtime.memory import in_words
+from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, require_room
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 _INTERPRETED_NODES = 64
 _THREADED_NODES = 50_000
-
-
-def require_room(diagram: Diagram, extra: int, budget: int, purpose: str) -> None:
-    needed = diagram.children.nbytes + extra
-    if needed > budget:
-        raise TooLargeError(
-            f"{purpose} on a diagram of {diagram.size:,} nodes needs {in_words(needed)}, over the budget of "
-            f"{in_words(budget)}: raise memory=, or ask only for one value or for bounds()"
-        )
 
 
 def layer_weights(diagram: Diagram, works: Sequence[float], fails: Sequence[float]) -> np.ndarray:
@@ -33,7 +22,7 @@ def probability(diagram: Diagram, works: Sequence[float], fails: Sequence[float]
     if diagram.size <= _INTERPRETED_NODES:  # not worth loading Numba for
         pair = diagram.fold(1j, 1, lambda i, low, high: fails[i] * low + works[i] * high, complex)[diagram.root]
         return float(pair.real), float(pair.imag)
-    from reliabdd.diagram import float_kernels
+    from reliabdd.diagram.arithmetic import float_kernels
 
     cells = np.empty((diagram.cells, 2))
     cells[FAILS], cells[WORKS] = (1.0, 0.0), (0.0, 1.0)
@@ -45,7 +34,7 @@ def run_lanes(
     diagram: Diagram, pass_: Callable[..., None], weights: np.ndarray, terminal: int, budget: int
 ) -> np.ndarray:
     """The chance of ending in `terminal` for each column of `weights[layer, kind, column]`."""
-    from reliabdd.diagram.lane_kernels import LANES, new_cells
+    from reliabdd.diagram.arithmetic.lane_kernels import LANES, new_cells
 
     room = 8 * LANES * diagram.cells
     require_room(diagram, room, budget, "carrying many values at once")
@@ -71,7 +60,7 @@ def probabilities(
     diagram: Diagram, works: Sequence[Any], fails: Sequence[Any], columns: int, budget: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """(R, Q) for `columns` sets of values."""
-    from reliabdd.diagram import lane_kernels
+    from reliabdd.diagram.arithmetic import lane_kernels
 
     weights = np.empty((len(diagram.variables), 2, columns))
     for layer, variable in enumerate(diagram.variables.tolist()):

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.diagram.algebraic import Ring
-from reliabdd.diagram.cheapest import cheapest_cells
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, boxed
-from reliabdd.diagram.minimal import minimal_sets
-from reliabdd.diagram.tree import ModuleTree
+from reliabdd.diagram.minimal_sets import minimal_sets
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.rings import Ring
+from reliabdd.passes.min_plus import least_costs_of_cells
 
 # A partial set is two linked lists: the (slot, cell) still to choose from, and the components chosen.
 _Partial = tuple[Any, Any]
@@ -128,7 +128,7 @@ class _Search:
             if isinstance(form, str):
                 self._best.append(sum(inputs) if form == "product" else min(inputs, default=np.inf))
                 continue
-            cells = cheapest_cells(form, inputs)
+            cells = least_costs_of_cells(form, inputs)
             self._cells[slot] = cells, np.repeat(form.variables, np.diff(form.starts))
             self._best.append(cells.item(form.root))
         self.least = self._best[-1]

@@ -7,30 +7,30 @@ from typing import Any
 import numpy as np
 
 from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.tree import ModuleTree
+from reliabdd.modules.tree import ModuleTree
 
 _TIE = 1 + 1e-12
 
 
-def cheapest_cells(diagram: Diagram, costs: Sequence[float], join: Any = np.add) -> np.ndarray:
+def least_costs_of_cells(diagram: Diagram, costs: Sequence[float], join: Any = np.add) -> np.ndarray:
     """The least cost from each node to the terminal 1, where only high edges cost."""
     return diagram.fold(np.inf, 0.0, lambda i, low, high: np.minimum(low, join(costs[i], high)), float)
 
 
-def cheapest(tree: ModuleTree, costs: Sequence[float], join: Any) -> list[float]:
+def least_costs(tree: ModuleTree, costs: Sequence[float], join: Any) -> list[float]:
     """For each slot, the least cost of components that make it work; `join` combines costs."""
     best = list(costs)
     for module in tree.modules:
         inputs = [best[child] for child in module.inputs]
         if module.kind == "diagram":
-            best.append(float(cheapest_cells(module.diagram, inputs, join)[module.diagram.root]))
+            best.append(float(least_costs_of_cells(module.diagram, inputs, join)[module.diagram.root]))
         else:
             best.append(float(reduce(join, inputs, 0.0)) if module.kind == "and" else min(inputs, default=np.inf))
     return best
 
 
-def on_cheapest_paths(tree: ModuleTree, best: Sequence[float]) -> set[int]:
-    """The components of positive cost on any cheapest path, given the sums that `cheapest` found."""
+def on_least_cost_paths(tree: ModuleTree, best: Sequence[float]) -> set[int]:
+    """The components of positive cost on any cheapest path, given the sums that `least_costs` found."""
     chosen = {tree.root}
     for slot in range(tree.root, tree.components - 1, -1):
         if slot in chosen:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.diagram.floats import layer_weights, require_room
-from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
+from reliabdd.diagram.arithmetic.floats import layer_weights
+from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, require_room
 
 _THREADED_NODES = 100_000
 _ACCURACY = 1e-12
@@ -15,7 +15,7 @@ _LIMB_COUNTS = (8, 16, 38)  # the last reaches the smallest double
 _EPSILON = 2.0**-52
 
 
-def slopes(diagram: Diagram, works: Sequence[float], fails: Sequence[float], budget: int) -> np.ndarray:
+def derivatives(diagram: Diagram, works: Sequence[float], fails: Sequence[float], budget: int) -> np.ndarray:
     """dR/dp of every input."""
     require_room(diagram, 8 * diagram.size + 24 * diagram.cells, budget, "taking derivatives")
     passes = _Passes(diagram, layer_weights(diagram, works, fails))
@@ -39,13 +39,13 @@ def slopes(diagram: Diagram, works: Sequence[float], fails: Sequence[float], bud
 
 class _Passes:
     def __init__(self, diagram: Diagram, weights: np.ndarray) -> None:
-        from reliabdd.diagram import float_kernels
+        from reliabdd.diagram.arithmetic import float_kernels
 
         self._kernels, self._diagram, self.weights = float_kernels, diagram, weights
         self._stored = np.empty(diagram.size)
 
     def in_two_doubles(self) -> tuple[np.ndarray, float]:
-        """The slopes and a bound on their error. The two passes start from opposite ends, and cross."""
+        """The derivatives and a bound on their error. The two passes start from opposite ends, and cross."""
         diagram, layers = self._diagram, len(self.weights)
         middle = min(layers, int(np.searchsorted(diagram.starts, diagram.size // 2)))
         upper, lower = slice(0, middle), slice(middle, layers)
@@ -69,11 +69,11 @@ class _Passes:
         self._run(self._kernels.descend, slice(0, layers), self._entering(), np.empty(layers), False)
 
     def in_fixed_point(self, limbs: int, top: int) -> tuple[np.ndarray, float]:
-        """The slopes from layer `top` down, and a bound on their error."""
+        """The derivatives from layer `top` down, and a bound on their error."""
         layers = len(self.weights)
         cells, found = np.zeros((self._diagram.cells + 1, limbs), np.int32), np.empty(layers)
         cells[WORKS, 0] = 1
-        self._run(self._kernels.long_slopes, slice(top, layers), cells, found)
+        self._run(self._kernels.long_derivatives, slice(top, layers), cells, found)
         return found, 2 * layers * 2.0 ** (-self._kernels.LIMB_BITS * (limbs - 2))
 
     def _likely_smaller_side(self) -> int:

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate
-from operator import mul
 from typing import Any
 
 import numpy as np
 
-from reliabdd.diagram import floats
-from reliabdd.diagram.slopes import slopes
-from reliabdd.diagram.tree import Module, ModuleTree
+from reliabdd.diagram.arithmetic import floats
+from reliabdd.diagram.arithmetic.derivatives import derivatives
 from reliabdd.model.assignment import Assignment
+from reliabdd.modules.tree import Module, ModuleTree
+from reliabdd.numerics.rings import products_of_others
 
 _SHORT_SERIES = 32
 _BATCH_NUMBERS = 2**21
@@ -94,31 +93,24 @@ def _series(works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
     return all_work, some_fails
 
 
-def products_of_others(factors: Sequence[Any], one: Any) -> list[Any]:
-    """For each factor the product of the rest, without dividing."""
-    before = accumulate(factors, mul, initial=one)
-    after = list(accumulate(reversed(factors[1:]), mul, initial=one))[::-1] if factors else []
-    return [left * right for left, right in zip(before, after)]
-
-
 def _downwards(tree: ModuleTree, values: Assignment) -> list[Any]:
     works, fails = _upwards(tree, values, tree.modules[:-1])
-    slope: list[Any] = [0.0] * tree.root + [1.0]
+    derivative: list[Any] = [0.0] * tree.root + [1.0]
     for slot in range(tree.root, tree.components - 1, -1):
         module = tree.module(slot)
-        local = _local_slopes(module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree)
+        local = _local_derivatives(module, [works[i] for i in module.inputs], [fails[i] for i in module.inputs], tree)
         for child, factor in zip(module.inputs, local):
-            slope[child] = slope[slot] * factor + 0.0  # never minus zero
-    return slope[: tree.components]
+            derivative[child] = derivative[slot] * factor + 0.0  # never minus zero
+    return derivative[: tree.components]
 
 
-def _local_slopes(module: Module, works: list[Any], fails: list[Any], tree: ModuleTree) -> Any:
+def _local_derivatives(module: Module, works: list[Any], fails: list[Any], tree: ModuleTree) -> Any:
     if module.kind == "not":
         return [-1.0]
     if module.kind != "diagram":
         return products_of_others(works if module.kind == "and" else fails, 1.0)
     columns = _columns(works)
     if not columns:
-        return slopes(module.diagram, works, fails, tree.budget).tolist()
+        return derivatives(module.diagram, works, fails, tree.budget).tolist()
     p, q = (np.array([np.broadcast_to(value, columns) for value in side]).T for side in (works, fails))
-    return np.array([slopes(module.diagram, *column, tree.budget) for column in zip(p, q)]).T
+    return np.array([derivatives(module.diagram, *column, tree.budget) for column in zip(p, q)]).T

@@ -1,16 +1,15 @@
-"""Straight-line programs of Boolean operations, and the machine that runs them into a diagram."""
+"""The table of shared nodes, on which a program runs to build a diagram."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from reliabdd.diagram.layers import Diagram, with_own_cells
+from reliabdd.diagram.programs import TRUE, Program
 from reliabdd.errors import TooLargeError
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 
-FALSE, TRUE = 0, 1
 _BYTES_PER_ROW = 40  # the node, its bucket, its share of the cache, and room to grow and export
 _MOST_ROWS = 2**29
 _COLLECTED_FROM = 2**21
@@ -19,52 +18,7 @@ _STEPS_PER_LINE = 4
 _MOST_EXTRA_LINES = 2**23
 
 
-class Program:
-    """If-then-else instructions over literals.
-
-    A literal is twice a result's number, plus one if negated. Result 0 is false, the next results are the
-    variables from the top level down, and then comes one for each instruction.
-    """
-
-    def __init__(self, levels: int) -> None:
-        self.levels = levels
-        self._results = levels + 1
-        self._blocks: list[np.ndarray] = []
-        self._rows: list[tuple[int, int, int]] = []
-
-    @staticmethod
-    def variable(level: int) -> int:
-        return 2 * (level + 1)
-
-    def choice(self, condition: int, then: int, otherwise: int) -> int:
-        self._rows.append((condition, then, otherwise))
-        self._results += 1
-        return 2 * (self._results - 1)
-
-    def choices(self, condition: Any, then: Any, otherwise: Any) -> np.ndarray:
-        """Many instructions at once, from arrays of literals."""
-        self._flush()
-        block = np.stack(np.broadcast_arrays(condition, then, otherwise), axis=1).astype(np.int32)
-        self._blocks.append(block)
-        self._results += len(block)
-        return 2 * np.arange(self._results - len(block), self._results)
-
-    def composed(self, diagram: Diagram, inputs: Sequence[int]) -> int:
-        """The diagram's function of these literals."""
-        cells = diagram.fold(FALSE, TRUE, lambda i, low, high: self.choices(inputs[i], high, low), np.int64)
-        return int(cells[diagram.root])
-
-    def instructions(self) -> np.ndarray:
-        self._flush()
-        return np.concatenate([np.empty((0, 3), np.int32), *self._blocks])
-
-    def _flush(self) -> None:
-        if self._rows:
-            self._blocks.append(np.array(self._rows, np.int32))
-            self._rows = []
-
-
-class Machine:
+class NodeTable:
     """Runs a program in slices, so that it can be interrupted, or raced against another."""
 
     def __init__(self, program: Program, output: int, budget: int, minimal_sets: bool = False) -> None:
@@ -123,7 +77,7 @@ class Machine:
         return int(self._results[self._output >> 1]) ^ (self._output & 1)
 
     def diagram(self, variables: Sequence[int] | np.ndarray, title: str = "Building the diagram") -> Diagram:
-        """The output, once the program has run. This uses the machine up."""
+        """The output, once the program has run. This uses the table up."""
         root = self.finish(title)
         del self._buckets, self._cache
         cell_of, sizes = np.zeros((root | 1) + 1, np.uint32), np.zeros(self._levels, np.int64)

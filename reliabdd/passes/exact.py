@@ -1,37 +1,13 @@
 """Exact passes through a tree of modules, in any commutative ring: rationals, polynomials, SymPy."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from reliabdd.diagram.layers import Diagram, boxed
-from reliabdd.diagram.numeric import products_of_others
-from reliabdd.diagram.tree import Module, ModuleTree
-
-
-@dataclass(frozen=True)
-class Ring:
-    one: Any
-    before_product: Callable[[Any, Any], None] = lambda factor, others: None
-    """Called before `factor` multiplies each of `others`; raises if the numbers outgrow their budget."""
-
-    @property
-    def zero(self) -> Any:
-        return self.one - self.one
-
-    def product(self, factors: Sequence[Any]) -> Any:
-        """In a balanced tree, which keeps long products of long numbers near linear time."""
-        factors = list(factors) or [self.one]
-        while len(factors) > 1:
-            pairs = zip(factors[::2], factors[1::2])
-            factors = [self.times(a, b) for a, b in pairs] + factors[len(factors) // 2 * 2 :]
-        return factors[0]
-
-    def times(self, a: Any, b: Any) -> Any:
-        self.before_product(a, [b])
-        return a * b
+from reliabdd.modules.tree import Module, ModuleTree
+from reliabdd.numerics.rings import Ring, products_of_others
 
 
 def _mixing_rule(works: Sequence[Any], ring: Ring) -> Callable[[int, np.ndarray, np.ndarray], np.ndarray]:
@@ -67,12 +43,12 @@ def gradient(tree: ModuleTree, works: Sequence[Any], ring: Ring) -> list[Any]:
     slots = list(works)
     for module in tree.modules[:-1]:
         slots.append(module_value(module, [slots[i] for i in module.inputs], ring))
-    slope = [ring.zero] * tree.root + [ring.one]
+    derivative = [ring.zero] * tree.root + [ring.one]
     for slot in range(tree.root, tree.components - 1, -1):
         module = tree.module(slot)
         inputs = [slots[i] for i in module.inputs]
         if module.kind == "diagram":
-            local = _diagram_slopes(module.diagram, inputs, ring)
+            local = _diagram_derivatives(module.diagram, inputs, ring)
         elif module.kind == "not":
             local = [-ring.one]
         else:
@@ -80,11 +56,11 @@ def gradient(tree: ModuleTree, works: Sequence[Any], ring: Ring) -> list[Any]:
             ring.product(factors)  # refuses what is too large; the partial products are smaller
             local = products_of_others(factors, ring.one)
         for child, factor in zip(module.inputs, local):
-            slope[child] = ring.times(slope[slot], factor)
-    return slope[: tree.components]
+            derivative[child] = ring.times(derivative[slot], factor)
+    return derivative[: tree.components]
 
 
-def _diagram_slopes(diagram: Diagram, works: Sequence[Any], ring: Ring) -> list[Any]:
+def _diagram_derivatives(diagram: Diagram, works: Sequence[Any], ring: Ring) -> list[Any]:
     zero = boxed(ring.zero)
     arriving = zero.repeat(diagram.cells)
     arriving[diagram.root] = ring.one
@@ -96,12 +72,12 @@ def _diagram_slopes(diagram: Diagram, works: Sequence[Any], ring: Ring) -> list[
         working = boxed(works[variable]) * weight
         np.add.at(arriving, high, working)
         np.add.at(arriving, low, weight - working)
-    slopes = [ring.zero] * len(works)
+    derivatives = [ring.zero] * len(works)
     mix = _mixing_rule(works, ring)
 
     def mix_and_record(variable: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        slopes[variable] = sum(map(ring.times, reached.pop(variable), high - low), ring.zero)
+        derivatives[variable] = sum(map(ring.times, reached.pop(variable), high - low), ring.zero)
         return mix(variable, low, high)
 
     diagram.fold(ring.zero, ring.one, mix_and_record)
-    return slopes
+    return derivatives

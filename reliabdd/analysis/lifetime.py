@@ -10,18 +10,19 @@ import numpy as np
 from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.arguments import checked_time, is_symbolic
-from reliabdd.diagram import algebraic
-from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.assignment import assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.symbolic import Polynomials
 from reliabdd.model.values import Value
+from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.quadrature import integral_to_infinity
+from reliabdd.numerics.rings import Ring
+from reliabdd.passes import exact
 
 
-class Ageing:
+class SystemLifetime:
     """A coherent system whose components have lifetimes or fixed probabilities."""
 
     def __init__(self, tree: ModuleTree, names: tuple[Name, ...], values: list[Value], purpose: str) -> None:
@@ -76,7 +77,7 @@ class Ageing:
         else:
             try:
                 ring = Polynomials(values.works, values.fails)
-                works = algebraic.probability(self._tree, ring.works, algebraic.Ring(ring.one, ring.before_product))
+                works = exact.probability(self._tree, ring.works, Ring(ring.one, ring.before_product))
                 factors, terms = ring.generators, ring.terms(works)
             except TooLargeError:
                 raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None
@@ -94,12 +95,12 @@ class Ageing:
             return self._in_floats().mttf()
         return sum((Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0))
 
-    def _in_floats(self) -> "Ageing":
+    def _in_floats(self) -> "SystemLifetime":
         values = [
             Value("p", Exponential(float(law.rate))) if isinstance(law, Exponential) else value
             for law, value in zip(self._lifetimes, self._values)
         ]
-        return Ageing(self._tree, self._names, values, self._purpose)
+        return SystemLifetime(self._tree, self._names, values, self._purpose)
 
     def hazard(self, t: Any) -> Any:
         if t is None:
@@ -117,8 +118,12 @@ class Ageing:
             raise ModelError(f"the hazard is undefined at t={times[works < 1e-300].min():g}, where R(t) is 0 in floats")
         with np.errstate(all="ignore"):
             density = {id(law): law.density(times) for law in self._distinct}
-            slopes = gradient(self._tree, assign_values(self._values, self._names, times))
-            parts = [slope * density[id(law)] for slope, law in zip(slopes, self._lifetimes) if law is not None]
+            derivatives = gradient(self._tree, assign_values(self._values, self._names, times))
+            parts = [
+                derivative * density[id(law)]
+                for derivative, law in zip(derivatives, self._lifetimes)
+                if law is not None
+            ]
         hazard = np.sum([np.zeros(len(times)), *parts], axis=0) / works
         if (at_start := np.isnan(hazard) & (times == 0)).any():
             hazard[at_start] = self._initial_hazard()

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from reliabdd.diagram.floats import run_lanes
+from reliabdd.diagram.arithmetic.floats import run_lanes
 from reliabdd.diagram.layers import WORKS
-from reliabdd.diagram.tree import ModuleTree
 from reliabdd.errors import TooLargeError
+from reliabdd.modules.tree import ModuleTree
 from reliabdd.runtime.progress import Progress
 
 _PRIME_CEILING = 2**27 - 2**20
@@ -25,7 +25,7 @@ def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes
 
     `type_of` has the type of each component below `top`, and `sizes` the number of components of each type.
     """
-    from reliabdd.diagram.lane_kernels import interpolate
+    from reliabdd.diagram.arithmetic.lane_kernels import interpolate
 
     shape = tuple(size + 1 for size in sizes)
     points = math.prod(shape)
@@ -81,7 +81,7 @@ def _centred(numbers: np.ndarray, prime: int) -> np.ndarray:
 
 
 def _residues(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
-    from reliabdd.diagram import lane_kernels
+    from reliabdd.diagram.arithmetic import lane_kernels
 
     for slot in slots:
         module = tree.module(slot)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reliabdd.diagram.floats import require_room
-from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.machine import FALSE, TRUE, Machine, Program
+from reliabdd.diagram.layers import Diagram, require_room
+from reliabdd.diagram.node_table import NodeTable
+from reliabdd.diagram.programs import FALSE, TRUE, Program
 
 
 def _variable_literals(diagram: Diagram) -> dict[int, int]:
@@ -19,8 +19,8 @@ def minimal_sets(diagram: Diagram, cuts: bool, budget: int) -> Diagram:
         cells = diagram.fold(TRUE, FALSE, lambda i, low, high: program.choices(literal[i], low, high), np.int64)
     else:
         cells = diagram.fold(FALSE, TRUE, lambda i, low, high: program.choices(literal[i], high, low), np.int64)
-    machine = Machine(program, int(cells[diagram.root]), budget, minimal_sets=True)
-    return machine.diagram(diagram.variables, "Finding minimal sets")
+    table = NodeTable(program, int(cells[diagram.root]), budget, minimal_sets=True)
+    return table.diagram(diagram.variables, "Finding minimal sets")
 
 
 def completing(family: Diagram, member: int, budget: int) -> Diagram:
@@ -28,7 +28,7 @@ def completing(family: Diagram, member: int, budget: int) -> Diagram:
     program, literal = Program(len(family.variables)), _variable_literals(family)
     levels = family.variables.tolist()
     if member not in literal:
-        return Machine(program, FALSE, budget).diagram(family.variables)
+        return NodeTable(program, FALSE, budget).diagram(family.variables)
     below = set(levels[levels.index(member) + 1 :])
     # Each cell is the union of its sets' upward closures. Above the member, sets that skip it are void.
     cells = np.zeros(family.cells, np.int64)
@@ -47,7 +47,7 @@ def completing(family: Diagram, member: int, budget: int) -> Diagram:
             without, within = closure(low, variable not in below), closure(high, variable not in below)
             cells[own] = program.choices(literal[variable], program.choices(without, TRUE, within), without)
     output = int(closure(np.array([family.root]), above=True)[0])
-    return Machine(program, output, budget).diagram(family.variables, "Joining cut sets")
+    return NodeTable(program, output, budget).diagram(family.variables, "Joining cut sets")
 
 
 def is_monotone(diagram: Diagram, budget: int) -> bool:
@@ -64,4 +64,4 @@ def is_monotone(diagram: Diagram, budget: int) -> bool:
     while len(pending) > 1:
         half = len(pending) // 2
         pending = np.concatenate([program.choices(pending[:half], TRUE, pending[-half:]), pending[half:-half]])
-    return Machine(program, int(pending[0]), budget).finish("Checking coherence") == FALSE
+    return NodeTable(program, int(pending[0]), budget).finish("Checking coherence") == FALSE

@@ -39,18 +39,18 @@ def descend(
     for layer in range(len(bases)):
         q, p = weights[layer, 0], weights[layer, 1]
         cell = np.uint64(bases[layer])
-        slope = 0.0
+        derivative = 0.0
         for node in range(np.uint64(starts[layer]), np.uint64(starts[layer + 1])):
             weight = cells[cell]
             cells[cell] = 0.0
             if meets:
-                slope += weight * stored[node]
+                derivative += weight * stored[node]
             else:
                 stored[node] = weight
             cells[children[node, 0]] += q * weight
             cells[children[node, 1]] += p * weight
             cell += np.uint64(1)
-        found[layer] = slope
+        found[layer] = derivative
 
 
 @kernel
@@ -64,7 +64,7 @@ def ascend(
         unlikely = np.uint64(1) - likely
         rare = weights[layer, unlikely]
         cell = np.uint64(bases[layer])
-        slope = 0.0
+        derivative = 0.0
         for node in range(np.uint64(starts[layer]), np.uint64(starts[layer + 1])):
             usual, other = children[node, likely], children[node, unlikely]
             start, start_error = cells[usual, 0], cells[usual, 1]
@@ -75,15 +75,15 @@ def ascend(
             error += fused(rare, step_error, start_error) + fused(rare, step, -change)
             cells[cell, 0], cells[cell, 1] = value, error
             if meets:
-                slope += stored[node] * (step + step_error)
+                derivative += stored[node] * (step + step_error)
             else:
                 stored[node] = step + step_error
             cell += np.uint64(1)
-        found[layer] = slope
+        found[layer] = derivative
 
 
 @kernel
-def long_slopes(
+def long_derivatives(
     children: Array, starts: Array, bases: Array, weights: Array, cells: Array, reached: Array, found: Array
 ) -> None:
     """Like `ascend` when it meets, with R in fixed point: `cells[c, k]` counts units of 2^(-28 k)."""
@@ -98,7 +98,7 @@ def long_slopes(
         rest = (rest - first) * 2.0**LIMB_BITS
         second = math.floor(rest)
         third = math.floor((rest - second) * 2.0**LIMB_BITS)
-        slope = 0.0
+        derivative = 0.0
         for node in range(starts[layer], starts[layer + 1]):
             usual, other = children[node, likely], children[node, 1 - likely]
             cell = np.uint64(bases[layer] + node - starts[layer])
@@ -107,7 +107,7 @@ def long_slopes(
                 difference[k] = cells[other, k] - cells[usual, k]
                 total += difference[k] * unit
                 unit *= 2.0**-LIMB_BITS
-            slope += reached[node] * total
+            derivative += reached[node] * total
             carry = 0
             for k in range(limbs - 1, -1, -1):
                 carry += cells[usual, k]
@@ -119,4 +119,4 @@ def long_slopes(
                     carry += third * difference[np.uint64(k - offset - 2)]
                 cells[cell, np.uint64(k)] = carry & _LIMB_MASK if k else carry
                 carry >>= LIMB_BITS
-        found[layer] = slope
+        found[layer] = derivative

@@ -1,0 +1,1 @@
+"""A compiled system: a tree of independent modules, the protocol that they follow, and the plain kinds of module."""

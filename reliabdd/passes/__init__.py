@@ -1,0 +1,1 @@
+"""Walks through the tree of modules, one for each arithmetic. Values go up, and derivatives come down."""
