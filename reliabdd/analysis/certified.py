@@ -5,8 +5,9 @@ import warnings
 from dataclasses import dataclass, replace
 
 from reliabdd.model.assignment import Assignment
-from reliabdd.modules.tree import Module, ModuleTree
-from reliabdd.passes.floats import module_value
+from reliabdd.modules.protocol import Module
+from reliabdd.modules.tree import ModuleTree
+from reliabdd.passes.floats import consistent
 from reliabdd.results.bounds import Bounds, rounded_outwards, stacked
 
 Pair = tuple[float, float]
@@ -29,20 +30,20 @@ class _Round:
     def bounds(self, values: Assignment) -> Bounds:
         worst = list(zip(values.works, values.fails))
         best = list(worst)
-        for module in self.tree.modules:
-            low, high = self._module(module, [worst[i] for i in module.inputs], [best[i] for i in module.inputs])
+        for module, inputs in self.tree.branches:
+            low, high = self._module(module, [worst[i] for i in inputs], [best[i] for i in inputs])
             worst.append(low)
             best.append(high)
-            self.rounding += 2.0**-51 * (len(module.inputs) + 4)
+            self.rounding += 2.0**-51 * (len(inputs) + 4)
         return Bounds(*rounded_outwards(worst[-1], best[-1], self.rounding), "diagram")
 
     def _module(self, module: Module, worst: list[Pair], best: list[Pair]) -> tuple[Pair, Pair]:
         low, high = self._enclosed(module, worst)
         if worst == best:
             return low, high
-        if module.kind == "not":
+        if module.trend < 0:
             return self._enclosed(module, best)[0], high
-        if self.tree.monotone or module.kind != "diagram":
+        if self.tree.monotone or module.trend > 0:
             return low, self._enclosed(module, best)[1]
         # The direction is unknown, but no derivative exceeds 1.
         slack = sum(b[0] - w[0] if w[0] < w[1] else w[1] - b[1] for w, b in zip(worst, best)) + self.rounding
@@ -50,14 +51,13 @@ class _Round:
 
     def _enclosed(self, module: Module, inputs: list[Pair]) -> tuple[Pair, Pair]:
         works, fails = ([min(1.0, max(0.0, pair[side])) for pair in inputs] for side in (0, 1))
-        swept = module.source.sweep(works, fails, self.threshold) if module.source else None
-        if swept is None:
-            value = module_value(module, works, fails, self.tree)
-            return value, value
+        swept = module.enclosure(works, fails, self.threshold)
         self.work += swept.work
         self.rounding += swept.rounding
         self.limited |= swept.limited
         self.exact &= swept.dropped == 0
+        if not swept.dropped:
+            return (consistent(swept.works, swept.fails),) * 2
         return (swept.works, swept.fails + swept.dropped), (swept.works + swept.dropped, swept.fails)
 
 

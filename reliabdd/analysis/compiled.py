@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from reliabdd.compile.assemble import compile_system
-from reliabdd.diagram.minimal_sets import is_monotone
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
@@ -53,6 +52,5 @@ class Compiled:
             derivatives = floats.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
             if min(derivatives) < -1e-12:
                 return None, repr(self._description.inventory.names[int(np.argmin(derivatives))])
-        modules = self.single.modules
-        monotone = all(m.kind != "not" and (not m.source or is_monotone(m.diagram, self.tree.budget)) for m in modules)
+        monotone = all(module.is_monotone() for module, _ in self.single.branches)
         return self.single if monotone else None, "a component"

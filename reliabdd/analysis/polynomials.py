@@ -13,7 +13,6 @@ from reliabdd.model.names import name_list, some
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring
 from reliabdd.passes.counting import working_counts
-from reliabdd.passes.exact import module_value
 
 _DIRECT_NODES = 2_000
 _MOST_BITS = 10**9
@@ -57,14 +56,14 @@ def reliability_polynomial(tree: ModuleTree) -> Any:
 
     ring = integer_polynomials()
     slots = [fmpz_poly([0, 1])] * tree.components
-    for slot, module in enumerate(tree.modules, tree.components):
-        if module.source and module.diagram.size > _DIRECT_NODES:
+    for slot, (module, inputs) in enumerate(tree.branches, tree.components):
+        if module.nodes_visited() > _DIRECT_NODES:
             below = {child: 0 for child in tree.below(slot) if child < tree.components}
             counts = working_counts(tree, slot, below, [len(below)]).tolist()
             slots.append(fmpz_poly(_shifted_reversal(counts, len(below), -1)))
         else:
-            slots.append(module_value(module, [slots[child] for child in module.inputs], ring))
-        for child in module.inputs:
+            slots.append(module.exact_probability([slots[child] for child in inputs], ring))
+        for child in inputs:
             slots[child] = None
     return slots[-1]
 

@@ -41,7 +41,7 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
         from flint import fmpq
 
         words = sum(p.denominator.bit_length() for p in values.works) // 64
-        nodes = sum(module.diagram.size for module in tree.modules if module.source)
+        nodes = sum(module.nodes_visited() for module, _ in tree.branches)
         # Every derivative is about as long as the value itself.
         answers = tree.components if pass_ is exact.gradient else 1
         if nodes * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
@@ -62,9 +62,8 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
 
 def _nesting(tree: ModuleTree) -> int:
     depth = [0] * tree.components
-    for module in tree.modules:
-        own = module.diagram.size if module.source else 1
-        depth.append(own + max((depth[child] for child in module.inputs), default=0))
+    for module, inputs in tree.branches:
+        depth.append(max(1, module.nodes_visited()) + max((depth[child] for child in inputs), default=0))
     return depth[-1]
 
 

@@ -1,7 +1,6 @@
 """Distributions on the components' probabilities, propagated to the system by sampling."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from reliabdd.laws.law import is_distribution
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.names import Name
 from reliabdd.model.values import Side, Value, checked_value
-from reliabdd.modules.tree import ModuleTree, Ready
+from reliabdd.modules.tree import ModuleTree
 from reliabdd.passes import floats
 from reliabdd.results.uncertainty import Spread, Uncertainty
 from reliabdd.runtime.tasks import run_tasks
@@ -31,7 +30,7 @@ def propagate(
     uncertain = {i: (names[i], *value) for i, value in enumerate(values) if is_distribution(value.amount)}
     rest = [Value("p", 1.0) if i in uncertain else value for i, value in enumerate(values)]
     fixed = assign_values(rest, names, t).single("uncertainty").floats()
-    built = replace(tree, modules=[m._replace(source=Ready(m.diagram)) if m.source else m for m in tree.modules])
+    built = tree.prepared()
     size = max(64, _BATCH_NUMBERS // max(64, len(values)))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))

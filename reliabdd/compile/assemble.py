@@ -1,17 +1,21 @@
 """From a description to its tree of modules."""
 
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from reliabdd.compile.circuit import Circuit, Gate
-from reliabdd.compile.formula.module import Formula, FormulaSource
+from reliabdd.compile.formula.module import Formula, FormulaModule
 from reliabdd.compile.independence import find_modules
-from reliabdd.compile.network.frontier.module import CoreSource
+from reliabdd.compile.network.engines import core_module, core_module_in_order
 from reliabdd.compile.network.reductions import Core, network_literal
 from reliabdd.diagram.programs import FALSE, TRUE
 from reliabdd.diagram.threshold import threshold_diagram
 from reliabdd.model.description import Description
 from reliabdd.model.structure import Node, bottom_up
-from reliabdd.modules.tree import Module, ModuleTree, Ready, Source
+from reliabdd.modules.diagrams import GivenDiagram
+from reliabdd.modules.gates import Negation, Parallel, Series
+from reliabdd.modules.protocol import Module
+from reliabdd.modules.tree import Branch, ModuleTree
 from reliabdd.runtime.memory import collector_paused, effective_budget
 
 
@@ -24,7 +28,7 @@ def compile_system(description: Description, modular: bool = True) -> ModuleTree
     root = _lowered(circuit, description, reduce=ranks is None)
     budget = effective_budget(description.memory)
     if root <= TRUE:
-        return ModuleTree(circuit.components, [Module("and" if root else "or", ())], True, budget)
+        return ModuleTree(circuit.components, [Branch(Series(0) if root else Parallel(0), ())], True, budget)
     modules = find_modules(circuit, root) if modular and ranks is None else None
     heuristic = order if isinstance(order, str) else "auto"
     return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, budget).tree(root)
@@ -54,6 +58,8 @@ def _lowered(circuit: Circuit, description: Description, reduce: bool) -> int:
                 literal[node] = circuit.choice(*inputs)
             case "network":
                 literal[node] = network_literal(circuit, node.detail, inputs, reduce)
+            case unknown:
+                assert_never(unknown)
     return literal[description.root]
 
 
@@ -66,9 +72,10 @@ class _Assembly:
     heuristic: str
     ranks: dict[int, int] | None
     try_dd: bool
+    """Lists of paths and cuts start on the `dd` package."""
     budget: int
     monotone: bool = True
-    sources: dict[Core | tuple[int, int], Source] = field(default_factory=dict)
+    by_shape: dict[Core | tuple[int, int], Module] = field(default_factory=dict)
     """Modules of the same shape share one diagram."""
 
     def tree(self, root: int) -> ModuleTree:
@@ -77,50 +84,49 @@ class _Assembly:
         while stack:
             literal = stack.pop()
             if literal & 1 or literal >> 1 > components:
-                planned.append((literal, self._module(literal)))
+                planned.append((literal, self._branch(literal)))
                 stack += planned[-1][1].inputs
-        planned = planned[::-1] or [(-1, Module("and", (root,)))]
+        planned = planned[::-1] or [(-1, Branch(Series(1), (root,)))]
         slot = {literal: components + i for i, (literal, _) in enumerate(planned)}
-        modules = [
-            Module(kind, tuple([slot.get(literal, literal // 2 - 1) for literal in inputs]), source)
-            for _, (kind, inputs, source) in planned
+        branches = [
+            Branch(module, tuple([slot.get(literal, literal // 2 - 1) for literal in inputs]))
+            for _, (module, inputs) in planned
         ]
-        return ModuleTree(components, modules, self.monotone, self.budget)
+        return ModuleTree(components, branches, self.monotone, self.budget)
 
     def _is_leaf(self, node: int) -> bool:
         return node <= self.circuit.components or (self.modules is not None and node in self.modules)
 
-    def _module(self, literal: int) -> Module:
+    def _branch(self, literal: int) -> Branch:
         """The module for a literal, with literals for its inputs."""
         gate, negated = self.circuit.gates.get(literal >> 1), literal & 1
         if gate is None or (gate.kind == "core" and negated and self.modules is not None):
             self.monotone = False
-            return Module("not", (literal ^ 1,))
+            return Branch(Negation(1), (literal ^ 1,))
         nodes = {child >> 1 for child in gate.inputs}
         if len(nodes) == len(gate.inputs) and all(map(self._is_leaf, nodes)):
             inputs = tuple([child ^ negated for child in gate.inputs])
-            if gate.kind == "core" and not negated and (source := self._core_source(gate)):
-                return Module("diagram", inputs, source)
+            if gate.kind == "core" and not negated and (module := self._core_module(gate)):
+                return Branch(module, inputs)
             if gate.kind == "and" and self.modules is not None:
-                return Module("or" if negated else "and", inputs)
+                return Branch((Parallel if negated else Series)(len(inputs)), inputs)
             if gate.kind == "at_least" and self.modules is not None:
                 shape = len(inputs) - gate.detail + 1 if negated else gate.detail, len(inputs)
-                if shape not in self.sources:
-                    self.sources[shape] = Ready(threshold_diagram(*shape, self.budget))
-                return Module("diagram", inputs, self.sources[shape])
-        return self._formula_module(literal)
+                if shape not in self.by_shape:
+                    self.by_shape[shape] = GivenDiagram(threshold_diagram(*shape, self.budget), self.budget)
+                return Branch(self.by_shape[shape], inputs)
+        return self._formula_branch(literal)
 
-    def _core_source(self, gate: Gate) -> Source | None:
+    def _core_module(self, gate: Gate) -> Module | None:
         if self.modules is None and any(child & 1 for child in gate.inputs):
             return None
-        if self.ranks is None:
-            return self.sources.setdefault(gate.detail, CoreSource(gate.detail, self.heuristic, self.budget))
-        ranks = [self.ranks[child >> 1] for child in gate.inputs]
-        source = CoreSource(gate.detail, ranks, self.budget)
-        followed = [ranks[variable] for variable in source.plan.variables]
-        return source if followed == sorted(followed) else None
+        if self.ranks is not None:
+            return core_module_in_order(gate.detail, [self.ranks[child >> 1] for child in gate.inputs], self.budget)
+        if gate.detail not in self.by_shape:
+            self.by_shape[gate.detail] = core_module(gate.detail, self.heuristic, self.budget)
+        return self.by_shape[gate.detail]
 
-    def _formula_module(self, root: int) -> Module:
+    def _formula_branch(self, root: int) -> Branch:
         gates = self.circuit.gates
         leaves: dict[int, int] = {}
         inner, signs = [], {root >> 1: root & 1}
@@ -149,5 +155,5 @@ class _Assembly:
         ]
         formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1)
         ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
-        source = FormulaSource(formula, self.heuristic, ranks, self.try_dd, self.budget)
-        return Module("diagram", tuple(2 * node + sign for node, sign in leaves.items()), source)
+        module = FormulaModule(formula, self.heuristic, ranks, self.try_dd, self.budget)
+        return Branch(module, tuple(2 * node + sign for node, sign in leaves.items()))

@@ -18,15 +18,10 @@ def function_of(tree: ModuleTree, names: Sequence[str], manager: Any) -> Any:
     manager = new_manager() if manager is None else manager
     manager.declare(*(names[i] for i in tree.order()))
     slots = [manager.var(name) for name in names]
-    for module in tree.modules:
-        inputs = [slots[i] for i in module.inputs]
-        if module.kind == "diagram":
-            require_room(module.diagram, 400 * module.diagram.size, tree.budget, "copying to dd")
-            slots.append(_diagram_function(module.diagram, inputs, manager))
-        elif inputs:
-            slots.append(~inputs[0] if module.kind == "not" else inputs[0])
-        else:
-            slots.append(manager.true if module.kind == "and" else manager.false)
+    for module, inputs in tree.branches:
+        diagram = module.diagram()
+        require_room(diagram, 400 * diagram.size, tree.budget, "copying to dd")
+        slots.append(_diagram_function(diagram, [slots[i] for i in inputs], manager))
     return slots[-1]
 
 

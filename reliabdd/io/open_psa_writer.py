@@ -7,8 +7,6 @@ from itertools import count
 from typing import Any
 from xml.sax.saxutils import escape
 
-import numpy as np
-
 from reliabdd.compile.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
@@ -116,7 +114,11 @@ class _Writer:
                 return self._joined("or", [working, self.gate(self._joined("and", [inputs[0], inputs[2]]))])
             case "network":
                 return self._network(node, inputs)
-        k = len(inputs) - node.detail + 1
+            case "at_least":
+                return self._at_least(len(inputs) - node.detail + 1, inputs)
+        raise AssertionError(f"a node of the kind {node.kind!r} has no formula")
+
+    def _at_least(self, k: int, inputs: list[str]) -> str:
         if k in (1, len(inputs)):
             return self._joined("or" if k == 1 else "and", inputs)
         if not 1 < k < len(inputs):  # a constant that still mentions its events
@@ -131,32 +133,23 @@ class _Writer:
             raise TooLargeError(
                 f"as a fault tree this network would have over {_MOST_DIAGRAM_NODES:,} gates: save as .json"
             )
-        slots = list(inputs)
-        for module in tree.modules:
-            parts = [slots[i] for i in module.inputs]
-            if module.source:
-                slots.append(self._diagram(module.diagram, parts))
-            else:
-                slots.append(self.gate(self._joined("or" if module.kind == "and" else "and", parts)))
+        slots = list(elements.inputs)
+        for module, feeding in tree.branches:
+            slots.append(module.structure([slots[i] for i in feeding]))
+        failure = dict(zip(elements.inputs, inputs))
+        for part in bottom_up(slots[-1]):
+            if part.kind == "choice":
+                element, high, low = part.inputs
+                down = failure[element] if low is FAILS else self._joined("and", [failure[element], failure[low]])
+                failure[part] = self.gate(down if high is WORKS else f"<or>{down}{failure[high]}</or>")
+            elif part.kind not in ("component", "constant"):
+                failure[part] = self.gate(self.formula(part, [failure[child] for child in part.inputs]))
         idle = [inputs[i] for i in sorted(set(range(len(inputs))) - set(tree.below(tree.root)))]
         # Elements that cannot matter stay components, under a gate that never occurs.
         return self._joined(
             "or",
-            [slots[-1], *([self.gate(self._joined("and", [self._house(False), *idle]))] if idle else [])],
+            [failure[slots[-1]], *([self.gate(self._joined("and", [self._house(False), *idle]))] if idle else [])],
         )
-
-    def _diagram(self, diagram: Any, inputs: list[str]) -> str:
-        known: dict[tuple[int, Any, Any], str] = {}
-
-        def one(variable: int, low: Any, high: Any) -> Any:
-            if low == high:
-                return low
-            if (variable, low, high) not in known:
-                down = inputs[variable] if low is FAILS else self._joined("and", [inputs[variable], low])
-                known[variable, low, high] = self.gate(down if high is WORKS else f"<or>{down}{high}</or>")
-            return known[variable, low, high]
-
-        return str(diagram.fold(FAILS, WORKS, np.frompyfunc(one, 3, 1))[diagram.root])
 
     def expression(self, name: Name, value: Value | None) -> str:
         if value is None:

@@ -37,7 +37,9 @@ def _gate(node: Node, inputs: list[int], every: int) -> int:
             return inputs[0] & inputs[1] | (every ^ inputs[0]) & inputs[2]
         case "at_least":
             return _at_least(node.detail, inputs, every)
-    return _connected(node.detail, inputs, every)
+        case "network":
+            return _connected(node.detail, inputs, every)
+    raise AssertionError(f"a node of the kind {node.kind!r} is no gate")
 
 
 def _at_least(k: int, inputs: list[int], every: int) -> int:

@@ -1,84 +1,45 @@
 """A compiled system: a tree of independent modules."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from reliabdd.diagram.layers import Diagram
-
-
-class Enclosure(NamedTuple):
-    """The probability known to work, known to fail, and dropped unexamined."""
-
-    works: float
-    fails: float
-    dropped: float = 0.0
-    rounding: float = 0.0
-    """A bound on the relative rounding error of each of the three."""
-    limited: bool = False
-    """Whether the memory budget, and not the threshold, decided what was dropped."""
-    work: int = 0
-    """The states visited, weighted by their length."""
+from reliabdd.modules.protocol import Module
 
 
-class Source:
-    """Where a module's diagram comes from. It is built on first need."""
+class Branch(NamedTuple):
+    """A module, and the slots that feed its inputs."""
 
-    _built: Diagram | None = None
-
-    def diagram(self) -> Diagram:
-        if self._built is None:
-            self._built = self.build()
-        return self._built
-
-    def build(self) -> Diagram:
-        raise NotImplementedError
-
-    def diagram_worth_keeping(self) -> Diagram | None:
-        """The diagram, or None if one value is better had from `sweep`."""
-        return self.diagram()
-
-    def sweep(self, works: list[float], fails: list[float], threshold: float | None = None) -> Enclosure | None:
-        """One value without a diagram, dropping states lighter than `threshold`; None if unable."""
-        return None
-
-
-class Ready(Source):
-    def __init__(self, diagram: Diagram) -> None:
-        self._built = diagram
-
-
-class Module(NamedTuple):
-    """A function of independent inputs. An `and` without inputs always works; such an `or` never does."""
-
-    kind: Literal["and", "or", "not", "diagram"]
+    module: Module
     inputs: tuple[int, ...]
-    source: Source | None = None
-
-    @property
-    def diagram(self) -> Diagram:
-        assert self.source is not None
-        return self.source.diagram()
 
 
 @dataclass(frozen=True, eq=False)
 class ModuleTree:
-    """Slots are numbered: first the components, then the modules, inputs before users, the root last."""
+    """Slots are numbered: first the components, then the branches, inputs before users, the root last."""
 
     components: int
-    modules: list[Module]
+    branches: list[Branch]
     monotone: bool
     """True if coherence is plain from the form: no component is negated."""
     budget: int
 
     @property
     def root(self) -> int:
-        return self.components + len(self.modules) - 1
+        return self.components + len(self.branches) - 1
 
-    def module(self, slot: int) -> Module:
-        return self.modules[slot - self.components]
+    def branch(self, slot: int) -> Branch:
+        return self.branches[slot - self.components]
+
+    def downwards(self) -> Iterator[tuple[int, Branch]]:
+        """Each slot with its branch, users before their inputs."""
+        return zip(range(self.root, -1, -1), reversed(self.branches))
 
     def size(self) -> int:
-        return sum(module.diagram.size if module.source else len(module.inputs) for module in self.modules)
+        return sum(module.size() for module, _ in self.branches)
+
+    def prepared(self) -> "ModuleTree":
+        return replace(self, branches=[Branch(module.prepared(), inputs) for module, inputs in self.branches])
 
     def below(self, slot: int) -> list[int]:
         """This slot and those that it depends on, each before its inputs, in the order of the variables."""
@@ -86,9 +47,8 @@ class ModuleTree:
         while stack:
             listed.append(stack.pop())
             if listed[-1] >= self.components:
-                module = self.module(listed[-1])
-                order = module.diagram.variables.tolist() if module.source else range(len(module.inputs))
-                stack.extend(module.inputs[variable] for variable in reversed(order))
+                module, inputs = self.branch(listed[-1])
+                stack.extend(inputs[variable] for variable in reversed(module.input_order()))
         return listed
 
     def order(self) -> list[int]:

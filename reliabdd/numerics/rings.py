@@ -25,6 +25,10 @@ class Ring:
             factors = [self.times(a, b) for a, b in pairs] + factors[len(factors) // 2 * 2 :]
         return factors[0]
 
+    def products_of_others(self, factors: Sequence[Any]) -> list[Any]:
+        self.product(factors)  # refuses what is too large; the partial products are smaller
+        return products_of_others(factors, self.one)
+
     def times(self, a: Any, b: Any) -> Any:
         self.before_product(a, [b])
         return a * b

@@ -9,8 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from reliabdd.diagram.arithmetic.floats import run_lanes
-from reliabdd.diagram.layers import WORKS
+from reliabdd.diagram.arithmetic.residues import centred
 from reliabdd.errors import TooLargeError
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.runtime.progress import Progress
@@ -30,7 +29,7 @@ def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes
     shape = tuple(size + 1 for size in sizes)
     points = math.prod(shape)
     slots = sorted(slot for slot in tree.below(top) if slot >= tree.components)
-    nodes = sum(tree.module(slot).diagram.size for slot in slots if tree.module(slot).source)
+    nodes = sum(tree.branch(slot).module.nodes_visited() for slot in slots)
     steps = (sum(sizes) // 26 + 1) * points * (nodes + 20 * (len(type_of) + sum(sizes)))
     if steps > _MOST_STEPS or 100 * points > tree.budget:
         raise TooLargeError(
@@ -55,8 +54,8 @@ def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes
             table = residues.reshape(shape)
             for axis, size in enumerate(sizes):
                 scale = np.array([pow(1 + x, size, prime) for x in range(size + 1)])
-                rows = np.ascontiguousarray(_centred(table.swapaxes(axis, -1) * scale, prime), float)
-                interpolate(rows.reshape(-1, size + 1), prime, _centred(inverses, prime).astype(float))
+                rows = np.ascontiguousarray(centred(table.swapaxes(axis, -1) * scale, prime), float)
+                interpolate(rows.reshape(-1, size + 1), prime, centred(inverses, prime).astype(float))
                 table = rows.astype(np.int64).swapaxes(axis, -1)
             counts += modulus * ((table.astype(object) - counts) * pow(modulus, -1, prime) % prime)
             modulus *= prime
@@ -76,24 +75,8 @@ def _primes_beyond(bound: int) -> list[int]:
     return primes
 
 
-def _centred(numbers: np.ndarray, prime: int) -> np.ndarray:
-    return (numbers + prime // 2) % prime - prime // 2
-
-
 def _residues(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
-    from reliabdd.diagram.arithmetic import lane_kernels
-
     for slot in slots:
-        module = tree.module(slot)
-        inputs = [works.pop(child) for child in module.inputs]
-        if module.kind == "diagram":
-            weights = np.empty((len(module.diagram.variables), 3, len(inputs[0])))
-            weights[:, 0] = _centred(np.array(inputs)[module.diagram.variables], prime)
-            weights[:, 1], weights[:, 2] = prime, 1 / prime
-            value = run_lanes(module.diagram, lane_kernels.residues, weights, WORKS, tree.budget).astype(np.int64)
-        else:
-            value = np.ones(1, np.int64)
-            for p in inputs:
-                value = value * (1 - p if module.kind == "or" else p) % prime
-        works[slot] = (1 - value if module.kind in ("or", "not") else value) % prime
+        module, inputs = tree.branch(slot)
+        works[slot] = module.residues([works.pop(child) for child in inputs], prime)
     return works[slots[-1]]

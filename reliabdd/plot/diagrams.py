@@ -17,17 +17,15 @@ def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
     """(component, low, high) of each node of the reduced diagram, bottom up, and the root's number."""
     advice = "see System.size, or draw a part"
     require_small(max(len(system.components), system.size // 20), _MOST_NODES, "nodes", advice)
-    [*_, module] = system._compiled.single.modules
-    if module.source is None:
-        constant = WORKS if module.kind == "and" else FAILS
-        return [(slot, 1 - constant, constant) for slot in module.inputs], FIRST_NODE if module.inputs else constant
-    require_small(module.diagram.size // 50, _MOST_NODES, "nodes", advice)
+    module, inputs = system._compiled.single.branches[-1]
+    whole = module.diagram()
+    require_small(whole.size // 50, _MOST_NODES, "nodes", advice)
     number: dict[tuple[int, int, int], int] = {}
 
     def shared(variable: int, low: int, high: int) -> int:
-        return low if low == high else number.setdefault((module.inputs[variable], low, high), FIRST_NODE + len(number))
+        return low if low == high else number.setdefault((inputs[variable], low, high), FIRST_NODE + len(number))
 
-    root = module.diagram.fold(FAILS, WORKS, np.frompyfunc(shared, 3, 1))[module.diagram.root]
+    root = whole.fold(FAILS, WORKS, np.frompyfunc(shared, 3, 1))[whole.root]
     require_small(len(number), _MOST_NODES, "nodes", advice)
     return list(number), root
 

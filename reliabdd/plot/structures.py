@@ -142,8 +142,8 @@ def _block(node: Node) -> _Block:
         return _box(_caption(node))
     if node.kind in ("and", "network"):
         return _in_a_row(parts) if node.kind == "and" else _bridged(*parts)
-    marks = {"or": "", "not": "not", "xor": "odd", "choice": "if"}
-    return _stacked(parts, marks.get(node.kind, f"{node.detail}/{len(parts)}"))
+    marks = {"or": "", "not": "not", "xor": "odd", "choice": "if", "at_least": f"{node.detail}/{len(parts)}"}
+    return _stacked(parts, marks[node.kind])
 
 
 def blocks(system: System, *, ax: Axes | None = None) -> Axes:

@@ -7,14 +7,11 @@ from typing import Any
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
 from reliabdd.diagram.layers import Diagram
-from reliabdd.diagram.minimal_sets import completing
 from reliabdd.model.assignment import Assignment
-from reliabdd.modules.tree import Module, ModuleTree, Ready
-from reliabdd.numerics.rings import products_of_others
+from reliabdd.modules.diagrams import GivenDiagram
+from reliabdd.modules.protocol import Module
+from reliabdd.modules.tree import Branch, ModuleTree
 from reliabdd.passes.families import FamilyTree
-from reliabdd.runtime.tasks import core_count, run_on_threads
-
-_THREADED_NODES = 1000
 
 
 def fussell_vesely(basis: Basis) -> Column:
@@ -28,31 +25,19 @@ def _cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
     works, fails = list(values.works), list(values.fails)
 
     def alone(module: Module, ones: list[Any], zeros: list[Any]) -> tuple[Any, Any]:
-        inputs = [ones[i] for i in module.inputs], [zeros[i] for i in module.inputs]
-        own = module._replace(inputs=tuple(range(len(module.inputs))))
-        return probability(
-            ModuleTree(len(own.inputs), [own], True, tree.budget),
-            replace(values, works=inputs[0], fails=inputs[1]),
-        )
+        own = ModuleTree(len(ones), [Branch(module, tuple(range(len(ones))))], True, tree.budget)
+        return probability(own, replace(values, works=ones, fails=zeros))
 
-    for module in tree.modules[:-1]:
-        pair = alone(module, works, fails)
-        works.append(pair[0])
-        fails.append(pair[1])
+    def chance_of(failed: list[Any], working: list[Any], diagram: Diagram) -> Any:
+        return alone(GivenDiagram(diagram, tree.budget), failed, working)[0]
+
+    for module, inputs in tree.branches[:-1]:
+        r, q = alone(module, [works[i] for i in inputs], [fails[i] for i in inputs])
+        works.append(r)
+        fails.append(q)
     rest_failed: list[Any] = [0] * tree.root + [1]
-
-    def others_failed(family: Diagram, inputs: tuple[int, ...], member: int) -> Any:
-        diagram = completing(family, member, tree.budget // threads)
-        return alone(Module("diagram", inputs, Ready(diagram)), fails, works)[0]
-
-    for slot, form in reversed(cuts.forms.items()):
-        inputs = tree.module(slot).inputs
-        if isinstance(form, str):
-            others = products_of_others([fails[i] for i in inputs], 1) if form == "product" else [1] * len(inputs)
-        else:
-            threads = min(2, core_count()) if form.size > _THREADED_NODES else 1
-            task = partial(others_failed, form, inputs)
-            others = run_on_threads(task, range(len(inputs)), threads, "Fussell-Vesely")
-        for child, factor in zip(inputs, others):
+    for (slot, (_, inputs)), family in zip(tree.downwards(), reversed(cuts.families)):
+        failed, working = [fails[i] for i in inputs], [works[i] for i in inputs]
+        for child, factor in zip(inputs, family.completions(failed, partial(chance_of, failed, working))):
             rest_failed[child] = rest_failed[slot] * factor
     return [rest * q for rest, q in zip(rest_failed, values.fails)]

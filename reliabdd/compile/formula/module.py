@@ -2,24 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from typing import assert_never
 
 from reliabdd.compile.circuit import Gate
 from reliabdd.compile.formula.orders import Formula, candidates, depth_first
 from reliabdd.compile.formula.race import race
-from reliabdd.compile.network.frontier.module import CoreSource
+from reliabdd.compile.network.frontier.module import FrontierModule
 from reliabdd.diagram.layers import Diagram, require_room
 from reliabdd.diagram.node_table import NodeTable
 from reliabdd.diagram.programs import FALSE, TRUE, Program
 from reliabdd.diagram.threshold import threshold_diagram
-from reliabdd.modules.tree import Source
+from reliabdd.modules.diagrams import DiagramModule
 
 _LONGEST_CHAIN = 16
 
 
-class FormulaSource(Source):
+class FormulaModule(DiagramModule):
     def __init__(self, formula: Formula, heuristic: str, ranks: list[int] | None, try_dd: bool, budget: int) -> None:
+        super().__init__(budget)
         self._formula, self._heuristic, self._ranks = formula, heuristic, ranks
-        self._try_dd, self._budget = try_dd, budget
+        self._try_dd = try_dd
 
     def build(self) -> Diagram:
         orders = self._orders()
@@ -27,11 +29,11 @@ class FormulaSource(Source):
             from reliabdd.compile.formula.dd_backend import run_on_dd
 
             order = orders[0]()
-            diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self._budget)
+            diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self.budget)
             if diagram is not None:
                 return diagram
         entrants = (order() for order in orders)
-        table, order = race((NodeTable(*self._program(order), self._budget), order) for order in entrants)
+        table, order = race((NodeTable(*self._program(order), self.budget), order) for order in entrants)
         return table.diagram(order)
 
     def _orders(self) -> list[Callable[[], list[int]]]:
@@ -48,7 +50,7 @@ class FormulaSource(Source):
         gates, weight = [], [0] * (formula.leaves + 1)
         for gate in formula.gates:
             if gate.kind == "core":
-                variables = CoreSource(gate.detail, self._heuristic, self._budget).plan.variables
+                variables = FrontierModule(gate.detail, self._heuristic, self.budget).plan.variables
                 gate = Gate("core", tuple(gate.inputs[variable] for variable in variables))
             own = len(gate.inputs) if gate.kind == "core" else 0
             weight.append(max(own, *(weight[literal >> 1] for literal in gate.inputs)))
@@ -74,12 +76,15 @@ class FormulaSource(Source):
         if gate.kind == "choice":
             return program.choice(*inputs)
         if gate.kind == "core":
-            diagram = CoreSource(gate.detail, levels, self._budget).diagram()
-            require_room(diagram, 64 * diagram.size, self._budget, "joining a network to other parts")
+            diagram = FrontierModule(gate.detail, levels, self.budget).diagram()
+            require_room(diagram, 64 * diagram.size, self.budget, "joining a network to other parts")
             return program.composed(diagram, inputs)
         inputs = [literal for _, literal in sorted(zip(levels, inputs), key=lambda pair: pair[0])]
         if gate.kind == "at_least":
-            return program.composed(threshold_diagram(gate.detail, len(inputs), self._budget // 8), inputs)
+            return program.composed(threshold_diagram(gate.detail, len(inputs), self.budget // 8), inputs)
+
+        if gate.kind != "and" and gate.kind != "xor":
+            assert_never(gate.kind)
 
         def joined(upper: int, lower: int) -> int:
             return (

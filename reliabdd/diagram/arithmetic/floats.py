@@ -78,3 +78,8 @@ def probabilities(
     if inexact.any():
         second[inexact] = side(1 - usual, inexact)
     return (first, second) if usual == WORKS else (second, first)
+
+
+def column_count(inputs: Sequence[Any]) -> int:
+    """The length of the arrays among these values; 0 if all are floats."""
+    return next((len(value) for value in inputs if isinstance(value, np.ndarray)), 0)

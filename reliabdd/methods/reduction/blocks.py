@@ -120,11 +120,16 @@ class Blocks:
             case "network":
                 graph = valued_graph(node.detail, inputs, one, [None] * len(inputs), None)
                 return graph_reliability(graph, self._budget.method, self._budget)
-        exactly = [one]  # the chance that just so many work, for counts below k
+            case "at_least":
+                return self._at_least(node.detail, inputs)
+        raise AssertionError(f"a node of the kind {node.kind!r} is no typical structure")
+
+    def _at_least(self, k: int, inputs: list[Any]) -> Any:
+        exactly = [self._one]  # the chance that just so many work, for counts below k
         for p in inputs:
             self._budget.check()
-            exactly = [stay + (rise - stay) * p for stay, rise in zip([*exactly, 0], [0, *exactly])][: node.detail]
-        return 1 - sum(exactly[: node.detail], one - 1)
+            exactly = [stay + (rise - stay) * p for stay, rise in zip([*exactly, 0], [0, *exactly])][:k]
+        return 1 - sum(exactly[:k], self._one - 1)
 
     def _decompose(self, module: Node) -> None:
         nodes = bottom_up(module)
@@ -177,7 +182,7 @@ class Blocks:
 def _rule(node: Node) -> str:
     if node.kind == "network":
         return "bridge" if node.detail.links == BRIDGE.links else "network"
-    return _RULES.get(node.kind) or f"{node.detail} of {len(node.inputs)}"
+    return f"{node.detail} of {len(node.inputs)}" if node.kind == "at_least" else _RULES[node.kind]
 
 
 def _modules(gates: list[Node]) -> set[Node]:

@@ -37,7 +37,7 @@ class Formulas:
         if kind in ("not", "xor"):
             k = (k + inputs.count(TRUE) + (kind == "not")) % 2
             return k if not varying else varying[0] if len(varying) == 1 and not k else self._shared("xor", varying, k)
-        k = {"and": len(inputs), "or": 1}.get(kind, k) - inputs.count(TRUE)
+        k = {"and": len(inputs), "or": 1, "at_least": k}[kind] - inputs.count(TRUE)
         if k <= 0 or k > len(varying):
             return TRUE if k <= 0 else FALSE
         if k in (1, len(varying)):

@@ -113,6 +113,8 @@ def _successors(states: Array, keys: Array, fates: Array, step: Array, slots: in
 
 
 class DirectedRule:
+    cost_per_word = 4
+
     def __init__(self, plan: Schedule) -> None:
         terminals = set(plan.core.terminals)
         last_out = {step.element[0]: number for number, step in enumerate(plan.steps)}

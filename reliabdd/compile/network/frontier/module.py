@@ -1,24 +1,28 @@
-"""A network core as the source of a module's diagram."""
+"""A network core as a module, solved by the frontier search."""
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from reliabdd.compile.network.frontier.schedule import Schedule, elements_by_input, elements_by_vertex, schedule
 from reliabdd.compile.network.frontier.vertex_orders import vertex_order
 from reliabdd.compile.network.reductions import Core
+from reliabdd.diagram.arithmetic.floats import column_count
 from reliabdd.diagram.layers import Diagram
 from reliabdd.errors import TooLargeError
-from reliabdd.modules.tree import Enclosure, Source
+from reliabdd.modules.diagrams import DiagramModule
+from reliabdd.modules.protocol import Enclosure
 from reliabdd.runtime.memory import collector_paused
 
 _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9
 
 
-class CoreSource(Source):
+class FrontierModule(DiagramModule):
     """`order` is a heuristic's name, or a rank for each input."""
 
     def __init__(self, core: Core, order: str | Sequence[float], budget: int) -> None:
-        self._core, self._order, self._budget = core, order, budget
+        super().__init__(budget)
+        self._core, self._order = core, order
         self._worth_keeping = True
 
     @cached_property
@@ -31,19 +35,25 @@ class CoreSource(Source):
     def build(self) -> Diagram:
         from reliabdd.compile.network.frontier.search import build_diagram
 
-        return build_diagram(self.plan, self._budget)
+        return build_diagram(self.plan, self.budget)
 
-    def diagram_worth_keeping(self) -> Diagram | None:
+    def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
+        if column_count(works) or self._keeps_a_diagram():
+            return super().probability(works, fails)
+        return self.enclosure(works, fails, None)[:2]
+
+    def _keeps_a_diagram(self) -> bool:
+        """For one value a sweep is enough, but a diagram of moderate size is worth keeping for the next."""
         from reliabdd.compile.network.frontier.search import build_diagram
 
         if self._built is None and self._worth_keeping:
             try:
-                self._built = build_diagram(self.plan, min(self._budget, _LARGEST_KEPT_FOR_ONE_VALUE))
+                self._built = build_diagram(self.plan, min(self.budget, _LARGEST_KEPT_FOR_ONE_VALUE))
             except TooLargeError:
                 self._worth_keeping = False
-        return self._built
+        return self._built is not None
 
-    def sweep(self, works: list[float], fails: list[float], threshold: float | None = None) -> Enclosure:
+    def enclosure(self, works: list[float], fails: list[float], threshold: float | None) -> Enclosure:
         from reliabdd.compile.network.frontier.search import sweep
 
-        return sweep(self.plan, works, fails, threshold, self._budget)
+        return sweep(self.plan, works, fails, threshold, self.budget)

@@ -8,12 +8,13 @@ from typing import Any, NoReturn
 import numpy as np
 
 from reliabdd.compile.network.frontier import state_kernels
+from reliabdd.compile.network.frontier.rule import rule_for
 from reliabdd.compile.network.frontier.schedule import Schedule, Step
 from reliabdd.compile.network.frontier.state_kernels import OPEN
 from reliabdd.compile.network.frontier.vertex_orders import GROWTH
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
 from reliabdd.errors import TooLargeError
-from reliabdd.modules.tree import Enclosure
+from reliabdd.modules.protocol import Enclosure
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 
@@ -41,15 +42,7 @@ class _Scratch:
 class _Search:
     def __init__(self, plan: Schedule, budget: int) -> None:
         self.plan, self.budget = plan, budget
-        self._rule: Any
-        if plan.core.directed:
-            from reliabdd.compile.network.frontier.directed import DirectedRule
-
-            self._rule = DirectedRule(plan)
-        else:
-            from reliabdd.compile.network.frontier.undirected import UndirectedRule
-
-            self._rule = UndirectedRule(plan)
+        self._rule = rule_for(plan)
         self.stride = self._rule.words + -(-plan.memory_bits // 63)
         self.states, self.count = np.zeros(self.stride, np.int64), 1
         self._layers, self._table = [_Scratch(np.int64), _Scratch(np.int64)], _Scratch(np.uint32)
@@ -65,7 +58,7 @@ class _Search:
 
     @property
     def cost_per_state(self) -> int:
-        return self.stride * (4 if self.plan.core.directed else 1)
+        return self.stride * self._rule.cost_per_word
 
     def advance(self, number: int, children: np.ndarray | None = None) -> Iterator[tuple[slice, np.ndarray]]:
         """Take one step. Yields runs of old states with the cells of their two successors each."""

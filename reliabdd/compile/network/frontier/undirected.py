@@ -77,6 +77,8 @@ def _successors(
 
 
 class UndirectedRule:
+    cost_per_word = 1
+
     def __init__(self, plan: Schedule) -> None:
         self._bits = max(4, (plan.slots + 1).bit_length())
         fields = 63 // self._bits

@@ -1,0 +1,29 @@
+"""What the frontier search asks of a rule. The rule knows what a state means; the search only stores states."""
+
+from typing import Protocol
+
+import numpy as np
+
+from reliabdd.compile.network.frontier.directed import DirectedRule
+from reliabdd.compile.network.frontier.schedule import Schedule
+from reliabdd.compile.network.frontier.undirected import UndirectedRule
+
+
+class FrontierRule(Protocol):
+    """A state is `words` 64-bit words. It starts as all zeros, and states that mean the same must be equal."""
+
+    words: int
+    cost_per_word: int
+    """The time that a word of a state takes, relative to the undirected rule."""
+
+    def successors(self, number: int, states: np.ndarray, stride: int, keys: np.ndarray, fates: np.ndarray) -> None:
+        """Take step `number` of the schedule for a run of states, each `stride` words long.
+
+        Successor 2i is state i with the step's element failed, and 2i + 1 with it working. Its entry of
+        `fates` becomes FAILS, WORKS or OPEN; if OPEN, its state goes into `keys`. The words beyond
+        `words` belong to the search, and are copied unchanged.
+        """
+
+
+def rule_for(plan: Schedule) -> FrontierRule:
+    return DirectedRule(plan) if plan.core.directed else UndirectedRule(plan)

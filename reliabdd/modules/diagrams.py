@@ -1,0 +1,110 @@
+"""Modules that are decision diagrams."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from reliabdd.diagram.arithmetic import exact, floats, min_plus
+from reliabdd.diagram.arithmetic.derivatives import derivatives
+from reliabdd.diagram.arithmetic.residues import residues
+from reliabdd.diagram.layers import Diagram
+from reliabdd.diagram.minimal_sets import is_monotone, minimal_sets
+from reliabdd.model.structure import FAILS, WORKS, Node
+from reliabdd.modules.protocol import Enclosure, Module
+from reliabdd.modules.set_families import SetFamily, ZddFamily
+from reliabdd.numerics.rings import Ring
+
+
+class DiagramModule(Module):
+    """Serves every pass from a diagram, which `build` makes on first need.
+
+    An engine that has a quicker way for some passes overrides just those.
+    """
+
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self._built: Diagram | None = None
+        self._families: dict[bool, SetFamily] = {}
+
+    @abstractmethod
+    def build(self) -> Diagram: ...
+
+    def diagram(self) -> Diagram:
+        if self._built is None:
+            self._built = self.build()
+        return self._built
+
+    @property
+    def trend(self) -> Literal[1, 0, -1]:
+        return 0
+
+    def is_monotone(self) -> bool:
+        return is_monotone(self.diagram(), self.budget)
+
+    def size(self) -> int:
+        return self.diagram().size
+
+    def nodes_visited(self) -> int:
+        return self.diagram().size
+
+    def input_order(self) -> Sequence[int]:
+        return self.diagram().variables.tolist()
+
+    def structure(self, inputs: Sequence[Node]) -> Node:
+        known: dict[tuple[int, Node, Node], Node] = {}
+
+        def choice(variable: int, low: Node, high: Node) -> Node:
+            if low is high:
+                return low
+            return known.setdefault((variable, low, high), Node("choice", (inputs[variable], high, low)))
+
+        return self.diagram().fold(FAILS, WORKS, np.frompyfunc(choice, 3, 1))[self.diagram().root]
+
+    def prepared(self) -> Module:
+        return GivenDiagram(self.diagram(), self.budget)
+
+    def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
+        if columns := floats.column_count(works):
+            return floats.probabilities(self.diagram(), works, fails, columns, self.budget)
+        return floats.probability(self.diagram(), works, fails)
+
+    def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
+        columns = floats.column_count(works)
+        if not columns:
+            return derivatives(self.diagram(), works, fails, self.budget).tolist()
+        p, q = (np.array([np.broadcast_to(value, columns) for value in side]).T for side in (works, fails))
+        return list(np.array([derivatives(self.diagram(), *column, self.budget) for column in zip(p, q)]).T)
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
+        return Enclosure(*self.probability(works, fails))
+
+    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
+        return exact.probability(self.diagram(), works, ring)
+
+    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
+        return exact.derivatives(self.diagram(), works, ring)
+
+    def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
+        return residues(self.diagram(), works, prime, self.budget)
+
+    def least_cost(self, costs: Sequence[float], join: np.ufunc) -> float:
+        return float(min_plus.least_costs_of_cells(self.diagram(), costs, join)[self.diagram().root])
+
+    def least_costs_through(self, costs: Sequence[float]) -> Sequence[float]:
+        return min_plus.least_costs_through(self.diagram(), costs)
+
+    def minimal_sets(self, cuts: bool) -> SetFamily:
+        if cuts not in self._families:
+            self._families[cuts] = ZddFamily(minimal_sets(self.diagram(), cuts, self.budget), self.budget)
+        return self._families[cuts]
+
+
+class GivenDiagram(DiagramModule):
+    def __init__(self, diagram: Diagram, budget: int) -> None:
+        super().__init__(budget)
+        self._given = diagram
+
+    def build(self) -> Diagram:
+        return self._given
