@@ -6,10 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io import graph_files, native, open_psa, open_psa_writer, spreadsheets, tabular
-from reliabdd.io.drafts import Draft, finished, with_ends
 from reliabdd.io.files import located, write_atomically
-from reliabdd.io.value_tables import ValueTable
+from reliabdd.io.graphs import attributes as graph_files
+from reliabdd.io.native import document as native
+from reliabdd.io.networks import Draft, finished, with_ends
+from reliabdd.io.open_psa import reader as open_psa
+from reliabdd.io.open_psa import writer as open_psa_writer
+from reliabdd.io.tables import kinds as tabular
+from reliabdd.io.tables import workbooks as spreadsheets
+from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.description import Description, describe
 from reliabdd.model.names import some, suggestion
 

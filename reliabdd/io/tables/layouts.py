@@ -8,9 +8,9 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import decimal_mark_of, number_in, quantity_in
-from reliabdd.io.headers import header_and_body
-from reliabdd.io.roles import VALUE_ROLES, parsed_columns, role_of, value_of
-from reliabdd.io.sheets import Row, Sheet
+from reliabdd.io.tables.headers import header_and_body
+from reliabdd.io.tables.sheets import Row, Sheet
+from reliabdd.io.vocabulary import VALUE_ROLES, parsed_columns, role_of, value_of
 from reliabdd.model.names import some
 from reliabdd.model.values import Value
 

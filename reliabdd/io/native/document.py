@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.io import json_values
 from reliabdd.io.files import decoded_text, read_bytes
+from reliabdd.io.native import values as json_values
 from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned
 from reliabdd.io.files import decoded_text, read_bytes
-from reliabdd.io.spreadsheets import read_sheets
+from reliabdd.io.tables.workbooks import read_sheets
 from reliabdd.model.names import some
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

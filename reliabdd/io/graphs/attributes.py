@@ -10,9 +10,9 @@ from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import cleaned, number_in, text_name
-from reliabdd.io.drafts import Attributes, Draft, draft_of, value_attributes
 from reliabdd.io.files import decoded_text, located, read_bytes
-from reliabdd.io.roles import VALUE_ROLES, role_of, value_of
+from reliabdd.io.networks import Attributes, Draft, draft_of, value_attributes
+from reliabdd.io.vocabulary import VALUE_ROLES, role_of, value_of
 from reliabdd.io.xml_trees import parsed, xml_text
 from reliabdd.model.description import Description
 from reliabdd.model.names import Name, checked_name, is_member

@@ -6,12 +6,12 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import name_in
-from reliabdd.io.drafts import Draft, Matcher, value_attributes
 from reliabdd.io.files import located
-from reliabdd.io.headers import has_header
-from reliabdd.io.layouts import Layout, assume_reliabilities, layout_of
-from reliabdd.io.roles import VALUE_ROLES
-from reliabdd.io.sheets import Row, read_sheet
+from reliabdd.io.networks import Draft, Matcher, value_attributes
+from reliabdd.io.tables.headers import has_header
+from reliabdd.io.tables.layouts import Layout, assume_reliabilities, layout_of
+from reliabdd.io.tables.sheets import Row, read_sheet
+from reliabdd.io.vocabulary import VALUE_ROLES
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.values import Value, same_value
 

@@ -5,12 +5,12 @@ from collections import Counter
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
-from reliabdd.io.drafts import Draft, draft_of, value_attributes
 from reliabdd.io.files import located
-from reliabdd.io.headers import DIRECTIVE
-from reliabdd.io.layouts import Layout, assume_reliabilities
-from reliabdd.io.roles import VALUE_ROLES
-from reliabdd.io.sheets import Sheet
+from reliabdd.io.networks import Draft, draft_of, value_attributes
+from reliabdd.io.tables.headers import DIRECTIVE
+from reliabdd.io.tables.layouts import Layout, assume_reliabilities
+from reliabdd.io.tables.sheets import Sheet
+from reliabdd.io.vocabulary import VALUE_ROLES
 from reliabdd.model.description import Description
 
 _YES, _NO = ("1", "true", "yes", "y", "x"), ("", "0", "false", "no", "n")

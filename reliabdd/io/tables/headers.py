@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
-from reliabdd.io.roles import VALUE_ROLES, role_of
-from reliabdd.io.sheets import Row
+from reliabdd.io.tables.sheets import Row
+from reliabdd.io.vocabulary import VALUE_ROLES, role_of
 
 RoleOf = Callable[[str], str | None]
 DIRECTIVE = "# reliabdd "

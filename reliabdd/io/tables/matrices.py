@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import folded, name_in, number_in, probability_value
-from reliabdd.io.drafts import Draft
 from reliabdd.io.files import located
-from reliabdd.io.headers import has_header, without_title
-from reliabdd.io.sheets import Row, Sheet
+from reliabdd.io.networks import Draft
+from reliabdd.io.tables.headers import has_header, without_title
+from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.matrices import graph_of_links
 
 _BLANK = ("", "-", "–", "—", "x", "X")

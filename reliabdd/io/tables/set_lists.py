@@ -5,7 +5,7 @@ import re
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.files import located
-from reliabdd.io.sheets import Row, Sheet, split
+from reliabdd.io.tables.sheets import Row, Sheet, split
 from reliabdd.model.description import Description
 from reliabdd.model.set_lists import read_sets
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io import edge_lists, matrices, set_files
-from reliabdd.io.drafts import Draft
-from reliabdd.io.headers import has_header
-from reliabdd.io.layouts import layout_of
-from reliabdd.io.sheets import read_sheet
+from reliabdd.io.networks import Draft
+from reliabdd.io.tables import edge_lists, matrices, set_lists
+from reliabdd.io.tables.headers import has_header
+from reliabdd.io.tables.layouts import layout_of
+from reliabdd.io.tables.sheets import read_sheet
 from reliabdd.model.description import Description
 
 KINDS = ("edges", "matrix", "paths", "cuts")
@@ -26,14 +26,14 @@ def read(
     if not table.rows:
         raise ModelError("the file is empty")
     if kind is None and columns is None:
-        kind = path.suffix.lower()[1:] if path.suffix.lower() in (".paths", ".cuts") else set_files.declared_kind(table)
+        kind = path.suffix.lower()[1:] if path.suffix.lower() in (".paths", ".cuts") else set_lists.declared_kind(table)
         named = {"paths", "cuts"} & set(re.findall("[a-z]+", path.stem.lower().replace("sets", "s")))
         if kind is None and matrices.looks_like_matrix(table):
             kind = "matrix"
         elif kind is None and len(named) == 1 and not has_header(table.rows):
-            kind = set_files.kind_from_name(table, named.pop())
+            kind = set_lists.kind_from_name(table, named.pop())
     if kind in ("paths", "cuts"):
-        return set_files.read(table, kind)
+        return set_lists.read(table, kind)
     if kind == "matrix":
         return matrices.read(table, directed)
     return edge_lists.read(table, layout_of(table, columns))
@@ -41,7 +41,7 @@ def read(
 
 def rows_of(description: Description, suffix: str) -> list[list[str]]:
     if suffix in (".paths", ".cuts") or description.from_sets:
-        return set_files.rows_of(description, {".paths": "paths", ".cuts": "cuts"}.get(suffix))
+        return set_lists.rows_of(description, {".paths": "paths", ".cuts": "cuts"}.get(suffix))
     return edge_lists.rows_of(description)
 
 

@@ -1,0 +1,1 @@
+"""Formats of graph tools, in which nodes and links carry named attributes."""
