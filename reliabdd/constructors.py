@@ -133,6 +133,6 @@ def load(path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], **opti
     `options` are those of `from_graph`; `top=` for a fault tree; `values=`, the path of a table of
     component values; and, for text and tables, `kind=`, `directed=`, `columns=`, `encoding=` and `sheet=`.
     """
-    from reliabdd.io import read
+    from reliabdd.io.loading import read
 
     return System(read(path, options))

@@ -282,7 +282,7 @@ class System:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the system, atomically, in the format of the extension. Only ".json" holds every system."""
-        from reliabdd.io import write
+        from reliabdd.io.saving import write
 
         write(self._description, path)
 

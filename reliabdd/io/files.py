@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from reliabdd.errors import Error, ModelError, TooLargeError
 
@@ -131,3 +132,9 @@ def write_atomically(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def checked_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"the path of a file is needed, not {path!r:.60}")
+    return Path(path).expanduser()

@@ -20,7 +20,7 @@ Attributes = dict[str, Any]
 
 
 @dataclass
-class Draft:
+class ParsedNetwork:
     """Attributes are those of `from_graph`, and "perfect". `options` are the file's own defaults."""
 
     nodes: dict[Name, Attributes] = field(default_factory=dict)
@@ -73,18 +73,18 @@ class Matcher:
         return None if names is None else list(map(self.find, name_list(names, what)))
 
 
-def finished(draft: Draft, given: Mapping[str, Any]) -> Description:
+def finished(parsed: ParsedNetwork, given: Mapping[str, Any]) -> Description:
     import networkx as nx
 
-    own = {key: value for key, value in draft.options.items() if key != "sources" or "terminals" not in given}
+    own = {key: value for key, value in parsed.options.items() if key != "sources" or "terminals" not in given}
     options = own | dict(given)
     directed = bool(options.get("directed"))
-    repeats = Counter(link[:2] if directed else frozenset(link[:2]) for link in draft.links)
+    repeats = Counter(link[:2] if directed else frozenset(link[:2]) for link in parsed.links)
     multiple = max(repeats.values(), default=1) > 1
     graph = [[nx.Graph, nx.MultiGraph], [nx.DiGraph, nx.MultiDiGraph]][directed][multiple]()
-    graph.add_nodes_from(draft.nodes.items())
-    perfect = [node for node, attributes in draft.nodes.items() if attributes.get("perfect")]
-    for tail, head, attributes in draft.links:
+    graph.add_nodes_from(parsed.nodes.items())
+    perfect = [node for node, attributes in parsed.nodes.items() if attributes.get("perfect")]
+    for tail, head, attributes in parsed.links:
         key = graph.add_edge(tail, head, **attributes)
         if attributes.get("perfect"):
             perfect.append((tail, head, key) if multiple else (tail, head))
@@ -93,11 +93,11 @@ def finished(draft: Draft, given: Mapping[str, Any]) -> Description:
         edges = [
             *graph.edges(),
             *graph.edges,
-            *(attributes.get("component") for _, _, attributes in draft.links),
+            *(attributes.get("component") for _, _, attributes in parsed.links),
         ]
         elements = Matcher([*graph, *edges, *(() if directed else map(reversed_edge, graph.edges()))])
         perfect += elements.find_all(options["perfect"], "perfect")
-    ends = (nodes.find_all(options.get(role), role) for role in ("terminals", "sources"))
+    ends = (nodes.find_all(options.get(option), option) for option in ("terminals", "sources"))
     terminals, sources = ends
     return Description(*read_graph(graph, terminals, sources, options.get("failing"), perfect))
 
@@ -130,7 +130,7 @@ def value_cells(name: Name, value: Value | None, side: Side) -> dict[str, str]:
     raise ModelError(f"this format cannot hold the value {amount!r:.60} of {name!r}: save as .json")
 
 
-def draft_of(description: Description) -> Draft:
+def parsed_network_of(description: Description) -> ParsedNetwork:
     """The network, with its values as text; an error if the system is anything more."""
     root, inventory = description.root, description.inventory
     if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
@@ -143,15 +143,15 @@ def draft_of(description: Description) -> Draft:
         for value in fixed
     )
     side: Side = "q" if rare else "p"
-    draft = Draft(options={"directed": network.directed})
+    parsed = ParsedNetwork(options={"directed": network.directed})
     for node, position, at in zip(
         network.nodes, network.node_inputs, network.coordinates or [None] * len(network.nodes)
     ):
-        draft.nodes[node] = dict(zip("xy", at or ()))
+        parsed.nodes[node] = dict(zip("xy", at or ()))
         if position != PERFECT:
             if entries[position].name != node:
                 raise ModelError(f"this format cannot hold the node {node!r} under another name: save as .json")
-            draft.nodes[node] |= {"fails": True} | value_cells(node, entries[position].value, side)
+            parsed.nodes[node] |= {"fails": True} | value_cells(node, entries[position].value, side)
     uses = Counter(entry.name for entry in entries)
     for tail, head, position in network.links:
         ends = network.nodes[tail], network.nodes[head]
@@ -160,10 +160,10 @@ def draft_of(description: Description) -> Draft:
             name, value, _ = entries[position]
             own = isinstance(name, tuple) and name[:2] in (ends, ends[::-1]) and uses[name] == 1
             attributes = ({} if own else {"component": name}) | value_cells(name, value, side)
-        draft.link(*ends, attributes)
+        parsed.link(*ends, attributes)
     first, plain = network.sources[0], len(network.sources) == 1 and network.sources[0] in network.terminals
     if not plain:
-        draft.options["sources"] = [network.nodes[v] for v in network.sources]
+        parsed.options["sources"] = [network.nodes[v] for v in network.sources]
     if not plain or network.directed or len(network.terminals) < len(network.nodes):
-        draft.options["terminals"] = [network.nodes[v] for v in sorted(network.terminals, key=lambda v: v != first)]
-    return draft
+        parsed.options["terminals"] = [network.nodes[v] for v in sorted(network.terminals, key=lambda v: v != first)]
+    return parsed

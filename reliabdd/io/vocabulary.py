@@ -31,12 +31,12 @@ _SYNONYMS = {
     "directed": "directed oneway",
     "vague": "probability prob pr chance value wahrscheinlichkeit",
 }
-_ROLE_OF = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
-VALUE_ROLES = ("p", "q", "rate", "mttf", "shape", "scale")
+_MEANING_OF = {word: meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
+VALUE_MEANINGS = ("p", "q", "rate", "mttf", "shape", "scale")
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 
 
-def role_of(header: str) -> str | None:
+def meaning_of(header: str) -> str | None:
     plain = unicodedata.normalize("NFKD", _BRACKETS.sub("", header)).casefold()
     word = re.sub(
         r"(in)?(percent|pct)$|per(hour|h|year)$",
@@ -45,28 +45,28 @@ def role_of(header: str) -> str | None:
     )
     if word == "p" and re.search(r"fail|down", header, re.IGNORECASE):
         return "q"
-    return _ROLE_OF.get(word)
+    return _MEANING_OF.get(word)
 
 
 def parsed_columns(columns: Any) -> list[str] | dict[str, str]:
-    """The option: roles in the order of the columns, or roles for headers; as text, "from,to,q" or "prob=q"."""
+    """The option: meanings in the order of the columns, or meanings for headers; as text, "from,to,q" or "prob=q"."""
     if isinstance(columns, str):
         items = [item.strip() for item in columns.split(",")]
         columns = dict(item.rsplit("=", 1) for item in items) if all("=" in item for item in items) else items
 
-    def role(word: Any) -> str:
-        found = "ignore" if str(word) in ("", "-", "_", "ignore", "None") else role_of(str(word))
+    def meaning(word: Any) -> str:
+        found = "ignore" if str(word) in ("", "-", "_", "ignore", "None") else meaning_of(str(word))
         if found in (None, "vague"):
             raise ModelError(f"columns: {word!r} is none of {some([*list(_SYNONYMS)[:-1], 'ignore'], 20)}")
         return str(found)
 
     if isinstance(columns, Mapping):
-        return {str(header).strip().casefold(): role(word) for header, word in columns.items()}
-    return list(map(role, columns or ())) or {}
+        return {str(header).strip().casefold(): meaning(word) for header, word in columns.items()}
+    return list(map(meaning, columns or ())) or {}
 
 
 def value_of(numbers: Mapping[str, Decimal | Fraction]) -> Value | None:
-    """One value from the numbers of a row, by role. They may repeat each other, but not differ."""
+    """One value from the numbers of a row, by meaning. They may repeat each other, but not differ."""
     values = [probability_value(side, numbers[side]) for side in ("p", "q") if side in numbers]
     if "rate" in numbers:
         values.append(Value("p", exponential(float(numbers["rate"]))))
@@ -79,6 +79,6 @@ def value_of(numbers: Mapping[str, Decimal | Fraction]) -> Value | None:
     if "shape" in numbers:
         values.append(Value("p", weibull(float(numbers["shape"]), float(numbers["scale"]))))
     if not all(same_value(values[0], other) for other in values[1:]):
-        given = " and ".join(f"{role} = {number}" for role, number in numbers.items())
+        given = " and ".join(f"{meaning} = {number}" for meaning, number in numbers.items())
         raise ModelError(f"both {given} are given, and they differ: keep one, or choose with columns=")
     return values[0] if values else None

@@ -51,10 +51,10 @@ def xml_text(path: Path) -> str:
 
 def read_tree(path: Path) -> Element:
     with located(path):
-        return parsed(xml_text(path), path)
+        return parsed_tree(xml_text(path), path)
 
 
-def parsed(text: str, path: Path) -> Element:
+def parsed_tree(text: str, path: Path) -> Element:
     parser = expat.ParserCreate()
     stack = [Element("", {}, path, 0)]
 

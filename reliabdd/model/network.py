@@ -124,13 +124,13 @@ def numbered_ends(
     """The sources and the terminals, by their places in `nodes`."""
     number = {node: i for i, node in enumerate(nodes)}
 
-    def numbered(given: Any, role: str) -> list[int]:
-        names = name_list(given, f"{role}s")
+    def numbered(given: Any, option: str) -> list[int]:
+        names = name_list(given, f"{option}s")
         if not names:
-            raise ModelError(f"the list of {role}s is empty")
+            raise ModelError(f"the list of {option}s is empty")
         for name in names:
             if name not in number:
-                raise ModelError(f"{role} {name!r} is no node of the graph{suggestion(name, number)}")
+                raise ModelError(f"{option} {name!r} is no node of the graph{suggestion(name, number)}")
         return [number[name] for name in names]
 
     targets = numbered(terminals, "terminal")

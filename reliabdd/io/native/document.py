@@ -1,56 +1,26 @@
-"""reliabdd's own JSON format, which holds any system whole. docs/formats.md describes it."""
+"""A system as one JSON document, and back."""
 
 import json
-import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.io.files import decoded_text, read_bytes
+from reliabdd.errors import Error, ModelError
+from reliabdd.io.json_text import check_depth
 from reliabdd.io.native import values as json_values
+from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value
 
 VERSION = 1
-DEEPEST = 100
 
 
-def _check_depth(text: str) -> None:
-    brackets = np.frombuffer(re.sub(r'"(?:[^"\\]|\\.)*+"?|[^"\[\]{}]+', "", text, flags=re.DOTALL).encode(), np.uint8)
-    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1), dtype=np.int32).max(initial=0) > DEEPEST:
-        raise TooLargeError(f"JSON may nest {DEEPEST} deep at most")
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        keys = [key for key, _ in pairs]
-        raise ModelError(
-            f"the key {next(a for a, b in zip(keys, [*found, None]) if a != b)!r} stands twice in one JSON object"
-        )
-    return found
-
-
-def read_json(path: Path, encoding: str | None) -> Any:
-    text = decoded_text(read_bytes(path), encoding)
-    _check_depth(text)
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise ModelError(f"line {error.lineno}, column {error.colno}: malformed JSON: {error.msg}") from None
-    except ValueError as error:
-        raise ModelError(str(error).split(";")[0]) from None
-
-
-def is_native(document: Any) -> bool:
+def recognises(request: Request) -> bool:
+    document = request.json
     return isinstance(document, dict) and (document.get("format") == "reliabdd" or "structure" in document)
 
 
-def encoded(description: Description) -> bytes:
+def write(description: Description, suffix: str) -> bytes:
     record = to_record(description)
     components = [
         {key: item if key == "undirected" else json_values.encoded(item) for key, item in row.items()}
@@ -62,11 +32,12 @@ def encoded(description: Description) -> bytes:
     for key, rows in (("components", components), ("structure", structure)):
         fields.append(f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in rows) + "\n  ]")
     text = "{\n" + ",\n".join(fields) + "\n}\n"
-    _check_depth(text)
+    check_depth(text)
     return text.encode()
 
 
-def decoded(document: dict[str, Any]) -> Description:
+def read(request: Request) -> Description:
+    document = request.json
     version = document.get("version")
     if type(version) is not int or version != VERSION:
         advice = ": upgrade reliabdd" if type(version) is int and version > VERSION else ""

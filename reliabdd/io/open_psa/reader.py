@@ -1,7 +1,6 @@
 """Reading fault trees in the Open-PSA Model Exchange Format."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.files import located
+from reliabdd.io.requests import Request
 from reliabdd.io.xml_trees import Element, read_tree
 from reliabdd.laws.lifetimes import exponential, weibull
 from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
@@ -56,14 +56,14 @@ class _Term:
 
 
 @collector_paused()
-def read(paths: Sequence[Path], top: Any) -> Description:
+def read(request: Request) -> Description:
     model = _Model()
-    for path in paths:
+    for path in request.paths:
         root = read_tree(path)
         if root.tag != "opsa-mef":
             root.refuse(f"the root element is <{root.tag}>, not Open-PSA's <opsa-mef>")
         model.declare(root)
-    return model.system(top, paths[0])
+    return model.system(request.take("top"), request.path)
 
 
 class _Model:

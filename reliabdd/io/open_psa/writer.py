@@ -30,7 +30,7 @@ def _identifier(name: Name) -> str:
     return words if words[:1].isalpha() else f"e_{words}"
 
 
-def document(description: Description) -> bytes:
+def write(description: Description, suffix: str) -> bytes:
     inventory, nodes = description.inventory, bottom_up(description.root)
     labelled = {node: node.label for node in nodes if node.label is not None}
     texts = unique_texts([*inventory.names, *labelled.values()], _identifier)

@@ -6,23 +6,23 @@ from collections import Counter
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.files import located
-from reliabdd.io.networks import Draft, draft_of, value_attributes
+from reliabdd.io.networks import ParsedNetwork, parsed_network_of, value_attributes
 from reliabdd.io.tables.headers import DIRECTIVE
 from reliabdd.io.tables.layouts import Layout, assume_reliabilities
 from reliabdd.io.tables.sheets import Sheet
-from reliabdd.io.vocabulary import VALUE_ROLES
+from reliabdd.io.vocabulary import VALUE_MEANINGS
 from reliabdd.model.description import Description
 
 _YES, _NO = ("1", "true", "yes", "y", "x"), ("", "0", "false", "no", "n")
 _DIRECTIVE = re.compile(f"{DIRECTIVE}(terminals|sources|directed)")
 
 
-def read(sheet: Sheet, layout: Layout) -> Draft:
+def read(sheet: Sheet, layout: Layout) -> ParsedNetwork:
     if not layout.rows:
         raise ModelError("the file holds no links")
     if not {"from", "to"} <= layout.columns.keys():
         _find_ends(layout)
-    draft, one_way, heads = Draft(), set(), {layout.cell(row, "to") for row in layout.rows}
+    parsed, one_way, heads = ParsedNetwork(), set(), {layout.cell(row, "to") for row in layout.rows}
     for row in layout.rows:
         with located(f"row {row.number}"):
             ends = layout.cell(row, "from"), layout.cell(row, "to")
@@ -40,13 +40,13 @@ def read(sheet: Sheet, layout: Layout) -> Draft:
                 raise ModelError(
                     "directed and undirected links are mixed: list each two-way link as two arcs with one component"
                 )
-            draft.link(name_in(ends[0]), name_in(ends[1]), attributes)
-    refuse_two_spellings(draft.nodes)
-    draft.options["directed"] = one_way.pop()
+            parsed.link(name_in(ends[0]), name_in(ends[1]), attributes)
+    refuse_two_spellings(parsed.nodes)
+    parsed.options["directed"] = one_way.pop()
     for row in sheet.rows:
         if found := _DIRECTIVE.fullmatch(row.cells[0]):
-            draft.options[found[1]] = list(map(name_in, row.filled[1:])) if found[1] != "directed" else True
-    return draft
+            parsed.options[found[1]] = list(map(name_in, row.filled[1:])) if found[1] != "directed" else True
+    return parsed
 
 
 def _flag(cell: str) -> bool:
@@ -56,10 +56,10 @@ def _flag(cell: str) -> bool:
 
 
 def _find_ends(layout: Layout) -> None:
-    """Where no header names them, the first two columns that have no other role are the nodes."""
+    """Where no header names them, the first two columns that have no other meaning are the nodes."""
     rows, header = layout.rows, layout.header
     width = len(header.cells) if header else Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    taken = {column for role, column in layout.columns.items() if role not in ("from", "to", "name")}
+    taken = {column for meaning, column in layout.columns.items() if meaning not in ("from", "to", "name")}
     free = [column for column in range(width) if column not in taken and (not header or header.cell(column))]
     if header and len(free) > 2 and "name" in layout.columns:
         free.remove(layout.columns["name"])
@@ -93,7 +93,7 @@ def _find_ends(layout: Layout) -> None:
             )
     if len(rows) > 2 and width == 2 and not set(rows[0].cells) & {cell for row in rows[1:] for cell in row.cells}:
         raise ModelError(f"row {rows[0].number} may be a link or a header: put the header 'from,to' at the top")
-    if width > 2 and not layout.columns.keys() & set(VALUE_ROLES):
+    if width > 2 and not layout.columns.keys() & set(VALUE_MEANINGS):
         for column in free[3:]:
             if all((number := number_in(row.cell(column))) is not None and 0 <= number <= 1 for row in rows):
                 raise ModelError(
@@ -103,34 +103,36 @@ def _find_ends(layout: Layout) -> None:
 
 
 def rows_of(description: Description) -> list[list[str]]:
-    draft = draft_of(description)
-    refuse_two_spellings(draft.nodes)
-    linked = {end for link in draft.links for end in link[:2]}
-    for node, attributes in draft.nodes.items():
+    parsed = parsed_network_of(description)
+    refuse_two_spellings(parsed.nodes)
+    linked = {end for link in parsed.links for end in link[:2]}
+    for node, attributes in parsed.nodes.items():
         if attributes.get("fails") or node not in linked:
             raise ModelError(
                 f"an edge list cannot hold the {'failing' if node in linked else 'isolated'} node "
                 f"{node!r}: save as .graphml or .json"
             )
-    if any(attributes.get("perfect") for _, _, attributes in draft.links):
+    if any(attributes.get("perfect") for _, _, attributes in parsed.links):
         raise ModelError("an edge list cannot hold perfect links: save as .graphml or .json")
-    if len(set(map(cell_of, draft.nodes))) < len(draft.nodes) or any(
-        str(node).startswith(("#", "%", "//")) for node in draft.nodes
+    if len(set(map(cell_of, parsed.nodes))) < len(parsed.nodes) or any(
+        str(node).startswith(("#", "%", "//")) for node in parsed.nodes
     ):
         raise ModelError(
             "an edge list cannot hold these nodes: their names look alike as text, or like comments; save as .json"
         )
     columns = [
-        role for role in (*VALUE_ROLES, "component") if any(role in attributes for _, _, attributes in draft.links)
+        meaning
+        for meaning in (*VALUE_MEANINGS, "component")
+        if any(meaning in attributes for _, _, attributes in parsed.links)
     ]
-    rows = [[f"{DIRECTIVE}directed"]] if draft.options["directed"] else []
+    rows = [[f"{DIRECTIVE}directed"]] if parsed.options["directed"] else []
     rows += [
-        [f"{DIRECTIVE}{role}", *map(cell_of, draft.options[role])]
-        for role in ("terminals", "sources")
-        if role in draft.options
+        [f"{DIRECTIVE}{meaning}", *map(cell_of, parsed.options[meaning])]
+        for meaning in ("terminals", "sources")
+        if meaning in parsed.options
     ]
     rows.append(["from", "to", *columns])
-    for tail, head, attributes in draft.links:
+    for tail, head, attributes in parsed.links:
         cells = attributes | ({"component": cell_of(attributes["component"])} if "component" in attributes else {})
-        rows.append([cell_of(tail), cell_of(head), *(cells.get(role, "") for role in columns)])
+        rows.append([cell_of(tail), cell_of(head), *(cells.get(meaning, "") for meaning in columns)])
     return rows

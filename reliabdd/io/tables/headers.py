@@ -6,22 +6,22 @@ from collections.abc import Callable
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
 from reliabdd.io.tables.sheets import Row
-from reliabdd.io.vocabulary import VALUE_ROLES, role_of
+from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of
 
-RoleOf = Callable[[str], str | None]
+MeaningOf = Callable[[str], str | None]
 DIRECTIVE = "# reliabdd "
 _SEARCHED_ROWS = 60
 _COMPARED_ROWS = 1000
 
 
 def has_header(rows: list[Row]) -> bool:
-    return _known_header(rows, role_of) is not None
+    return _known_header(rows, meaning_of) is not None
 
 
-def header_and_body(rows: list[Row], role: RoleOf) -> tuple[Row | None, list[Row]]:
+def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, list[Row]]:
     """The header if there is one, and the rows of data."""
     data = [row for row in rows if not row.is_comment]
-    header = _known_header(rows, role)
+    header = _known_header(rows, meaning)
     if header is None:
         data = without_title(data)
         if not _starts_with_unknown_header(data):
@@ -47,14 +47,14 @@ def _is_number(cell: str) -> bool:
     return number_in(cell) is not None
 
 
-def _known_header(rows: list[Row], role: RoleOf) -> Row | None:
+def _known_header(rows: list[Row], meaning: MeaningOf) -> Row | None:
     """The first row that names the columns; or else a comment that does, as NumPy writes its headers."""
     data = [row for row in rows[:_COMPARED_ROWS] if not row.is_comment]
     comments = [row for row in rows[:_SEARCHED_ROWS] if row.is_comment and not row.cells[0].startswith(DIRECTIVE)]
     for row in data[:_SEARCHED_ROWS] + comments:
         header = _uncommented(row)
         fits = not row.is_comment or (data and len(header.cells) == len(data[-1].cells))
-        if fits and _names_columns(header, [other for other in data if other.cells != row.cells], role):
+        if fits and _names_columns(header, [other for other in data if other.cells != row.cells], meaning):
             return header
     return None
 
@@ -67,17 +67,17 @@ def _uncommented(row: Row) -> Row:
     return Row(row.number, [first, *rest] if first else rest)
 
 
-def _names_columns(row: Row, others: list[Row], role: RoleOf) -> bool:
-    roles = list(map(role, row.cells))
-    valued = [column for column, found in enumerate(roles) if found in (*VALUE_ROLES, "vague")]
+def _names_columns(row: Row, others: list[Row], meaning: MeaningOf) -> bool:
+    meanings = list(map(meaning, row.cells))
+    valued = [column for column, found in enumerate(meanings) if found in (*VALUE_MEANINGS, "vague")]
     has_numbers = any(map(_is_number, row.cells))
 
     def recur(*cells: str) -> bool:
         return any(cell in other.cells for other in others for cell in cells)
 
-    if "from" in roles and "to" in roles:
+    if "from" in meanings and "to" in meanings:
         # "u v 0.9" and "source sink" may be links between nodes of those names.
-        ends = row.cells[roles.index("from")], row.cells[roles.index("to")]
+        ends = row.cells[meanings.index("from")], row.cells[meanings.index("to")]
         spelled_out = [end.casefold() for end in ends] == ["from", "to"]
         return spelled_out or (not has_numbers and (bool(valued) or not recur(*ends)))
     if has_numbers or len(row.cells) < 2 or (len(row.cells) == 2 and recur(*(row.cells[i] for i in valued))):

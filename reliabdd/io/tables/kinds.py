@@ -3,23 +3,23 @@
 import csv
 import io
 import re
-from pathlib import Path
-from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.networks import Draft
+from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.requests import Request
 from reliabdd.io.tables import edge_lists, matrices, set_lists
 from reliabdd.io.tables.headers import has_header
 from reliabdd.io.tables.layouts import layout_of
 from reliabdd.io.tables.sheets import read_sheet
+from reliabdd.io.tables.workbooks import workbook
 from reliabdd.model.description import Description
 
 KINDS = ("edges", "matrix", "paths", "cuts")
 
 
-def read(
-    path: Path, encoding: str | None, directed: bool | None, kind: str | None, columns: Any, sheet: Any
-) -> Draft | Description:
+def read(request: Request) -> ParsedNetwork | Description:
+    path, encoding, directed = request.path, request.options.get("encoding"), request.options.get("directed")
+    kind, columns, sheet = map(request.take, ("kind", "columns", "sheet"))
     if kind not in (None, *KINDS):
         raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
     table = read_sheet(path, encoding, sheet, has_header)
@@ -39,13 +39,18 @@ def read(
     return edge_lists.read(table, layout_of(table, columns))
 
 
-def rows_of(description: Description, suffix: str) -> list[list[str]]:
+def write(description: Description, suffix: str) -> bytes:
+    rows = _rows_of(description, suffix)
+    return workbook(rows) if suffix == ".xlsx" else _delimited(rows, "," if suffix == ".csv" else "\t")
+
+
+def _rows_of(description: Description, suffix: str) -> list[list[str]]:
     if suffix in (".paths", ".cuts") or description.from_sets:
         return set_lists.rows_of(description, {".paths": "paths", ".cuts": "cuts"}.get(suffix))
     return edge_lists.rows_of(description)
 
 
-def delimited(rows: list[list[str]], delimiter: str) -> bytes:
+def _delimited(rows: list[list[str]], delimiter: str) -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

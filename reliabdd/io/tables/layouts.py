@@ -1,4 +1,4 @@
-"""The columns of a table by their roles, and the values in its rows."""
+"""The columns of a table by their meanings, and the values in its rows."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import decimal_mark_of, number_in, quantity_in
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
-from reliabdd.io.vocabulary import VALUE_ROLES, parsed_columns, role_of, value_of
+from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of, parsed_columns, value_of
 from reliabdd.model.names import some
 from reliabdd.model.values import Value
 
@@ -20,7 +20,7 @@ _MISSING = ("", "-", "–", "n/a", "na", "null", "none")
 
 @dataclass
 class Layout:
-    """The columns of a table by role, and the rows below its header."""
+    """The columns of a table by meaning, and the rows below its header."""
 
     columns: dict[str, int]
     rows: list[Row]
@@ -28,8 +28,8 @@ class Layout:
     decimal_mark: str | None = None
     factors: dict[str, Fraction] = field(default_factory=dict)
 
-    def cell(self, row: Row, role: str) -> str:
-        return row.cell(self.columns[role]) if role in self.columns else ""
+    def cell(self, row: Row, meaning: str) -> str:
+        return row.cell(self.columns[meaning]) if meaning in self.columns else ""
 
     def value(self, row: Row) -> Value | None:
         if self.header is not None and len(row.cells) > len(self.header.cells):
@@ -38,54 +38,54 @@ class Layout:
                 "quote a name or a number that holds the separator"
             )
         numbers = {
-            role: self._number(role, cell)
-            for role in VALUE_ROLES
-            if (cell := self.cell(row, role)).lower() not in _MISSING
+            meaning: self._number(meaning, cell)
+            for meaning in VALUE_MEANINGS
+            if (cell := self.cell(row, meaning)).lower() not in _MISSING
         }
         return value_of(numbers)
 
-    def _number(self, role: str, cell: str) -> Decimal | Fraction:
-        number = number_in(cell) if role in ("p", "q") else quantity_in(cell, self.decimal_mark)
+    def _number(self, meaning: str, cell: str) -> Decimal | Fraction:
+        number = number_in(cell) if meaning in ("p", "q") else quantity_in(cell, self.decimal_mark)
         if number is None:
-            raise ModelError(f"{role} is {cell!r:.60}, which is not a number")
-        factor = self.factors.get(role) if not cell.endswith("%") else None
+            raise ModelError(f"{meaning} is {cell!r:.60}, which is not a number")
+        factor = self.factors.get(meaning) if not cell.endswith("%") else None
         if factor is None:
             return number
         return number * factor if isinstance(number, Fraction) else number.scaleb(1 - len(str(factor.denominator)))
 
 
 def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
-    """The roles that the header or the option gives; none if there is neither."""
+    """The meanings that the header or the option gives; none if there is neither."""
     given = parsed_columns(columns)
     renamed = given if isinstance(given, dict) else {}
 
-    def role(title: str) -> str | None:
-        return renamed.get(title.casefold()) or role_of(title)
+    def meaning(title: str) -> str | None:
+        return renamed.get(title.casefold()) or meaning_of(title)
 
-    header, body = header_and_body(sheet.rows, role)
+    header, body = header_and_body(sheet.rows, meaning)
     titles = header.cells if header else []
     if unknown := renamed.keys() - map(str.casefold, titles):
         raise ModelError(f"columns: there is no column {some(sorted(unknown))}")
-    layout = Layout(_columns(given if isinstance(given, list) else list(map(role, titles)), header), body, header)
-    numbers = (layout.cell(row, kind) for row in body for kind in VALUE_ROLES)
+    layout = Layout(_columns(given if isinstance(given, list) else list(map(meaning, titles)), header), body, header)
+    numbers = (layout.cell(row, kind) for row in body for kind in VALUE_MEANINGS)
     layout.decimal_mark = decimal_mark_of(numbers) or ("." if sheet.delimiter in (None, ",", " ") else None)
-    for kind in VALUE_ROLES:
+    for kind in VALUE_MEANINGS:
         if header and kind in layout.columns:
             _note_unit(layout, kind, header)
     return layout
 
 
-def _columns(roles: list[Any], header: Row | None) -> dict[str, int]:
+def _columns(meanings: list[Any], header: Row | None) -> dict[str, int]:
     found: dict[str, int] = {}
     where = f"row {header.number}: " if header else ""
-    for column, role in enumerate(roles):
-        if role in found and role in (*VALUE_ROLES, "from", "to"):
+    for column, meaning in enumerate(meanings):
+        if meaning in found and meaning in (*VALUE_MEANINGS, "from", "to"):
             raise ModelError(
-                f"{where}columns {found[role] + 1} and {column + 1} both mean {role!r}: rename one, or give columns="
+                f"{where}columns {found[meaning] + 1} and {column + 1} both mean {meaning!r}: rename one, or give columns="
             )
-        if role not in (None, "ignore"):
-            found.setdefault(role, column)
-    if header and "vague" in found and not found.keys() & set(VALUE_ROLES):
+        if meaning not in (None, "ignore"):
+            found.setdefault(meaning, column)
+    if header and "vague" in found and not found.keys() & set(VALUE_MEANINGS):
         name = header.cells[found["vague"]]
         raise ModelError(
             f"{where}the column {name!r} is ambiguous: rename it 'p' if it is the probability of working, or 'q' if "
@@ -94,18 +94,20 @@ def _columns(roles: list[Any], header: Row | None) -> dict[str, int]:
     return found
 
 
-def _note_unit(layout: Layout, role: str, header: Row) -> None:
-    title = header.cell(layout.columns[role])
-    if role in ("p", "q", "rate") and re.search(r"%|percent|pct", title, re.IGNORECASE):
-        layout.factors[role] = Fraction(1, 100)
-        bare = [number_in(cell) for row in layout.rows if (cell := layout.cell(row, role)) and not cell.endswith("%")]
-        if role == "p" and bare and all(number is not None and number <= 1 for number in bare):
+def _note_unit(layout: Layout, meaning: str, header: Row) -> None:
+    title = header.cell(layout.columns[meaning])
+    if meaning in ("p", "q", "rate") and re.search(r"%|percent|pct", title, re.IGNORECASE):
+        layout.factors[meaning] = Fraction(1, 100)
+        bare = [
+            number_in(cell) for row in layout.rows if (cell := layout.cell(row, meaning)) and not cell.endswith("%")
+        ]
+        if meaning == "p" and bare and all(number is not None and number <= 1 for number in bare):
             raise ModelError(
                 f"row {header.number}: {title!r} says per cent, but no value is above 1: drop the % or scale them"
             )
-    elif role == "rate" and re.search(r"\bfit\b", title, re.IGNORECASE):
-        layout.factors[role] = Fraction(1, 10**9)
-    if _SCALED.search(title) and not (role == "rate" and "fit" in title.lower()):
+    elif meaning == "rate" and re.search(r"\bfit\b", title, re.IGNORECASE):
+        layout.factors[meaning] = Fraction(1, 10**9)
+    if _SCALED.search(title) and not (meaning == "rate" and "fit" in title.lower()):
         raise ModelError(f"row {header.number}: the unit of {title!r} scales its values: write them out in full")
 
 

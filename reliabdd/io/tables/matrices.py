@@ -5,7 +5,7 @@ from typing import NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import folded, name_in, number_in, probability_value
 from reliabdd.io.files import located
-from reliabdd.io.networks import Draft
+from reliabdd.io.networks import ParsedNetwork
 from reliabdd.io.tables.headers import has_header, without_title
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.matrices import graph_of_links
@@ -62,7 +62,7 @@ def looks_like_matrix(sheet: Sheet) -> bool:
     return True
 
 
-def read(sheet: Sheet, directed: bool | None) -> Draft:
+def read(sheet: Sheet, directed: bool | None) -> ParsedNetwork:
     names, rows = _square(sheet)
     links = {}
     for i, row in enumerate(rows):
@@ -87,4 +87,4 @@ def read(sheet: Sheet, directed: bool | None) -> Draft:
     graph = graph_of_links(list(map(name_in, names)) if names else range(len(rows)), links, bool(directed))
     if directed is False and graph.is_directed():
         raise ModelError("the matrix is not symmetric, so it cannot be undirected")
-    return Draft({node: {} for node in graph}, list(graph.edges(data=True)), {"directed": graph.is_directed()})
+    return ParsedNetwork({node: {} for node in graph}, list(graph.edges(data=True)), {"directed": graph.is_directed()})

@@ -7,11 +7,11 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import name_in
 from reliabdd.io.files import located
-from reliabdd.io.networks import Draft, Matcher, value_attributes
+from reliabdd.io.networks import Matcher, ParsedNetwork, value_attributes
 from reliabdd.io.tables.headers import has_header
 from reliabdd.io.tables.layouts import Layout, assume_reliabilities, layout_of
 from reliabdd.io.tables.sheets import Row, read_sheet
-from reliabdd.io.vocabulary import VALUE_ROLES
+from reliabdd.io.vocabulary import VALUE_MEANINGS
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.values import Value, same_value
 
@@ -39,14 +39,16 @@ class ValueTable:
             layout.header = Row(0, [""] * min(3, len(layout.rows[0].cells)))
             columns |= {"from": 0, "to": 1} if len(layout.header.cells) == 3 else {"name": 0}
             assume_reliabilities(layout, max(1, len(layout.header.cells) - 1), "component,q")
-        elif not columns.keys() & set(VALUE_ROLES):
-            raise ModelError(f"row {layout.header.number}: no column holds values: name one {', '.join(VALUE_ROLES)}")
+        elif not columns.keys() & set(VALUE_MEANINGS):
+            raise ModelError(
+                f"row {layout.header.number}: no column holds values: name one {', '.join(VALUE_MEANINGS)}"
+            )
         elif not columns.keys() & {"component", "name", "from"}:
             columns["name"] = next((i for i in range(len(layout.header.cells)) if i not in columns.values()), 0)
 
     @staticmethod
     def _name(layout: Layout, row: Row) -> Any:
-        ends = [layout.cell(row, role) for role in ("from", "to", "key")]
+        ends = [layout.cell(row, meaning) for meaning in ("from", "to", "key")]
         if ends[0] and ends[1]:
             return tuple(map(name_in, filter(None, ends)))
         cell = layout.cell(row, "component") or layout.cell(row, "name") or ends[0]
@@ -54,17 +56,17 @@ class ValueTable:
             raise ModelError("it names no component")
         return name_in(cell)
 
-    def give_to_nodes(self, draft: Draft) -> None:
+    def give_to_nodes(self, parsed: ParsedNetwork) -> None:
         """A node with a value can fail, so nodes get theirs before the network is made."""
-        nodes = Matcher(draft.nodes)
-        shared = {attributes.get("component") for _, _, attributes in draft.links}
+        nodes = Matcher(parsed.nodes)
+        shared = {attributes.get("component") for _, _, attributes in parsed.links}
         for number, name, value in self._rows:
             node = None if isinstance(name, tuple) else nodes.find(name)
-            if node in draft.nodes and node in shared:
+            if node in parsed.nodes and node in shared:
                 raise ModelError(f"{self._path}: row {number}: {name!r} names both a node and a link: rename one")
-            if node in draft.nodes:
-                kept = {key: item for key, item in draft.nodes[node].items() if key not in ("p", "q")}
-                draft.nodes[node] = kept | value_attributes(value)
+            if node in parsed.nodes:
+                kept = {key: item for key, item in parsed.nodes[node].items() if key not in ("p", "q")}
+                parsed.nodes[node] = kept | value_attributes(value)
 
     def give_to_components(self, inventory: Inventory) -> Inventory:
         parallel = defaultdict(list)

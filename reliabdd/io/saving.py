@@ -1,0 +1,18 @@
+"""From a description to a file, in the format of its extension."""
+
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.io.files import checked_path, located, write_atomically
+from reliabdd.io.formats import extensions, formats_for
+from reliabdd.model.description import Description
+
+
+def write(description: Description, target: Any) -> None:
+    path = checked_path(target)
+    suffix = path.suffix.lower()
+    with located(path):
+        known = formats_for(suffix, writing=True)
+        if not known:
+            raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
+        write_atomically(path, known[0].imported(writing=True).write(description, suffix))
