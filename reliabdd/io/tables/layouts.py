@@ -81,7 +81,8 @@ def _columns(meanings: list[Any], header: Row | None) -> dict[str, int]:
     for column, meaning in enumerate(meanings):
         if meaning in found and meaning in (*VALUE_MEANINGS, "from", "to"):
             raise ModelError(
-                f"{where}columns {found[meaning] + 1} and {column + 1} both mean {meaning!r}: rename one, or give columns="
+                f"{where}columns {found[meaning] + 1} and {column + 1} both mean {meaning!r}: "
+                "rename one, or give columns="
             )
         if meaning not in (None, "ignore"):
             found.setdefault(meaning, column)

@@ -1,0 +1,47 @@
+"""The command line: arguments in, one command run, errors out as one line."""
+
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+from reliabdd.cli.arguments import parsed
+from reliabdd.errors import Error
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Status 0: done. 1: the methods do not confirm each other. 2: bad input, or too large."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = parsed(arguments)
+        from reliabdd.cli.session import run  # only now, so that --help is quick
+
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # the output has their notes
+            status = run(options)
+        sys.stdout.flush()
+        return status
+    except (Error, MemoryError) as error:
+        print(f"reliabdd: {_message_for_shell(str(error) or 'out of memory: lower --memory')}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("reliabdd: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _message_for_shell(message: str) -> str:
+    """One line, with flags in place of Python's arguments."""
+    from reliabdd.results.text import printable
+
+    message = re.sub(r"give p or q$", "give --p, --q or --values", re.sub(r"give t$", "give --time", message))
+    message = message.replace("directed=False", "--no-directed").replace("directed=True", "--directed")
+    message = re.sub(
+        r"\b(top|kind|columns|sheet|encoding|memory|order)=(?=(')?)",
+        lambda m: f"--{m[1]}{' ' * bool(m[2])}",
+        message,
+    )
+    return printable(message.replace("bounds()", "'analyze --bounds 1e-6'"))

@@ -1,0 +1,74 @@
+"""The list of commands, and the flags that they share."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from reliabdd import __version__
+from reliabdd.errors import ModelError
+from reliabdd.io.formats import formats_in_words
+
+# Each command's module in cli/commands/, and what the command gives.
+COMMANDS = {
+    "analyze": ("analyze", "the reliability and the unreliability"),
+    "polynomial": ("polynomial", "the exact reliability polynomial"),
+    "importance": ("importance", "the components, ranked by importance"),
+    "cuts": ("sets", "the minimal cut sets"),
+    "paths": ("sets", "the minimal path sets"),
+    "check": ("check", "the value by every independent method; status 1 unless they agree"),
+    "convert": ("convert", "the system in another format, chosen by the extension"),
+    "report": ("report", "one self-contained HTML page"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ModelError(f"{message}; see '{self.prog} --help'")
+
+
+def _shared_options() -> _Parser:
+    shared = _Parser(add_help=False)
+    shared.add_argument("files", nargs="+", metavar="FILE", help="the system; an Open-PSA model may have several")
+    shared.add_argument("--json", action="store_true", help="print JSON")
+    values = shared.add_argument_group("values")
+    values.add_argument("--p", help="one reliability for all components, such as 0.99, 99%% or 9/10")
+    values.add_argument("--q", help="one failure probability for all components")
+    values.add_argument("--time", type=float, metavar="T", help="the mission time, for lifetimes")
+    values.add_argument("--values", metavar="FILE", help="a table of component values")
+    model = shared.add_argument_group("the model")
+    model.add_argument("--terminals", nargs="+", metavar="NODE", help="nodes to connect (default: all)")
+    model.add_argument("--sources", nargs="+", metavar="NODE", help="nodes, any of which may feed a terminal")
+    model.add_argument("--failing", choices=["edges", "nodes", "both"], help="default: edges, and nodes with a value")
+    model.add_argument("--perfect", nargs="+", metavar="NAME", help="nodes, or links as A-B, that never fail")
+    model.add_argument("--directed", action=argparse.BooleanOptionalAction, help="whether links run one way")
+    model.add_argument("--top", metavar="GATE", help="the top gate of a fault tree")
+    model.add_argument("--order", metavar="HEURISTIC", help="the variable order (default: auto)")
+    model.add_argument("--memory", metavar="SIZE", help="the memory budget, such as 4GB")
+    tables = shared.add_argument_group("reading tables")
+    tables.add_argument("--kind", choices=["edges", "matrix", "paths", "cuts"], help="what the table holds")
+    tables.add_argument("--columns", metavar="MEANINGS", help="such as from,to,q or probability=q")
+    tables.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    tables.add_argument("--encoding", metavar="NAME", help="such as cp1250, where it is not recognised")
+    return shared
+
+
+def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    style: dict[str, Any] = {
+        "epilog": f"formats:\n{formats_in_words()}",
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+    }
+    parser = _Parser(prog="reliabdd", description="Exact system reliability on binary decision diagrams.", **style)
+    parser.add_argument("--version", action="version", version=f"reliabdd {__version__}")
+    chooser, shared = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), _shared_options()
+    for name, (module, gives) in COMMANDS.items():
+        own = chooser.add_parser(
+            name, parents=[shared], help=gives, description=f"Gives {gives}.", allow_abbrev=False, **style
+        )
+        if name in arguments:  # importing a command takes a while, and `reliabdd --help` needs none
+            command = import_module(f"reliabdd.cli.commands.{module}")
+            own.set_defaults(run=command.run, prepare=None)
+            command.add_arguments(own)
+    return parser.parse_args(arguments)

@@ -1,0 +1,27 @@
+"""`reliabdd analyze`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from reliabdd.cli.session import Outcome
+from reliabdd.model.assignment import assign
+from reliabdd.results.summary import result_table
+from reliabdd.system import System
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--method", default="bdd", help="bdd, scm, factoring, polygon, sdp or enumeration")
+    parser.add_argument("--bounds", type=float, metavar="TOLERANCE", help="certified bounds instead")
+
+
+def run(system: System, options: Namespace) -> Outcome:
+    data: dict[str, Any] = {"components": len(system.components)}
+    if options.bounds is not None:
+        bounds = system.bounds(t=options.time, tolerance=options.bounds)
+        data["reliability"] = {"lower": bounds.lower, "upper": bounds.upper}
+        data |= {"unreliability": bounds.unreliability._asdict(), "converged": bounds.converged}
+        return Outcome(bounds.table().text(), data)
+    values = assign(system._inventory, t=options.time)
+    works, fails = map(values.shaped, system._probability(values, options.method))
+    table = result_table(system._description, works, fails, options.time)
+    return Outcome(table.text(), {"reliability": works, "unreliability": fails} | data)

@@ -1,0 +1,28 @@
+"""`reliabdd check`"""
+
+from argparse import ArgumentParser, Namespace
+
+from reliabdd.cli.session import Outcome
+from reliabdd.system import System
+
+_ROW_KEYS = ("method", "reliability", "unreliability", "interval", "difference", "agrees", "seconds", "skipped")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--seconds", type=float, metavar="S", help="for each method (default: 60 for factoring, else 5)"
+    )
+
+
+def run(system: System, options: Namespace) -> Outcome:
+    check = system.cross_check(t=options.time, seconds=options.seconds)
+    data = {
+        "agree": check.agree,
+        "reliability": check["bdd"].reliability,
+        "unreliability": check["bdd"].unreliability,
+    }
+    return Outcome(
+        check.table().text(),
+        data | {"methods": [{key: getattr(row, key) for key in _ROW_KEYS} for row in check]},
+        int(not check.agree),
+    )

@@ -1,0 +1,25 @@
+"""`reliabdd importance`"""
+
+from argparse import ArgumentParser, Namespace
+
+from reliabdd.arguments import whole_number
+from reliabdd.cli.session import Outcome
+from reliabdd.system import System
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--fussell-vesely", action="store_true", help="add this costlier measure")
+    parser.add_argument("--limit", type=int, metavar="N", help="list N (default: all)")
+
+
+def run(system: System, options: Namespace) -> Outcome:
+    importance = system.importance(t=options.time)
+    if options.fussell_vesely:
+        importance.get("fussell_vesely")
+    limit = len(system.components) if options.limit is None else whole_number(options.limit, "--limit", 0)
+    columns = dict(importance.items())
+    rows = [
+        {"component": name} | {key: column[name] for key, column in columns.items()}
+        for name in importance.ranking[:limit]
+    ]
+    return Outcome(importance.table().shortened(limit).text(), {"importance": rows})

@@ -1,0 +1,61 @@
+"""What all commands share: loading the system, and printing the outcome."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from reliabdd.arguments import checked_time
+from reliabdd.constructors import load
+from reliabdd.errors import ModelError
+from reliabdd.io.cells import number_in, probability_value
+from reliabdd.model.values import chosen_side
+
+_LOAD_OPTIONS = (
+    "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
+    "sheet", "encoding",
+)  # fmt: skip
+
+
+class Outcome(NamedTuple):
+    text: str
+    data: dict[str, Any]
+    status: int = 0
+
+
+def run(options: Namespace) -> int:
+    if options.prepare:
+        options.prepare(options)
+    given = chosen_side(options.p, options.q)
+    if options.time is not None:
+        checked_time(options.time)
+    system = load(options.files, **{key: getattr(options, key) for key in _LOAD_OPTIONS})
+    if given is not None:
+        amount = number_in(given.amount.strip())
+        if amount is None:
+            raise ModelError(f"--{given.side} is {given.amount!r}, which is not a number")
+        side, amount = probability_value(given.side, amount)
+        system = system.with_values(**{side: amount})
+    digits = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)  # exact counts can be very long
+    try:
+        outcome = options.run(system, options)
+        print(json.dumps(_plain(outcome.data), indent=2) if options.json else outcome.text)
+    finally:
+        sys.set_int_max_str_digits(digits)
+    return outcome.status
+
+
+def _plain(item: Any) -> Any:
+    """Strict JSON: what is infinite is the text "inf", and what is undefined is null."""
+    if isinstance(item, dict):
+        return {str(key): _plain(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return list(map(_plain, item))
+    if isinstance(item, float | Fraction):
+        return float(item) if math.isfinite(item) else None if math.isnan(item) else str(item)
+    if hasattr(item, "tolist"):
+        return _plain(item.tolist())
+    return item if item is None or isinstance(item, str | int) else str(item)
