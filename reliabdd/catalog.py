@@ -3,11 +3,19 @@
 Each function returns a `System`, unless it says otherwise; `options` are those of `from_graph`.
 """
 
+from __future__ import annotations
+
 import random
-from typing import Any
+from typing import Any, Unpack
 
 import networkx as nx
 
+from reliabdd.aliases import (
+    Graph,
+    GraphOptions,
+    Name,
+    SourceOptions,
+)
 from reliabdd.arguments import whole_number
 from reliabdd.constructors import from_graph, from_paths
 from reliabdd.errors import ModelError
@@ -32,7 +40,7 @@ def bridge() -> System:
     return System(Description(bridge_network()._description.root, Inventory(map(Entry, range(1, 6)))))
 
 
-def bridge_network(**options: Any) -> System:
+def bridge_network(**options: Unpack[SourceOptions]) -> System:
     """The same bridge from s to t over a and b. With `failing="both"`, that of Rebaiaia and Ait-Kadi (2017)."""
     graph = nx.Graph()
     graph.add_nodes_from((v, {"pos": at}) for v, at in zip("sabt", [(0, 0), (1, 0.7), (1, -0.7), (2, 0)]))
@@ -89,42 +97,48 @@ def engine_monitoring() -> System:
     return engine()["monitoring"]
 
 
-def grid(rows: int, columns: int | None = None, **options: Any) -> System:
+def _between(graph: Graph, terminals: list[Name], options: GraphOptions) -> System:
+    """The network between these terminals, unless the options name others."""
+    chosen: GraphOptions = {"terminals": terminals, **options}
+    return from_graph(graph, **chosen)
+
+
+def grid(rows: int, columns: int | None = None, **options: Unpack[GraphOptions]) -> System:
     """A grid of nodes, square by default, from corner to corner."""
     rows = whole_number(rows, "rows", 1)
     columns = rows if columns is None else whole_number(columns, "columns", 1)
     graph = nx.grid_2d_graph(rows, columns)
     nx.set_node_attributes(graph, {(i, j): (j, -i) for i, j in graph}, "pos")
-    return from_graph(graph, options.pop("terminals", [(0, 0), (rows - 1, columns - 1)]), **options)
+    return _between(graph, [(0, 0), (rows - 1, columns - 1)], options)
 
 
-def ladder(rungs: int, **options: Any) -> System:
+def ladder(rungs: int, **options: Unpack[GraphOptions]) -> System:
     """A ladder, from corner to opposite corner."""
     return grid(2, whole_number(rungs, "rungs", 1), **options)
 
 
-def bridges_in_series(count: int, **options: Any) -> System:
+def bridges_in_series(count: int, **options: Unpack[GraphOptions]) -> System:
     """Bridges end to end, five links each."""
     count = whole_number(count, "count", 1)
     shape = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
     graph = nx.Graph((3 * i + u, 3 * i + v) for i in range(count) for u, v in shape)
     nx.set_node_attributes(graph, {v: (2 * (v // 3) + (v % 3 > 0), (0, 0.7, -0.7)[v % 3]) for v in graph}, "pos")
-    return from_graph(graph, options.pop("terminals", [0, 3 * count]), **options)
+    return _between(graph, [0, 3 * count], options)
 
 
-def tree(nodes: int, branching: int = 2, **options: Any) -> System:
+def tree(nodes: int, branching: int = 2, **options: Unpack[GraphOptions]) -> System:
     """A full tree, all of whose nodes must be connected."""
     return from_graph(
         nx.full_rary_tree(whole_number(branching, "branching", 1), whole_number(nodes, "nodes", 1)), **options
     )
 
 
-def complete(nodes: int, **options: Any) -> System:
+def complete(nodes: int, **options: Unpack[GraphOptions]) -> System:
     """The complete graph, all of whose nodes must be connected."""
     return from_graph(nx.complete_graph(whole_number(nodes, "nodes", 1)), **options)
 
 
-def random_graph(nodes: int, links: int, seed: int = 0, **options: Any) -> System:
+def random_graph(nodes: int, links: int, seed: int = 0, **options: Unpack[GraphOptions]) -> System:
     """A random tree with further random links, from the first node to the last. A seed fixes the graph."""
     nodes = whole_number(nodes, "nodes", 2)
     if whole_number(links, "links", nodes - 1) > nodes * (nodes - 1) // 2:
@@ -137,4 +151,4 @@ def random_graph(nodes: int, links: int, seed: int = 0, **options: Any) -> Syste
         if u != v and not graph.has_edge(u, v):
             graph.add_edge(u, v)
             missing -= 1
-    return from_graph(graph, options.pop("terminals", [0, nodes - 1]), **options)
+    return _between(graph, [0, nodes - 1], options)

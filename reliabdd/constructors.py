@@ -4,10 +4,24 @@ All take `order=` ("auto", a heuristic's name, or a list of all components) and 
 bytes or as "4GB"; by default half of the machine's).
 """
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from __future__ import annotations
 
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from reliabdd.aliases import (
+    ComponentValue,
+    DdFunction,
+    FilePath,
+    GateDefinition,
+    Graph,
+    LoadOptions,
+    Matrix,
+    Memory,
+    Name,
+    Order,
+    SourceOptions,
+)
 from reliabdd.arguments import whole_number
 from reliabdd.compile.interchange import structure_of
 from reliabdd.errors import ModelError
@@ -15,19 +29,16 @@ from reliabdd.model.description import describe
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.matrices import graph_of_matrix
-from reliabdd.model.names import Name, checked_name
+from reliabdd.model.names import checked_name
 from reliabdd.model.network import BRIDGE, read_graph
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
-from reliabdd.system import System, combined
-
-Order = str | Iterable[Name]
-Memory = int | float | str | None
+from reliabdd.system import Part, System, combined
 
 
 def from_graph(
-    G: Any, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
+    G: Graph, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
     failing: str | None = None, perfect: Iterable[Name] = (), order: Order = "auto", memory: Memory = None,
 ) -> System:  # fmt: skip
     """A network from any NetworkX graph, which is copied and never changed.
@@ -43,7 +54,7 @@ def from_graph(
     return System(describe(*read_graph(G, terminals, sources, failing, perfect), order, memory))
 
 
-def from_matrix(R: Any, terminals: Iterable[Name] | None = None, **options: Any) -> System:
+def from_matrix(R: Matrix, terminals: Iterable[Name] | None = None, **options: Unpack[SourceOptions]) -> System:
     """A network from a square matrix of link reliabilities: 0 for no link, directed unless symmetric.
 
     Nodes count from 0, or are the labels of a `pandas.DataFrame`. `options` are those of `from_graph`.
@@ -65,7 +76,7 @@ def from_cuts(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: 
 
 
 def from_fault_tree(
-    gates: Mapping[Name, Any], top: Name | None = None, *, order: Order = "auto", memory: Memory = None
+    gates: Mapping[Any, GateDefinition], top: Name | None = None, *, order: Order = "auto", memory: Memory = None
 ) -> System:
     """A system that works while the top event has not occurred.
 
@@ -79,13 +90,13 @@ def from_fault_tree(
     return System(describe(*read_gates(gates, top), order, memory))
 
 
-def from_dd(function: Any, *, order: Order | None = None, memory: Memory = None) -> System:
+def from_dd(function: DdFunction, *, order: Order | None = None, memory: Memory = None) -> System:
     """A system that works where a `dd` function is true. Its components are all the manager's variables."""
     root, inventory = structure_of(function)
     return System(describe(root, inventory, inventory.names if order is None else order, memory))
 
 
-def component(name: Name, p: Any = None, *, q: Any = None) -> System:
+def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue | None = None) -> System:
     """One component, with a stored value."""
     if isinstance(name, System):
         raise ModelError("a component's name cannot be a System: use with_values to store values in one")
@@ -99,12 +110,12 @@ def _block(gate: Node, parts: Sequence[Any], order: Order, memory: Memory) -> Sy
     return System(describe(block.root, block.inventory, order, block.memory if memory is None else memory))
 
 
-def series(*parts: Any, order: Order = "auto", memory: Memory = None) -> System:
+def series(*parts: Part, order: Order = "auto", memory: Memory = None) -> System:
     """Works while all parts work. A part is a name or a `System`; the same name is the same component."""
     return _block(Node("and"), parts, order, memory)
 
 
-def parallel(*parts: Any, order: Order = "auto", memory: Memory = None) -> System:
+def parallel(*parts: Part, order: Order = "auto", memory: Memory = None) -> System:
     """Works while any part works.
 
     >>> rb.parallel(rb.series("A", "B"), rb.series("A", "C")).reliability(0.5)
@@ -113,7 +124,7 @@ def parallel(*parts: Any, order: Order = "auto", memory: Memory = None) -> Syste
     return _block(Node("or"), parts, order, memory)
 
 
-def k_of_n(k: int, *parts: Any, order: Order = "auto", memory: Memory = None) -> System:
+def k_of_n(k: int, *parts: Part, order: Order = "auto", memory: Memory = None) -> System:
     """Works while at least `k` parts work."""
     gate = Node("at_least", detail=whole_number(k, "k", 0))
     system = _block(gate, parts, order, memory)
@@ -122,12 +133,12 @@ def k_of_n(k: int, *parts: Any, order: Order = "auto", memory: Memory = None) ->
     return system
 
 
-def bridge(a: Any, b: Any, c: Any, d: Any, e: Any, *, order: Order = "auto", memory: Memory = None) -> System:
+def bridge(a: Part, b: Part, c: Part, d: Part, e: Part, *, order: Order = "auto", memory: Memory = None) -> System:
     """The bridge with the paths ad, bc, aec and bed: `e` is the cross link."""
     return _block(Node("network", detail=BRIDGE), (a, b, c, d, e), order, memory)
 
 
-def load(path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], **options: Any) -> System:
+def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) -> System:
     """A system from a file, by its extension, or from a list of Open-PSA files. Loading runs no code.
 
     `options` are those of `from_graph`; `top=` for a fault tree; `values=`, the path of a table of
@@ -135,4 +146,4 @@ def load(path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], **opti
     """
     from reliabdd.io.loading import read
 
-    return System(read(path, options))
+    return System(read(path, dict(options)))

@@ -1,19 +1,29 @@
 """Many systems from one network."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, permutations
-from typing import Any
+from typing import Any, Unpack
 
+from reliabdd.aliases import (
+    Answer,
+    FailureOptions,
+    Graph,
+    Name,
+    Time,
+    Values,
+)
 from reliabdd.analysis.probability import probability
 from reliabdd.compile.assemble import compile_system
 from reliabdd.constructors import from_graph
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment, assign
-from reliabdd.model.names import ByName, Name, name_list
+from reliabdd.model.names import ByName, name_list
 from reliabdd.model.network import between
 from reliabdd.runtime.tasks import run_tasks
 from reliabdd.system import System
@@ -21,7 +31,9 @@ from reliabdd.system import System
 _MOST_TASKS = 256
 
 
-def outputs(G: Any, sources: Iterable[Name], targets: Iterable[Name], **options: Any) -> dict[Name, System]:
+def outputs(
+    G: Graph, sources: Iterable[Name], targets: Iterable[Name], **options: Unpack[FailureOptions]
+) -> dict[Name, System]:
     """One system for each target, over the same components: it works while some source reaches it.
 
     Combine them with `&` and `|`. `options` are those of `from_graph`.
@@ -35,8 +47,14 @@ def outputs(G: Any, sources: Iterable[Name], targets: Iterable[Name], **options:
 
 
 def all_pairs(
-    G: Any, p: Any = None, *, q: Any = None, t: Any = None, executor: Executor | None = None, **options: Any
-) -> dict[tuple[Name, Name], Any]:
+    G: Graph,
+    p: Values | None = None,
+    *,
+    q: Values | None = None,
+    t: Time | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[FailureOptions],
+) -> ByName[Answer]:
     """The two-terminal reliability of every pair of nodes: ordered pairs if the graph is directed.
 
     An undirected pair is listed once, and found in either order. `options` are those of `from_graph`.
@@ -48,13 +66,13 @@ def all_pairs(
         raise ModelError("all_pairs takes no terminals and no sources")
     system = from_graph(G, **options)
     values = assign(system._inventory, p, q, t)
-    pairs = list((permutations if G.is_directed() else combinations)(G, 2))
+    nodes: Any = G
+    pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
     size = max(1, math.ceil(len(pairs) / _MOST_TASKS))
     tasks = [pairs[start : start + size] for start in range(0, len(pairs), size)]
     found = run_tasks(partial(_reliabilities, system, values), tasks, executor, "All pairs")
     aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
-    by_pair: Any = ByName(zip(pairs, (value for batch in found for value in batch)), aliases)
-    return by_pair
+    return ByName(zip(pairs, (value for batch in found for value in batch)), aliases)
 
 
 def _reliabilities(system: System, values: Assignment, pairs: list[tuple[Name, Name]]) -> list[Any]:

@@ -1,14 +1,30 @@
 """`System`: a thin front. Each method resolves the values and calls one function."""
 
-import os
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
 
 from reliabdd import methods
+from reliabdd.aliases import (
+    Answer,
+    DdFunction,
+    DdManager,
+    Expression,
+    FilePath,
+    Floats,
+    MethodOptions,
+    Name,
+    Numbers,
+    PlainValues,
+    Seed,
+    Time,
+    Values,
+)
 from reliabdd.analysis import polynomials, probability
 from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
@@ -26,7 +42,7 @@ from reliabdd.model.assignment import Assignment, assign, complete, overridden
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import Name, checked_name, name_list
+from reliabdd.model.names import ByName, checked_name, name_list
 from reliabdd.model.records import from_record, to_record
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
 from reliabdd.old_pickles import moved_names
@@ -70,7 +86,7 @@ class System:
         return self._inventory.names
 
     @property
-    def symbols(self) -> Mapping[Name, Any]:
+    def symbols(self) -> Mapping[Name, Expression]:
         """The SymPy symbol that stands for each component's reliability in `expression`."""
         return self._inventory.by_name(self._symbols)
 
@@ -93,15 +109,40 @@ class System:
             states[self._inventory.position(name)] = 0
         return bool(working_states(self._description.root, self._inventory.index, states, 1))
 
+    @overload
     def reliability(
         self,
-        p: Any = None,
+        p: PlainValues | None = ...,
         *,
-        q: Any = None,
-        t: Any = None,
+        q: PlainValues | None = ...,
+        t: float | None = ...,
+        **how: Unpack[MethodOptions],
+    ) -> float: ...
+    @overload
+    def reliability(
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+    ) -> Fraction: ...
+    @overload
+    def reliability(
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def reliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def reliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+    ) -> Answer: ...
+    def reliability(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
         method: str = "bdd",
         seconds: float | None = None,
-    ) -> Any:
+    ) -> Answer:
         """The probability that the system works.
 
         `method` is "bdd", or one of the independent "scm", "factoring", "polygon", "sdp" and "enumeration",
@@ -110,15 +151,40 @@ class System:
         values = assign(self._inventory, p, q, t)
         return values.shaped(self._probability(values, method, seconds)[0])
 
+    @overload
     def unreliability(
         self,
-        p: Any = None,
+        p: PlainValues | None = ...,
         *,
-        q: Any = None,
-        t: Any = None,
+        q: PlainValues | None = ...,
+        t: float | None = ...,
+        **how: Unpack[MethodOptions],
+    ) -> float: ...
+    @overload
+    def unreliability(
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+    ) -> Fraction: ...
+    @overload
+    def unreliability(
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def unreliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def unreliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+    ) -> Answer: ...
+    def unreliability(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
         method: str = "bdd",
         seconds: float | None = None,
-    ) -> Any:
+    ) -> Answer:
         """The probability that the system has failed, to full relative precision.
 
         >>> f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}"
@@ -127,11 +193,11 @@ class System:
         values = assign(self._inventory, p, q, t)
         return values.shaped(self._probability(values, method, seconds)[1])
 
-    def polynomial(self, form: str = "expanded") -> Any:
+    def polynomial(self, form: str = "expanded") -> Expression:
         """R in a common `p`, "expanded" or in the "bernstein" basis; or with "failure", Q in a common `q`."""
         return polynomials.polynomial(self._compiled.tree, form)
 
-    def expression(self) -> Any:
+    def expression(self) -> Expression:
         """R as the expanded multilinear polynomial in `symbols`."""
         return probability.expression(self._compiled.tree, self._symbols)
 
@@ -147,7 +213,17 @@ class System:
         """The chance of working, for each count of working components in each group of `types`."""
         return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
 
-    def birnbaum(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "bdd") -> dict[Name, Any]:
+    @overload
+    def birnbaum(
+        self, p: PlainValues | None = ..., *, q: PlainValues | None = ..., t: float | None = ..., method: str = ...
+    ) -> ByName[float]: ...
+    @overload
+    def birnbaum(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., method: str = ...
+    ) -> Mapping[Name, Answer]: ...
+    def birnbaum(
+        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "bdd"
+    ) -> Mapping[Name, Answer]:
         """∂R/∂p of every component. `method="paths"` takes it from the minimal paths, as a check."""
         values = assign(self._inventory, p, q, t)
         if method not in ("bdd", "paths"):
@@ -156,7 +232,7 @@ class System:
             return self._inventory.by_name(map(values.shaped, methods.birnbaum_from_paths(self._description, values)))
         return self._inventory.by_name(map(values.shaped, probability.gradient(self._compiled.tree, values)))
 
-    def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> Importance:
+    def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
         """A ranked table of importance measures.
 
         >>> rb.series("pump", rb.parallel("a", "b")).importance(0.9).ranking
@@ -164,7 +240,9 @@ class System:
         """
         return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
 
-    def redundancy(self, m: int, p: Any = None, *, q: Any = None, t: Any = None) -> dict[Name, Any]:
+    def redundancy(
+        self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
+    ) -> ByName[Answer]:
         """For each component, the system's reliability with that component in `m`-fold parallel."""
         values = assign(self._inventory, p, q, t)
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
@@ -183,9 +261,15 @@ class System:
         return methods.disjoint_products(self._description, self._symbols)
 
     def bounds(
-        self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "diagram",
-        tolerance: float | None = None, order: int = 2,
-    ) -> Bounds:  # fmt: skip
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        method: str = "diagram",
+        tolerance: float | None = None,
+        order: int = 2,
+    ) -> Bounds:
         """Certain lower and upper bounds on the reliability.
 
         "diagram" works for a network of any width, and narrows the interval until its width, relative to
@@ -199,14 +283,23 @@ class System:
         return certified_bounds(self._compiled.tree, values, tolerance)
 
     def simulate(
-        self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
-        confidence: float = 0.95, executor: Executor | None = None,
-    ) -> Estimate:  # fmt: skip
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        samples: int,
+        seed: Seed = None,
+        confidence: float = 0.95,
+        executor: Executor | None = None,
+    ) -> Estimate:
         """A Monte Carlo estimate, with an exact binomial confidence interval."""
         values = assign(self._inventory, p, q, t)
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
-    def cross_check(self, p: Any = None, *, q: Any = None, t: Any = None, seconds: float | None = None) -> CrossCheck:
+    def cross_check(
+        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, seconds: float | None = None
+    ) -> CrossCheck:
         """The diagram's value beside that of every independent method that finishes within `seconds`.
 
         By default factoring has a minute, and each of the others five seconds.
@@ -217,12 +310,14 @@ class System:
         values = assign(self._inventory, p, q, t)
         return methods.cross_check(self._description, values, lambda: self._probability(values), seconds)
 
-    def reduce(self, p: Any = None, *, q: Any = None, t: Any = None, method: str = "scm") -> Reduction:
+    def reduce(
+        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
+    ) -> Reduction:
         """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
         found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
-    def mttf(self, p: Any = None, *, q: Any = None) -> Any:
+    def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
         """The mean time to failure: exact for exponentials with rational or symbolic rates.
 
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
@@ -230,33 +325,41 @@ class System:
         """
         return self._lifetime(p, q, "mttf").mttf()
 
-    def hazard(self, p: Any = None, t: Any = None, *, q: Any = None) -> Any:
+    def hazard(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The system's failure rate, -R'(t) / R(t)."""
         return self._lifetime(p, q, "hazard").hazard(t)
 
-    def time_to(self, reliability: Any, p: Any = None, *, q: Any = None) -> Any:
+    def time_to(
+        self, reliability: Numbers | Fraction, p: Values | None = None, *, q: Values | None = None
+    ) -> float | Floats:
         """The time at which R(t) falls to `reliability`; infinite if it never does."""
         return self._lifetime(p, q, "time_to").time_to(reliability)
 
-    def dominant(self, p: Any = None, *, q: Any = None) -> Dominance:
+    def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that."""
         return dominance(self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q))
 
     def uncertainty(
-        self, p: Any = None, *, q: Any = None, t: Any = None, samples: int, seed: Any = None,
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        samples: int,
+        seed: Seed = None,
         executor: Executor | None = None,
-    ) -> Uncertainty:  # fmt: skip
+    ) -> Uncertainty:
         """The spread of R, where frozen `scipy.stats` distributions describe the probabilities themselves."""
         values = complete(self._inventory, p, q)
         return propagate(self._compiled.tree, self.components, values, t, samples, seed, executor)
 
-    def with_values(self, p: Any = None, *, q: Any = None) -> "System":
+    def with_values(self, p: Values | None = None, *, q: Values | None = None) -> System:
         """The same structure, with these values stored."""
         values = overridden(self._inventory, p, q)
         inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
         return System(replace(self._description, inventory=inventory), self._compiled)
 
-    def substitute(self, parts: Mapping[Name, Any]) -> "System":
+    def substitute(self, parts: Mapping[Any, Part]) -> System:
         """This system as a template: each named component becomes a name, a system, True or False.
 
         >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
@@ -276,29 +379,29 @@ class System:
             Description(root, inventory, order if isinstance(order, str) else "auto", self._description.memory)
         )
 
-    def to_dd(self, manager: Any = None) -> Any:
+    def to_dd(self, manager: DdManager | None = None) -> DdFunction:
         """The structure function as a `dd` function, true when the system works; names become text."""
         return function_of(self._compiled.single, unique_texts(self.components, str), manager)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Write the system, atomically, in the format of the extension. Only ".json" holds every system."""
         from reliabdd.io.saving import write
 
         write(self._description, path)
 
-    def __and__(self, other: Any) -> "System":
+    def __and__(self, other: Part) -> System:
         return System(combined(Node("and"), [self, other]))
 
-    def __rand__(self, other: Any) -> "System":
+    def __rand__(self, other: Part) -> System:
         return System(combined(Node("and"), [other, self]))
 
-    def __or__(self, other: Any) -> "System":
+    def __or__(self, other: Part) -> System:
         return System(combined(Node("or"), [self, other]))
 
-    def __ror__(self, other: Any) -> "System":
+    def __ror__(self, other: Part) -> System:
         return System(combined(Node("or"), [other, self]))
 
-    def __invert__(self) -> "System":
+    def __invert__(self) -> System:
         return System(replace(self._description, root=negation(self._description.root)))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -325,6 +428,10 @@ class System:
         return SystemLifetime(
             self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
         )
+
+
+Part: TypeAlias = Name | System
+"""A component's name, a system, True or False."""
 
 
 def system_from_record(**record: Any) -> System:

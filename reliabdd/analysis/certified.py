@@ -83,7 +83,7 @@ def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | No
             return replace(bounds, converged=False, note=f"Floating-point rounding ended the search {reached}.")
         if tolerance is None and attempt.work > _DEFAULT_WORK / 3:
             return replace(bounds, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
-        history.append((threshold, bounds.width, attempt.work))
+        history.append((threshold, float(bounds.width), attempt.work))
         threshold = _next_threshold(history, target, patient=tolerance is not None)
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.aliases import Name
 from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.assignment import assign_values
-from reliabdd.model.names import Name
 from reliabdd.model.symbolic import Polynomials
 from reliabdd.model.values import Value
 from reliabdd.modules.tree import ModuleTree

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.aliases import Name
 from reliabdd.arguments import seed_sequence, whole_number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.law import is_distribution
 from reliabdd.model.assignment import Assignment, assign_values
-from reliabdd.model.names import Name
 from reliabdd.model.values import Side, Value, checked_value
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.passes import floats

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in, probability_cell
 from reliabdd.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.description import Description
-from reliabdd.model.names import Name, is_member, name_list, reversed_edge
+from reliabdd.model.names import is_member, name_list, reversed_edge
 from reliabdd.model.network import PERFECT, numbered_ends, read_graph
 from reliabdd.model.structure import Node
 from reliabdd.model.values import Side, Value

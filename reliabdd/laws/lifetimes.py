@@ -1,5 +1,7 @@
 """Lifetimes of components that are not repaired: exponential, Weibull and SciPy's distributions."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.aliases import (
+    Parameter,
+)
 from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
 from reliabdd.laws.law import Law, is_distribution
@@ -185,7 +190,7 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     return None
 
 
-def exponential(rate: Any) -> Lifetime:
+def exponential(rate: Parameter) -> Lifetime:
     """A constant failure rate: the component survives `t` with probability exp(-rate·t).
 
     >>> round(rb.component("diode", rb.exponential(2.5e-6)).reliability(t=2000), 6)
@@ -194,7 +199,7 @@ def exponential(rate: Any) -> Lifetime:
     return Exponential(parameter(rate, "rate", zero=True))
 
 
-def weibull(shape: Any, scale: Any = 1) -> Lifetime:
+def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
     """The component survives `t` with probability exp(-(t/scale)^shape).
 
     >>> round(rb.component("bearing", rb.weibull(2, 1000)).reliability(t=500), 6)

@@ -1,11 +1,18 @@
 """Standby redundancy: one unit runs, and spares take over in turn."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from reliabdd.aliases import (
+    Distribution,
+    Parameter,
+)
 from reliabdd.arguments import is_symbolic, whole_number
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.convolved_standby import ConvolvedStandby
@@ -14,6 +21,8 @@ from reliabdd.numerics.markov import evolved
 from reliabdd.runtime.pickling import pickled_as
 
 _MOST_UNITS = 60
+
+Unit: TypeAlias = Parameter | Lifetime | Distribution
 
 
 @pickled_as("Standby", "units", "switch", "dormant_rate")
@@ -48,7 +57,7 @@ class Standby(Lifetime):
         return sympy.exp(-rate * t) * sympy.Add(*terms)
 
     @cached_property
-    def _solver(self) -> "_MarkovStandby | ConvolvedStandby":
+    def _solver(self) -> _MarkovStandby | ConvolvedStandby:
         rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
         if len(rates) == len(self.units):
             return _MarkovStandby(rates, float(self.switch), float(self.dormant_rate))
@@ -99,7 +108,9 @@ class _MarkovStandby:
         return evolved(np.eye(len(self._rates))[[self._start]], self._rates, t)
 
 
-def standby(unit: Any, n: int | None = None, *, switch: Any = 1, dormant_rate: Any = 0) -> Lifetime:
+def standby(
+    unit: Unit | Sequence[Unit], n: int | None = None, *, switch: Parameter = 1, dormant_rate: Parameter = 0
+) -> Lifetime:
     """`n` units (2 by default), of which one runs while the rest wait.
 
     `unit` is a failure rate, a lifetime, or a list of them in their order of use. Each switch-over succeeds

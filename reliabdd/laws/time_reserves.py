@@ -1,8 +1,11 @@
 """A unit that is restored after each failure, and counts as failed once one outage has lasted too long."""
 
+from __future__ import annotations
+
 import math
 from collections import deque
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +31,7 @@ class TimeReserve(Lifetime):
         return f"time_reserve({self.rate!r}, {self.repair_rate!r}, {self.reserve!r})"
 
     @cached_property
-    def _renewal(self) -> "_Renewal":
+    def _renewal(self) -> _Renewal:
         return _Renewal(float(self.rate), float(self.repair_rate), float(self.reserve))
 
     @property
@@ -112,14 +115,19 @@ class _Renewal:
         return value_at(coefficients, panel, offset / self._width)
 
 
-def time_reserve(rate: Any, repair_rate: Any, reserve: Any) -> Lifetime:
+def time_reserve(
+    rate: float | Fraction | Lifetime, repair_rate: float | Fraction, reserve: float | Fraction
+) -> Lifetime:
     """A unit that fails at `rate` and is restored at `repair_rate`, until one outage lasts `reserve`.
 
     >>> round(rb.component("tank", rb.time_reserve(0.01, 0.5, 4)).mttf(), 3)
     751.684
     """
-    rate = rate.rate if isinstance(rate, Exponential) else rate
-    given = {"rate": rate, "repair rate": repair_rate, "reserve": reserve}
+    given = {
+        "rate": rate.rate if isinstance(rate, Exponential) else rate,
+        "repair rate": repair_rate,
+        "reserve": reserve,
+    }
     checked = [parameter(amount, what, zero=True) for what, amount in given.items()]
     if any(map(is_symbolic, checked)):
         raise ModelError("time_reserve has no closed form: give numbers, not symbols")

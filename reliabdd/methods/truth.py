@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import and_, or_, xor
 
-from reliabdd.model.names import Name
+from reliabdd.aliases import Name
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
 

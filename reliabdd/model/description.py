@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import Name, name_list, some
+from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node
 from reliabdd.runtime.memory import parse_budget
 from reliabdd.runtime.pickling import pickled

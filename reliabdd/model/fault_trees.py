@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, TypeVar
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import Name, checked_name, is_member, some, suggestion
+from reliabdd.model.names import checked_name, is_member, some, suggestion
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
 
 Item = TypeVar("Item")

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
-from reliabdd.model.names import ByName, Name, is_member, reversed_edge, suggestion
+from reliabdd.model.names import ByName, is_member, reversed_edge, suggestion
 from reliabdd.model.values import Value, same_value
 
 _CHECKED_AT_ONCE = 64

@@ -1,15 +1,15 @@
 """Names of components: any hashable values, of mixed types."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeVar
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.runtime.pickling import pickled
 
-Name = Hashable
 Item = TypeVar("Item")
 
 

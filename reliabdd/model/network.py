@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import Name, checked_name, name_list, reversed_edge, sort_key, suggestion
+from reliabdd.model.names import checked_name, name_list, reversed_edge, sort_key, suggestion
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import Value, checked_value, chosen_side
 from reliabdd.runtime.memory import collector_paused

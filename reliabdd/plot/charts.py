@@ -1,5 +1,7 @@
 """Curves, bars and histograms."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -7,6 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from reliabdd.aliases import (
+    Numbers,
+    Time,
+    Values,
+)
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
@@ -25,7 +32,9 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
     return ax
 
 
-def reliability(system: System, p: Any = None, *, bounds: str | None = "auto", ax: Axes | None = None) -> Axes:
+def reliability(
+    system: System, p: Numbers | None = None, *, bounds: str | None = "auto", ax: Axes | None = None
+) -> Axes:
     """R against a common p, inside its bounds.
 
     `bounds` is "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent systems.
@@ -39,7 +48,12 @@ def reliability(system: System, p: Any = None, *, bounds: str | None = "auto", a
     ax = axes(ax)
     if band is not None:
         ax.fill_between(
-            grid, band.lower, band.upper, color=BLUE, alpha=0.15, lw=0, label=f"{band.method.title()} bounds"
+            grid,
+            *np.array([band.lower, band.upper], float),
+            color=BLUE,
+            alpha=0.15,
+            lw=0,
+            label=f"{band.method.title()} bounds",
         )
     ax.plot(grid, grid, color=GREY, ls=":", label="one component")
     ax.plot(grid, values, color=BLUE, lw=2, label="system")
@@ -56,11 +70,18 @@ def _times(system: System, p: Any, t: Any) -> np.ndarray:
     return np.linspace(0, system.time_to(limit + 0.02 * (start - limit), p), 201)
 
 
-def lifetime(system: System, p: Any = None, *, t: Any = None, with_hazard: bool = True, ax: Axes | None = None) -> Axes:
+def lifetime(
+    system: System,
+    p: Values | None = None,
+    *,
+    t: Numbers | None = None,
+    with_hazard: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
     """R(t), and the hazard on a second axis. By default `t` runs until R has all but fallen."""
     times = _times(system, p, t)
     values = system.reliability(p, t=times)
-    rates = system.hazard(p, t=times[values > 1e-290]) if with_hazard else None
+    rates = np.asarray(system.hazard(p, t=times[values > 1e-290])) if with_hazard else None
     ax = axes(ax)
     ax.plot(times, values, color=BLUE, lw=2)
     ax.set_ylim(0, 1.02)
@@ -74,19 +95,25 @@ def lifetime(system: System, p: Any = None, *, t: Any = None, with_hazard: bool 
     return ax
 
 
-def hazard(system: System, p: Any = None, *, t: Any = None, ax: Axes | None = None) -> Axes:
+def hazard(system: System, p: Values | None = None, *, t: Numbers | None = None, ax: Axes | None = None) -> Axes:
     """The system's failure rate over time."""
     times = _times(system, p, t)
-    rates = system.hazard(p, t=times)
+    rates = np.asarray(system.hazard(p, t=times))
     ax = axes(ax)
     ax.plot(times, rates, color=ORANGE, lw=2)
     return _tidy(ax, "time t", "hazard")
 
 
 def importance(
-    system: System | Importance, p: Any = None, *, q: Any = None, t: Any = None, measure: str = "birnbaum",
-    top: int = 20, ax: Axes | None = None,
-) -> Axes:  # fmt: skip
+    system: System | Importance,
+    p: Values | None = None,
+    *,
+    q: Values | None = None,
+    t: Time | None = None,
+    measure: str = "birnbaum",
+    top: int = 20,
+    ax: Axes | None = None,
+) -> Axes:
     """Bars for the `top` components by one measure; for Birnbaum's, with the cumulative share."""
     table = system if isinstance(system, Importance) else system.importance(p, q=q, t=t)
     table._measures.values.single("a picture of importance")
@@ -116,7 +143,7 @@ def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int =
         raise ModelError("plot.uncertainty draws the result of System.uncertainty")
     spread = result.unreliability if unreliability or np.ptp(result.samples) < 1e-9 < result.mean else result
     ax = axes(ax)
-    ax.axvspan(*spread.quantile([0.05, 0.95]), color=GREY, alpha=0.15, lw=0, label="5% to 95%")
+    ax.axvspan(spread.quantiles[0.05], spread.quantiles[0.95], color=GREY, alpha=0.15, lw=0, label="5% to 95%")
     ax.hist(spread.samples, bins=bins if np.ptp(spread.samples) else 1, color=BLUE)
     ax.axvline(spread.mean, color=INK, ls="--", label="mean")
     ax.legend(frameon=False)

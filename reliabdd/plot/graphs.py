@@ -1,5 +1,7 @@
 """Networks, and the steps that reduce them."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from typing import Any
@@ -12,6 +14,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import offset_copy
 
+from reliabdd.aliases import (
+    Time,
+    Values,
+)
 from reliabdd.errors import ModelError
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, connect, dots, require_small, short, write
@@ -51,9 +57,14 @@ def _scale(values: list[float]) -> Any:
 
 
 def network(
-    system: System, p: Any = None, *, q: Any = None, t: Any = None, measure: str | None = "birnbaum",
+    system: System,
+    p: Values | None = None,
+    *,
+    q: Values | None = None,
+    t: Time | None = None,
+    measure: str | None = "birnbaum",
     ax: Axes | None = None,
-) -> Axes:  # fmt: skip
+) -> Axes:
     """The network, coloured by an importance `measure`; by structural importance if it lacks values.
 
     Nodes stand at their `pos`, `x` and `y`, or longitude and latitude, where all have one.

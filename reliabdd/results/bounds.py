@@ -1,10 +1,14 @@
 """Bounds on a reliability."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from reliabdd.aliases import (
+    Answer,
+    Floats,
+)
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
 from reliabdd.runtime.pickling import pickled_as
@@ -12,8 +16,8 @@ from reliabdd.runtime.pickling import pickled_as
 
 @pickled_as("Interval", "lower", "upper")
 class Interval(NamedTuple):
-    lower: Any
-    upper: Any
+    lower: Answer
+    upper: Answer
 
 
 @pickled_as("Bounds", "lower", "upper", "unreliability", "method", "converged", "note")
@@ -24,15 +28,15 @@ class Bounds(Tabular):
     `converged` is False when a tolerance was asked for and not reached; `note` then says why.
     """
 
-    lower: Any
-    upper: Any
+    lower: Answer
+    upper: Answer
     unreliability: Interval
     method: str
     converged: bool = True
     note: str = ""
 
     @property
-    def width(self) -> Any:
+    def width(self) -> float | Floats:
         """The width of the interval, relative to the smaller of R and Q."""
         q = self.unreliability
         low, high, q_low, q_high = (np.asarray(x, float) for x in (self.lower, self.upper, *q))

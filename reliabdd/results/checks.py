@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
 
+from reliabdd.aliases import (
+    Expression,
+)
 from reliabdd.results.bounds import Interval
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
@@ -16,10 +19,10 @@ class Row:
     """One method's outcome. Bounds and simulation give an `interval` on the unreliability."""
 
     method: str
-    reliability: Any = None
-    unreliability: Any = None
+    reliability: float | Fraction | Expression | None = None
+    unreliability: float | Fraction | Expression | None = None
     interval: Interval | None = None
-    difference: Any = None
+    difference: float | Fraction | Expression | None = None
     """From the diagram's value, relative to the smaller of R and Q."""
     agrees: bool | None = None
     seconds: float = 0.0

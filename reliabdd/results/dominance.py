@@ -1,11 +1,14 @@
 """How a system's reliability decays in the long run."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from reliabdd.aliases import (
+    Answer,
+    Name,
+    Time,
+)
 from reliabdd.arguments import checked_time
 from reliabdd.laws.lifetimes import Weibull
-from reliabdd.model.names import Name
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -20,7 +23,7 @@ class Dominance(Tabular):
     beta: float
     components: frozenset[Name]
 
-    def estimate(self, t: Any) -> Any:
+    def estimate(self, t: Time) -> Answer:
         """exp(-beta·t^alpha): right in the logarithm as t grows, and no bound."""
         return Weibull(self.alpha, self.beta ** (-1 / self.alpha)).probabilities(checked_time(t))[0]
 

@@ -1,8 +1,14 @@
 """The result of a simulation."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from reliabdd.aliases import (
+    Floats,
+)
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
 from reliabdd.runtime.pickling import pickled_as
@@ -10,9 +16,9 @@ from reliabdd.runtime.pickling import pickled_as
 
 @pickled_as("Share", "value", "lower", "upper")
 class Share(NamedTuple):
-    value: Any
-    lower: Any
-    upper: Any
+    value: float | Floats
+    lower: float | Floats
+    upper: float | Floats
 
 
 @pickled_as("Estimate", "value", "lower", "upper", "unreliability", "samples", "failures", "confidence")
@@ -20,12 +26,12 @@ class Share(NamedTuple):
 class Estimate(Tabular):
     """The share of samples that worked, with its Clopper–Pearson interval; `unreliability` has the same three."""
 
-    value: Any
-    lower: Any
-    upper: Any
+    value: float | Floats
+    lower: float | Floats
+    upper: float | Floats
     unreliability: Share
     samples: int
-    failures: Any
+    failures: int | NDArray[np.int64]
     confidence: float
 
     def table(self) -> Table:

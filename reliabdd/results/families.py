@@ -1,13 +1,22 @@
 """Minimal paths and cuts as the user sees them."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any, Protocol
 
+from reliabdd.aliases import (
+    Name,
+    Time,
+    Values,
+)
 from reliabdd.arguments import whole_number
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import Name, is_member
+from reliabdd.model.names import is_member
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.runtime.pickling import pickled
 
@@ -15,9 +24,9 @@ from reliabdd.runtime.pickling import pickled
 class LikelySet(frozenset[Name]):
     """A minimal set, with the `probability` that all of it has failed (a cut) or works (a path)."""
 
-    probability: Any
+    probability: float | Fraction
 
-    def __new__(cls, members: Iterable[Name] = (), probability: Any = None) -> "LikelySet":
+    def __new__(cls, members: Iterable[Name] = (), probability: float | Fraction = math.nan) -> LikelySet:
         likely = super().__new__(cls, members)
         likely.probability = probability
         return likely
@@ -65,7 +74,9 @@ class Family(Tabular):
         """Each size that occurs, with the number of such sets."""
         return self._sets.count_by_size()
 
-    def most_likely(self, n: int, p: Any = None, *, q: Any = None, t: Any = None) -> list[LikelySet]:
+    def most_likely(
+        self, n: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
+    ) -> list[LikelySet]:
         """The `n` most probable sets, the likeliest first. Each is a frozenset with a `probability`."""
         values = assign(self._inventory, p, q, t).single("most_likely")
         found = self._sets.likeliest(whole_number(n, "n", 0), values)

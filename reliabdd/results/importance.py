@@ -1,12 +1,19 @@
 """The ranked table of importance measures."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
+from reliabdd.aliases import (
+    Answer,
+    DataFrame,
+    Name,
+)
 from reliabdd.errors import UnknownKeyError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import ByName, Name, some
+from reliabdd.model.names import ByName, some
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled
@@ -27,7 +34,7 @@ class MeasureSource(Protocol):
     def column(self, measure: str) -> list[Any]: ...
 
 
-class Importance(Tabular, Mapping[str, Mapping[Name, Any]]):
+class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
     """All measures, ranked by Birnbaum's. `table["raw"]` maps each component to its value.
 
     Fussell–Vesely costs more than the rest, so it is computed, and from then on shown, once asked for.
@@ -41,7 +48,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Any]]):
         """The components, the most important first."""
         return [self._measures.inventory.names[i] for i in self._measures.ranks()]
 
-    def __getitem__(self, measure: str) -> ByName[Any]:
+    def __getitem__(self, measure: str) -> ByName[Answer]:
         measures, known = self._measures, self._measures.known()
         if measure not in known:
             raise UnknownKeyError(f"unknown measure {measure!r}: choose from {some(known, len(known))}")
@@ -59,7 +66,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Any]]):
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Importance", measures=self._measures)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> DataFrame:
         """A `pandas.DataFrame` with one row for each component, in the order of the ranking."""
         import pandas
 

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reliabdd.model.names import Name
+from reliabdd.aliases import (
+    Expression,
+    Name,
+)
 from reliabdd.results.text import label
 from reliabdd.runtime.pickling import pickled_as
 
@@ -27,7 +30,7 @@ class DisjointProducts:
     """
 
     terms: tuple[Product, ...]
-    symbols: dict[Name, Any]
+    symbols: dict[Name, Expression]
 
     def __iter__(self) -> Iterator[Product]:
         return iter(self.terms)
@@ -35,7 +38,7 @@ class DisjointProducts:
     def __len__(self) -> int:
         return len(self.terms)
 
-    def expression(self) -> Any:
+    def expression(self) -> Expression:
         """The sum in the system's `symbols`, not expanded."""
         import sympy
 

@@ -4,7 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from reliabdd.model.names import Name
+from reliabdd.aliases import (
+    Answer,
+    Name,
+    NetworkXGraph,
+)
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -17,11 +21,11 @@ class Step:
 
     rule: str
     replaced: tuple[Name, ...]
-    values: Mapping[Name, Any]
-    omega: Any
-    details: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[Name, Answer]
+    omega: Answer
+    details: Mapping[str, Answer] = field(default_factory=dict)
     """The rule's own intermediate values, such as a polygon's gamma."""
-    graph: Any = field(default=None, repr=False, compare=False)
+    graph: NetworkXGraph | None = field(default=None, repr=False, compare=False)
     """For a small network, the NetworkX graph that this step left."""
 
 
@@ -37,10 +41,10 @@ class Reduction(Tabular):
 
     method: str
     steps: tuple[Step, ...]
-    omega: Any
-    reliability: Any
-    remainder: Any
-    start: Any = None
+    omega: Answer
+    reliability: Answer | None
+    remainder: Any  # a graph or a System, which lies above the results
+    start: NetworkXGraph | None = None
     """For a small network, the NetworkX graph before the first step."""
 
     @property

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.model.description import Description
-from reliabdd.model.names import Name
 from reliabdd.results.tables import Table
 from reliabdd.results.text import label, number, probability_text
 

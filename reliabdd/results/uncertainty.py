@@ -1,10 +1,13 @@
 """The spread of a reliability whose inputs are uncertain."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from reliabdd.aliases import (
+    Floats,
+    Numbers,
+)
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
 from reliabdd.runtime.pickling import pickled_as
@@ -15,7 +18,7 @@ from reliabdd.runtime.pickling import pickled_as
 class Spread(Tabular):
     """Samples of a probability, with their summary."""
 
-    samples: np.ndarray
+    samples: Floats
 
     @property
     def mean(self) -> float:
@@ -30,13 +33,13 @@ class Spread(Tabular):
     def std(self) -> float:
         return self.deviation
 
-    def quantile(self, share: Any) -> Any:
+    def quantile(self, share: Numbers) -> float | Floats:
         found = np.quantile(self.samples, share)
         return found if np.ndim(found) else float(found)
 
     @property
     def quantiles(self) -> dict[float, float]:
-        return {share: self.quantile(share) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
+        return {share: float(self.quantile(share)) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
 
     def table(self) -> Table:
         rows = [["mean", number(self.mean, 9)], ["deviation", number(self.deviation)]]

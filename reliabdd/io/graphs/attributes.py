@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in, text_name
 from reliabdd.io.files import located
 from reliabdd.io.networks import Attributes, ParsedNetwork, parsed_network_of, value_attributes
 from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of, value_of
 from reliabdd.model.description import Description
-from reliabdd.model.names import Name, checked_name
+from reliabdd.model.names import checked_name
 from reliabdd.model.network import coordinates_in
 
 _MARKS = ("terminal", "supply", "fails", "perfect")

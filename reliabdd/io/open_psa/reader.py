@@ -246,7 +246,7 @@ class _Model:
             if math.isnan(value):
                 raise ModelError("its probability is NaN")
             return probability_value("q", Decimal(value if isinstance(value, Decimal) else repr(value)))
-        *parameters, time = value.arguments or [None]
+        parameters, time = value.arguments[:-1], value.arguments[-1] if value.arguments else None
         if isinstance(time, _Term) and time.operation == TIME and all(isinstance(x, float) for x in parameters):
             if value.operation == "exponential":
                 return Value("p", exponential(*parameters))

@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 from xml.sax.saxutils import escape
 
+from reliabdd.aliases import Name
 from reliabdd.compile.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
@@ -15,7 +16,6 @@ from reliabdd.laws.time_formulas import TIME, TimeFormula
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import Name
 from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up
 from reliabdd.model.values import Value
 from reliabdd.results.text import label

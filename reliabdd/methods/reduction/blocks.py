@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import chain, count, product
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Arithmetic, Budget
 from reliabdd.methods.reduction.factoring import graph_reliability
@@ -16,7 +17,6 @@ from reliabdd.methods.reduction.trace import Trace
 from reliabdd.methods.sets.listing import members, network_paths
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import Name
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
 from reliabdd.model.values import Value

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from reliabdd.aliases import Name
 from reliabdd.methods.reduction.trace import Trace
-from reliabdd.model.names import Name
 from reliabdd.model.network import PERFECT, Network
 
 Vertex = float
