@@ -1,7 +1,4 @@
-"""Named examples: the systems of the source papers, and families that grow to any size.
-
-Each function returns a `System`, unless it says otherwise; `options` are those of `from_graph`.
-"""
+"""Named examples: the systems of the source papers, and families that grow to any size."""
 
 from __future__ import annotations
 
@@ -32,8 +29,20 @@ __all__ = [
 
 
 def bridge() -> System:
-    """The bridge of Martyushev et al. (2026), with the paths 14, 23, 153 and 254; 5 is the cross link.
+    """The bridge with the paths 14, 23, 153 and 254. Component 5 is the cross link.
 
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> rb.catalog.bridge().reliability(0.995)
     0.99994975311875
     """
@@ -41,7 +50,29 @@ def bridge() -> System:
 
 
 def bridge_network(**options: Unpack[SourceOptions]) -> System:
-    """The same bridge from s to t over a and b. With `failing="both"`, that of Rebaiaia and Ait-Kadi (2017)."""
+    """The bridge as a network from s to t, over the nodes a and b.
+
+    Parameters
+    ----------
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Rebaiaia and Ait-Kadi, American Journal of Operations Research 7, 201-224 (2017),
+       doi:10.4236/ajor.2017.73014.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.bridge_network(failing="both").reliability(0.9), 9)
+    0.760078728
+    """
     graph = nx.Graph()
     graph.add_nodes_from((v, {"pos": at}) for v, at in zip("sabt", [(0, 0), (1, 0.7), (1, -0.7), (2, 0)]))
     graph.add_edges_from((*ends, {"component": name}) for name, ends in enumerate(["sa", "sb", "bt", "at", "ab"], 1))
@@ -49,7 +80,23 @@ def bridge_network(**options: Unpack[SourceOptions]) -> System:
 
 
 def dominant_k4() -> System:
-    """Losev's (2025) complete graph from node 1 to node 4, with its Weibull lifetimes."""
+    """Losev's complete graph on four nodes, from node 1 to node 4.
+
+    Returns
+    -------
+    System
+        With its Weibull lifetimes stored.
+
+    References
+    ----------
+    .. [1] Losev, Vestnik TvGU, Applied Mathematics, no. 4, 81-92 (2025).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.dominant_k4().reliability(t=100), 8)
+    0.00189893
+    """
     shapes = {(1, 2): 0.2, (1, 3): 0.45, (2, 4): 0.42, (3, 4): 0.52, (2, 3): 0.5, (1, 4): 0.4}
     return from_graph(nx.complete_graph([1, 2, 3, 4]), [1, 4]).with_values({e: weibull(a) for e, a in shapes.items()})
 
@@ -59,24 +106,87 @@ def _from_digits(paths: str) -> System:
 
 
 def mixed() -> System:
-    """The mixed network of Howeidi and Hassan (2026)."""
+    """Howeidi and Hassan's mixed network, with the paths CF, ADF and BDF.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.mixed().reliability(0.9), 6)
+    0.89019
+    """
     return from_paths(map(list, ["CF", "ADF", "BDF"]))
 
 
 def eight_components() -> System:
-    """The eight-component network of Howeidi and Hassan (2026)."""
+    """Howeidi and Hassan's network of eight components.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.eight_components().reliability(0.9), 8)
+    0.98859852
+    """
     return _from_digits("14 25 135 234 168 278 1378 2368")
 
 
 def aircraft() -> System:
-    """The aircraft network of Howeidi and Hassan (2026)."""
+    """Howeidi and Hassan's aircraft network of seven components.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.aircraft().reliability(0.9), 7)
+    0.9781803
+    """
     return _from_digits("14 245 137 567 2357 1267 3456")
 
 
 def engine() -> dict[str, System]:
-    """The two outputs of Howeidi and Hassan's (2026) engine, each over all twelve components.
+    """The two outputs of Howeidi and Hassan's engine.
 
     The directed network here is one that has the published minimal paths.
+
+    Returns
+    -------
+    dict
+        From "motion" and "monitoring" to a `System` over all twelve components.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> list(rb.catalog.engine())
+    ['motion', 'monitoring']
     """
     routes = {"motion": [(7, 6), (1, 3, 4), (2, 5, 6)], "monitoring": [(7, 12), (2, 5, 12), (8, 9, 10, 11)]}
     graph = nx.DiGraph()
@@ -90,10 +200,44 @@ def engine() -> dict[str, System]:
 
 
 def engine_motion() -> System:
+    """The output "motion" of `engine`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.engine_motion().reliability(0.9), 7)
+    0.9682659
+    """
     return engine()["motion"]
 
 
 def engine_monitoring() -> System:
+    """The output "monitoring" of `engine`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.engine_monitoring().reliability(0.9), 8)
+    0.95972931
+    """
     return engine()["monitoring"]
 
 
@@ -104,7 +248,28 @@ def _between(graph: Graph, terminals: list[Name], options: GraphOptions) -> Syst
 
 
 def grid(rows: int, columns: int | None = None, **options: Unpack[GraphOptions]) -> System:
-    """A grid of nodes, square by default, from corner to corner."""
+    """A grid of nodes, from one corner to the opposite one.
+
+    Parameters
+    ----------
+    rows : int
+        The number of rows of nodes.
+    columns : int, optional
+        The number of columns; by default the same.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        Its nodes are the pairs (row, column).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> len(rb.catalog.grid(3).components)
+    12
+    """
     rows = whole_number(rows, "rows", 1)
     columns = rows if columns is None else whole_number(columns, "columns", 1)
     graph = nx.grid_2d_graph(rows, columns)
@@ -113,12 +278,50 @@ def grid(rows: int, columns: int | None = None, **options: Unpack[GraphOptions])
 
 
 def ladder(rungs: int, **options: Unpack[GraphOptions]) -> System:
-    """A ladder, from corner to opposite corner."""
+    """A ladder, from one corner to the opposite one.
+
+    Parameters
+    ----------
+    rungs : int
+        The number of rungs.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        A grid of two rows.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.ladder(2).polynomial()
+    -p**4 + 2*p**2
+    """
     return grid(2, whole_number(rungs, "rungs", 1), **options)
 
 
 def bridges_in_series(count: int, **options: Unpack[GraphOptions]) -> System:
-    """Bridges end to end, five links each."""
+    """Bridges of five links each, end to end.
+
+    Parameters
+    ----------
+    count : int
+        The number of bridges.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        From the first node to the last.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.catalog.bridges_in_series(2).reliability(0.9), 6)
+    0.957423
+    """
     count = whole_number(count, "count", 1)
     shape = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
     graph = nx.Graph((3 * i + u, 3 * i + v) for i in range(count) for u, v in shape)
@@ -127,19 +330,82 @@ def bridges_in_series(count: int, **options: Unpack[GraphOptions]) -> System:
 
 
 def tree(nodes: int, branching: int = 2, **options: Unpack[GraphOptions]) -> System:
-    """A full tree, all of whose nodes must be connected."""
+    """A full tree, all of whose nodes must be connected.
+
+    Parameters
+    ----------
+    nodes : int
+        The number of nodes.
+    branching : int, default 2
+        The number of children of a node.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.tree(7).polynomial()
+    p**6
+    """
     return from_graph(
         nx.full_rary_tree(whole_number(branching, "branching", 1), whole_number(nodes, "nodes", 1)), **options
     )
 
 
 def complete(nodes: int, **options: Unpack[GraphOptions]) -> System:
-    """The complete graph, all of whose nodes must be connected."""
+    """The complete graph, all of whose nodes must be connected.
+
+    Parameters
+    ----------
+    nodes : int
+        The number of nodes.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.complete(3).polynomial()
+    -2*p**3 + 3*p**2
+    """
     return from_graph(nx.complete_graph(whole_number(nodes, "nodes", 1)), **options)
 
 
 def random_graph(nodes: int, links: int, seed: int = 0, **options: Unpack[GraphOptions]) -> System:
-    """A random tree with further random links, from the first node to the last. A seed fixes the graph."""
+    """A random tree with further random links, from the first node to the last.
+
+    Parameters
+    ----------
+    nodes : int
+        The number of nodes.
+    links : int
+        The number of links, at least `nodes - 1`.
+    seed : int, default 0
+        The same seed always gives the same graph.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        It has no stored values.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> len(rb.catalog.random_graph(10, 15).components)
+    15
+    """
     nodes = whole_number(nodes, "nodes", 2)
     if whole_number(links, "links", nodes - 1) > nodes * (nodes - 1) // 2:
         raise ModelError(f"{nodes} nodes have no room for {links} links")

@@ -1,8 +1,4 @@
-"""The ways to make a `System`.
-
-All take `order=` ("auto", a heuristic's name, or a list of all components) and `memory=` (a budget in
-bytes or as "4GB"; by default half of the machine's).
-"""
+"""The ways to make a `System`."""
 
 from __future__ import annotations
 
@@ -41,24 +37,69 @@ def from_graph(
     G: Graph, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
     failing: str | None = None, perfect: Iterable[Name] = (), order: Order = "auto", memory: Memory = None,
 ) -> System:  # fmt: skip
-    """A network from any NetworkX graph, which is copied and never changed.
+    """A network, which works while its terminals are connected.
 
-    Undirected, it works while the `terminals` (by default all nodes) are connected; directed, while the
-    first reaches the others. With `sources`, each terminal must be reached from one of them. `failing` is
-    "edges", "nodes" or "both"; by default the edges fail, and the nodes that carry a `p` or a `q`.
-    `perfect` names exceptions. Edges with the same `component` attribute fail together.
+    A node is named by itself, and a link by `(u, v)`, or `(u, v, key)` in a multigraph. The attributes `p` and `q`
+    are stored values. Links with the same `component` attribute fail together, as one component of that name.
 
-    >>> rb.from_graph(nx.cycle_graph(4), [0, 2]).polynomial()
+    Parameters
+    ----------
+    G : NetworkX graph
+        Of any of the four classes. It is copied, and never changed.
+    terminals : list of nodes, optional
+        The nodes that must be connected; by default all. In a directed graph the first must reach the others.
+    sources : list of nodes, optional
+        If given, each terminal must be reached from at least one of these.
+    failing : {"edges", "nodes", "both"}, optional
+        What can fail. By default the links can, and the nodes that carry a value.
+    perfect : collection, default ()
+        Nodes and links that never fail, and so are no components.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        Its components are the links and nodes that can fail.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
+    >>> ring = rb.from_graph(nx.cycle_graph(4), [0, 2])
+    >>> ring.polynomial()
     -p**4 + 2*p**2
     """
     return System(describe(*read_graph(G, terminals, sources, failing, perfect), order, memory))
 
 
 def from_matrix(R: Matrix, terminals: Iterable[Name] | None = None, **options: Unpack[SourceOptions]) -> System:
-    """A network from a square matrix of link reliabilities: 0 for no link, directed unless symmetric.
+    """A network from a square matrix of link reliabilities.
 
-    Nodes count from 0, or are the labels of a `pandas.DataFrame`. `options` are those of `from_graph`.
+    Parameters
+    ----------
+    R : nested list, array, sparse matrix or DataFrame
+        Entry (i, j) is the reliability of the link from i to j, or 0 for no link. The network is directed unless
+        the matrix is symmetric. Nodes count from 0, or are the labels of a DataFrame.
+    terminals : list of nodes, optional
+        As in `from_graph`.
+    **options
+        Further arguments of `from_graph`.
 
+    Returns
+    -------
+    System
+        The network, with the entries as stored values.
+
+    References
+    ----------
+    .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> round(rb.from_matrix([[0, 0.9, 0.5], [0.9, 0, 0.9], [0.5, 0.9, 0]], [0, 2]).reliability(), 6)
     0.905
     """
@@ -66,23 +107,88 @@ def from_matrix(R: Matrix, terminals: Iterable[Name] | None = None, **options: U
 
 
 def from_paths(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: Memory = None) -> System:
-    """A system that works while all components of some set work. The sets need not be minimal."""
+    """A system that works while all components of some set work.
+
+    Parameters
+    ----------
+    sets : collection of collections of names
+        The path sets. They need not be minimal.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        Its components are the names in the sets.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.from_paths([{"a", "b"}, {"c"}]).reliability(0.5)
+    0.625
+    """
     return System(describe(*read_sets(sets, cuts=False, as_listed=order != "auto"), order, memory, from_sets=True))
 
 
 def from_cuts(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: Memory = None) -> System:
-    """A system that fails once all components of some set have failed. The sets need not be minimal."""
+    """A system that fails once all components of some set have failed.
+
+    Parameters
+    ----------
+    sets : collection of collections of names
+        The cut sets. They need not be minimal.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        Its components are the names in the sets.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.from_cuts([{"a", "b"}, {"c"}]).unreliability(q=0.5)
+    0.625
+    """
     return System(describe(*read_sets(sets, cuts=True, as_listed=order != "auto"), order, memory, from_sets=True))
 
 
 def from_fault_tree(
     gates: Mapping[Any, GateDefinition], top: Name | None = None, *, order: Order = "auto", memory: Memory = None
 ) -> System:
-    """A system that works while the top event has not occurred.
+    """A system that works while the top event of a fault tree has not occurred.
 
-    A gate is (connective, inputs): "and", "or", "not", "nand", "nor", "xor", "iff", "imply", or an integer
-    for at-least-k. An input that is no gate is a component's failure; True and False are house events.
+    Parameters
+    ----------
+    gates : mapping
+        From each gate's name to `(connective, inputs)`. A connective is "and", "or", "not", "nand", "nor", "xor",
+        "iff", "imply", or an integer k for "at least k". An input is a gate's name, a gate written in place, True
+        or False for a house event, or else the name of a component, which stands for its failure.
+    top : name, optional
+        The top gate. It is needed only if several gates are the input of no other.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
 
+    Returns
+    -------
+    System
+        Its components are the basic events, and its unreliability is the top event's probability.
+
+    References
+    ----------
+    .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+       203-211 (1993).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> tree = rb.from_fault_tree({"top": ("or", ["g", "a"]), "g": ("and", ["b", "c"])})
     >>> tree.unreliability(q=0.5)
     0.625
@@ -91,13 +197,58 @@ def from_fault_tree(
 
 
 def from_dd(function: DdFunction, *, order: Order | None = None, memory: Memory = None) -> System:
-    """A system that works where a `dd` function is true. Its components are all the manager's variables."""
+    """A system that works where a function of the `dd` package is true.
+
+    Parameters
+    ----------
+    function : dd Function
+        The structure function.
+    order : str or list of names, optional
+        The order of the diagram's variables; by default the manager's.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        Its components are all the variables of the function's manager.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> import dd.autoref
+    >>> manager = dd.autoref.BDD()
+    >>> manager.declare("a", "b")
+    >>> rb.from_dd(manager.add_expr("a | b")).reliability(0.5)
+    0.75
+    """
     root, inventory = structure_of(function)
     return System(describe(root, inventory, inventory.names if order is None else order, memory))
 
 
 def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue | None = None) -> System:
-    """One component, with a stored value."""
+    """One component, with a stored value.
+
+    Parameters
+    ----------
+    name : hashable
+        The same name is the same component, wherever it stands.
+    p : value, optional
+        The probability that it works, or its lifetime.
+    q : value, optional
+        In place of `p`: the probability that it has failed.
+
+    Returns
+    -------
+    System
+        It works while the component does.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> (rb.component("pump", 0.9) & rb.component("valve", q=0.5)).reliability()
+    0.45
+    """
     if isinstance(name, System):
         raise ModelError("a component's name cannot be a System: use with_values to store values in one")
     given = chosen_side(p, q, f"component {name!r}")
@@ -111,13 +262,51 @@ def _block(gate: Node, parts: Sequence[Any], order: Order, memory: Memory) -> Sy
 
 
 def series(*parts: Part, order: Order = "auto", memory: Memory = None) -> System:
-    """Works while all parts work. A part is a name or a `System`; the same name is the same component."""
+    """A system that works while all its parts work.
+
+    Parameters
+    ----------
+    *parts : name, System, True or False
+        The same name is the same component, also in different parts.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        The parts in series.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.series("pump", "valve").reliability(0.5)
+    0.25
+    """
     return _block(Node("and"), parts, order, memory)
 
 
 def parallel(*parts: Part, order: Order = "auto", memory: Memory = None) -> System:
-    """Works while any part works.
+    """A system that works while any of its parts works.
 
+    Parameters
+    ----------
+    *parts : name, System, True or False
+        The same name is the same component, also in different parts.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        The parts in parallel.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> rb.parallel(rb.series("A", "B"), rb.series("A", "C")).reliability(0.5)
     0.375
     """
@@ -125,7 +314,30 @@ def parallel(*parts: Part, order: Order = "auto", memory: Memory = None) -> Syst
 
 
 def k_of_n(k: int, *parts: Part, order: Order = "auto", memory: Memory = None) -> System:
-    """Works while at least `k` parts work."""
+    """A system that works while at least `k` of its parts work.
+
+    Parameters
+    ----------
+    k : int
+        How many must work: from 0 to the number of parts.
+    *parts : name, System, True or False
+        The same name is the same component, also in different parts.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        The voting system.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.k_of_n(2, "x", "y", "z").polynomial()
+    -2*p**3 + 3*p**2
+    """
     gate = Node("at_least", detail=whole_number(k, "k", 0))
     system = _block(gate, parts, order, memory)
     if k > len(parts):
@@ -134,15 +346,65 @@ def k_of_n(k: int, *parts: Part, order: Order = "auto", memory: Memory = None) -
 
 
 def bridge(a: Part, b: Part, c: Part, d: Part, e: Part, *, order: Order = "auto", memory: Memory = None) -> System:
-    """The bridge with the paths ad, bc, aec and bed: `e` is the cross link."""
+    """Five parts as a bridge, which has the paths ad, bc, aec and bed.
+
+    Parameters
+    ----------
+    a, b : name or System
+        The two parts at the entry.
+    c, d : name or System
+        The two parts at the exit: `c` follows `b`, and `d` follows `a`.
+    e : name or System
+        The cross link.
+    order : str or list of names, default "auto"
+        The order of the diagram's variables: a heuristic's name, or a list of all components.
+    memory : int or str, optional
+        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+
+    Returns
+    -------
+    System
+        The bridge.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.bridge("a", "b", "c", "d", "e").reliability(0.9), 5)
+    0.97848
+    """
     return _block(Node("network", detail=BRIDGE), (a, b, c, d, e), order, memory)
 
 
 def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) -> System:
-    """A system from a file, by its extension, or from a list of Open-PSA files. Loading runs no code.
+    r"""Read a system from a file. Loading never runs code.
 
-    `options` are those of `from_graph`; `top=` for a fault tree; `values=`, the path of a table of
-    component values; and, for text and tables, `kind=`, `directed=`, `columns=`, `encoding=` and `sheet=`.
+    Parameters
+    ----------
+    path : str, path, or list of them
+        The extension names the format. An Open-PSA model may have several files.
+    **options
+        `terminals`, `sources`, `failing`, `perfect`, `order` and `memory` are as in `from_graph`. `values` is the
+        path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
+        "matrix", "paths" or "cuts"; `columns` gives the columns' meanings, as in "from,to,q"; `directed` says
+        whether links run one way; and `sheet` and `encoding` say what to read and how.
+
+    Returns
+    -------
+    System
+        With the file's values stored.
+
+    Raises
+    ------
+    ModelError
+        If the file is wrong or ambiguous. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> from pathlib import Path
+    >>> _ = Path("line.csv").write_text("from,to,p\ns,a,0.5\na,t,0.5\n")
+    >>> rb.load("line.csv", terminals=["s", "t"]).reliability()
+    0.25
     """
     from reliabdd.io.loading import read
 

@@ -34,10 +34,34 @@ _MOST_TASKS = 256
 def outputs(
     G: Graph, sources: Iterable[Name], targets: Iterable[Name], **options: Unpack[FailureOptions]
 ) -> dict[Name, System]:
-    """One system for each target, over the same components: it works while some source reaches it.
+    """One system for each output of a network, all over the same components.
 
-    Combine them with `&` and `|`. `options` are those of `from_graph`.
+    The systems share components, so combine them with `&` and `|`, and never by multiplying their reliabilities.
 
+    Parameters
+    ----------
+    G : NetworkX graph
+        As in `from_graph`.
+    sources : list of nodes
+        The inputs.
+    targets : list of nodes
+        The outputs.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    dict
+        From each target to the `System` that works while some source reaches it.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
     >>> fed = rb.outputs(nx.DiGraph([("in", "x"), ("x", "a"), ("x", "b")]), ["in"], ["a", "b"])
     >>> (fed["a"] & fed["b"]).polynomial()
     p**3
@@ -55,10 +79,33 @@ def all_pairs(
     executor: Executor | None = None,
     **options: Unpack[FailureOptions],
 ) -> ByName[Answer]:
-    """The two-terminal reliability of every pair of nodes: ordered pairs if the graph is directed.
+    """The probability of being connected, for every pair of nodes.
 
-    An undirected pair is listed once, and found in either order. `options` are those of `from_graph`.
+    Parameters
+    ----------
+    G : NetworkX graph
+        As in `from_graph`.
+    p : value or mapping, optional
+        The probability that a component works, or its lifetime: one value for all components, or a mapping from
+        names to values. Stored values serve for the rest.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
+    t : float or array, optional
+        The mission time, which lifetimes need.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in parts. It does not change the result.
+    **options
+        Further arguments of `from_graph`.
 
+    Returns
+    -------
+    ByName
+        A dict from each pair to its reliability. An undirected pair is listed once, and found in either order.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
     >>> rb.all_pairs(nx.path_graph(3), 0.5)
     {(0, 1): 0.5, (0, 2): 0.25, (1, 2): 0.5}
     """

@@ -60,12 +60,18 @@ from reliabdd.runtime.pickling import pickled
 
 
 class System:
-    """An immutable structure function over independent components.
+    """A system of independent components, each of which either works or has failed.
 
-    Make one with `from_graph`, `from_paths`, `series`, `load` and their kin. Wherever a method takes `p`,
-    `q=` may stand instead, and `t=` goes with lifetimes. `p` is one value for all components, or a mapping
-    that overrides stored values. Floats, arrays, fractions and SymPy values each give their own kind.
+    Make one with `from_graph`, `from_paths`, `series`, `load` or their kin, and not by calling this class. A system
+    never changes. Its decision diagram is built on first need, and then serves every question.
 
+    The kind of value decides the kind of answer: floats, NumPy arrays, fractions and SymPy expressions each give
+    their own kind. `a & b` works while both work, `a | b` while either works, and `~a` while `a` has failed.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> import reliabdd as rb
     >>> bridge = rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}])
     >>> bridge.polynomial()
     2*p**5 - 5*p**4 + 2*p**3 + 2*p**2
@@ -82,28 +88,94 @@ class System:
 
     @property
     def components(self) -> tuple[Name, ...]:
-        """The names of all components, those that cannot matter included."""
+        """The names of all components, including those that cannot affect the system.
+
+        Returns
+        -------
+        tuple
+            The names, in the order of their first appearance.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("pump", rb.parallel("a", "b")).components
+        ('pump', 'a', 'b')
+        """
         return self._inventory.names
 
     @property
     def symbols(self) -> Mapping[Name, Expression]:
-        """The SymPy symbol that stands for each component's reliability in `expression`."""
+        """The SymPy symbol that stands for each component's reliability in `expression`.
+
+        Returns
+        -------
+        mapping
+            From names to symbols.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("pump", "valve").symbols["pump"]
+        p_pump
+        """
         return self._inventory.by_name(self._symbols)
 
     @property
     def size(self) -> int:
-        """The number of nodes in the diagrams of all modules, terminals aside."""
+        """The number of nodes in the system's decision diagrams, which this builds.
+
+        Returns
+        -------
+        int
+            Plain series and parallel parts need no diagram, and count 0.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.k_of_n(2, "a", "b", "c").size
+        4
+        """
         return self._compiled.tree.size()
 
     @property
     def order(self) -> list[Name]:
-        """The components in the order of the diagram's variables."""
+        """The components in the order of the diagram's variables.
+
+        Returns
+        -------
+        list
+            All components. The list can be given as `order=` to a constructor.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b", order=["b", "a"]).order
+        ['b', 'a']
+        """
         if not isinstance(self._description.order, str):
             return list(self._description.order)
         return [self.components[i] for i in self._compiled.tree.order()]
 
     def works(self, failed: Iterable[Name] = ()) -> bool:
-        """Whether the system works when just these components have failed."""
+        """Tell whether the system works when just these components have failed.
+
+        Parameters
+        ----------
+        failed : collection of names, default ()
+            The failed components. All others work.
+
+        Returns
+        -------
+        bool
+            The value of the structure function.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b")
+        >>> pair.works(["a"]), pair.works(["a", "b"])
+        (True, False)
+        """
         states = [1] * len(self.components)
         for name in name_list(failed, "failed"):
             states[self._inventory.position(name)] = 0
@@ -143,10 +215,46 @@ class System:
         method: str = "bdd",
         seconds: float | None = None,
     ) -> Answer:
-        """The probability that the system works.
+        """The probability R that the system works.
 
-        `method` is "bdd", or one of the independent "scm", "factoring", "polygon", "sdp" and "enumeration",
-        which give up after `seconds`.
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
+            "enumeration" give the same value more slowly, and serve as checks.
+        seconds : float, optional
+            The time after which an independent method gives up; 60 by default.
+
+        Returns
+        -------
+        float, Fraction, array or SymPy expression
+            R, in the kind of number that the values have.
+
+        Raises
+        ------
+        ModelError
+            If a component has no value, or a value is no probability.
+        TooLargeError
+            If the work does not fit the memory budget. `bounds` still gives an interval for a network.
+
+        Examples
+        --------
+        >>> from fractions import Fraction
+        >>> import reliabdd as rb
+        >>> pumps = rb.parallel("a", "b")
+        >>> pumps.reliability(0.9)
+        0.99
+        >>> pumps.reliability({"a": Fraction(1, 2), "b": Fraction(1, 3)})
+        Fraction(2, 3)
+        >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
+        0.990944
         """
         values = assign(self._inventory, p, q, t)
         return values.shaped(self._probability(values, method, seconds)[0])
@@ -185,32 +293,152 @@ class System:
         method: str = "bdd",
         seconds: float | None = None,
     ) -> Answer:
-        """The probability that the system has failed, to full relative precision.
+        """The probability Q that the system has failed.
 
-        >>> f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}"
-        '1e-18'
+        Q is never formed as 1 - R, so it has all its digits however small it is. Give tiny failure probabilities as
+        `q`.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
+            "enumeration" give the same value more slowly, and serve as checks.
+        seconds : float, optional
+            The time after which an independent method gives up; 60 by default.
+
+        Returns
+        -------
+        float, Fraction, array or SymPy expression
+            Q, in the kind of number that the values have.
+
+        Raises
+        ------
+        TooLargeError
+            If the work does not fit the memory budget. `bounds` still gives an interval for a network.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
+        1e-18
         """
         values = assign(self._inventory, p, q, t)
         return values.shaped(self._probability(values, method, seconds)[1])
 
     def polynomial(self, form: str = "expanded") -> Expression:
-        """R in a common `p`, "expanded" or in the "bernstein" basis; or with "failure", Q in a common `q`."""
+        """The reliability polynomial: R when all components have the same reliability.
+
+        Parameters
+        ----------
+        form : str, default "expanded"
+            "expanded" gives R in powers of `p`, and "bernstein" as a sum of terms N p^k (1 - p)^(n - k). "failure"
+            gives Q in powers of `q`.
+
+        Returns
+        -------
+        SymPy expression
+            The polynomial, with exact integer coefficients.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> voter = rb.k_of_n(2, "a", "b", "c")
+        >>> voter.polynomial()
+        -2*p**3 + 3*p**2
+        >>> voter.polynomial("bernstein")
+        p**3 + 3*p**2*(1 - p)
+        """
         return polynomials.polynomial(self._compiled.tree, form)
 
     def expression(self) -> Expression:
-        """R as the expanded multilinear polynomial in `symbols`."""
+        """R as a formula in the reliability of each component.
+
+        Returns
+        -------
+        SymPy expression
+            The expanded polynomial in `symbols`.
+
+        Raises
+        ------
+        TooLargeError
+            If it has more than 200,000 terms.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").expression()
+        -p_a*p_b + p_a + p_b
+        """
         return probability.expression(self._compiled.tree, self._symbols)
 
     def path_counts(self) -> list[int]:
-        """N_0 … N_n: how many states with k working components leave the system working."""
+        """Count the states in which the system works, by their number of working components.
+
+        Returns
+        -------
+        list of int
+            N_0 to N_n, where N_k counts the working states with exactly k working components.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().path_counts()
+        [0, 0, 2, 8, 5, 1]
+        """
         return polynomials.path_counts(self._compiled.tree)
 
     def signature(self) -> list[Fraction]:
-        """s_1 … s_n: the chance that the k-th failure, in random order, stops the system (Samaniego)."""
+        """Samaniego's signature: which failure stops the system, when components fail in random order.
+
+        Returns
+        -------
+        list of Fraction
+            s_1 to s_n, where s_k is the probability that the k-th failure stops the system.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, never works or never fails.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", rb.parallel("b", "c")).signature()
+        [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
+        """
         return polynomials.signature(self._compiled.coherent_tree("the signature"))
 
     def survival_signature(self, types: Iterable[Iterable[Name]]) -> dict[tuple[int, ...], Fraction]:
-        """The chance of working, for each count of working components in each group of `types`."""
+        """The probability of working, given how many components of each type work.
+
+        Parameters
+        ----------
+        types : list of collections of names
+            The components of each type. Every component has exactly one type.
+
+        Returns
+        -------
+        dict
+            From a tuple, with the number of working components of each type, to a Fraction.
+
+        References
+        ----------
+        .. [1] F. P. A. Coolen and T. Coolen-Maturi, "Generalizing the signature to systems with multiple types of
+           components" (2012), doi:10.1007/978-3-642-30662-4_8.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().survival_signature([[1, 2, 3, 4], [5]])[2, 1]
+        Fraction(2, 3)
+        """
         return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
 
     @overload
@@ -224,7 +452,39 @@ class System:
     def birnbaum(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "bdd"
     ) -> Mapping[Name, Answer]:
-        """∂R/∂p of every component. `method="paths"` takes it from the minimal paths, as a check."""
+        """Birnbaum's importance of every component: the derivative of R by its reliability.
+
+        It is also R with the component working, less R with it failed.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "paths" takes it from the minimal paths instead, as a check.
+
+        Returns
+        -------
+        ByName
+            A dict from each component to its importance.
+
+        References
+        ----------
+        .. [1] Z. W. Birnbaum, "On the importance of different components in a multicomponent system", in
+           Multivariate Analysis II, Academic Press, 581-592 (1969).
+        .. [2] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
+        {'a': 0.25, 'b': 0.5}
+        """
         values = assign(self._inventory, p, q, t)
         if method not in ("bdd", "paths"):
             raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
@@ -233,31 +493,157 @@ class System:
         return self._inventory.by_name(map(values.shaped, probability.gradient(self._compiled.tree, values)))
 
     def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
-        """A ranked table of importance measures.
+        """Rank the components by how much they matter to the system.
 
-        >>> rb.series("pump", rb.parallel("a", "b")).importance(0.9).ranking
+        Let Q be the system's unreliability, Q1 that with the component certain to work, and Q0 that with it failed.
+        The table has these measures:
+
+        - "birnbaum": Q0 - Q1. It decides the ranking.
+        - "structural": Birnbaum's measure with every reliability at 1/2.
+        - "improvement": Q - Q1, the gain from making the component perfect.
+        - "criticality": (Q - Q1) / Q, that gain as a share of Q.
+        - "raw": Q0 / Q, the risk achievement worth.
+        - "rrw": Q / Q1, the risk reduction worth.
+        - "fussell_vesely": the probability that a minimal cut set with the component has failed, over Q.
+          It costs more than the rest, and is computed when you ask for it.
+        - "cumulative_share": the share of all Birnbaum importance, down to this rank.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        Importance
+            The table. `table["raw"]["pump"]` is one entry, `table.ranking` lists the components from the most
+            important, and `table.to_pandas()` gives a DataFrame.
+
+        References
+        ----------
+        .. [1] Z. W. Birnbaum, "On the importance of different components in a multicomponent system", in
+           Multivariate Analysis II, Academic Press, 581-592 (1969).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.series("pump", rb.parallel("a", "b")).importance(0.9)
+        >>> table.ranking
         ['pump', 'a', 'b']
+        >>> round(table["birnbaum"]["pump"], 3), round(table["raw"]["a"], 3)
+        (0.99, 1.743)
         """
         return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
 
     def redundancy(
         self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
     ) -> ByName[Answer]:
-        """For each component, the system's reliability with that component in `m`-fold parallel."""
+        """For each component, the system's reliability if that one were in parallel with copies of itself.
+
+        Parameters
+        ----------
+        m : int
+            The number of units in parallel, the original included. They fail independently.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        ByName
+            A dict from each component to R with just that component made redundant.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b").redundancy(2, {"a": 0.5, "b": 0.75})
+        {'a': 0.5625, 'b': 0.46875}
+        """
         values = assign(self._inventory, p, q, t)
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
         return self._inventory.by_name(map(values.shaped, found))
 
     def minimal_paths(self) -> Family:
-        """The least sets of components whose working keeps the system working, as a lazy family."""
+        """The minimal path sets: the least sets of components whose working keeps the system working.
+
+        Returns
+        -------
+        Family
+            Frozensets of names, which can be counted and searched without being listed.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        References
+        ----------
+        .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+           203-211 (1993).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(path) for path in rb.parallel("a", rb.series("b", "c")).minimal_paths()]
+        [['a'], ['b', 'c']]
+        >>> rb.catalog.grid(5).minimal_paths().count()
+        8512
+        """
         return Family(MinimalSets(self._description, self._compiled, cuts=False))
 
     def minimal_cuts(self) -> Family:
-        """The least sets of components whose failure stops the system, as a lazy family."""
+        """The minimal cut sets: the least sets of components whose failure stops the system.
+
+        Returns
+        -------
+        Family
+            Frozensets of names, which can be counted and searched without being listed.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        References
+        ----------
+        .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+           203-211 (1993).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(cut) for cut in rb.series("a", rb.parallel("b", "c")).minimal_cuts()]
+        [['a'], ['b', 'c']]
+        """
         return Family(MinimalSets(self._description, self._compiled, cuts=True))
 
     def disjoint_products(self) -> DisjointProducts:
-        """R as a sum of disjoint products, made from the minimal paths."""
+        """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
+
+        Returns
+        -------
+        DisjointProducts
+            The terms, which show themselves as a formula.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
+        R = p[a] + p[b] p[c] q[a]
+        """
         return methods.disjoint_products(self._description, self._symbols)
 
     def bounds(
@@ -270,11 +656,41 @@ class System:
         tolerance: float | None = None,
         order: int = 2,
     ) -> Bounds:
-        """Certain lower and upper bounds on the reliability.
+        """Lower and upper bounds that are certain to hold the reliability.
 
-        "diagram" works for a network of any width, and narrows the interval until its width, relative to
-        the smaller of R and Q, is within `tolerance`; without one, for a few seconds. "esary-proschan" and
-        "bonferroni", of the given `order`, come from the minimal paths and cuts.
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "diagram"
+            "diagram" works for a network of any width: it leaves out the least likely states, and their weight is
+            the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
+        tolerance : float, optional
+            For "diagram": the width to reach, relative to the smaller of R and Q. Without one, the search aims at
+            1e-9 for a few seconds.
+        order : int, default 2
+            For "bonferroni": the number of sums of inclusion and exclusion.
+
+        Returns
+        -------
+        Bounds
+            `lower` and `upper` for R, and the same for Q under `unreliability`.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> bounds = rb.catalog.grid(12).bounds(q=0.01, tolerance=1e-6)
+        >>> round(bounds.unreliability.upper, 8), bounds.converged
+        (0.00020403, True)
         """
         values = assign(self._inventory, p, q, t)
         if method != "diagram":
@@ -293,17 +709,70 @@ class System:
         confidence: float = 0.95,
         executor: Executor | None = None,
     ) -> Estimate:
-        """A Monte Carlo estimate, with an exact binomial confidence interval."""
+        """Estimate the reliability by drawing the components' states at random (Monte Carlo).
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        samples : int
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        confidence : float, default 0.95
+            The confidence level of the interval.
+        executor : concurrent.futures.Executor, optional
+            Runs the work in parts. It does not change the result.
+
+        Returns
+        -------
+        Estimate
+            The `value`, with an exact binomial interval from `lower` to `upper`.
+
+        References
+        ----------
+        .. [1] C. J. Clopper and E. S. Pearson, Biometrika 26(4), 404-413 (1934), doi:10.1093/biomet/26.4.404.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> estimate = rb.catalog.bridge().simulate(0.9, samples=100_000, seed=1)
+        >>> estimate.lower < 0.97848 < estimate.upper
+        True
+        """
         values = assign(self._inventory, p, q, t)
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
     def cross_check(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, seconds: float | None = None
     ) -> CrossCheck:
-        """The diagram's value beside that of every independent method that finishes within `seconds`.
+        """Compute the reliability by every independent method, and compare each with the diagram's value.
 
-        By default factoring has a minute, and each of the others five seconds.
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        seconds : float, optional
+            The time for each method. By default factoring has a minute, and each of the others five seconds.
 
+        Returns
+        -------
+        CrossCheck
+            A row for each method. `agree` is True if none differs and an exact one confirms the value.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True
         """
@@ -313,30 +782,165 @@ class System:
     def reduce(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
     ) -> Reduction:
-        """The steps by which "scm", "polygon" or "factoring" reduces the system, and what is left."""
+        """Simplify the system step by step, as one would by hand, until no rule applies.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "scm"
+            "scm", the structure convolution method, joins series and parallel links and turns triangles into stars.
+            "polygon" turns polygons into chains. "factoring" uses the series and parallel rules only.
+
+        Returns
+        -------
+        Reduction
+            The steps, and the reliability or else what is left.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+        .. [2] Rebaiaia and Ait-Kadi, American Journal of Operations Research 7, 201-224 (2017),
+           doi:10.4236/ajor.2017.73014.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> steps = rb.series("a", rb.parallel("b", "c")).reduce(0.9)
+        >>> [step.rule for step in steps], round(steps.reliability, 3)
+        (['parallel', 'series'], 0.891)
+        """
         found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
     def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
-        """The mean time to failure: exact for exponentials with rational or symbolic rates.
+        """The mean time to failure: the integral of R(t) over all time, with no repair.
 
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float, Fraction or SymPy expression
+            Exact for exponential lifetimes with integer, Fraction or symbolic rates. Infinite if R(t) does not fall
+            to 0 fast enough.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> import reliabdd as rb
+        >>> round(rb.parallel("a", "b").mttf(rb.exponential(0.001)), 6)
+        1500.0
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
         return self._lifetime(p, q, "mttf").mttf()
 
     def hazard(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
-        """The system's failure rate, -R'(t) / R(t)."""
+        """The system's failure rate at a time: -R'(t) / R(t).
+
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        t : float, array or SymPy expression
+            The time. It must be given.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float, array or SymPy expression
+            Failures per unit of time, given that the system still works.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, or R(t) is 0 in floating point.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
+        0.002
+        """
         return self._lifetime(p, q, "hazard").hazard(t)
 
     def time_to(
         self, reliability: Numbers | Fraction, p: Values | None = None, *, q: Values | None = None
     ) -> float | Floats:
-        """The time at which R(t) falls to `reliability`; infinite if it never does."""
+        """The time at which R(t) falls to a given level.
+
+        Parameters
+        ----------
+        reliability : float or array
+            The level, above 0 and at most 1. With 0.9 the answer is the B10 life.
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float or array
+            The first such time; infinite if R(t) stays above the level.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
+        105.36
+        """
         return self._lifetime(p, q, "time_to").time_to(reliability)
 
     def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
-        """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that."""
+        """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
+
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            Weibull or exponential lifetimes. Stored values serve for the rest.
+        q : lifetime or mapping, optional
+            In place of `p`. A lifetime means the same in either.
+
+        Returns
+        -------
+        Dominance
+            `alpha` and `beta` of ln R(t) ~ -beta t^alpha, and the dominant `components`.
+
+        References
+        ----------
+        .. [1] Losev, Vestnik TvGU, Applied Mathematics, no. 4, 81-92 (2025).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> found = rb.catalog.dominant_k4().dominant()
+        >>> found.alpha, found.components
+        (0.4, frozenset({(1, 4)}))
+        """
         return dominance(self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q))
 
     def uncertainty(
@@ -349,19 +953,88 @@ class System:
         seed: Seed = None,
         executor: Executor | None = None,
     ) -> Uncertainty:
-        """The spread of R, where frozen `scipy.stats` distributions describe the probabilities themselves."""
+        """The spread of R when the components' probabilities are themselves uncertain.
+
+        Here a `scipy.stats` distribution describes a probability, and not a lifetime. Each component draws its own
+        value, even from a distribution that it shares.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            Distributions of the components' reliabilities, or fixed values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        samples : int
+            The number of draws. R is exact for each.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        executor : concurrent.futures.Executor, optional
+            Runs the work in parts. It does not change the result.
+
+        Returns
+        -------
+        Uncertainty
+            The samples of R with their mean and quantiles, and the same for Q under `unreliability`.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import scipy.stats
+        >>> import reliabdd as rb
+        >>> spread = rb.catalog.bridge().uncertainty(scipy.stats.beta(30, 1.5), samples=10_000, seed=0)
+        >>> round(spread.mean, 3)
+        0.995
+        """
         values = complete(self._inventory, p, q)
         return propagate(self._compiled.tree, self.components, values, t, samples, seed, executor)
 
     def with_values(self, p: Values | None = None, *, q: Values | None = None) -> System:
-        """The same structure, with these values stored."""
+        """The same system with these values stored, so that later calls need none.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        System
+            A new system, which shares this one's diagram.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").with_values(q={"a": 0.5, "b": 0.25}).unreliability()
+        0.125
+        """
         values = overridden(self._inventory, p, q)
         inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
         return System(replace(self._description, inventory=inventory), self._compiled)
 
     def substitute(self, parts: Mapping[Any, Part]) -> System:
-        """This system as a template: each named component becomes a name, a system, True or False.
+        """Use this system as a template, and put other parts in place of some components.
 
+        Parameters
+        ----------
+        parts : mapping
+            From a component to its replacement: a name, a `System`, True (always works) or False (has failed).
+
+        Returns
+        -------
+        System
+            A new system.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
         >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
         ('a', 'x', 'y')
         """
@@ -380,11 +1053,48 @@ class System:
         )
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
-        """The structure function as a `dd` function, true when the system works; names become text."""
+        """The structure function as a function of the `dd` package, true when the system works.
+
+        Parameters
+        ----------
+        manager : dd BDD, optional
+            The manager to build it in. The default is a new one.
+
+        Returns
+        -------
+        dd Function
+            Its variables are the components' names, as text.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> sorted(rb.series("a", "b").to_dd().support)
+        ['a', 'b']
+        """
         return function_of(self._compiled.single, unique_texts(self.components, str), manager)
 
     def save(self, path: FilePath) -> None:
-        """Write the system, atomically, in the format of the extension. Only ".json" holds every system."""
+        """Write the system to a file, in the format that the extension names.
+
+        The file is written whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            ".json" holds any system. Tables, graph files and Open-PSA (".xml") each hold some kinds.
+
+        Raises
+        ------
+        ModelError
+            If the format cannot hold this system.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").with_values(0.9).save("pair.json")
+        >>> rb.load("pair.json").reliability()
+        0.99
+        """
         from reliabdd.io.saving import write
 
         write(self._description, path)

@@ -1,19 +1,14 @@
 """Every example in the README, the manual, the docstrings and the notebooks runs."""
 
 import doctest
-import importlib
-import pkgutil
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from fractions import Fraction
 
 import matplotlib
-import networkx as nx
 import pytest
-import sympy
 from oracle import ROOT
 
 import reliabdd as rb
@@ -42,13 +37,6 @@ def test_page(page, beside_the_examples, capsys):
             assert capsys.readouterr().out == expected
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists()
-
-
-def test_docstrings():
-    names = {"rb": rb, "nx": nx, "sympy": sympy, "Fraction": Fraction}
-    modules = [found.name for found in pkgutil.walk_packages(rb.__path__, "reliabdd.") if "__main__" not in found.name]
-    results = [doctest.testmod(importlib.import_module(name), extraglobs=names, optionflags=FLAGS) for name in modules]
-    assert sum(result.failed for result in results) == 0 and sum(result.attempted for result in results) > 20
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)

@@ -11,6 +11,9 @@ from typing import Any
 import numpy as np
 
 from reliabdd.aliases import (
+    Answer,
+    Expression,
+    Floats,
     Parameter,
 )
 from reliabdd.arguments import is_symbolic
@@ -22,9 +25,36 @@ BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
 
 
 class Lifetime(Law):
-    """The distribution of a time to failure."""
+    """The distribution of a time to failure, as `exponential`, `weibull`, `standby` and `time_reserve` give it.
 
-    def probabilities(self, t: Any) -> tuple[Any, Any]:
+    It serves wherever a probability does, together with a time `t`.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> isinstance(rb.weibull(2, 1000), rb.Lifetime)
+    True
+    """
+
+    def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
+        """The probabilities of surviving a time and of having failed by then.
+
+        Parameters
+        ----------
+        t : float, array or SymPy expression
+            The time.
+
+        Returns
+        -------
+        tuple
+            The two probabilities, each to full relative precision.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.exponential(1e-20).probabilities(1.0)
+        (1.0, 1e-20)
+        """
         if is_symbolic(t) or self.is_symbolic:
             if isinstance(t, np.ndarray):
                 raise ModelError(f"{self!r} is symbolic, so t cannot be an array")
@@ -35,7 +65,7 @@ class Lifetime(Law):
         if np.isnan(works).any() or np.isnan(fails).any():
             raise ModelError(f"the lifetime {self!r} gives NaN: check its parameters")
         if np.ndim(t):
-            return works.reshape(t.shape), fails.reshape(t.shape)
+            return works.reshape(np.shape(t)), fails.reshape(np.shape(t))
         return float(works[0]), float(fails[0])
 
     @property
@@ -84,6 +114,20 @@ def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
 @pickled_as("Exponential", "rate")
 @dataclass(frozen=True)
 class Exponential(Lifetime):
+    """The lifetime that `exponential` gives.
+
+    Attributes
+    ----------
+    rate : number
+        The failure rate.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.exponential(0.001).rate
+    0.001
+    """
+
     rate: Any
 
     def __repr__(self) -> str:
@@ -112,6 +156,20 @@ class Exponential(Lifetime):
 @pickled_as("Weibull", "shape", "scale")
 @dataclass(frozen=True)
 class Weibull(Lifetime):
+    """The lifetime that `weibull` gives.
+
+    Attributes
+    ----------
+    shape, scale : number
+        The two parameters.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.weibull(2, 1000).scale
+    1000
+    """
+
     shape: Any
     scale: Any
 
@@ -143,7 +201,22 @@ class Weibull(Lifetime):
 @pickled_as("Distributed", "distribution")
 @dataclass(frozen=True)
 class Distributed(Lifetime):
-    """A frozen `scipy.stats` distribution. Its mass below zero counts as failed from the start."""
+    """A distribution of `scipy.stats` as a lifetime. Its mass below zero counts as failed from the start.
+
+    You need not make one: a distribution serves as a value just as it is.
+
+    Attributes
+    ----------
+    distribution : scipy.stats distribution
+        The distribution of the time to failure.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> import reliabdd as rb
+    >>> rb.standby(scipy.stats.gamma(2)).units[0]
+    scipy.stats.gamma(2)
+    """
 
     distribution: Any
 
@@ -191,8 +264,21 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
 
 
 def exponential(rate: Parameter) -> Lifetime:
-    """A constant failure rate: the component survives `t` with probability exp(-rate·t).
+    """A constant failure rate: the component survives `t` with probability exp(-rate t).
 
+    Parameters
+    ----------
+    rate : float, Fraction or SymPy expression
+        Failures per unit of time, zero or more.
+
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> round(rb.component("diode", rb.exponential(2.5e-6)).reliability(t=2000), 6)
     0.995012
     """
@@ -200,8 +286,23 @@ def exponential(rate: Parameter) -> Lifetime:
 
 
 def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
-    """The component survives `t` with probability exp(-(t/scale)^shape).
+    """A Weibull lifetime: the component survives `t` with probability exp(-(t / scale)^shape).
 
+    Parameters
+    ----------
+    shape : float, Fraction or SymPy expression
+        Above 1 the component wears out; below 1 it fails early or lasts.
+    scale : float, Fraction or SymPy expression, default 1
+        The time by which 63.2% have failed.
+
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> round(rb.component("bearing", rb.weibull(2, 1000)).reliability(t=500), 6)
     0.778801
     """

@@ -28,6 +28,24 @@ Unit: TypeAlias = Parameter | Lifetime | Distribution
 @pickled_as("Standby", "units", "switch", "dormant_rate")
 @dataclass(frozen=True)
 class Standby(Lifetime):
+    """The lifetime that `standby` gives.
+
+    Attributes
+    ----------
+    units : tuple of Lifetime
+        In their order of use.
+    switch : number
+        The probability that a switch-over succeeds.
+    dormant_rate : number
+        The failure rate of a waiting unit.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> len(rb.standby(0.001, 3).units)
+    3
+    """
+
     units: tuple[Lifetime, ...]
     switch: Any
     dormant_rate: Any
@@ -111,12 +129,27 @@ class _MarkovStandby:
 def standby(
     unit: Unit | Sequence[Unit], n: int | None = None, *, switch: Parameter = 1, dormant_rate: Parameter = 0
 ) -> Lifetime:
-    """`n` units (2 by default), of which one runs while the rest wait.
+    """The lifetime of several units, of which one runs while the rest wait their turn.
 
-    `unit` is a failure rate, a lifetime, or a list of them in their order of use. Each switch-over succeeds
-    with the probability `switch`, and one that fails stops the whole. A waiting unit fails at
-    `dormant_rate`: 0 is cold standby, and more is warm.
+    Parameters
+    ----------
+    unit : rate, lifetime, or list of them
+        Each unit's failure rate or lifetime. A list gives the units in their order of use.
+    n : int, optional
+        The number of units, the running one included: 2 by default, and 60 at most.
+    switch : float, default 1
+        The probability that a switch-over succeeds. One that fails stops the whole.
+    dormant_rate : float, default 0
+        The failure rate of a waiting unit: 0 is cold standby, and more is warm standby.
 
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> round(rb.component("pumps", rb.standby(rb.exponential(0.001), 2, switch=0.9)).mttf(), 6)
     1900.0
     """

@@ -106,7 +106,25 @@ def apply(name: str, arguments: list[Any]) -> np.ndarray:
 @pickled_as("TimeFormula", "steps")
 @dataclass(frozen=True)
 class TimeFormula(Law):
-    """`steps` are ("float", value), (TIME,) or (operation, earlier step, ...); the last is the probability."""
+    """A failure probability that is a formula of the mission time, as an Open-PSA file may give it.
+
+    Attributes
+    ----------
+    steps : tuple
+        Each is ("float", value), ("system-mission-time",), or an operation with the numbers of earlier steps. The
+        last step is the probability.
+
+    References
+    ----------
+    .. [1] The Open-PSA Model Exchange Format, https://github.com/open-psa/mef.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ramp = rb.TimeFormula((("float", 0.25), ("system-mission-time",), ("mul", 0, 1)))
+    >>> rb.component("a", ramp).unreliability(t=2)
+    0.5
+    """
 
     steps: tuple[tuple[Any, ...], ...]
 

@@ -23,6 +23,20 @@ _MOST_PANELS = 100_000
 @pickled_as("TimeReserve", "rate", "repair_rate", "reserve")
 @dataclass(frozen=True)
 class TimeReserve(Lifetime):
+    """The lifetime that `time_reserve` gives.
+
+    Attributes
+    ----------
+    rate, repair_rate, reserve : number
+        The arguments of `time_reserve`.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.time_reserve(0.01, 0.5, 4).reserve
+    4
+    """
+
     rate: Any
     repair_rate: Any
     reserve: Any
@@ -118,8 +132,25 @@ class _Renewal:
 def time_reserve(
     rate: float | Fraction | Lifetime, repair_rate: float | Fraction, reserve: float | Fraction
 ) -> Lifetime:
-    """A unit that fails at `rate` and is restored at `repair_rate`, until one outage lasts `reserve`.
+    """The lifetime of a unit that is restored after each failure, until one outage lasts too long.
 
+    Parameters
+    ----------
+    rate : float
+        The failure rate.
+    repair_rate : float
+        The rate of restoration.
+    reserve : float
+        The longest outage that can be bridged, as by a tank or a battery.
+
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> round(rb.component("tank", rb.time_reserve(0.01, 0.5, 4)).mttf(), 3)
     751.684
     """

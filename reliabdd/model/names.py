@@ -69,7 +69,16 @@ def is_member(name: Any, names: Set[Name] | Mapping[Any, Any]) -> bool:
 
 
 class ByName(dict[Name, Item]):
-    """A dict that also finds an undirected edge or pair under its other orientation."""
+    """A dict of results by component, which also finds an undirected link under its other orientation.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
+    >>> found = rb.from_graph(nx.path_graph(3)).birnbaum(0.5)
+    >>> found[0, 1], found[1, 0]
+    (0.5, 0.5)
+    """
 
     def __init__(self, items: Any = (), aliases: Mapping[Name, Name] | None = None) -> None:
         super().__init__(items)

@@ -35,9 +35,29 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
 def reliability(
     system: System, p: Numbers | None = None, *, bounds: str | None = "auto", ax: Axes | None = None
 ) -> Axes:
-    """R against a common p, inside its bounds.
+    """Draw R against a reliability p that all components share.
 
-    `bounds` is "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent systems.
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    p : array, optional
+        The values of p; by default 101 from 0 to 1.
+    bounds : str or None, default "auto"
+        The band to draw: "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent
+        systems.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.reliability(rb.catalog.bridge())
     """
     grid = np.linspace(0, 1, 101) if p is None else np.atleast_1d(np.asarray(p, float))
     values = system.reliability(grid)
@@ -78,7 +98,32 @@ def lifetime(
     with_hazard: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """R(t), and the hazard on a second axis. By default `t` runs until R has all but fallen."""
+    """Draw R(t), and the hazard on a second axis.
+
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    p : lifetime or mapping, optional
+        One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored values
+        serve for the rest.
+    t : array, optional
+        The times. By default they run until R has all but fallen.
+    with_hazard : bool, default True
+        Whether to draw the hazard.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.lifetime(rb.catalog.bridge(), rb.weibull(2, 1000))
+    """
     times = _times(system, p, t)
     values = system.reliability(p, t=times)
     rates = np.asarray(system.hazard(p, t=times[values > 1e-290])) if with_hazard else None
@@ -96,7 +141,30 @@ def lifetime(
 
 
 def hazard(system: System, p: Values | None = None, *, t: Numbers | None = None, ax: Axes | None = None) -> Axes:
-    """The system's failure rate over time."""
+    """Draw the system's failure rate over time.
+
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    p : lifetime or mapping, optional
+        One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored values
+        serve for the rest.
+    t : array, optional
+        The times. By default they run until R has all but fallen.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.hazard(rb.catalog.bridge(), rb.exponential(0.001))
+    """
     times = _times(system, p, t)
     rates = np.asarray(system.hazard(p, t=times))
     ax = axes(ax)
@@ -114,7 +182,36 @@ def importance(
     top: int = 20,
     ax: Axes | None = None,
 ) -> Axes:
-    """Bars for the `top` components by one measure; for Birnbaum's, with the cumulative share."""
+    """Draw bars for the most important components.
+
+    Parameters
+    ----------
+    system : System or Importance
+        The system, or the result of `System.importance`.
+    p : value or mapping, optional
+        The probability that a component works, or its lifetime: one value for all components, or a mapping from
+        names to values. Stored values serve for the rest.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
+    t : float or array, optional
+        The mission time, which lifetimes need.
+    measure : str, default "birnbaum"
+        A measure of `System.importance`. Birnbaum's is drawn with its cumulative share.
+    top : int, default 20
+        The number of components to show.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.importance(rb.catalog.bridge(), 0.9, measure="raw")
+    """
     table = system if isinstance(system, Importance) else system.importance(p, q=q, t=t)
     table._measures.values.single("a picture of importance")
     values = {name: float(value) for name, value in table[measure].items()}
@@ -138,7 +235,31 @@ def importance(
 
 
 def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int = 50, ax: Axes | None = None) -> Axes:
-    """The histogram of `System.uncertainty`'s samples, with their mean and central 90%."""
+    """Draw the histogram of an uncertain reliability, with its mean and its central 90%.
+
+    Parameters
+    ----------
+    result : Uncertainty
+        The result of `System.uncertainty`.
+    unreliability : bool, default False
+        Whether to draw Q. It is also drawn where R is too near 1 to show a spread.
+    bins : int, default 50
+        The number of bars.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> import reliabdd as rb
+    >>> spread = rb.catalog.bridge().uncertainty(scipy.stats.beta(30, 1.5), samples=1000, seed=0)
+    >>> ax = rb.plot.uncertainty(spread)
+    """
     if not isinstance(result, Uncertainty):
         raise ModelError("plot.uncertainty draws the result of System.uncertainty")
     spread = result.unreliability if unreliability or np.ptp(result.samples) < 1e-9 < result.mean else result

@@ -31,7 +31,32 @@ def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
 
 
 def diagram(system: System, *, ax: Axes | None = None) -> Axes:
-    """The whole system as one reduced diagram. A solid edge is "works", a dashed one "has failed"."""
+    """Draw the system as one reduced decision diagram.
+
+    From each component a solid line leads on if it works, and a dashed one if it has failed.
+
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If the diagram has more than 150 nodes.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.diagram(rb.catalog.bridge())
+    """
     nodes, root = _reduced_nodes(system)
     layers: dict[int, list[int]] = {}
     for cell in reversed(range(FIRST_NODE, FIRST_NODE + len(nodes))):

@@ -65,9 +65,40 @@ def network(
     measure: str | None = "birnbaum",
     ax: Axes | None = None,
 ) -> Axes:
-    """The network, coloured by an importance `measure`; by structural importance if it lacks values.
+    """Draw a network, with its links and nodes coloured by their importance.
 
     Nodes stand at their `pos`, `x` and `y`, or longitude and latitude, where all have one.
+
+    Parameters
+    ----------
+    system : System
+        A network.
+    p : value or mapping, optional
+        The probability that a component works, or its lifetime: one value for all components, or a mapping from
+        names to values. Stored values serve for the rest.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
+    t : float or array, optional
+        The mission time, which lifetimes need.
+    measure : str or None, default "birnbaum"
+        A measure of `System.importance`, or None for no colours. Without values, structural importance is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If there are more than 5,000 links, or 1,000 nodes without coordinates.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
     root, inventory = system._description.root, system._inventory
     if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
@@ -165,7 +196,30 @@ def _draw_nodes(ax: Axes, net: Network, at: np.ndarray, shades: list[Any]) -> No
 
 
 def reduction(steps: Reduction, *, ax: Axes | None = None) -> Axes:
-    """The result of `System.reduce`: the network after each step, or for blocks the list of steps."""
+    """Draw a network after each step of a reduction, or for blocks the list of steps.
+
+    Parameters
+    ----------
+    steps : Reduction
+        The result of `System.reduce`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If there are more than 40 steps.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.reduction(rb.catalog.bridge().reduce(0.9))
+    """
     if not isinstance(steps, Reduction):
         raise ModelError("plot.reduction draws the result of System.reduce")
     require_small(len(steps), 40, "steps", "print the reduction instead")

@@ -147,7 +147,30 @@ def _block(node: Node) -> _Block:
 
 
 def blocks(system: System, *, ax: Axes | None = None) -> Axes:
-    """The reliability block diagram: the system works while there is a way from left to right."""
+    """Draw the reliability block diagram. The system works while there is a way from left to right.
+
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If there are more than 160 parts.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.blocks(rb.series("pump", rb.parallel("a", "b")))
+    """
     whole = _block(_drawable(system))
     ax = axes(ax, _INCHES * (whole.width + 1.6), _INCHES * (whole.height + 0.8))
     _centred(ax, whole, -0.5, whole.width + 0.5, 0)
@@ -174,7 +197,30 @@ def _gate_text(node: Node) -> str:
 
 
 def fault_tree(system: System, *, ax: Axes | None = None) -> Axes:
-    """The fault tree, from the top event on the left to the components' failures on the right."""
+    """Draw the fault tree, from the top event on the left to the components' failures on the right.
+
+    Parameters
+    ----------
+    system : System
+        The system to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If there are more than 160 parts.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> ax = rb.plot.fault_tree(rb.from_fault_tree({"top": ("and", ["a", "b"])}))
+    """
     placed: list[tuple[Node, int, float, list[float]]] = []
     rows = 0
 

@@ -16,6 +16,22 @@ from reliabdd.runtime.pickling import pickled_as
 
 @pickled_as("Interval", "lower", "upper")
 class Interval(NamedTuple):
+    """A lower and an upper limit, which unpack as a pair.
+
+    Attributes
+    ----------
+    lower, upper : number or array
+        The limits.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> bounds = rb.catalog.bridge().bounds(0.9, method="esary-proschan")
+    >>> lower, upper = bounds.unreliability
+    >>> lower < 0.02152 < upper
+    True
+    """
+
     lower: Answer
     upper: Answer
 
@@ -23,9 +39,27 @@ class Interval(NamedTuple):
 @pickled_as("Bounds", "lower", "upper", "unreliability", "method", "converged", "note")
 @dataclass(frozen=True, repr=False)
 class Bounds(Tabular):
-    """`lower` ≤ reliability ≤ `upper`. `unreliability` has the same two bounds, to its own full precision.
+    """The result of `System.bounds`: limits that are certain to hold the reliability.
 
-    `converged` is False when a tolerance was asked for and not reached; `note` then says why.
+    Attributes
+    ----------
+    lower, upper : number or array
+        The limits of R.
+    unreliability : Interval
+        The limits of Q, to their own full precision.
+    method : str
+        How they were found.
+    converged : bool
+        False if the width aimed at was not reached.
+    note : str
+        Why the search ended where it did, if it ended early.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> bounds = rb.catalog.bridge().bounds(0.9, method="esary-proschan")
+    >>> round(bounds.lower, 4), round(bounds.upper, 4)
+    (0.9781, 0.9973)
     """
 
     lower: Answer
@@ -37,7 +71,19 @@ class Bounds(Tabular):
 
     @property
     def width(self) -> float | Floats:
-        """The width of the interval, relative to the smaller of R and Q."""
+        """The width of the interval, relative to the smaller of R and Q.
+
+        Returns
+        -------
+        float or array
+            0 where the limits meet.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> bool(rb.catalog.bridge().bounds(0.9).width < 1e-12)
+        True
+        """
         q = self.unreliability
         low, high, q_low, q_high = (np.asarray(x, float) for x in (self.lower, self.upper, *q))
         gap = np.where(q_low < low, q_high - q_low, high - low)

@@ -16,37 +16,115 @@ from reliabdd.runtime.pickling import pickled_as
 @pickled_as("Row", "method", "reliability", "unreliability", "interval", "difference", "agrees", "seconds", "skipped")
 @dataclass(frozen=True)
 class Row:
-    """One method's outcome. Bounds and simulation give an `interval` on the unreliability."""
+    """One method's outcome in a `CrossCheck`.
+
+    Attributes
+    ----------
+    method : str
+        The method's name.
+    reliability, unreliability : number or None
+        What an exact method found.
+    interval : Interval or None
+        What bounds or a simulation found, as limits of the unreliability.
+    difference : number or None
+        From the diagram's value, relative to the smaller of R and Q.
+    agrees : bool or None
+        None for the diagram's own row, and for a method that was skipped.
+    seconds : float
+        The time taken.
+    skipped : str or None
+        Why the method gave nothing.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> check = rb.catalog.bridge().cross_check(0.9)
+    >>> check["sdp"].agrees
+    True
+    """
 
     method: str
     reliability: float | Fraction | Expression | None = None
     unreliability: float | Fraction | Expression | None = None
     interval: Interval | None = None
     difference: float | Fraction | Expression | None = None
-    """From the diagram's value, relative to the smaller of R and Q."""
     agrees: bool | None = None
     seconds: float = 0.0
     skipped: str | None = None
-    """Why the method gave nothing."""
 
 
 @pickled_as("CrossCheck", "rows")
 @dataclass(frozen=True, repr=False)
 class CrossCheck(Tabular):
-    """`agree` is True when no method differs from the diagram, and an independent exact one confirms it."""
+    """The result of `System.cross_check`. Index it by a method's name, or iterate over its rows.
+
+    Attributes
+    ----------
+    rows : tuple of Row
+        One for each method, the diagram's first.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> check = rb.catalog.bridge().cross_check(0.9)
+    >>> check.agree, round(check["factoring"].reliability, 5)
+    (True, 0.97848)
+    """
 
     rows: tuple[Row, ...]
 
     @property
     def disagreeing(self) -> list[str]:
+        """The methods that contradict the diagram's value.
+
+        Returns
+        -------
+        list of str
+            Their names.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> check = rb.catalog.bridge().cross_check(0.9)
+        >>> check.disagreeing
+        []
+        """
         return [row.method for row in self.rows if row.agrees is False]
 
     @property
     def confirming(self) -> list[str]:
+        """The exact methods that gave the diagram's value.
+
+        Returns
+        -------
+        list of str
+            Their names.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> check = rb.catalog.bridge().cross_check(0.9)
+        >>> check.confirming
+        ['scm', 'factoring', 'polygon', 'sdp', 'enumeration']
+        """
         return [row.method for row in self.rows if row.agrees and row.interval is None]
 
     @property
     def agree(self) -> bool:
+        """Whether the value is confirmed.
+
+        Returns
+        -------
+        bool
+            True if no method contradicts the diagram, and at least one exact method confirms it.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> check = rb.catalog.bridge().cross_check(0.9)
+        >>> check.agree
+        True
+        """
         return bool(self.confirming) and not self.disagreeing
 
     def __iter__(self) -> Iterator[Row]:

@@ -17,14 +17,51 @@ from reliabdd.runtime.pickling import pickled_as
 @pickled_as("Dominance", "alpha", "beta", "components")
 @dataclass(frozen=True, repr=False)
 class Dominance(Tabular):
-    """As t grows, ln R(t) ~ -beta·t^alpha; `components` are those that decide it."""
+    """The result of `System.dominant`: as t grows, ln R(t) approaches -beta t^alpha.
+
+    Attributes
+    ----------
+    alpha, beta : float
+        The two constants.
+    components : frozenset
+        The components that decide them. Improving these helps most.
+
+    References
+    ----------
+    .. [1] Losev, Vestnik TvGU, Applied Mathematics, no. 4, 81-92 (2025).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> found = rb.catalog.dominant_k4().dominant()
+    >>> found.alpha, found.beta
+    (0.4, 1.0)
+    """
 
     alpha: float
     beta: float
     components: frozenset[Name]
 
     def estimate(self, t: Time) -> Answer:
-        """exp(-beta·t^alpha): right in the logarithm as t grows, and no bound."""
+        """The estimate exp(-beta t^alpha) of R(t). Its logarithm is right as t grows; it is no bound.
+
+        Parameters
+        ----------
+        t : float or array
+            The time.
+
+        Returns
+        -------
+        float or array
+            The estimate.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> found = rb.catalog.dominant_k4().dominant()
+        >>> round(found.estimate(100), 8)
+        0.00181881
+        """
         return Weibull(self.alpha, self.beta ** (-1 / self.alpha)).probabilities(checked_time(t))[0]
 
     def table(self) -> Table:

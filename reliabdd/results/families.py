@@ -22,7 +22,21 @@ from reliabdd.runtime.pickling import pickled
 
 
 class LikelySet(frozenset[Name]):
-    """A minimal set, with the `probability` that all of it has failed (a cut) or works (a path)."""
+    """A minimal set from `Family.most_likely`: a frozenset of names, with a probability.
+
+    Attributes
+    ----------
+    probability : float or Fraction
+        That all its members have failed, for a cut; that all work, for a path.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> cuts = rb.catalog.bridge().minimal_cuts()
+    >>> [cut] = cuts.most_likely(1, q={1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.1})
+    >>> sorted(cut), round(cut.probability, 3)
+    ([3, 4], 0.04)
+    """
 
     probability: float | Fraction
 
@@ -56,28 +70,90 @@ class SetSource(Protocol):
 
 
 class Family(Tabular):
-    """A lazy family of frozensets of components. Iteration lists the smallest first.
+    """A system's minimal paths or minimal cuts, as frozensets of names.
 
+    The sets are not stored one by one, so billions can be counted and searched. Iteration gives the smallest first,
+    and `in` tests one set.
+
+    References
+    ----------
+    .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+       203-211 (1993).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
     >>> cuts = rb.catalog.bridge().minimal_cuts()
-    >>> cuts.count(), cuts.count_by_size(), {1, 2} in cuts
-    (4, {2: 2, 3: 2}, True)
+    >>> len(cuts), {1, 2} in cuts, [len(cut) for cut in cuts]
+    (4, True, [2, 2, 3, 3])
     """
 
     def __init__(self, sets: SetSource) -> None:
         self._sets, self._inventory = sets, sets.inventory
 
     def count(self) -> int:
-        """How many sets there are, without listing them."""
+        """Count the sets, without listing them.
+
+        Returns
+        -------
+        int
+            Exact, also where it is too large for `len`.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> cuts = rb.catalog.bridge().minimal_cuts()
+        >>> cuts.count()
+        4
+        """
         return self._sets.count()
 
     def count_by_size(self) -> dict[int, int]:
-        """Each size that occurs, with the number of such sets."""
+        """Count the sets of each size, without listing them.
+
+        Returns
+        -------
+        dict
+            From each size that occurs to the number of such sets.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> cuts = rb.catalog.bridge().minimal_cuts()
+        >>> cuts.count_by_size()
+        {2: 2, 3: 2}
+        """
         return self._sets.count_by_size()
 
     def most_likely(
         self, n: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
     ) -> list[LikelySet]:
-        """The `n` most probable sets, the likeliest first. Each is a frozenset with a `probability`."""
+        """The most probable sets.
+
+        Parameters
+        ----------
+        n : int
+            How many to give, at most.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        list of LikelySet
+            The likeliest first.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> cuts = rb.catalog.bridge().minimal_cuts()
+        >>> cuts.most_likely(1, q={1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.1})
+        [{3, 4} with probability 0.04]
+        """
         values = assign(self._inventory, p, q, t).single("most_likely")
         found = self._sets.likeliest(whole_number(n, "n", 0), values)
         return [LikelySet((self._inventory.names[i] for i in members), chance) for members, chance in found]

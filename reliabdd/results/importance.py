@@ -35,9 +35,17 @@ class MeasureSource(Protocol):
 
 
 class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
-    """All measures, ranked by Birnbaum's. `table["raw"]` maps each component to its value.
+    """The result of `System.importance`, which defines the measures.
 
-    Fussell–Vesely costs more than the rest, so it is computed, and from then on shown, once asked for.
+    It maps a measure's name to a dict from components to values, in the order of the ranking. Fussell-Vesely
+    importance is computed when you ask for it, and is shown from then on.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> table = rb.series("pump", rb.parallel("a", "b")).importance(0.5)
+    >>> table["birnbaum"]
+    {'pump': 0.75, 'a': 0.25, 'b': 0.25}
     """
 
     def __init__(self, measures: MeasureSource) -> None:
@@ -45,7 +53,20 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
 
     @property
     def ranking(self) -> list[Name]:
-        """The components, the most important first."""
+        """The components by the size of their Birnbaum importance.
+
+        Returns
+        -------
+        list
+            Their names, the most important first.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.series("pump", rb.parallel("a", "b")).importance(0.5)
+        >>> table.ranking
+        ['pump', 'a', 'b']
+        """
         return [self._measures.inventory.names[i] for i in self._measures.ranks()]
 
     def __getitem__(self, measure: str) -> ByName[Answer]:
@@ -67,7 +88,20 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         return pickled("Importance", measures=self._measures)
 
     def to_pandas(self) -> DataFrame:
-        """A `pandas.DataFrame` with one row for each component, in the order of the ranking."""
+        """The table as a DataFrame. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each component, in the order of the ranking, and a column for each measure.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.series("pump", rb.parallel("a", "b")).importance(0.5)
+        >>> float(table.to_pandas().loc["pump", "birnbaum"])
+        0.75
+        """
         import pandas
 
         index = pandas.Index(self.ranking, name="component", tupleize_cols=False)

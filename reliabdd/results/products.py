@@ -16,6 +16,21 @@ _SHOWN_TERMS = 40
 
 @pickled_as("Product", "working", "failed")
 class Product(NamedTuple):
+    """One term of a `DisjointProducts`: the event that some components work and others have failed.
+
+    Attributes
+    ----------
+    working, failed : tuple of names
+        The two groups.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> products = rb.parallel("a", "b").disjoint_products()
+    >>> products.terms[1]
+    Product(working=('b',), failed=('a',))
+    """
+
     working: tuple[Name, ...]
     failed: tuple[Name, ...]
 
@@ -23,10 +38,21 @@ class Product(NamedTuple):
 @pickled_as("DisjointProducts", "terms", "symbols")
 @dataclass(frozen=True, repr=False)
 class DisjointProducts:
-    """Events that exclude each other, and together are "the system works".
+    """The result of `System.disjoint_products`: events that exclude each other, and together are "it works".
 
-    >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
-    R = p[a] + p[b] p[c] q[a]
+    Attributes
+    ----------
+    terms : tuple of Product
+        The events. Iteration gives them too.
+    symbols : dict
+        The SymPy symbol of each component's reliability.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> products = rb.parallel("a", "b").disjoint_products()
+    >>> products
+    R = p[a] + p[b] q[a]
     """
 
     terms: tuple[Product, ...]
@@ -39,7 +65,20 @@ class DisjointProducts:
         return len(self.terms)
 
     def expression(self) -> Expression:
-        """The sum in the system's `symbols`, not expanded."""
+        """The sum as a formula.
+
+        Returns
+        -------
+        SymPy expression
+            In the system's `symbols`, and not expanded.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> products = rb.parallel("a", "b").disjoint_products()
+        >>> products.expression()
+        p_a + p_b*(1 - p_a)
+        """
         import sympy
 
         return sympy.Add(*map(self._product, self.terms))

@@ -17,26 +17,72 @@ from reliabdd.runtime.pickling import pickled_as
 @pickled_as("Step", "rule", "replaced", "values", "omega", "details", "graph")
 @dataclass(frozen=True)
 class Step:
-    """One rule applied: the elements it `replaced`, the new elements' `values`, and its factor `omega`."""
+    """One rule, applied in a `Reduction`.
+
+    Attributes
+    ----------
+    rule : str
+        The rule's name.
+    replaced : tuple of names
+        The elements that it removed.
+    values : mapping
+        The new elements, with their reliabilities.
+    omega : number
+        The factor that it took out of R.
+    details : mapping
+        The rule's own intermediate values, such as a polygon's gamma.
+    graph : NetworkX graph or None
+        For a small network, what this step left.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> steps = rb.catalog.bridge().reduce(0.9)
+    >>> steps[0].rule
+    'triangle-to-star'
+    """
 
     rule: str
     replaced: tuple[Name, ...]
     values: Mapping[Name, Answer]
     omega: Answer
     details: Mapping[str, Answer] = field(default_factory=dict)
-    """The rule's own intermediate values, such as a polygon's gamma."""
     graph: NetworkXGraph | None = field(default=None, repr=False, compare=False)
-    """For a small network, the NetworkX graph that this step left."""
 
 
 @pickled_as("Reduction", "method", "steps", "omega", "reliability", "remainder", "start")
 @dataclass(frozen=True, repr=False)
 class Reduction(Tabular):
-    """The `steps`, and what is left: R = `omega` · R(`remainder`).
+    """The result of `System.reduce`: a sequence of steps, and what is left after them.
 
-    When the rules went all the way, `reliability` is the answer and `remainder` is None. Otherwise
-    `remainder` needs a pivot. Of a network it is a NetworkX graph, with `p` and `terminal` attributes; of
-    anything else, a `System` with stored values.
+    Attributes
+    ----------
+    method : str
+        The set of rules.
+    steps : tuple of Step
+        Indexing and iteration give them too.
+    omega : number
+        The product of the steps' factors. R is `omega` times the reliability of the remainder.
+    reliability : number or None
+        R, if nothing is left.
+    remainder : NetworkX graph, System or None
+        What no rule could simplify. Of a network it is a graph with the attributes `p` and `terminal`; of anything
+        else, a `System` with stored values.
+    start : NetworkX graph or None
+        For a small network, the graph before the first step.
+
+    References
+    ----------
+    .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+    .. [2] Rebaiaia and Ait-Kadi, American Journal of Operations Research 7, 201-224 (2017),
+       doi:10.4236/ajor.2017.73014.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> steps = rb.catalog.bridge().reduce(0.9)
+    >>> round(steps.reliability, 5)
+    0.97848
     """
 
     method: str
@@ -45,10 +91,23 @@ class Reduction(Tabular):
     reliability: Answer | None
     remainder: Any  # a graph or a System, which lies above the results
     start: NetworkXGraph | None = None
-    """For a small network, the NetworkX graph before the first step."""
 
     @property
     def complete(self) -> bool:
+        """Whether the rules went all the way.
+
+        Returns
+        -------
+        bool
+            True if `reliability` is the answer, and there is no remainder.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> steps = rb.catalog.bridge().reduce(0.9)
+        >>> steps.complete
+        True
+        """
         return self.remainder is None
 
     def __iter__(self) -> Iterator[Step]:

@@ -14,24 +14,93 @@ _LONG_CELL = 40
 @pickled_as("Table", "title", "header", "rows", "note")
 @dataclass(frozen=True)
 class Table:
+    """Rows of text: how a result shows itself. A result's `table()` gives one.
+
+    Attributes
+    ----------
+    title, note : str
+        The lines above and below the rows.
+    header : sequence of str
+        The columns' titles.
+    rows : sequence of sequences of str
+        The cells.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.bridge().minimal_cuts().table().rows
+    [['2', '2'], ['3', '2']]
+    """
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
 
     def shortened(self, most: int = _MOST_ROWS) -> "Table":
+        """The table with only its first rows.
+
+        Parameters
+        ----------
+        most : int, default 60
+            The number of rows to keep.
+
+        Returns
+        -------
+        Table
+            Its note says how many rows were left out.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.Table("Pumps", ["name", "state"], [["a", "works"], ["b", "failed"]])
+        >>> table.shortened(1).note
+        '… and 1 more rows.'
+        """
         if len(self.rows) <= most:
             return self
         note = f"… and {len(self.rows) - most:,} more rows. {self.note}".strip()
         return Table(self.title, self.header, self.rows[:most], note)
 
     def text(self) -> str:
+        """The table as plain text.
+
+        Returns
+        -------
+        str
+            In aligned columns, with control characters spelled out.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.Table("Pumps", ["name", "state"], [["a", "works"], ["b", "failed"]])
+        >>> print(table.text())
+        Pumps
+        name  state
+        a     works
+        b     failed
+        """
         grid = [[printable(cell) for cell in row] for row in (self.header, *self.rows) if row]
         widths = [min(_LONG_CELL, max(map(len, column))) for column in zip(*grid)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
         return "\n".join(line for line in (printable(self.title), *lines, printable(self.note)) if line)
 
     def html(self) -> str:
+        """The table as a piece of HTML.
+
+        Returns
+        -------
+        str
+            Every cell is escaped, so a name is always shown as text.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.Table("Pumps", ["name", "state"], [["a", "works"], ["b", "failed"]])
+        >>> "<strong>Pumps</strong>" in table.html()
+        True
+        """
+
         def row(tag: str, cells: Sequence[str]) -> str:
             shown = "".join(f'<{tag} style="text-align:left">{_escaped(cell)}</{tag}>' for cell in cells)
             return f"<tr>{shown}</tr>" if cells else ""
@@ -54,6 +123,22 @@ class Tabular:
     """A result that shows itself as a table, in a terminal and in a notebook."""
 
     def table(self) -> Table:
+        """The result as rows of text, all of them. The usual display stops after 60.
+
+        Returns
+        -------
+        Table
+            With the methods `text` and `html`.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> print(rb.catalog.bridge().minimal_cuts().table().text())
+        4 minimal cut sets
+        size  sets
+        2     2
+        3     2
+        """
         raise NotImplementedError
 
     def __repr__(self) -> str:

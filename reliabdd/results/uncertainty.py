@@ -16,29 +16,122 @@ from reliabdd.runtime.pickling import pickled_as
 @pickled_as("Spread", "samples")
 @dataclass(frozen=True, repr=False, eq=False)
 class Spread(Tabular):
-    """Samples of a probability, with their summary."""
+    """Samples of a probability, with their summary.
+
+    Attributes
+    ----------
+    samples : array
+        One value for each draw.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import reliabdd as rb
+    >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+    >>> spread.mean, spread.deviation
+    (0.5, 0.25)
+    """
 
     samples: Floats
 
     @property
     def mean(self) -> float:
+        """The mean of the samples.
+
+        Returns
+        -------
+        float
+            The mean.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import reliabdd as rb
+        >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+        >>> spread.mean
+        0.5
+        """
         return float(self.samples.mean())
 
     @property
     def deviation(self) -> float:
-        """The samples' standard deviation."""
+        """The standard deviation of the samples.
+
+        Returns
+        -------
+        float
+            With n - 1 as the divisor; 0 for a single sample.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import reliabdd as rb
+        >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+        >>> spread.deviation
+        0.25
+        """
         return float(self.samples.std(ddof=1)) if len(self.samples) > 1 else 0.0
 
     @property
     def std(self) -> float:
+        """Another name for `deviation`.
+
+        Returns
+        -------
+        float
+            The standard deviation.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import reliabdd as rb
+        >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+        >>> spread.std
+        0.25
+        """
         return self.deviation
 
     def quantile(self, share: Numbers) -> float | Floats:
+        """The value below which a given share of the samples lies.
+
+        Parameters
+        ----------
+        share : float or array
+            From 0 to 1.
+
+        Returns
+        -------
+        float or array
+            The quantile, interpolated between samples.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import reliabdd as rb
+        >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+        >>> spread.quantile(0.5)
+        0.5
+        """
         found = np.quantile(self.samples, share)
         return found if np.ndim(found) else float(found)
 
     @property
     def quantiles(self) -> dict[float, float]:
+        """The median, and the limits of the central 90% and 95%.
+
+        Returns
+        -------
+        dict
+            From the shares 0.025, 0.05, 0.5, 0.95 and 0.975 to their quantiles.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import reliabdd as rb
+        >>> spread = rb.Spread(np.array([0.25, 0.5, 0.75]))
+        >>> spread.quantiles[0.5]
+        0.5
+        """
         return {share: float(self.quantile(share)) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
 
     def table(self) -> Table:
@@ -50,7 +143,23 @@ class Spread(Tabular):
 @pickled_as("Uncertainty", "samples", "unreliability")
 @dataclass(frozen=True, repr=False, eq=False)
 class Uncertainty(Spread):
-    """The spread of the reliability. `unreliability` is that of Q, in its own full precision."""
+    """The result of `System.uncertainty`: the `Spread` of the reliability.
+
+    Attributes
+    ----------
+    samples : array
+        R for each draw.
+    unreliability : Spread
+        The spread of Q, to its own full precision.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> import reliabdd as rb
+    >>> spread = rb.component("a").uncertainty(q=scipy.stats.uniform(0, 1e-20), samples=1000, seed=0)
+    >>> spread.mean, round(spread.unreliability.mean * 1e20, 1)
+    (1.0, 0.5)
+    """
 
     unreliability: Spread = field(kw_only=True)
 
