@@ -1,8 +1,26 @@
 """Compiled operations on a table of shared nodes: if-then-else, minimal sets, collection and export.
 
-A row of `nodes` is (level, low, high, next in its bucket). An edge is twice a row's number, plus one if
-it is negated; row 0 is the terminal, so the edge 0 is false and 1 is true. In a family of sets they are
-the empty family and the family of the empty set. Children always stand before their parents.
+Layout
+    nodes    int32 rows (level, low edge, high edge, next row in the bucket); row 0 is the terminal
+    an edge  twice a row's number, plus one if it is negated; so 0 is false and 1 is true
+    buckets  the first row of each hash chain, or 0
+    cache    rows (f, g, h, result); a new result overwrites whatever had its line
+    results  the edge of each variable and of each finished instruction (see `Program`)
+    stack    one frame for each operation under way, in place of recursion
+    status   how far the run has come, so that it can pause at any step
+
+Invariants
+    - Children stand before their parents, and at greater levels. The terminal has the greatest level.
+    - No two rows are equal, and a low edge is never negated. So equal functions are equal edges.
+    - The lengths of `buckets` and `cache` are powers of two.
+    - A run stops while there is still a free row for each frame of the stack.
+
+Example
+    With x at level 0 and y at level 1, row 1 is x = (0, 0, 1), row 2 is y = (1, 0, 1), and row 3 is
+    "x and y" = (0, 0, 4). The edge 6 is "x and y", and 7 is its negation.
+
+In a family of sets no edge is negated: 0 is the empty family, and 1 the family of the empty set. There a node
+is left out when its high edge is 0, and not when its edges are equal.
 """
 
 import numpy as np

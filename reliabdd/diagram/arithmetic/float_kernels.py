@@ -1,4 +1,19 @@
-"""Compiled passes in floating point. `weights[l]` is (q, p) of layer l."""
+"""Compiled passes over a layered diagram, in floating point.
+
+Layout
+    children[node]  the cells (low, high) to go to when the layer's variable has failed, and when it works
+    starts          layer l has the nodes starts[l]:starts[l + 1]
+    bases           and they take consecutive cells from bases[l] on
+    weights[l]      (q, p) of layer l
+    cells           one row of numbers for each cell; each kernel says what it holds
+    stored, found   one number for each node, and one derivative for each layer
+
+Invariants
+    - Cells 0 and 1 are the terminals FAILS and WORKS, and the caller sets them.
+    - A node's children lie in later layers, so a pass from the last layer to the first meets them first.
+    - Layers may take turns in two regions of `cells`. A cell is then valid only until the layer after next.
+    - `probabilities` adds no negative term, so a tiny Q keeps its relative precision.
+"""
 
 import math
 

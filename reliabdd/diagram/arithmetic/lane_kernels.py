@@ -1,4 +1,15 @@
-"""Compiled passes that carry several sets of values at once, in the processor's vector lanes."""
+"""Compiled passes that carry several sets of values at once, in the processor's vector lanes.
+
+Layout
+    `children`, `starts` and `bases` are as in `float_kernels`. `cells` is flat: cell c is the LANES doubles
+    from c * LANES on, one for each set of values. `weights[l]` is two or three such rows for layer l.
+
+Invariants
+    - `cells` comes from `new_cells`, so that each cell fills one cache line.
+    - Lanes never mix. A lane that is not needed may hold any finite number.
+    - Residues are whole numbers within half a prime of zero, and primes are below 2^27. So their products
+      are exact in doubles.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -2,6 +2,19 @@
 
 A partial order is kept as its *rim*: the placed vertices that wait for a neighbour (the frontier), and
 those neighbours (the boundary). So a step costs the same however many vertices are placed.
+
+Layout
+    starts, adjacent  the graph: the neighbours of v are adjacent[starts[v]:starts[v + 1]]
+    rims[b, i]        (vertex, its number of unplaced neighbours), or (vertex, _ON_BOUNDARY), in partial order b
+    facts[b]          the rim's length, the frontier's width, the terminals met, and the key
+    costs[b]          the states that the frontier search is expected to build for partial order b
+    waiting           one rim, spread out by vertex
+
+Invariants
+    - `waiting` is all zero except while one rim is in it.
+    - A key is the exclusive or of the placed vertices' random words. Orders with one key have placed the same
+      vertices, so only the best of them is kept.
+    - The graph is connected, so the boundary is empty only when all vertices are placed.
 """
 
 from collections.abc import Sequence

@@ -1,8 +1,28 @@
 """The frontier rule for directed networks: a state says from where each vertex can still be reached.
 
-A state is a table of bit rows. A slot's row is REACHED, or else holds the slots that lead to its vertex
-and can still be entered. A failed vertex has an empty row and stands in no other. Further rows are the
-*demands*, one for each terminal not yet reached: one of these slots must be reached in the end.
+Layout
+    A state is a table of bit rows, each slots // 8 + 1 bytes long. Bit 0 of a row is REACHED, and bit s + 1
+    stands for the vertex in slot s. The first rows belong to the slots. A slot's row is REACHED alone if the
+    source reaches its vertex, and otherwise holds the slots that lead to it. The rows after them are the
+    *demands*, one for each terminal not yet reached: one of a demand's slots must be reached in the end.
+
+Invariants
+    - A row holds only slots that can still be entered by a later link.
+    - A failed vertex has an empty row, and stands in no other. So has a vertex with no later link out.
+    - Demands are sorted, none holds another, and unused rows are zero. So equal states are equal bytes.
+    - An empty demand means FAILS. No demand, once every terminal has entered, means WORKS.
+
+Example
+    The source is in slot 0, a in slot 1, and the terminal t in slot 2. The link a -> t works, and more links
+    into a and t are to come.
+
+        row      t a s REACHED
+        s        0 0 0 1
+        a        0 1 0 0
+        t        1 1 0 0          t is reached if t or a is
+        demand   1 1 0 0
+
+    If s -> a works next, every row that holds a becomes REACHED. That meets the demand, and the state WORKS.
 """
 
 import math

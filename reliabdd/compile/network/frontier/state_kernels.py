@@ -1,4 +1,18 @@
-"""Compiled bookkeeping for a layer of frontier states, each `stride` words in a flat array."""
+"""Compiled bookkeeping for one layer of frontier states, whatever the states mean.
+
+Layout
+    states  int64; state i is the words [i * stride, (i + 1) * stride)
+    keys    the same, for a run of successors; 2i and 2i + 1 are those of state i
+    fates   uint32, one for each successor: FAILS, WORKS or OPEN; after `intern`, a state's number plus 2
+    table   uint32, a hash table with linear probing: 0 where empty, else a state's number plus 2
+    homes   uint32, where each successor's probe starts, and 32 spare entries for looking ahead
+    sums    float64, a row (sum, rounding error) for FAILS, for WORKS and for each new state
+
+Invariants
+    - `table` has four places for each old state, and so is never more than half full.
+    - The first `count` states are distinct, and are numbered in the order of their first appearance.
+    - The rows of `sums` for states are zero between layers: `keep_heavy` clears what `spread` has filled.
+"""
 
 from typing import Any
 

@@ -1,8 +1,32 @@
 """The frontier rule for undirected networks: a state is a partition of the frontier.
 
-Each slot has a field of a few bits. A block is represented by the member that leaves last, so nothing is
-renamed when a vertex leaves. The representative's field is 1 if the block holds a terminal and otherwise
-0; the field of any other member is the representative's slot plus 2. A failed vertex points to itself.
+Layout
+    Each vertex on the frontier sits in a *slot*, and each slot has a field of `bits` bits, 4 or more. A word
+    holds 63 // bits fields, slot 0 in the lowest. Vertices joined by working links form a *block*, and the
+    member that leaves the frontier last is its *representative*. A field holds:
+
+        0        a representative whose block has no terminal, or an empty slot
+        1        a representative whose block has a terminal: a *marked* block
+        s + 2    a member of the block whose representative is in slot s
+        own + 2  a failed vertex, which points to itself and joins nothing
+
+Invariants
+    - A representative leaves last, so no field is ever renamed when a vertex leaves.
+    - An empty slot is 0. So equal partitions are equal words, and a new vertex is already a block of its own.
+    - When a marked representative leaves, its terminals are cut off: the state FAILS. When every terminal has
+      entered and one marked block is left, it WORKS.
+
+Example
+    The vertices a, b, c, d are in the slots 0 to 3, and c leaves last. a and c are joined to a terminal, b is
+    alone, and d has failed. The next link is a-b.
+
+        slot            3  2  1  0
+        vertex          d  c  b  a
+        before          5  1  0  4    the word 0x5104
+        a-b has failed  5  1  0  4    the same
+        a-b works       5  1  4  4    b points to c: 0x5144
+
+    All members of a block are found and repointed at once, by arithmetic on the whole word (`_zero_fields`).
 """
 
 from typing import Any
