@@ -1,6 +1,5 @@
 """The independent methods and the cross-check."""
 
-import ast
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
@@ -10,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import sympy
-from oracle import ROOT, close, floats, random_network, random_system
+from oracle import close, floats, random_network, random_system
 
 import reliabdd as rb
 from reliabdd.methods import exact
@@ -286,22 +285,3 @@ def test_a_method_that_does_not_apply_says_so():
         (~rb.component("a")).reliability(0.5, method="sdp")
     with pytest.raises(rb.ModelError, match="'magic'"):
         rb.catalog.bridge().reliability(0.5, method="magic")
-
-
-def test_methods_share_no_code_with_the_diagram():
-    package = ROOT / "reliabdd"
-    pending, seen = list((package / "methods").glob("*.py")), set()
-    while pending:
-        path = pending.pop()
-        assert path.parent.name not in ("compile", "diagram", "analysis") and path.name != "system.py"
-        seen.add(path)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                assert not getattr(node, "level", 0)
-                base = getattr(node, "module", None)
-                names = (
-                    [base, *(f"{base}.{alias.name}" for alias in node.names)] if base else [a.name for a in node.names]
-                )
-                files = (ROOT / f"{name.replace('.', '/')}.py" for name in names)
-                pending += [file for file in files if file.exists() and file not in seen]
-    assert package / "methods" / "truth.py" in seen

@@ -1,0 +1,37 @@
+"""The import rules of pyproject.toml hold, and the check of them can fail."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+from oracle import ROOT
+
+LINT = "import sys; from importlinter.cli import lint_imports; sys.exit(lint_imports(no_cache=True))"
+
+
+def linted(folder):
+    return subprocess.run([sys.executable, "-c", LINT], cwd=folder, capture_output=True, encoding="utf-8")
+
+
+def test_imports_follow_one_road_and_methods_share_no_code_with_the_diagram():
+    outcome = linted(ROOT)
+    assert outcome.returncode == 0, outcome.stdout
+    assert "2 kept, 0 broken" in outcome.stdout
+
+
+@pytest.mark.parametrize(
+    ("file", "broken"),
+    [
+        ("methods/reduction/rules.py", "share no code with the engine BROKEN"),
+        ("numerics/rings.py", "one road BROKEN"),
+        ("model/structure.py", "share no code with the engine BROKEN"),
+    ],
+)
+def test_an_import_from_the_engine_is_found_at_any_depth(file, broken, tmp_path):
+    shutil.copytree(ROOT / "reliabdd", tmp_path / "reliabdd", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    with (tmp_path / "reliabdd" / file).open("a", encoding="utf-8") as source:
+        source.write("def late():\n    from reliabdd.diagram.arithmetic import floats\n")
+    outcome = linted(tmp_path)
+    assert outcome.returncode == 1 and broken in outcome.stdout
