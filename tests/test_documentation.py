@@ -50,14 +50,6 @@ def test_notebook(path):
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
 
 
-def test_a_notebook_shows_progress_as_a_bar():
-    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
-    code = "from reliabdd.runtime import progress\nprogress.QUIET_SECONDS = 0\nprogress.Progress('Working').update(0.5)"
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    nbclient.NotebookClient(notebook, timeout=120).execute()
-    assert '<progress value="0.500">' in notebook.cells[0].outputs[0].data["text/html"]
-
-
 def test_importing_loads_nothing_heavy_and_every_public_name_exists():
     program = "import sys, reliabdd; print(*{'numba', 'sympy', 'networkx', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == "\n"

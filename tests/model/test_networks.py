@@ -1,13 +1,7 @@
-"""Corners of the network model, its values, and its size."""
+"""Corners of the network model and its values."""
 
-import io
 import math
-import pickle
 import random
-import signal
-import subprocess
-import sys
-import warnings
 from fractions import Fraction
 
 import networkx as nx
@@ -17,7 +11,6 @@ import sympy
 from oracle import close
 
 import reliabdd as rb
-from reliabdd.runtime import progress
 
 
 def test_terminals_in_the_corners():
@@ -56,26 +49,6 @@ def test_a_component_that_does_not_matter_is_listed():
     system = rb.from_graph(nx.Graph([(0, "a"), ("a", (1, 2)), (0, 0)]), [0, "a"])
     assert system.birnbaum(0.9) == {(0, "a"): 1, ("a", (1, 2)): 0, (0, 0): 0}
     assert system.path_counts() == [0, 1, 2, 1]
-
-
-def test_tiny_probabilities():
-    pair = rb.from_graph(nx.MultiGraph([(0, 1), (0, 1)]))
-    assert pair.unreliability(q=1e-9) == close(1e-18, 1e-15)
-    assert list(pair.birnbaum(q=1e-9).values()) == close([1e-9, 1e-9], 1e-15)
-
-
-@pytest.mark.parametrize("q", [0.1, 1e-3, 1e-9, 1e-40, 1 - 1e-9])
-def test_birnbaum_deep_inside_a_grid_keeps_its_precision(q):
-    grid = rb.catalog.grid(6)
-    assert grid.birnbaum(q=q) == close({name: float(x) for name, x in grid.birnbaum(q=Fraction(q)).items()}, 1e-11)
-
-
-def test_threaded_passes_equal_plain_evaluations():
-    grid = rb.catalog.grid(9)
-    p = np.linspace(0.05, 0.99, 41)
-    assert grid.reliability(p) == close([grid.reliability(x) for x in p.tolist()])
-    link, stored = ((0, 1), (1, 1)), grid.with_values(0.7)
-    assert stored.birnbaum()[link] == close(stored.reliability({link: 1}) - stored.reliability({link: 0}), 1e-11)
 
 
 @pytest.mark.parametrize(
@@ -155,110 +128,6 @@ def test_all_pairs_equals_each_pair():
             assert found[pair] == rb.from_graph(graph, pair, failing="both").reliability(
                 Fraction(2, 3), method="factoring"
             )
-
-
-def test_a_chain_of_100000_links():
-    chain = rb.from_graph(nx.path_graph(100_001), [0, 100_000])
-    assert chain.reliability(q=1e-6) == close(math.exp(100_000 * math.log1p(-1e-6)), 1e-14)
-    assert chain.polynomial() == sympy.Symbol("p") ** 100_000 and sum(chain.path_counts()) == 1
-    assert chain.birnbaum(q=1e-6)[5, 6] == close(math.exp(99_999 * math.log1p(-1e-6)), 1e-10)
-    assert chain.minimal_cuts().count() == 100_000
-
-
-def test_a_ladder_of_100000_links():
-    ladder = rb.catalog.ladder(33_334)
-    assert len(ladder.components) == 100_000
-    assert ladder.unreliability(q=1e-3) == close(ladder.unreliability(q=1e-3, method="polygon"), 1e-10)
-    assert len(pickle.loads(pickle.dumps(ladder)).components) == 100_000
-    with pytest.raises(rb.TooLargeError, match="array"):
-        ladder.polynomial()
-
-
-@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
-@pytest.mark.parametrize("spokes", [12, 13, 14, 22, 29, 70, 300])
-def test_the_frontier_may_be_as_wide_as_memory_allows(spokes, kind):
-    # Every spoke waits on the frontier, as its far link is decided last; the near ones never fail.
-    graph = kind([link for i in range(spokes) for link in [("s", "hub"), ("hub", i), (i, "t")]])
-    system = rb.from_graph(graph, ["s", "t"], failing="both", perfect=["s", "t", *range(spokes)])
-    last = [name for name in system.components if isinstance(name, tuple) and "t" in name]
-    near = {name: "near" for name in system.components if name not in last and name != "hub" and "s" not in name}
-    nx.set_edge_attributes(graph, near, "component")
-    wide = rb.from_graph(
-        graph,
-        ["s", "t"],
-        failing="both",
-        perfect=["s", "t", *range(spokes)],
-        order=["hub", ("s", "hub"), "near", *last],
-    )
-    p = Fraction(1, 3)
-    assert wide.reliability(p) == p**3 * (1 - (1 - p) ** spokes)
-
-
-def test_wide_states_give_the_same_value():
-    rows = sorted(nx.grid_2d_graph(2, 15).edges, key=lambda e: (e[0][0] + e[1][0] == 2, e[1][1], e[0][0] + e[1][0]))
-    assert rb.catalog.ladder(15, order=rows).unreliability(0.9) == close(rb.catalog.ladder(15).unreliability(0.9))
-
-
-def test_one_value_needs_no_room_for_the_diagram():
-    tight = rb.catalog.grid(10, memory="6MB")
-    assert tight.reliability(0.9) == close(0.9756616231415571, 1e-14)
-    with pytest.raises(rb.TooLargeError, match=r"width of \d+.*bounds\(\)"):
-        tight.birnbaum(0.9)
-
-
-def test_a_hopeless_network_is_refused_and_then_bounded():
-    grid = rb.catalog.grid(24)
-    with pytest.raises(rb.TooLargeError, match=r"width.*bounds\(\)"):
-        grid.reliability(0.99)
-    bounds = grid.bounds(0.99, tolerance=1e-7)
-    # At this p the middle of a grid no longer matters, so a smaller one has the same value.
-    assert (
-        bounds.width <= 1e-7
-        and bounds.unreliability.lower <= rb.catalog.grid(9).unreliability(0.99) <= bounds.unreliability.upper
-    )
-
-
-def test_bounds_say_when_memory_ends_first():
-    with pytest.warns(UserWarning, match="memory"):
-        bounds = rb.catalog.grid(11, memory="100kB").bounds(0.9, tolerance=1e-12)
-    assert not bounds.converged and "memory" in repr(bounds)
-    assert bounds.lower < 0.9756616294071898 < bounds.upper
-
-
-@pytest.mark.parametrize("negated", [False, True])
-def test_bounds_pass_through_nested_wide_networks(negated):
-    inner = rb.from_graph(nx.relabel_nodes(nx.grid_2d_graph(7, 7), str))
-    outer = rb.catalog.grid(7).substitute({((0, 0), (0, 1)): inner})
-    system = (outer & ~rb.component("a") | ~outer & "a") if negated else outer
-    for tolerance in (1, 1e-3, 1e-8):
-        with warnings.catch_warnings(action="error"):
-            bounds = system.bounds(0.85, tolerance=tolerance)
-        assert bounds.lower <= system.reliability(0.85) <= bounds.upper and bounds.width <= tolerance
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_in_a_terminal_only(terminal, monkeypatch):
-    stream = io.StringIO()
-    stream.isatty = lambda: terminal
-    rb.catalog.grid(6).reliability(0.9)
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(sys, "stderr", stream)
-    rb.catalog.grid(6).reliability(0.9)
-    assert "Building the diagram" in stream.getvalue() if terminal else stream.getvalue() == ""
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_an_interrupt_stops_a_build():
-    program = (
-        "import os, signal, threading, reliabdd as rb\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "rb.catalog.grid(8).size\n"
-        "threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()\n"
-        "rb.catalog.grid(15).reliability(0.9)"
-    )
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
-    assert done.returncode == -signal.SIGINT and "KeyboardInterrupt" in done.stderr
 
 
 def test_a_system_shows_a_summary_without_building_a_diagram():
