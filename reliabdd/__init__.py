@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         parallel,
         series,
     )
-    from reliabdd.errors import Error, ModelError, TooLargeError
+    from reliabdd.errors import Error, ModelError, ModelWarning, TooLargeError
     from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
     from reliabdd.laws.standby import Standby, standby
     from reliabdd.laws.time_formulas import TimeFormula
@@ -48,16 +48,16 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Bounds", "ByName", "CrossCheck", "DisjointProducts", "Distributed", "Dominance", "Error", "Estimate",
-    "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError", "Product", "Reduction",
-    "Row", "Share", "Spread", "Standby", "Step", "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError",
-    "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component", "exponential", "from_cuts", "from_dd",
-    "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "outputs", "parallel", "plot",
-    "series", "standby", "time_reserve", "weibull",
+    "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError", "ModelWarning",
+    "Product", "Reduction", "Row", "Share", "Spread", "Standby", "Step", "System", "Table", "TimeFormula",
+    "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component",
+    "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n",
+    "load", "outputs", "parallel", "plot", "series", "standby", "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
-    "errors": "Error ModelError TooLargeError",
+    "errors": "Error ModelError ModelWarning TooLargeError",
     "laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
     "laws.standby": "Standby standby",
     "laws.time_formulas": "TimeFormula",

@@ -25,7 +25,7 @@ from reliabdd.model.description import describe
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.matrices import graph_of_matrix
-from reliabdd.model.names import checked_name
+from reliabdd.model.names import checked_name, warn_if_a_value
 from reliabdd.model.network import BRIDGE, read_graph
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
@@ -251,6 +251,7 @@ def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue 
     """
     if isinstance(name, System):
         raise ModelError("a component's name cannot be a System: use with_values to store values in one")
+    warn_if_a_value(name)
     given = chosen_side(p, q, f"component {name!r}")
     entry = Entry(checked_name(name), given and checked_value(*given, name))
     return System(describe(leaf(name), Inventory([entry]), "auto", None))

@@ -1,4 +1,7 @@
-"""The exceptions that reliabdd raises."""
+"""The exceptions and the warning that reliabdd raises."""
+
+import sys
+import warnings
 
 
 class Error(Exception):
@@ -44,3 +47,29 @@ class UnknownKeyError(ModelError, KeyError):
     """A result has no entry under this key."""
 
     __str__ = ModelError.__str__
+
+
+class UnknownIndexError(ModelError, IndexError):
+    """A result has no entry at this position."""
+
+
+class ModelWarning(UserWarning):
+    """The call was done, but you should know something, such as that a column of a file was not used.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     system = rb.series(0.9, 0.8)
+    >>> caught[0].category is rb.ModelWarning
+    True
+    """
+
+
+def warn(message: str) -> None:
+    """A `ModelWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "reliabdd":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)

@@ -36,13 +36,13 @@ from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import ByName, checked_name, name_list
+from reliabdd.model.names import ByName, checked_name, name_list, warn_if_a_value
 from reliabdd.model.records import from_record, to_record
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
 from reliabdd.old_pickles import moved_names
@@ -1114,6 +1114,10 @@ class System:
     def __invert__(self) -> System:
         return System(replace(self._description, root=negation(self._description.root)))
 
+    def __bool__(self) -> bool:
+        warn("a System is always true, so 'and', 'or' and 'not' do not combine systems: use &, | and ~")
+        return True
+
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("System", **to_record(self._description))
 
@@ -1158,6 +1162,7 @@ def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
         raise ModelError(f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)")
     if hasattr(part, "is_multigraph"):
         raise ModelError("a part is a name or a System, not a graph: use from_graph first")
+    warn_if_a_value(part)
     return leaf(checked_name(part)), Entry(part)
 
 

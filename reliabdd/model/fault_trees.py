@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import checked_name, is_member, some, suggestion
+from reliabdd.model.names import checked_name, is_member, some, suggestion, warn_if_a_value
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
 
 Item = TypeVar("Item")
@@ -112,6 +112,8 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     events = [
         x for name in gates if name in nodes for x in gates[name][1] if not isinstance(x, bool) and x not in gates
     ]
+    for name in events:
+        warn_if_a_value(name)
     return nodes[top], Inventory(map(Entry, events))
 
 

@@ -1,13 +1,15 @@
 """Names of components: any hashable values, of mixed types."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
+from decimal import Decimal
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeVar
 
 from reliabdd.aliases import Name
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, UnknownKeyError, warn
+from reliabdd.laws.law import Law, is_distribution
 from reliabdd.runtime.pickling import pickled
 
 Item = TypeVar("Item")
@@ -87,7 +89,7 @@ class ByName(dict[Name, Item]):
     def __missing__(self, name: Name) -> Item:
         if name in self:
             return self[self._aliases[name]]
-        raise KeyError(name)
+        raise UnknownKeyError(f"this result has no entry {name!r:.80}{suggestion(name, self)}")
 
     def __contains__(self, name: object) -> bool:
         return super().__contains__(self._aliases.get(name, name))
@@ -97,3 +99,12 @@ class ByName(dict[Name, Item]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("ByName", items=dict(self), aliases=dict(self._aliases))
+
+
+def warn_if_a_value(name: object) -> None:
+    """In `series(0.9, 0.8)` the numbers are names, which is hardly what was meant."""
+    if isinstance(name, str | int | tuple):
+        return
+    is_probability = isinstance(name, Real | Decimal) and name == name and 0 <= float(name) <= 1
+    if is_probability or isinstance(name, Law) or is_distribution(name):
+        warn(f"{name!r:.60} is taken as a component's name, not as its value: write component(name, p) to give a value")

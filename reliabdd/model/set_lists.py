@@ -6,7 +6,7 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import name_list, sort_key
+from reliabdd.model.names import name_list, sort_key, warn_if_a_value
 from reliabdd.model.structure import Node, leaf
 
 
@@ -23,6 +23,8 @@ def read_sets(sets: Any, cuts: bool, as_listed: bool) -> tuple[Node, Inventory]:
     if not as_listed or isinstance(sets, set | frozenset):
         listed = [sorted(members, key=rank.__getitem__) for members in listed]
         listed.sort(key=lambda members: [rank[name] for name in members])
+    for name in names:
+        warn_if_a_value(name)
     leaves = {name: leaf(name) for name in names}
     terms = [Node("or" if cuts else "and", [leaves[name] for name in members]) for members in listed]
     return Node("and" if cuts else "or", terms), Inventory(map(Entry, names))

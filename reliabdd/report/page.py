@@ -3,7 +3,6 @@
 import html
 import io
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +17,7 @@ from reliabdd.results.checks import CrossCheck
 from reliabdd.results.summary import result_table
 from reliabdd.results.tables import Table
 from reliabdd.results.text import label, number, printable
+from reliabdd.runtime.quiet import warnings_hidden
 from reliabdd.system import System
 
 _RANKED, _CUTS = 20, 10
@@ -44,7 +44,7 @@ def _svg(draw: Callable[[], Any]) -> str:
     with (
         new_axes_on(Figure),
         matplotlib.rc_context({"svg.fonttype": "none"}),
-        warnings.catch_warnings(action="ignore"),
+        warnings_hidden(),
     ):
         draw().figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return re.sub(r' xmlns(:xlink)?="[^"]*"', "", text.getvalue()[text.getvalue().index("<svg") :], count=2)

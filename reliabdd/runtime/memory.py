@@ -51,7 +51,8 @@ def in_words(size: float) -> str:
 def collector_paused() -> Iterator[None]:
     """For building many small objects and no cycles: the collector's rounds would take half the time."""
     was_running = gc.isenabled()
-    gc.disable()
+    if was_running:  # or a thread could stop it just after another has started it again
+        gc.disable()
     try:
         yield
     finally:

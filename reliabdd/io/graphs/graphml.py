@@ -1,7 +1,6 @@
 """GraphML."""
 
 import io
-import warnings
 from contextlib import suppress
 
 from reliabdd.errors import ModelError
@@ -10,6 +9,7 @@ from reliabdd.io.networks import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.xml_trees import parsed_tree, xml_text
 from reliabdd.model.description import Description
+from reliabdd.runtime.quiet import warnings_hidden
 
 
 def recognises(request: Request) -> bool:
@@ -33,7 +33,7 @@ def read(request: Request) -> ParsedNetwork:
         if not {link.attributes.get("source"), link.attributes.get("target")} <= declared:
             raise ModelError(f"line {link.line}: the edge has an end that is not among the nodes")
     try:
-        with warnings.catch_warnings(action="ignore"):  # about keys without a type, which are read as text
+        with warnings_hidden():  # about keys without a type, which are read as text
             graph = nx.parse_graphml(text, force_multigraph=True)
     except (nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, SyntaxError) as error:
         raise ModelError(f"invalid GraphML: {error}") from None

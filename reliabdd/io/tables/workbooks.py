@@ -2,13 +2,13 @@
 
 import datetime
 import io
-import warnings
 import zipfile
 from decimal import Decimal
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.io.files import MOST_BYTES
+from reliabdd.runtime.quiet import warnings_hidden
 
 MOST_CELLS = 10_000_000
 
@@ -20,7 +20,7 @@ def read_sheets(content: bytes) -> dict[str, list[tuple[int, list[str]]]]:
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MOST_BYTES:
             raise TooLargeError(f"the workbook unpacks to more than {MOST_BYTES // 10**6} MB: save the sheet as CSV")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
+        with warnings_hidden():  # about styles and extensions, which hold no data
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag) for flag in (True, False)
             )
