@@ -67,7 +67,9 @@ def outputs(
     p**3
     """
     starts = name_list(sources, "sources")
-    return {target: from_graph(G, [target], sources=starts, **options) for target in name_list(targets, "targets")}
+    if not starts:
+        raise ModelError("the list of sources is empty")
+    return ByName((end, from_graph(G, [end], sources=starts, **options)) for end in name_list(targets, "targets"))
 
 
 def all_pairs(

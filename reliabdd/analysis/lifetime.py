@@ -10,7 +10,7 @@ import numpy as np
 from reliabdd.aliases import Name
 from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.arguments import checked_time, is_symbolic
+from reliabdd.arguments import checked_time, float_array, is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.assignment import assign_values
@@ -135,7 +135,7 @@ class SystemLifetime:
         return float(nearer) if math.isclose(nearer, near, rel_tol=1e-9) else math.inf if nearer > near else 0.0
 
     def time_to(self, reliability: Any) -> Any:
-        if np.ndim(reliability):
+        if not np.isscalar(reliability) and (levels := float_array(reliability)) is not None and levels.ndim:
             return np.vectorize(self.time_to, otypes=[float])(reliability)
         if isinstance(reliability, bool) or not isinstance(reliability, Real) or not 0 < float(reliability) <= 1:
             raise ModelError(f"time_to needs a reliability in (0, 1], not {reliability!r}")

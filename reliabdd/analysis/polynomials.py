@@ -9,7 +9,7 @@ import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import name_list, some
+from reliabdd.model.names import ByName, name_list, some
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring
 from reliabdd.passes.counting import working_counts
@@ -126,4 +126,7 @@ def survival_signature(tree: ModuleTree, inventory: Inventory, types: Any) -> di
         counts = working_counts(tree, tree.root, type_of, sizes)
     else:
         counts = np.array(path_counts(tree), object).reshape([size + 1 for size in sizes])
-    return {at: Fraction(counts.item(at), math.prod(map(math.comb, sizes, at))) for at in np.ndindex(counts.shape)}
+    shares: Any = ByName(
+        (at, Fraction(counts.item(at), math.prod(map(math.comb, sizes, at)))) for at in np.ndindex(counts.shape)
+    )
+    return shares

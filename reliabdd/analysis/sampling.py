@@ -51,5 +51,9 @@ def _batch(
             drawn = checked_value(side, distribution.rvs(size=size, random_state=generator), name).amount
         except ModelError as error:
             raise ModelError(f"a sample of {error}: uncertainty needs distributions of probabilities") from None
+        except (TypeError, ValueError) as error:
+            raise ModelError(
+                f"the distribution of {name!r} gives no samples: check its parameters ({error!s:.60})"
+            ) from None
         works[i], fails[i] = (drawn, 1 - drawn) if side == "p" else (1 - drawn, drawn)
     return np.array(floats.probability(tree, Assignment("array", works, fails, (size,))))

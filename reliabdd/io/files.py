@@ -60,9 +60,9 @@ def decoded_text(content: bytes, encoding: str | None) -> str:
     encoding = encoding or _encoding_of(content)
     try:
         text = content.decode(encoding)
-    except LookupError:
+    except (LookupError, TypeError):
         raise ModelError(f"unknown encoding {encoding!r}") from None
-    except UnicodeError:
+    except ValueError:
         raise ModelError(f"the file is not valid {encoding}: give its encoding=") from None
     if "\0" in text.rstrip("\0"):
         raise ModelError("this is a binary file, not text")
@@ -137,4 +137,10 @@ def write_atomically(path: Path, content: bytes) -> None:
 def checked_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"the path of a file is needed, not {path!r:.60}")
-    return Path(path).expanduser()
+    try:
+        os.fsencode(path)
+        if "\0" not in str(path):
+            return Path(os.path.expanduser(path))
+    except (TypeError, UnicodeError):
+        pass
+    raise ModelError(f"{path!r:.60} cannot be the path of a file")

@@ -14,7 +14,7 @@ from reliabdd.aliases import (
     Time,
     Values,
 )
-from reliabdd.arguments import whole_number
+from reliabdd.arguments import float_array, whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
@@ -23,6 +23,13 @@ from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.system import System
 
 _TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}
+
+
+def _points(given: Any, what: str) -> np.ndarray:
+    points = float_array(given)
+    if points is None or points.ndim > 1:
+        raise ModelError(f"{what} must be a list of numbers, not {given!r:.60}")
+    return np.atleast_1d(points)
 
 
 def _tidy(ax: Axes, across: str, up: str) -> Axes:
@@ -59,7 +66,7 @@ def reliability(
     >>> import reliabdd as rb
     >>> ax = rb.plot.reliability(rb.catalog.bridge())
     """
-    grid = np.linspace(0, 1, 101) if p is None else np.atleast_1d(np.asarray(p, float))
+    grid = np.linspace(0, 1, 101) if p is None else _points(p, "p")
     values = system.reliability(grid)
     if bounds == "auto":
         negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(system._description.root))
@@ -83,7 +90,7 @@ def reliability(
 
 def _times(system: System, p: Any, t: Any) -> np.ndarray:
     if t is not None:
-        return np.atleast_1d(np.asarray(t, float))
+        return _points(t, "t")
     start, limit = system.reliability(p, t=0.0), system.reliability(p, t=1e300)
     if not start > limit:
         raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
@@ -265,7 +272,13 @@ def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int =
     spread = result.unreliability if unreliability or np.ptp(result.samples) < 1e-9 < result.mean else result
     ax = axes(ax)
     ax.axvspan(spread.quantiles[0.05], spread.quantiles[0.95], color=GREY, alpha=0.15, lw=0, label="5% to 95%")
-    ax.hist(spread.samples, bins=bins if np.ptp(spread.samples) else 1, color=BLUE)
+    ax.hist(
+        spread.samples,
+        bins=(bins if isinstance(bins, str) or np.ndim(bins) else whole_number(bins, "bins", 1))
+        if np.ptp(spread.samples)
+        else 1,
+        color=BLUE,
+    )
     ax.axvline(spread.mean, color=INK, ls="--", label="mean")
     ax.legend(frameon=False)
     ax.ticklabel_format(axis="x", useOffset=False)

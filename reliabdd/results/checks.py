@@ -7,6 +7,7 @@ from fractions import Fraction
 from reliabdd.aliases import (
     Expression,
 )
+from reliabdd.errors import UnknownKeyError
 from reliabdd.results.bounds import Interval
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
@@ -131,7 +132,10 @@ class CrossCheck(Tabular):
         return iter(self.rows)
 
     def __getitem__(self, method: str) -> Row:
-        return {row.method: row for row in self.rows}[method]
+        for row in self.rows:
+            if row.method == method:
+                return row
+        raise UnknownKeyError(f"unknown method {method!r}: choose from {', '.join(row.method for row in self.rows)}")
 
     def table(self) -> Table:
         if self.disagreeing:

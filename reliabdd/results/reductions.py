@@ -9,6 +9,7 @@ from reliabdd.aliases import (
     Name,
     NetworkXGraph,
 )
+from reliabdd.errors import UnknownIndexError
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -117,7 +118,10 @@ class Reduction(Tabular):
         return len(self.steps)
 
     def __getitem__(self, index: int) -> Step:
-        return self.steps[index]
+        try:
+            return self.steps[index]
+        except IndexError:
+            raise UnknownIndexError(f"there is no step {index}: the reduction has {len(self)}") from None
 
     def table(self) -> Table:
         rows = [

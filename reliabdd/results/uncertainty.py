@@ -1,6 +1,7 @@
 """The spread of a reliability whose inputs are uncertain."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from reliabdd.aliases import (
     Floats,
     Numbers,
 )
+from reliabdd.arguments import float_array
+from reliabdd.errors import ModelError
+from reliabdd.model.names import ByName
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
 from reliabdd.runtime.pickling import pickled_as
@@ -112,7 +116,10 @@ class Spread(Tabular):
         >>> spread.quantile(0.5)
         0.5
         """
-        found = np.quantile(self.samples, share)
+        shares = float_array(share)
+        if shares is None or not ((shares >= 0) & (shares <= 1)).all():
+            raise ModelError(f"a quantile needs a share from 0 to 1, such as 0.95, not {share!r:.60}")
+        found = np.quantile(self.samples, shares)
         return found if np.ndim(found) else float(found)
 
     @property
@@ -132,7 +139,8 @@ class Spread(Tabular):
         >>> spread.quantiles[0.5]
         0.5
         """
-        return {share: float(self.quantile(share)) for share in (0.025, 0.05, 0.5, 0.95, 0.975)}
+        found: Any = ByName((share, float(self.quantile(share))) for share in (0.025, 0.05, 0.5, 0.95, 0.975))
+        return found
 
     def table(self) -> Table:
         rows = [["mean", number(self.mean, 9)], ["deviation", number(self.deviation)]]
