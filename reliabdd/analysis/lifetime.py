@@ -12,11 +12,12 @@ from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.arguments import checked_time, float_array, is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
 from reliabdd.model.assignment import assign_values
 from reliabdd.model.symbolic import Polynomials
 from reliabdd.model.values import Value
 from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.precision import SPARE_BITS, with_bits
 from reliabdd.numerics.quadrature import integral_to_infinity
 from reliabdd.numerics.rings import Ring
 from reliabdd.passes import exact
@@ -59,7 +60,9 @@ class SystemLifetime:
         marks = marks[(marks > 0) & np.isfinite(marks)]
         if not len(marks):
             return 0.0
-        return integral_to_infinity(lambda t: self._at(t)[0], marks, max(law.accuracy for law in self._distinct))
+        accuracy = max(law.accuracy for law in self._distinct)
+        jumps = any(isinstance(law, Distributed) and law.is_discrete for law in self._distinct)
+        return integral_to_infinity(lambda t: self._at(t)[0], marks, accuracy, jumps)
 
     def _exact_mttf(self) -> Any:
         """R(t) is a sum of terms c·exp(-rate·t), and each contributes c / rate."""
@@ -81,7 +84,15 @@ class SystemLifetime:
                 factors, terms = ring.generators, ring.terms(works)
             except TooLargeError:
                 raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None
-        rate_of = {law.formula(t): sympy.sympify(law.rate) for law in self._distinct if isinstance(law, Exponential)}
+
+        def lengthened(factor: Any) -> Any:
+            return with_bits(factor, values.bits + SPARE_BITS) if values.bits else factor
+
+        rate_of = {
+            lengthened(law.formula(t)): lengthened(sympy.sympify(law.rate))
+            for law in self._distinct
+            if isinstance(law, Exponential)
+        }
         by_rate: dict[Any, Any] = {}
         for powers, coefficient in terms:
             rate = sympy.Add(*(k * rate_of[factor] for factor, k in zip(factors, powers) if factor in rate_of))
@@ -90,7 +101,7 @@ class SystemLifetime:
         if by_rate.pop(sympy.Integer(0), 0) != 0:
             return sympy.oo if self._symbolic else math.inf
         if self._symbolic:
-            return sympy.Add(*(weight / rate for rate, weight in by_rate.items()))
+            return values.shaped(sympy.Add(*(weight / rate for rate, weight in by_rate.items())))
         if any(isinstance(value.amount, float) for value in self._values):
             return self._in_floats().mttf()
         return sum((Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0))

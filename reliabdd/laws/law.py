@@ -16,8 +16,11 @@ class Law:
 
 
 def is_distribution(amount: object) -> bool:
-    """Whether this is a frozen `scipy.stats` distribution."""
-    return hasattr(amount, "dist") and hasattr(amount, "sf") and hasattr(amount, "rvs")
+    """Whether this is a `scipy.stats` distribution with its parameters set."""
+    if isinstance(amount, type) or not hasattr(amount, "cdf"):
+        return False
+    is_frozen = hasattr(amount, "sf") and (hasattr(amount, "dist") or hasattr(amount, "distribution"))
+    return is_frozen or (hasattr(amount, "ccdf") and hasattr(amount, "sample"))
 
 
 def require(condition: Any, what: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from numbers import Integral, Rational, Real
 from typing import Any
 
@@ -18,10 +19,15 @@ from reliabdd.aliases import (
 )
 from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
+from reliabdd.laws.distributions import frozen, is_discrete, is_standard, mended_tail
 from reliabdd.laws.law import Law, is_distribution
+from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
 from reliabdd.runtime.pickling import pickled_as
 
 BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
+
+
+_MOST_STEPS = 150_000
 
 
 class Lifetime(Law):
@@ -59,7 +65,13 @@ class Lifetime(Law):
             if isinstance(t, np.ndarray):
                 raise ModelError(f"{self!r} is symbolic, so t cannot be an array")
             survival = self.formula(t)
-            return survival, 1 - survival
+            bits = bits_of(survival)
+            if bits is None or not (isinstance(t, float) or t.is_Number):
+                return survival, 1 - survival
+            import sympy
+
+            survival = self.formula(sympy.Float(t, precision=bits + SPARE_BITS))
+            return with_bits(survival, bits), with_bits(1 - survival, bits)
         with np.errstate(all="ignore"):
             works, fails = self.numeric(np.atleast_1d(t).ravel())
         if np.isnan(works).any() or np.isnan(fails).any():
@@ -221,25 +233,47 @@ class Distributed(Lifetime):
     distribution: Any
 
     def __repr__(self) -> str:
-        frozen = self.distribution
-        arguments = [*map(repr, frozen.args), *(f"{key}={item!r}" for key, item in frozen.kwds.items())]
-        return f"scipy.stats.{frozen.dist.name}({', '.join(arguments)})"
+        own = self.distribution
+        if not hasattr(own, "dist"):
+            return repr(own)
+        arguments = [*map(repr, own.args), *(f"{key}={item!r}" for key, item in own.kwds.items())]
+        return f"scipy.stats.{own.dist.name}({', '.join(arguments)})"
 
     @property
     def is_discrete(self) -> bool:
-        return hasattr(self.distribution.dist, "pmf")
+        return is_discrete(self.distribution)
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.distribution.sf(t), self.distribution.cdf(t)
+        works, fails = self.distribution.sf(t), self.distribution.cdf(t)
+        if self.is_discrete or math.isnan(self._median):
+            return works, fails
+        late = t > self._median
+        upper = mended_tail(self.distribution, t, works, late, upper=True)
+        lower = mended_tail(self.distribution, t, fails, ~late, upper=False)
+        return np.where(late, upper, 1 - lower), np.where(late, 1 - upper, lower)
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self.distribution.ppf(0.5))
 
     def density(self, t: np.ndarray) -> np.ndarray:
         if self.is_discrete:
             raise ModelError(f"the lifetime {self!r} is discrete, so it has no density")
-        return self.distribution.pdf(t)
+        density = self.distribution.pdf(t)
+        return np.where(np.isnan(density) & (t > self._median), 0.0, density)  # an overflow times an underflow
 
     def breakpoints(self) -> np.ndarray:
         times = np.concatenate([self.distribution.support(), self.distribution.ppf(BREAKPOINT_SHARES)])
+        if self.is_discrete:
+            times = np.concatenate([times, self._steps(times[np.isfinite(times)])])
         return times[np.isfinite(times) & (times > 0)]
+
+    def _steps(self, marks: np.ndarray) -> np.ndarray:
+        """Where a discrete distribution jumps, as far as its weight is not negligible."""
+        listed = getattr(getattr(self.distribution, "dist", None), "xk", None)
+        if listed is not None:
+            return listed + (self.distribution.support()[0] - listed[0])
+        return marks.min() + np.arange(min(2 * np.ptp(marks) + 2, _MOST_STEPS)) if len(marks) else marks
 
 
 def as_law(amount: Any) -> Law | None:
@@ -248,7 +282,8 @@ def as_law(amount: Any) -> Law | None:
         return amount
     if not is_distribution(amount):
         return None
-    if any(np.ndim(argument) for argument in (*amount.args, *amount.kwds.values())):
+    amount = frozen(amount)
+    if any(map(np.ndim, (*amount.args, *amount.kwds.values()) if hasattr(amount, "dist") else amount.support())):
         raise ModelError(f"{Distributed(amount)!r:.80} has arrays for parameters: give one distribution")
     return Distributed(amount)
 
@@ -257,7 +292,7 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     """(shape, shift, scale) of a Weibull lifetime, ours or SciPy's."""
     if isinstance(amount, Weibull):
         return amount.shape, 0, amount.scale
-    if is_distribution(amount) and amount.dist.name == "weibull_min":
+    if is_distribution(amount) and is_standard(amount) and amount.dist.name == "weibull_min":
         given = dict(zip(("c", "loc", "scale"), amount.args)) | amount.kwds
         return given["c"], given.get("loc", 0), given.get("scale", 1)
     return None

@@ -9,11 +9,12 @@ from typing import Any, Literal
 import numpy as np
 
 from reliabdd.arguments import checked_time, is_symbolic
-from reliabdd.errors import ModelError
+from reliabdd.errors import Error, ModelError
 from reliabdd.laws.lifetimes import as_law
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, checked_value, chosen_side
+from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
 
 Kind = Literal["float", "array", "exact", "symbolic"]
 
@@ -29,6 +30,8 @@ class Assignment:
     works: list[Any]
     fails: list[Any]
     shape: tuple[int, ...] = ()
+    bits: int | None = None
+    """The precision of the SymPy Floats that were given. Here they have more, and `shaped` rounds back."""
 
     @property
     def columns(self) -> int:
@@ -51,6 +54,8 @@ class Assignment:
 
     def shaped(self, answer: Any) -> Any:
         """An answer as the user gets it."""
+        if self.bits and is_symbolic(answer):
+            return with_bits(answer, self.bits)
         if self.kind != "array":
             return answer
         return np.array(np.broadcast_to(answer, (self.columns,)), dtype=float).reshape(self.shape)
@@ -103,6 +108,9 @@ def assign(inventory: Inventory, p: Any = None, q: Any = None, t: Any = None) ->
 
 
 def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
+    def owner(key: int) -> Any:
+        return next(name for name, value in zip(names, values) if id(value) == key)
+
     time = None if t is None else checked_time(t)
     distinct = {id(value): value for value in values}
     pairs: dict[int, tuple[Any, Any]] = {}
@@ -113,15 +121,28 @@ def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
             pairs[key] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
             continue
         if time is None:
-            name = next(name for name, value in zip(names, values) if id(value) == key)
-            raise ModelError(f"component {name!r} has a lifetime, so a time is needed: give t")
+            raise ModelError(f"component {owner(key)!r} has a lifetime, so a time is needed: give t")
         if id(amount) not in by_law:
-            by_law[id(amount)] = law.probabilities(time)
+            try:
+                by_law[id(amount)] = law.probabilities(time)
+            except Error as error:
+                raise type(error)(f"component {owner(key)!r}: {error}") from None
         pairs[key] = by_law[id(amount)]
     kind, shape, convert = _common_kind([works for works, _ in pairs.values()], time)
     pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
+    bits = bits_of(*(side for pair in pairs.values() for side in pair)) if kind == "symbolic" else None
+    if bits:
+        pairs = {key: _lengthened(*pair, bits + SPARE_BITS) for key, pair in pairs.items()}
     listed = [pairs[id(value)] for value in values]
-    return Assignment(kind, [works for works, _ in listed], [fails for _, fails in listed], shape)
+    return Assignment(kind, [works for works, _ in listed], [fails for _, fails in listed], shape, bits)
+
+
+def _lengthened(works: Any, fails: Any, bits: int) -> tuple[Any, Any]:
+    """Of two Floats the smaller is the accurate one, and fixes the larger."""
+    if not (works.is_Number and fails.is_Number):
+        return with_bits(works, bits), with_bits(fails, bits)
+    smaller = with_bits(min(works, fails), bits)
+    return (smaller, 1 - smaller) if works < fails else (1 - smaller, smaller)
 
 
 def _sympify(amount: Any) -> Any:

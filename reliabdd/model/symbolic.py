@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from reliabdd.errors import TooLargeError
+from reliabdd.numerics.precision import bits_of
 
 MOST_TERMS = 200_000
 _MOST_GENERATORS = 2_000
@@ -25,7 +26,7 @@ class Polynomials:
         self.generators = list(dict.fromkeys(value for value, _ in written.values() if not value.is_Number))
         if len(self.generators) > _MOST_GENERATORS:
             raise self._too_large()
-        self._inexact = any(value.is_Float for value, _ in written.values())
+        self._bits = bits_of(*(value for value, _ in written.values() if value.is_Float))
         context = fmpq_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
         self.one = context.constant(1)
         variable = dict(zip(self.generators, context.gens()))
@@ -55,7 +56,7 @@ class Polynomials:
         if len(polynomial) > MOST_TERMS:
             raise self._too_large()
         exact = [(tuple(map(int, powers)), sympy.Rational(int(c.p), int(c.q))) for powers, c in polynomial.terms()]
-        return [(powers, sympy.Float(c)) for powers, c in exact] if self._inexact else exact
+        return [(powers, sympy.Float(c, precision=self._bits)) for powers, c in exact] if self._bits else exact
 
     def to_sympy(self, polynomial: Any) -> Any:
         import sympy

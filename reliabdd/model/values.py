@@ -10,6 +10,7 @@ import numpy as np
 
 from reliabdd.arguments import float_array, is_symbolic
 from reliabdd.errors import ModelError
+from reliabdd.laws.distributions import frozen, same_distribution
 from reliabdd.laws.law import Law, is_distribution
 
 Side = Literal["p", "q"]
@@ -44,8 +45,10 @@ def checked_value(side: Side, amount: Any, owner: Any, noun: str = "component") 
 
 
 def _checked_amount(amount: Any) -> Any:
-    if isinstance(amount, Law) or is_distribution(amount):
+    if isinstance(amount, Law):
         return amount
+    if is_distribution(amount):
+        return frozen(amount)
     if is_symbolic(amount):
         if amount.is_number and not (amount.is_real and 0 <= amount <= 1):
             raise ModelError(f"is {amount}, which is outside [0, 1]")
@@ -91,5 +94,5 @@ def same_value(first: Value, second: Value) -> bool:
             and (Fraction(str(a)) + Fraction(str(b)) == 1 or a == 1 - b or b == 1 - a)
         )
     if is_distribution(a) and is_distribution(b):
-        return (a.dist.name, a.args, a.kwds) == (b.dist.name, b.args, b.kwds)
+        return same_distribution(frozen(a), frozen(b))
     return a is b or bool(np.array_equal(a, b))

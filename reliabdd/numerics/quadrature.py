@@ -36,14 +36,17 @@ def integrals(
     return settled
 
 
-def integral_to_infinity(curve: Curve, breakpoints: np.ndarray, accuracy: float) -> float:
-    """The integral of a falling curve over all x > 0. In log x, each of its parts is a bump a few units wide."""
+def integral_to_infinity(curve: Curve, breakpoints: np.ndarray, accuracy: float, jumps: bool = False) -> float:
+    """The integral of a falling curve over all x > 0. In log x, each of its parts is a bump a few units wide.
+
+    With `jumps`, the curve may jump at every breakpoint.
+    """
 
     def integrand(logs: np.ndarray) -> np.ndarray:
         return curve(np.exp(logs)) * np.exp(logs)
 
     marks = np.log(breakpoints)
-    if len(marks) > 200:  # one mark for each neighbourhood is enough to start from
+    if len(marks) > 200 and not jumps:  # one mark for each neighbourhood is enough to start from
         marks = marks[np.unique(np.round(marks * 10), return_index=True)[1]]
     start, end = max(marks.min() - 40, -_FARTHEST), min(marks.max() + 2, _FARTHEST)
     tail = _tail(integrand, np.unique(np.concatenate([np.arange(start, end, 4.0), marks, [end]])))

@@ -10,6 +10,7 @@ import numpy as np
 
 from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.laws.distributions import family_named, is_standard
 from reliabdd.laws.law import is_distribution
 from reliabdd.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
 from reliabdd.laws.standby import Standby, standby
@@ -82,7 +83,7 @@ def encoded(item: Any) -> Any:
 
 
 def _encoded_distribution(item: Any) -> Any:
-    if not is_distribution(item) or type(_scipy_family(item.dist.name)) is not type(item.dist):
+    if not is_distribution(item) or not is_standard(item):
         raise ModelError(f"cannot save {item!r:.60}: JSON has no form for a {type(item).__name__}; use pickle")
     keywords = {key: encoded(value) for key, value in item.kwds.items()}
     return {"scipy": [item.dist.name, list(map(encoded, item.args)), keywords]}
@@ -117,8 +118,8 @@ def decoded(item: Any) -> Any:
             return standby(list(map(decoded, units)), switch=decoded(switch), dormant_rate=decoded(dormant))
         case [("time_formula", list(steps))] if steps:
             return TimeFormula(tuple(_step(number, *step) for number, step in enumerate(steps)))
-        case [("scipy", [str(name), list(arguments), dict(keywords)])] if _scipy_family(name):
-            return _scipy_family(name)(*map(_real, arguments), **{k: _real(v) for k, v in keywords.items()})
+        case [("scipy", [str(name), list(arguments), dict(keywords)])] if family_named(name):
+            return family_named(name)(*map(_real, arguments), **{k: _real(v) for k, v in keywords.items()})
     raise ModelError(f"{item!r:.60} is no name and no value")
 
 
@@ -136,13 +137,6 @@ def _step(number: int, name: str, *arguments: Any) -> tuple[Any, ...]:
     if len(arguments) not in counts or not all(type(i) is int and 0 <= i < number for i in arguments):
         raise ModelError(f"step {number} of a time formula has wrong arguments")
     return name, *arguments
-
-
-def _scipy_family(name: str) -> Any:
-    from scipy import stats
-
-    family = vars(stats).get(name)
-    return family if isinstance(family, stats.rv_continuous | stats.rv_discrete) else None
 
 
 def _encoded_expression(expression: Any) -> Any:
