@@ -1,9 +1,9 @@
 """Certified bounds for networks of any width, by dropping the lightest frontier states."""
 
 import math
-import warnings
 from dataclasses import dataclass, replace
 
+from reliabdd.errors import warn
 from reliabdd.model.assignment import Assignment
 from reliabdd.modules.protocol import Module
 from reliabdd.modules.tree import ModuleTree
@@ -72,17 +72,18 @@ def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | No
     while True:
         attempt = _Round(tree, threshold)
         bounds = attempt.bounds(values)
-        if bounds.width <= target or attempt.exact or threshold == 0 and not attempt.limited:
+        whole = attempt.exact or (threshold == 0 and not attempt.limited)
+        if bounds.width <= target or (whole and bounds.width == math.inf):  # the latter: R or Q is 0
             return bounds
         reached = f"at a relative width of {bounds.width:.2g}"
         if attempt.limited:
             note = f"The memory budget ended the search {reached}: raise memory= for a narrower interval."
-            warnings.warn(note, stacklevel=3)
+            warn(note)
             return replace(bounds, converged=False, note=note)
-        if bounds.width <= 4 * attempt.rounding:
+        if whole or bounds.width <= 4 * attempt.rounding:
             return replace(bounds, converged=False, note=f"Floating-point rounding ended the search {reached}.")
         if tolerance is None and attempt.work > _DEFAULT_WORK / 3:
-            return replace(bounds, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
+            return replace(bounds, converged=False, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
         history.append((threshold, float(bounds.width), attempt.work))
         threshold = _next_threshold(history, target, patient=tolerance is not None)
 

@@ -24,9 +24,18 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
         works = polynomials.in_sympy(polynomials.reliability_polynomial(tree), values.works[0])
     elif values.kind == "symbolic" and len(set(values.fails)) == 1 and values.fails[0].is_Symbol:
         works = 1 - polynomials.in_sympy(polynomials.failure_polynomial(tree), values.fails[0])
+    elif values.bits:
+        works, fails = _exactly(tree, values, _both_sides)
+        return works, fails
     else:
         [works] = _exactly(tree, values, lambda *arguments: [exact.probability(*arguments)])
     return works, 1 - works
+
+
+def _both_sides(tree: ModuleTree, works: list[Any], ring: Ring) -> list[Any]:
+    """Q is formed in the ring, before anything is rounded."""
+    value = exact.probability(tree, works, ring)
+    return [value, ring.one - value]
 
 
 def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:

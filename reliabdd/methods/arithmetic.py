@@ -54,7 +54,7 @@ class Arithmetic:
                 Quotient(ring.one, ring.one, ring),
                 [Quotient(p, ring.one, ring) for p in ring.works],
             )
-            self.result = lambda x: (self.one * x).to_sympy()
+            self.result = lambda x: values.shaped((self.one * x).to_sympy())
         else:
             self.one, self.result = decimal.Decimal(1), lambda x: float(x) + 0.0
             pairs = list(zip(values.works, values.fails))

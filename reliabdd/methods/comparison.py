@@ -1,5 +1,6 @@
 """The cross-check: the diagram's value beside those of all other methods."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +13,7 @@ from reliabdd.methods.monte_carlo import simulate
 from reliabdd.methods.sets import bounds
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.numerics.precision import bits_of
 from reliabdd.results.bounds import Interval
 from reliabdd.results.checks import CrossCheck, Row
 
@@ -31,20 +33,16 @@ def cross_check(
     if values.kind == "array":
         raise ModelError("cross_check needs one value for each component, not arrays")
     started = time.perf_counter()
-    works, fails = by_diagram()
+    works, fails = map(values.shaped, by_diagram())
     rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
 
     def by_exact(method: str) -> dict[str, Any]:
         r, q = exact.probability(description, values, method, seconds if method == "factoring" else limit)
         if values.kind == "symbolic":
-            difference = (r - works).expand()
-            noise = difference.as_coefficients_dict().values()
-            agrees = difference == 0 or all(c.is_Float and abs(c) < TOLERANCE for c in noise)
+            difference, agrees = (r - works).expand(), _same_formula(works, r) and _same_formula(fails, q)
         else:
-            mine, theirs = (fails, q) if fails < works else (works, r)
-            difference = float(abs(mine - theirs) / max(abs(mine), abs(theirs))) if mine != theirs else 0.0
-            underflow = max(mine, abs(theirs)) < 1e-300
-            agrees = mine == theirs if values.kind == "exact" else difference <= TOLERANCE or underflow
+            difference = max(_difference(works, r), _difference(fails, q))
+            agrees = (works, fails) == (r, q) if values.kind == "exact" else difference <= TOLERANCE
         return {"reliability": r, "unreliability": q, "difference": difference, "agrees": bool(agrees)}
 
     def by_interval(method: str) -> dict[str, Any]:
@@ -55,8 +53,7 @@ def cross_check(
             found = simulate(description, values, samples, 0, _CONFIDENCE, None)
         else:
             found = bounds.classical_bounds(description, values, method, 2, limit)
-        mine, theirs = (fails, found.unreliability) if fails < works else (works, found)
-        agrees = float(theirs.lower) * (1 - TOLERANCE) <= float(mine) <= float(theirs.upper) * (1 + TOLERANCE)
+        agrees = _holds(found, works) and _holds(found.unreliability, fails)
         return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}
 
     for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
@@ -68,3 +65,25 @@ def cross_check(
             outcome = {"skipped": str(error)}
         rows.append(Row(method, **outcome, seconds=time.perf_counter() - started))
     return CrossCheck(tuple(rows))
+
+
+def _difference(mine: Any, theirs: Any) -> float:
+    """Relative to the larger. Floats that have both underflowed count as equal, and NaN as unlike anything."""
+    larger = max(abs(mine), abs(theirs))
+    if mine == theirs or (isinstance(mine, float) and larger < 1e-300):
+        return 0.0
+    return float(abs(mine - theirs) / larger) if mine == mine and theirs == theirs else math.inf
+
+
+def _same_formula(mine: Any, theirs: Any) -> bool:
+    """Equal; or where there are Floats, equal in each coefficient to a relative tolerance."""
+    if (mine - theirs).expand() == 0:
+        return True
+    if bits_of(mine, theirs) is None:
+        return False
+    ours, others = (side.expand().as_coefficients_dict() for side in (mine, theirs))
+    return all(_difference(ours.get(term, 0), others.get(term, 0)) <= TOLERANCE for term in {*ours, *others})
+
+
+def _holds(interval: Any, value: Any) -> bool:
+    return float(interval.lower) * (1 - TOLERANCE) <= float(value) <= float(interval.upper) * (1 + TOLERANCE)

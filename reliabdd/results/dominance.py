@@ -14,7 +14,7 @@ from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
 
 
-@pickled_as("Dominance", "alpha", "beta", "components")
+@pickled_as("Dominance", "alpha", "beta", "components", "scale")
 @dataclass(frozen=True, repr=False)
 class Dominance(Tabular):
     """The result of `System.dominant`: as t grows, ln R(t) approaches -beta t^alpha.
@@ -22,9 +22,11 @@ class Dominance(Tabular):
     Attributes
     ----------
     alpha, beta : float
-        The two constants.
+        The two constants. With a steep shape, `beta` may be too large or too small for a float, and is then inf or 0.
     components : frozenset
         The components that decide them. Improving these helps most.
+    scale : float
+        The time at which beta t^alpha is 1. It holds the same fact as `beta`, whatever the shape.
 
     References
     ----------
@@ -41,6 +43,7 @@ class Dominance(Tabular):
     alpha: float
     beta: float
     components: frozenset[Name]
+    scale: float | None = None
 
     def estimate(self, t: Time) -> Answer:
         """The estimate exp(-beta t^alpha) of R(t). Its logarithm is right as t grows; it is no bound.
@@ -62,7 +65,7 @@ class Dominance(Tabular):
         >>> round(found.estimate(100), 8)
         0.00181881
         """
-        return Weibull(self.alpha, self.beta ** (-1 / self.alpha)).probabilities(checked_time(t))[0]
+        return Weibull(self.alpha, self.scale or self.beta ** (-1 / self.alpha)).probabilities(checked_time(t))[0]
 
     def table(self) -> Table:
         names = ", ".join(sorted(map(label, self.components)))

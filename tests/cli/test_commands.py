@@ -101,6 +101,8 @@ def test_the_report_is_one_page_in_which_names_stay_text(run, tmp_path):
         ("convert bridge.csv", "TARGET"),
         ("convert bridge.csv no/such/folder.json", "cannot write"),
         ("report bridge.csv -o bridge.csv", "overwrite"),
+        ("report bridge.csv -o x.pdf", "HTML page, not .pdf"),
+        ("report bridge.csv -o x.XLSX", "HTML page"),
         ("", "COMMAND"),
     ],
 )

@@ -57,7 +57,13 @@ class Measures:
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = self.values
-        numbers = {"kind": values.kind, "works": values.works, "fails": values.fails, "shape": values.shape}
+        numbers = {
+            "kind": values.kind,
+            "works": values.works,
+            "fails": values.fails,
+            "shape": values.shape,
+            "bits": values.bits,
+        }
         return pickled("measures", description=self._description, values=numbers, columns=self._columns)
 
 
