@@ -100,6 +100,7 @@ PlainValues: TypeAlias = float | TimeLaw | Mapping[Any, float | TimeLaw]
 Answer: TypeAlias = float | Fraction | Floats | Expression
 """The kind of value decides the kind of answer."""
 
+StoredValue: TypeAlias = tuple[Answer, Answer] | TimeLaw | Distribution
 Matrix: TypeAlias = Sequence[Sequence[ComponentValue]] | ArrayLike | SparseMatrix
 GateDefinition: TypeAlias = Sequence[object]
 """The pair (connective, inputs)."""

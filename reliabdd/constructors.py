@@ -18,15 +18,17 @@ from reliabdd.aliases import (
     Order,
     SourceOptions,
 )
+from reliabdd.analysis.certainty import cut_off
 from reliabdd.arguments import whole_number
 from reliabdd.compile.interchange import structure_of
-from reliabdd.errors import ModelError
-from reliabdd.model.description import describe
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.fault_trees import read_gates
+from reliabdd.model.graphs import read_graph
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.matrices import graph_of_matrix
 from reliabdd.model.names import checked_name, warn_if_a_value
-from reliabdd.model.network import BRIDGE, read_graph
+from reliabdd.model.network import BRIDGE
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
@@ -42,6 +44,9 @@ def from_graph(
     A node is named by itself, and a link by `(u, v)`, or `(u, v, key)` in a multigraph. The attributes `p` and `q`
     are stored values. Links with the same `component` attribute fail together, as one component of that name.
 
+    The attribute `risks` of a link or a node lists shared causes, such as ducts or flood zones. The element fails when
+    any of its risks does, and also on its own if it has a stored value. Each risk is a component.
+
     Parameters
     ----------
     G : NetworkX graph
@@ -49,7 +54,7 @@ def from_graph(
     terminals : list of nodes, optional
         The nodes that must be connected; by default all. In a directed graph the first must reach the others.
     sources : list of nodes, optional
-        If given, each terminal must be reached from at least one of these.
+        If given, each terminal must be reached from at least one of these. An empty list means no sources.
     failing : {"edges", "nodes", "both"}, optional
         What can fail. By default the links can, and the nodes that carry a value.
     perfect : collection, default ()
@@ -72,7 +77,13 @@ def from_graph(
     >>> ring.polynomial()
     -p**4 + 2*p**2
     """
-    return System(describe(*read_graph(G, terminals, sources, failing, perfect), order, memory))
+    return _checked(with_options(read_graph(G, terminals, sources, failing, perfect), order, memory))
+
+
+def _checked(description: Description) -> System:
+    if problem := cut_off(description):
+        warn(f"{problem}, so the reliability is 0")
+    return System(description)
 
 
 def from_matrix(R: Matrix, terminals: Iterable[Name] | None = None, **options: Unpack[SourceOptions]) -> System:
@@ -259,7 +270,7 @@ def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue 
 
 def _block(gate: Node, parts: Sequence[Any], order: Order, memory: Memory) -> System:
     block = combined(gate, parts)
-    return System(describe(block.root, block.inventory, order, block.memory if memory is None else memory))
+    return System(with_options(block, order, block.memory if memory is None else memory))
 
 
 def series(*parts: Part, order: Order = "auto", memory: Memory = None) -> System:
@@ -409,4 +420,4 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     """
     from reliabdd.io.loading import read
 
-    return System(read(path, dict(options)))
+    return _checked(read(path, dict(options)))

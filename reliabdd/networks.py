@@ -113,9 +113,9 @@ def all_pairs(
     """
     if "terminals" in options or "sources" in options:
         raise ModelError("all_pairs takes no terminals and no sources")
-    system = from_graph(G, **options)
-    values = assign(system._inventory, p, q, t)
     nodes: Any = G
+    system = from_graph(G, list(nodes)[:1] if hasattr(G, "is_multigraph") else None, **options)
+    values = assign(system._inventory, p, q, t)
     pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
     size = max(1, math.ceil(len(pairs) / _MOST_TASKS))
     tasks = [pairs[start : start + size] for start in range(0, len(pairs), size)]

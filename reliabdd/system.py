@@ -7,7 +7,10 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
+
+import numpy as np
 
 from reliabdd import methods
 from reliabdd.aliases import (
@@ -19,13 +22,16 @@ from reliabdd.aliases import (
     Floats,
     MethodOptions,
     Name,
+    NetworkXGraph,
     Numbers,
     PlainValues,
     Seed,
+    StoredValue,
     Time,
     Values,
 )
 from reliabdd.analysis import polynomials, probability
+from reliabdd.analysis.certainty import why_certain
 from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
@@ -39,12 +45,15 @@ from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
-from reliabdd.model.description import Description
+from reliabdd.model.description import Description, joined
+from reliabdd.model.graphs import graph_of
 from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import ByName, checked_name, name_list, warn_if_a_value
+from reliabdd.model.network import Network
 from reliabdd.model.records import from_record, to_record
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.model.values import as_shown
 from reliabdd.old_pickles import moved_names
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
@@ -54,7 +63,8 @@ from reliabdd.results.families import Family
 from reliabdd.results.importance import Importance
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
-from reliabdd.results.summary import summary
+from reliabdd.results.summary import result_table, summary
+from reliabdd.results.tables import Table
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.runtime.pickling import pickled
 
@@ -155,6 +165,135 @@ class System:
         if not isinstance(self._description.order, str):
             return list(self._description.order)
         return [self.components[i] for i in self._compiled.tree.order()]
+
+    @property
+    def values(self) -> Mapping[Name, StoredValue]:
+        """The values that are stored with the components.
+
+        Returns
+        -------
+        mapping
+            Read-only, from a name to its lifetime or to the pair (p, q). Components without a value are left out.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> dict((rb.component("a", q=0.25) & rb.component("b", rb.exponential(0.5))).values)
+        {'a': (0.75, 0.25), 'b': exponential(0.5)}
+        """
+        stored = [i for i, entry in enumerate(self._inventory.entries) if entry.value]
+        shown = (entry.value and as_shown(entry.value) for entry in self._inventory.entries)
+        return MappingProxyType(self._inventory.by_name(shown, stored))
+
+    @property
+    def labels(self) -> Mapping[Name, str]:
+        """The descriptions that a file or a graph gives to components, nodes and gates.
+
+        Returns
+        -------
+        mapping
+            Read-only, from a name to its text.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.Graph([(1, 2, {"label": "Harbour cable"})])).labels[1, 2]
+        'Harbour cable'
+        """
+        return MappingProxyType(ByName(self._description.labels, self._inventory.aliases))
+
+    @property
+    def time_unit(self) -> str | None:
+        r"""The unit of `t` and of every rate, as the file names it or `load` was told.
+
+        Returns
+        -------
+        str or None
+            "s", "min", "h", "d", "wk", "month" or "yr"; None where no unit is known.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> from pathlib import Path
+        >>> _ = Path("line.csv").write_text("from,to,failure rate (FIT)\ns,t,500\n")
+        >>> rb.load("line.csv").time_unit
+        'h'
+        """
+        return self._description.time_unit
+
+    @property
+    def graph(self) -> NetworkXGraph:
+        """A copy of the network, with its values and its other attributes.
+
+        Returns
+        -------
+        NetworkX graph
+            A stored value is the attribute `p` or `q`, and coordinates are `pos`. A link that never fails has
+            `perfect`. Of the other attributes, those that are text, numbers, or lists and dicts of them are kept.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> network = rb.from_graph(nx.Graph([("s", "t", {"q": 0.1, "km": 12})]))
+        >>> network.graph.edges["s", "t"]
+        {'km': 12, 'q': 0.1}
+        """
+        return graph_of(self._description)
+
+    @property
+    def terminals(self) -> tuple[Name, ...]:
+        """The nodes of a network that must be connected, or be reached from a source.
+
+        Returns
+        -------
+        tuple
+            Their names, in the order given.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.path_graph(4), [3, 0]).terminals
+        (3, 0)
+        """
+        network = self._network("terminals")
+        return tuple(network.nodes[v] for v in network.terminals_in_order)
+
+    @property
+    def sources(self) -> tuple[Name, ...]:
+        """The nodes that feed a network.
+
+        Returns
+        -------
+        tuple
+            Their names. It is empty where the terminals only need to reach each other.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.path_graph(4), [1], sources=[0, 3]).sources
+        (0, 3)
+        """
+        network = self._network("sources")
+        return tuple(network.nodes[v] for v in network.sources) if network.has_sources else ()
 
     def works(self, failed: Iterable[Name] = ()) -> bool:
         """Tell whether the system works when just these components have failed.
@@ -1025,7 +1164,8 @@ class System:
         Parameters
         ----------
         parts : mapping
-            From a component to its replacement: a name, a `System`, True (always works) or False (has failed).
+            From a component to its replacement: a name, a `System`, True (always works) or False (has failed). A
+            name that stays keeps its stored value, unless the replacement brings one.
 
         Returns
         -------
@@ -1046,10 +1186,12 @@ class System:
             self._description.root,
             lambda node: new[index[node.detail]][0] if index[node.detail] in new else node,
         )
-        inventory = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries))
+        parts_in_place = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries))
+        systems = [part._description for part in (self, *parts.values()) if isinstance(part, System)]
+        whole = joined(root, parts_in_place.filled_from(self._inventory), systems)
         order = self._description.order
         return System(
-            Description(root, inventory, order if isinstance(order, str) else "auto", self._description.memory)
+            replace(whole, order=order if isinstance(order, str) else "auto", memory=self._description.memory)
         )
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
@@ -1125,13 +1267,23 @@ class System:
         return f"<System: {summary(self._description).title}>"
 
     def _repr_html_(self) -> str:
-        return summary(self._description).html()
+        return summary(self._description, why_certain(self._description, self._compiled)).html()
 
     @cached_property
     def _symbols(self) -> list[Any]:
         import sympy
 
         return list(map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}")))
+
+    def _result_table(self, works: Any, fails: Any, t: float | None) -> Table:
+        certain = np.any(works == 0) or np.any(fails == 0)
+        reason = why_certain(self._description, self._compiled, thorough=True) if certain else None
+        return result_table(self._description, works, fails, t, reason)
+
+    def _network(self, wanted: str) -> Network:
+        if self._description.root.kind != "network":
+            raise ModelError(f"this system is no network, so it has no {wanted}")
+        return self._description.root.detail
 
     def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
         if method == "bdd":
@@ -1167,12 +1319,12 @@ def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
 
 
 def combined(gate: Node, parts: Iterable[Any]) -> Description:
-    """A gate like `gate`, over these parts, under the smallest memory budget that any of them has."""
+    """A gate like `gate`, over these parts."""
     listed = list(parts)
     pairs = list(map(as_part, listed))
-    budgets = [part._description.memory for part in listed if isinstance(part, System) and part._description.memory]
     root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
-    return Description(root, Inventory([entry for _, entry in pairs]), "auto", min(budgets, default=None))
+    systems = [part._description for part in listed if isinstance(part, System)]
+    return joined(root, Inventory([entry for _, entry in pairs]), systems)
 
 
 if not TYPE_CHECKING:

@@ -10,7 +10,7 @@ from reliabdd.io.formats import FORMATS, Format, extensions, formats_for
 from reliabdd.io.networks import ParsedNetwork, finished, with_ends
 from reliabdd.io.requests import Request
 from reliabdd.io.tables.value_tables import ValueTable
-from reliabdd.model.description import Description, describe
+from reliabdd.model.description import Description, with_options
 from reliabdd.model.names import some, suggestion
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
@@ -41,7 +41,7 @@ def read(path: Any, given: dict[str, Any]) -> Description:
     if values is not None:
         found = replace(found, inventory=values.give_to_components(found.inventory))
     order, memory = options.get("order", found.order), options.get("memory", found.memory)
-    return describe(found.root, found.inventory, order, memory, found.from_sets)
+    return with_options(found, order, memory)
 
 
 def _format_of(request: Request) -> Format:

@@ -11,8 +11,10 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in, probability_cell
 from reliabdd.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.description import Description
+from reliabdd.model.graphs import read_graph
 from reliabdd.model.names import is_member, name_list, reversed_edge
-from reliabdd.model.network import PERFECT, numbered_ends, read_graph
+from reliabdd.model.network import PERFECT
+from reliabdd.model.network import with_ends as network_with_ends
 from reliabdd.model.structure import Node
 from reliabdd.model.values import Side, Value
 from reliabdd.results.text import label
@@ -100,7 +102,7 @@ def finished(parsed: ParsedNetwork, given: Mapping[str, Any]) -> Description:
         perfect += elements.find_all(options["perfect"], "perfect")
     ends = (nodes.find_all(options.get(option), option) for option in ("terminals", "sources"))
     terminals, sources = ends
-    return Description(*read_graph(graph, terminals, sources, options.get("failing"), perfect))
+    return read_graph(graph, terminals, sources, options.get("failing"), perfect)
 
 
 def with_ends(description: Description, terminals: Any, sources: Any) -> Description:
@@ -110,11 +112,8 @@ def with_ends(description: Description, terminals: Any, sources: Any) -> Descrip
     terminals = (
         [network.nodes[v] for v in network.terminals] if terminals is None else nodes.find_all(terminals, "terminals")
     )
-    starts, targets = numbered_ends(network.nodes, network.directed, terminals, nodes.find_all(sources, "sources"))
-    return replace(
-        description,
-        root=Node("network", description.root.inputs, replace(network, sources=starts, terminals=targets)),
-    )
+    network = network_with_ends(network, terminals, nodes.find_all(sources, "sources"))
+    return replace(description, root=Node("network", description.root.inputs, network))
 
 
 def value_cells(name: Name, value: Value | None, side: Side) -> dict[str, str]:
@@ -158,7 +157,7 @@ def parsed_network_of(description: Description) -> ParsedNetwork:
         ends = network.nodes[tail], network.nodes[head]
         attributes: Attributes = {"perfect": True}
         if position != PERFECT:
-            name, value, _ = entries[position]
+            name, value, *_ = entries[position]
             own = isinstance(name, tuple) and name[:2] in (ends, ends[::-1]) and uses[name] == 1
             attributes = ({} if own else {"component": name}) | value_cells(name, value, side)
         parsed.link(*ends, attributes)

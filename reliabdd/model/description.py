@@ -1,10 +1,11 @@
 """Everything that defines a system."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reliabdd.aliases import Name
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node
@@ -32,6 +33,9 @@ class Description:
     memory: int | None = None
     from_sets: bool = False
     """Whether it was given as a list of path sets or cut sets. It may have been negated since."""
+    labels: Mapping[Name, str] = field(default_factory=dict)
+    """What a file says about its components, nodes and gates, in words."""
+    time_unit: str | None = None
 
     @property
     def set_list(self) -> str | None:
@@ -46,6 +50,23 @@ class Description:
 
 def describe(root: Node, inventory: Inventory, order: Any, memory: Any, from_sets: bool = False) -> Description:
     return Description(root, inventory, _checked_order(order, inventory), parse_budget(memory), from_sets)
+
+
+def with_options(description: Description, order: Any, memory: Any) -> Description:
+    return replace(description, order=_checked_order(order, description.inventory), memory=parse_budget(memory))
+
+
+def joined(root: Node, inventory: Inventory, parts: Sequence[Description]) -> Description:
+    """A system made of others. It has their labels and their unit of time, and the smallest of their budgets."""
+    labelled = [part.labels for part in parts if part.labels]
+    labels = labelled[0] if len(labelled) == 1 else {k: text for own in labelled[::-1] for k, text in own.items()}
+    units = {part.time_unit for part in parts if part.time_unit}
+    if len(units) > 1:
+        warn(f"the parts have different units of time, {some(sorted(units))}: load them all with the same time_unit=")
+    memory = min((part.memory for part in parts if part.memory), default=None)
+    return Description(
+        root, inventory, memory=memory, labels=labels, time_unit=units.pop() if len(units) == 1 else None
+    )
 
 
 def _checked_order(order: Any, inventory: Inventory) -> Order:

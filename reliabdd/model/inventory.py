@@ -18,6 +18,8 @@ class Entry(NamedTuple):
     value: Value | None = None
     reversible: bool = False
     """An undirected edge, which also answers to its other orientation."""
+    aliases: tuple[Name, ...] = ()
+    """Further names that find it, such as a pipe's two ends. One that a component has for its own name is void."""
 
 
 @dataclass
@@ -51,8 +53,12 @@ class Inventory:
 
     @property
     def index(self) -> Mapping[Name, int]:
-        """Each name, and each other orientation, to the position of its component."""
+        """Each name, other orientation and alias, to the position of its component."""
         return self._listing.index
+
+    @property
+    def aliases(self) -> Mapping[Name, Name]:
+        return self._listing.aliases
 
     def position(self, name: Any) -> int:
         if not is_member(name, self.index):
@@ -65,7 +71,7 @@ class Inventory:
         for name, item in mapping.items():
             position = self.position(name)
             if position in found and not same_value(Value("p", found[position]), Value("p", item)):
-                raise ModelError(f"{name!r} is given twice, once in each orientation")
+                raise ModelError(f"{name!r} is given twice, once in each orientation or under another name")
             found[position] = item
         return found
 
@@ -73,6 +79,19 @@ class Inventory:
         """One item for each component, as a dict; its keys follow `order` if that is given."""
         pairs = list(zip(self.names, items))
         return ByName(pairs if order is None else [pairs[i] for i in order], self._listing.aliases)
+
+    def filled_from(self, earlier: "Inventory") -> "Inventory":
+        """Each component that `earlier` has too keeps what is stored there, unless it has a value of its own."""
+
+        def filled(entry: Entry) -> Entry:
+            if entry.name not in earlier.index:
+                return entry
+            old = earlier.entries[earlier.index[entry.name]]
+            if old.name != entry.name and not (old.reversible and entry.name == reversed_edge(old.name)):
+                return entry  # an alias is no claim to the name
+            return Entry(entry.name, entry.value or old.value, entry.reversible or old.reversible, old.aliases)
+
+        return Inventory(map(filled, self.entries))
 
     def _all_entries(self) -> Iterator[tuple[Entry, "Inventory"]]:
         seen = {self}
@@ -123,4 +142,20 @@ class Inventory:
                     f"component {name!r} has two stored values, {known.value} and {entry.value}; "
                     "the same name is the same component"
                 )
+        _add_aliases(listing, [entry for entry, _ in found if entry.aliases])
         return listing
+
+
+def _add_aliases(listing: _Listing, entries: list[Entry]) -> None:
+    """An alias counts only if it points to one component."""
+    meant: dict[Name, set[int]] = {}
+    for entry in entries:
+        position = listing.index[entry.name]
+        if not listing.entries[position].aliases:
+            listing.entries[position] = listing.entries[position]._replace(aliases=entry.aliases)
+        for alias in entry.aliases:
+            meant.setdefault(alias, set()).add(position)
+    for alias, positions in meant.items():
+        if len(positions) == 1 and alias not in listing.index:
+            listing.index[alias] = positions.pop()
+            listing.aliases[alias] = listing.entries[listing.index[alias]].name

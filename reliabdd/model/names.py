@@ -92,10 +92,10 @@ class ByName(dict[Name, Item]):
         raise UnknownKeyError(f"this result has no entry {name!r:.80}{suggestion(name, self)}")
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(self._aliases.get(name, name))
+        return super().__contains__(name) or (name in self._aliases and super().__contains__(self._aliases[name]))
 
     def get(self, name: Name, default: Any = None) -> Any:
-        return super().get(self._aliases.get(name, name), default)
+        return self[name] if name in self else default  # noqa: SIM401
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("ByName", items=dict(self), aliases=dict(self._aliases))

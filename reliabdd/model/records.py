@@ -3,10 +3,12 @@
 The field names are released, and docs/formats.md lists them. Names and values stay Python objects here.
 """
 
+from dataclasses import replace
 from typing import Any, get_args
 
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
+from reliabdd.laws.time_units import SECONDS
 from reliabdd.model.description import Description, describe
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.network import PERFECT, Network
@@ -21,7 +23,8 @@ _KINDS = get_args(Kind)
 def to_record(description: Description) -> Record:
     inventory, nodes, order = description.inventory, bottom_up(description.root), description.order
     place = {node: i for i, node in enumerate(nodes)}
-    return {
+    optional = {"time_unit": description.time_unit, "labels": [list(pair) for pair in description.labels.items()]}
+    return _present(optional) | {
         "order": order if isinstance(order, str) else [inventory.index[name] for name in order],
         "memory": description.memory,
         "sets": description.from_sets,
@@ -30,13 +33,18 @@ def to_record(description: Description) -> Record:
     }
 
 
+def _present(optional: Record) -> Record:
+    """Fields that later releases added are written only where they hold something."""
+    return {key: item for key, item in optional.items() if item}
+
+
 def _component_row(entry: Entry) -> Record:
     row: Record = {"name": entry.name}
     if entry.value:
         row[entry.value.side] = entry.value.amount
     if entry.reversible:
         row["undirected"] = True
-    return row
+    return row | _present({"aliases": list(entry.aliases)})
 
 
 def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Record:
@@ -58,6 +66,14 @@ def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Recor
 
 
 def _network_row(network: Network) -> Record:
+    optional = {
+        "listed_terminals": list(network.listed_terminals),
+        "fed": network.fed,
+        "keeps_sources": network.keeps_sources,
+        "node_data": list(network.node_data),
+        "link_data": list(network.link_data),
+        "data": network.data,
+    }
     return {
         "nodes": list(network.nodes),
         "links": list(network.links),
@@ -66,7 +82,7 @@ def _network_row(network: Network) -> Record:
         "terminals": list(network.terminals),
         "directed": network.directed,
         "coordinates": list(network.coordinates),
-    }
+    } | _present(optional)
 
 
 def from_record(**record: Any) -> Description:
@@ -82,7 +98,11 @@ def from_record(**record: Any) -> Description:
     root, order = nodes[-1], record["order"]
     order = order if isinstance(order, str) else [entries[i].name for i in _places(order, len(entries))]
     flat = root.kind == "not" or all(x.kind == "component" for term in root.inputs for x in term.inputs)
-    return describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
+    labels, unit = dict(record.get("labels", ())), record.get("time_unit")
+    if not all(isinstance(text, str) for text in labels.values()) or unit not in (None, *SECONDS):
+        raise ValueError("a label is no text, or the unit of time is unknown")
+    found = describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
+    return replace(found, labels=labels, time_unit=unit)
 
 
 def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:
@@ -92,7 +112,7 @@ def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:
     for side in ("p", "q"):
         if side in row:  # components that share a value keep sharing it, so that it is evaluated once
             value = known.setdefault((side, id(row[side])), Value(side, row[side]))
-    return Entry(row["name"], value, row.get("undirected") is True)
+    return Entry(row["name"], value, row.get("undirected") is True, tuple(row.get("aliases", ())))
 
 
 def _places(items: Any, count: int, least: int = 0) -> tuple[int, ...]:
@@ -132,6 +152,19 @@ def _network(row: Record, inputs: int) -> Network:
     used = sorted(i for i in (*node_inputs, *_places([link[2] for link in links], inputs, PERFECT)) if i != PERFECT)
     coordinates = tuple(None if at is None else (float(at[0]), float(at[1])) for at in row["coordinates"])
     whole = used == list(range(inputs)) and len(set(nodes)) == len(nodes) == len(node_inputs) == len(coordinates)
-    if not (whole and sources and terminals and isinstance(row["directed"], bool)):
+    listed = _places(row.get("listed_terminals", []), len(nodes))
+    node_data, link_data = (tuple(map(dict, row.get(key, ()))) for key in ("node_data", "link_data"))
+    whole &= len(node_data) in (0, len(nodes)) and len(link_data) in (0, len(links))
+    if not (
+        whole
+        and sorted(listed or terminals) == sorted(terminals)
+        and sources
+        and terminals
+        and isinstance(row["directed"], bool)
+    ):
         raise ValueError("the lists of a network do not fit together")
-    return Network(nodes, links, node_inputs, sources, terminals, row["directed"], coordinates)
+    return Network(
+        nodes, links, node_inputs, sources, terminals, row["directed"], coordinates, listed,
+        row.get("fed") is True, row.get("keeps_sources") is True,
+        node_data, link_data, dict(row.get("data", ())) or None,
+    )  # fmt: skip

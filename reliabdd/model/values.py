@@ -96,3 +96,12 @@ def same_value(first: Value, second: Value) -> bool:
     if is_distribution(a) and is_distribution(b):
         return same_distribution(frozen(a), frozen(b))
     return a is b or bool(np.array_equal(a, b))
+
+
+def as_shown(value: Value) -> Any:
+    """The law, or the pair (p, q). The other side of a float is taken in decimals, so that q=0.3 shows p=0.7."""
+    side, amount = value
+    if isinstance(amount, Law) or is_distribution(amount):
+        return amount
+    other = float(1 - Fraction(repr(amount))) if isinstance(amount, float) else 1 - amount
+    return (amount, other) if side == "p" else (other, amount)

@@ -19,6 +19,7 @@ from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
 from reliabdd.results.importance import Importance
+from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.system import System
 
@@ -228,7 +229,13 @@ def importance(
     ax = axes(ax, 6.8, 1.4 + 0.25 * len(names))
     bars = ax.barh(range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE)
     ax.bar_label(bars, ["∞" if math.isinf(values[name]) else "" for name in names], padding=3)
-    ax.set_yticks(range(len(names)), list(map(short, names)), parse_math=False, usetex=False, fontsize=8)
+    ax.set_yticks(
+        range(len(names)),
+        [short(description_of(name, table._measures.labels) or name) for name in names],
+        parse_math=False,
+        usetex=False,
+        fontsize=8,
+    )
     ax.set_ylim(len(names) - 0.4, -0.6)
     shown = f" (first {len(names)} of {len(values):,})" if len(names) < len(values) else ""
     _tidy(ax, _TITLES.get(measure, measure.replace("_", " ")) + shown, "")

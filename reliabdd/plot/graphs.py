@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -19,7 +20,7 @@ from reliabdd.aliases import (
     Values,
 )
 from reliabdd.errors import ModelError
-from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.network import PERFECT, Network, elements_of, node_labels
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, connect, dots, require_small, short, write
 from reliabdd.results.reductions import Reduction
 from reliabdd.results.text import label, number
@@ -101,7 +102,8 @@ def network(
     >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
     root, inventory = system._description.root, system._inventory
-    if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
+    elements = elements_of(root)
+    if elements is None:
         raise ModelError("this system is no plain network: use plot.blocks or plot.fault_tree")
     net: Network = root.detail
     require_small(len(net.links), 5000, "links", "use plot.importance")
@@ -113,7 +115,8 @@ def network(
         table = system.importance(p, q=q, t=t)
         table._measures.values.single("a picture of a network")
         column = table[measure]
-        values = [abs(float(column[part.detail])) for part in root.inputs]
+        shown = (element.risks if element.component is None else [element.component] for element in elements[:-1])
+        values = [max((abs(float(column[name])) for name in names), default=0.0) for names in shown]
     scale = _scale(values)
 
     def level(position: int) -> float | None:
@@ -139,11 +142,11 @@ def network(
             connect(ax, at[tail], at[head], net.directed, bend, color=shade, lw=width, shrinkB=8 * net.directed)
         else:
             straight.append((at[[tail, head]], shade, width))
-        if len(net.links) <= 30 and position != PERFECT and not isinstance(root.inputs[position].detail, tuple):
+        if len(net.links) <= 30 and not isinstance(elements[position].component, tuple | None):
             write(
                 ax,
                 (at[tail] + at[head]) / 2,
-                short(root.inputs[position].detail),
+                short(elements[position].component),
                 color=BLUE,
                 fontsize=9,
                 bbox=_PLATE,
@@ -151,7 +154,9 @@ def network(
     if straight:
         segments, shades, widths = zip(*straight)
         ax.add_collection(LineCollection(segments, colors=shades, linewidths=widths, capstyle="round"))
-    _draw_nodes(ax, net, at, [colour(position, "white") for position in net.node_inputs])
+    labels = node_labels(net)
+    named = replace(net, nodes=tuple(labels.get(node, node) for node in net.nodes))
+    _draw_nodes(ax, named, at, [colour(position, "white") for position in net.node_inputs])
     if values:
         ax.figure.colorbar(scale, ax=ax, shrink=0.7, label=f"{str(measure).replace('_', ' ').capitalize()} importance")
     return ax

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from reliabdd import __version__, plot
 from reliabdd.errors import Error
 from reliabdd.model.names import sort_key
+from reliabdd.model.network import elements_of
 from reliabdd.plot.canvas import new_axes_on
 from reliabdd.results.checks import CrossCheck
-from reliabdd.results.summary import result_table
 from reliabdd.results.tables import Table
-from reliabdd.results.text import label, number, printable
+from reliabdd.results.text import labelled, number, printable
 from reliabdd.runtime.quiet import warnings_hidden
 from reliabdd.system import System
 
@@ -59,7 +59,7 @@ def _or_why_not(make: Callable[[], str]) -> str:
 
 def _picture(system: System, t: float | None) -> str:
     root = system._description.root
-    if root.kind == "network" and all(part.kind == "component" for part in root.inputs):
+    if elements_of(root) is not None:
         return _svg(lambda: plot.network(system, t=t))
     return _svg(lambda: plot.blocks(system) if root.label is None else plot.fault_tree(system))
 
@@ -72,9 +72,9 @@ def _ranking(system: System, t: float | None) -> str:
 def _cuts(system: System, t: float | None) -> str:
     if system.size > _LARGEST_FOR_CUTS:
         return "<p>Not shown: the diagram is large, so they would take long. Ask 'reliabdd cuts --likely'.</p>"
-    family = system.minimal_cuts()
+    family, labels = system.minimal_cuts(), system._description.labels
     rows = [
-        [number(cut.probability), ", ".join(map(label, sorted(cut, key=sort_key)))]
+        [number(cut.probability), ", ".join(labelled(name, labels) for name in sorted(cut, key=sort_key))]
         for cut in family.most_likely(_CUTS, t=t)
     ]
     return Table(
@@ -88,7 +88,7 @@ def _cuts(system: System, t: float | None) -> str:
 def report(system: System, title: str, t: float | None, seconds: float | None) -> tuple[str, CrossCheck]:
     check = system.cross_check(t=t, seconds=seconds)
     sections = {
-        "Result": result_table(system._description, check["bdd"].reliability, check["bdd"].unreliability, t).html(),
+        "Result": system._result_table(check["bdd"].reliability, check["bdd"].unreliability, t).html(),
         "Structure": _or_why_not(lambda: _picture(system, t)),
         "Importance ranking": _or_why_not(lambda: _ranking(system, t)),
         "Most likely cut sets": _or_why_not(lambda: _cuts(system, t)),

@@ -15,7 +15,7 @@ from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import ByName, some
 from reliabdd.results.tables import Table, Tabular
-from reliabdd.results.text import label, number
+from reliabdd.results.text import description_of, label, number
 from reliabdd.runtime.pickling import pickled
 
 
@@ -24,6 +24,7 @@ class MeasureSource(Protocol):
 
     inventory: Inventory
     values: Assignment
+    labels: Mapping[Name, str]
 
     def known(self) -> list[str]: ...
 
@@ -110,4 +111,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
     def table(self) -> Table:
         columns = [self[key].values() for key in self]
         rows = [[label(name), *(number(x, 5) for x in row)] for name, *row in zip(self.ranking, *columns)]
-        return Table("", ["component", *self], rows)
+        texts = [description_of(name, self._measures.labels) for name in self.ranking]
+        if not any(texts):
+            return Table("", ["component", *self], rows)
+        return Table("", ["component", "label", *self], [[row[0], text, *row[1:]] for row, text in zip(rows, texts)])

@@ -1,11 +1,13 @@
 """A few lines about a system, which need no diagram."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from reliabdd.aliases import Name
 from reliabdd.model.description import Description
+from reliabdd.model.network import node_labels
 from reliabdd.results.tables import Table
-from reliabdd.results.text import label, number, probability_text
+from reliabdd.results.text import labelled, number, probability_text
 
 _SHAPES = {"and": "series", "or": "parallel", "not": "negation", "component": "one component"}
 
@@ -14,23 +16,25 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _listed(names: list[Name], most: int = 6) -> str:
-    return ", ".join(map(label, names[:most])) + (f" … ({len(names):,} in all)" if len(names) > most else "")
+def _listed(names: list[Name], labels: Mapping[Name, str], most: int = 6) -> str:
+    shown = ", ".join(labelled(name, labels) for name in names[:most])
+    return shown + (f" … ({len(names):,} in all)" if len(names) > most else "")
 
 
-def summary(description: Description) -> Table:
-    root, entries = description.root, description.inventory.entries
+def summary(description: Description, note: str | None = None) -> Table:
+    root, entries, labels = description.root, description.inventory.entries, description.labels
     rows = []
     if root.kind == "network":
         network = root.detail
         shape = f"{'directed ' * network.directed}network of {_counted(len(network.nodes), 'node')}"
         shape += f" and {_counted(len(network.links), 'link')}"
-        if network.directed or not set(network.sources) <= set(network.terminals) or len(network.sources) > 1:
-            rows.append(["sources", _listed([network.nodes[v] for v in network.sources])])
+        if network.directed or network.has_sources:
+            rows.append(["sources", _listed([network.nodes[v] for v in network.sources], node_labels(network))])
         everyone = len(network.terminals) == len(network.nodes)
-        rows.append(["terminals", "all nodes" if everyone else _listed([network.nodes[v] for v in network.terminals])])
+        terminals = [network.nodes[v] for v in network.terminals]
+        rows.append(["terminals", "all nodes" if everyone else _listed(terminals, node_labels(network))])
     elif root.label is not None:
-        shape = f"fault tree {label(root.label)}"
+        shape = f"fault tree {labelled(root.label, labels)}"
     elif description.set_list:
         shape = _counted(len(root.inputs), "path set" if description.set_list == "paths" else "cut set")
     elif root.kind == "at_least":
@@ -38,17 +42,19 @@ def summary(description: Description) -> Table:
     else:
         shape = _SHAPES.get(root.kind, "Boolean function")
     stored = sum(entry.value is not None for entry in entries)
-    rows.append(["components", _listed([entry.name for entry in entries])])
+    rows.append(["components", _listed([entry.name for entry in entries], labels)])
     rows.append(["stored values", "all" if stored == len(entries) else f"{stored:,}" if stored else "none"])
-    return Table(f"{shape}, {_counted(len(entries), 'component')}", [], rows)
+    if description.time_unit:
+        rows.append(["unit of time", description.time_unit])
+    return Table(f"{shape}, {_counted(len(entries), 'component')}", [], rows, note or "")
 
 
-def result_table(description: Description, works: Any, fails: Any, t: float | None) -> Table:
+def result_table(description: Description, works: Any, fails: Any, t: float | None, note: str | None) -> Table:
     about = summary(description)
     rows = [row for row in about.rows if row[0] in ("sources", "terminals")]
-    rows += [] if t is None else [["time", number(t)]]
+    rows += [] if t is None else [["time", f"{number(t)} {description.time_unit or ''}".strip()]]
     rows += [
         ["reliability", probability_text(works, fails, 15)],
         ["unreliability", probability_text(fails, works)],
     ]
-    return Table(about.title, [], rows)
+    return Table(about.title, [], rows, note or "")

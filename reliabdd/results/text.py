@@ -1,6 +1,7 @@
 """Names and numbers as text. Whatever a name holds, it cannot steer a terminal."""
 
 import math
+from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -18,6 +19,20 @@ def label(name: Any) -> str:
     if isinstance(name, tuple):
         return f"({', '.join(map(label, name))})"
     return printable(str(name))
+
+
+def description_of(name: Any, labels: Mapping[Any, str]) -> str:
+    """Its label; for a link without one, the labels of its ends; or nothing."""
+    if name in labels:
+        return printable(labels[name])
+    if isinstance(name, tuple) and len(name) in (2, 3) and any(end in labels for end in name[:2]):
+        return " – ".join(label(labels.get(end, end)) for end in name[:2])
+    return ""
+
+
+def labelled(name: Any, labels: Mapping[Any, str]) -> str:
+    text = description_of(name, labels)
+    return f"{label(name)} [{text}]" if text else label(name)
 
 
 def number(value: Any, digits: int = 6) -> str:

@@ -36,7 +36,7 @@ class Measures:
         self, description: Description, compiled: Compiled, values: Assignment, columns: dict[str, Column] | None = None
     ) -> None:
         self._description, self._basis = description, Basis(compiled, values)
-        self.inventory, self.values = description.inventory, values
+        self.inventory, self.labels, self.values = description.inventory, description.labels, values
         if columns:
             self._basis.birnbaum = columns["birnbaum"]
         self._columns = columns or {"birnbaum": self._basis.birnbaum}

@@ -5,7 +5,6 @@ from typing import Any
 
 from reliabdd.cli.session import Outcome
 from reliabdd.model.assignment import assign
-from reliabdd.results.summary import result_table
 from reliabdd.system import System
 
 
@@ -23,5 +22,5 @@ def run(system: System, options: Namespace) -> Outcome:
         return Outcome(bounds.table().text(), data)
     values = assign(system._inventory, t=options.time)
     works, fails = map(values.shaped, system._probability(values, options.method))
-    table = result_table(system._description, works, fails, options.time)
+    table = system._result_table(works, fails, options.time)
     return Outcome(table.text(), {"reliability": works, "unreliability": fails} | data)

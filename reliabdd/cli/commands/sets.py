@@ -7,7 +7,7 @@ from typing import Any
 from reliabdd.arguments import whole_number
 from reliabdd.cli.session import Outcome
 from reliabdd.model.names import sort_key
-from reliabdd.results.text import label, number
+from reliabdd.results.text import labelled, number
 from reliabdd.system import System
 
 
@@ -21,7 +21,9 @@ def run(system: System, options: Namespace) -> Outcome:
     limit, sizes = whole_number(options.limit, "--limit", 0), family.count_by_size()
     chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
     listed = [sorted(members, key=sort_key) for members in chosen]
-    lines = ["{" + ", ".join(map(label, members)) + "}" for members in listed]
+    lines = [
+        "{" + ", ".join(labelled(name, system._description.labels) for name in members) + "}" for members in listed
+    ]
     data = {"count": sum(sizes.values()), "count_by_size": sizes, "sets": listed}
     if options.likely:
         data["probabilities"] = [members.probability for members in chosen]

@@ -11,8 +11,8 @@ from reliabdd.io.files import located
 from reliabdd.io.networks import Attributes, ParsedNetwork, parsed_network_of, value_attributes
 from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of, value_of
 from reliabdd.model.description import Description
+from reliabdd.model.graphs import coordinates_in
 from reliabdd.model.names import checked_name
-from reliabdd.model.network import coordinates_in
 
 _MARKS = ("terminal", "supply", "fails", "perfect")
 

@@ -23,10 +23,12 @@ def recognises(request: Request) -> bool:
 def write(description: Description, suffix: str) -> bytes:
     record = to_record(description)
     components = [
-        {key: item if key == "undirected" else json_values.encoded(item) for key, item in row.items()}
+        {key: _converted(key, item, json_values.encoded) for key, item in row.items()}
         for row in record.pop("components")
     ]
-    structure = [_with_nodes(row, json_values.encoded) for row in record.pop("structure")]
+    structure = [_with_nodes(row, json_values.encoded, json_values.encoded_data) for row in record.pop("structure")]
+    if "labels" in record:
+        record["labels"] = [[json_values.encoded(name), text] for name, text in record["labels"]]
     head = {"format": "reliabdd", "version": VERSION} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
@@ -47,8 +49,9 @@ def read(request: Request) -> Description:
     try:
         known: dict[str, Any] = {}
         components = [_decoded_component(row, known) for row in document["components"]]
-        structure = [_with_nodes(row, json_values.decoded) for row in document["structure"]]
-        return from_record(**document | {"components": components, "structure": structure})
+        structure = [_with_nodes(row, json_values.decoded, json_values.decoded_data) for row in document["structure"]]
+        labels = [(json_values.decoded(name), text) for name, text in document.get("labels", ())]
+        return from_record(**document | {"components": components, "structure": structure, "labels": labels})
     except Error:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
@@ -57,7 +60,7 @@ def read(request: Request) -> Description:
 
 
 def _decoded_component(row: Record, known: dict[str, Any]) -> Record:
-    found = row | {"name": json_values.decoded(row["name"])}
+    found = row | {key: _converted(key, row[key], json_values.decoded) for key in ("name", "aliases") if key in row}
     for side in ("p", "q"):
         if side in row:  # equal lifetimes become one object again, which is evaluated once
             key = repr(row[side])
@@ -67,6 +70,13 @@ def _decoded_component(row: Record, known: dict[str, Any]) -> Record:
     return found
 
 
-def _with_nodes(row: Record, convert: Callable[[Any], Any]) -> Record:
-    """A row of the structure, with the names of a network's nodes converted."""
-    return row | {"nodes": list(map(convert, row["nodes"]))} if row["kind"] == "network" else row
+def _converted(key: str, item: Any, convert: Callable[[Any], Any]) -> Any:
+    return item if key == "undirected" else list(map(convert, item)) if key == "aliases" else convert(item)
+
+
+def _with_nodes(row: Record, convert: Callable[[Any], Any], convert_data: Callable[[Any], Any]) -> Record:
+    """A row of the structure, with the names of a network's nodes and its attributes converted."""
+    if row["kind"] != "network":
+        return row
+    data = {key: convert_data(row[key]) for key in ("node_data", "link_data", "data") if key in row}
+    return row | {"nodes": list(map(convert, row["nodes"]))} | data

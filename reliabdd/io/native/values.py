@@ -123,6 +123,35 @@ def decoded(item: Any) -> Any:
     raise ModelError(f"{item!r:.60} is no name and no value")
 
 
+def encoded_data(item: Any) -> Any:
+    """Attributes stay plain JSON. What it lacks is an object with the one key "$", which no other object has."""
+    if isinstance(item, list):
+        return list(map(encoded_data, item))
+    if isinstance(item, dict) and "$" not in item and all(type(key) is str for key in item):
+        return {key: encoded_data(member) for key, member in item.items()}
+    if isinstance(item, dict):
+        return {"$": {"dict": [[encoded(key), encoded_data(member)] for key, member in item.items()]}}
+    if isinstance(item, tuple):
+        return {"$": {"tuple": list(map(encoded_data, item))}}
+    plain = encoded(item)
+    return {"$": plain} if isinstance(plain, dict) else plain
+
+
+def decoded_data(item: Any) -> Any:
+    match item:
+        case list():
+            return list(map(decoded_data, item))
+        case {"$": {"dict": list(pairs)}}:
+            return {decoded(key): decoded_data(member) for key, member in pairs}
+        case {"$": {"tuple": list(members)}}:
+            return tuple(map(decoded_data, members))
+        case {"$": {"float": _} | {"integer": _} as number}:
+            return decoded(number)
+        case dict():
+            return {key: decoded_data(member) for key, member in item.items()}
+    return item
+
+
 def _real(item: Any) -> Any:
     number = decoded(item)
     if not isinstance(number, int | float | Fraction):

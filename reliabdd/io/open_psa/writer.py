@@ -50,7 +50,7 @@ def write(description: Description, suffix: str) -> bytes:
     if nodes[-1].kind == "component":
         writer.gate(failure[nodes[-1]], None if "top" in texts else "top")
     events = []
-    for text, (name, value, _) in zip(texts, inventory.entries):
+    for text, (name, value, *_) in zip(texts, inventory.entries):
         remark = "" if name == text or not label(name).strip() else f"<label>{escape(label(name))}</label>"
         events.append(
             f'<define-basic-event name="{text}">{remark}{writer.expression(name, value)}</define-basic-event>'

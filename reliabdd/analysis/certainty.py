@@ -1,0 +1,99 @@
+"""Why a system works or fails whatever its components do."""
+
+from collections.abc import Callable
+
+from reliabdd.analysis.compiled import Compiled
+from reliabdd.analysis.polynomials import reliability_polynomial
+from reliabdd.model.description import Description
+from reliabdd.model.names import some
+from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.structure import Node, bottom_up
+
+_MOST_TO_COMPILE = 24
+
+Truth = bool | None
+"""None where it depends on the components."""
+
+
+def cut_off(description: Description) -> str | None:
+    """Which terminals of a network cannot be reached even when everything works."""
+    root = description.root
+    lost = _unreached(root.detail, lambda position: True) if root.kind == "network" else None
+    return _cannot_reach(root.detail, lost, description) if lost else None
+
+
+def why_certain(description: Description, compiled: Compiled, thorough: bool = False) -> str | None:
+    """A sentence, if R is 0 or 1 by the structure alone. Without `thorough`, no large diagram is built for it."""
+    root, truth = description.root, dict[Node, Truth]()
+    for node in bottom_up(root):
+        truth[node] = _truth(node, [truth[child] for child in node.inputs])
+    found = truth[root]
+    negated = any(node.kind in ("not", "xor", "choice") for node in truth)
+    if found is None and negated and (thorough or len(description.inventory.names) <= _MOST_TO_COMPILE):
+        polynomial = reliability_polynomial(compiled.tree)
+        if polynomial.degree() <= 0:
+            never = "works" if polynomial == 0 else "fails"
+            return f"R is {int(polynomial != 0)}: its conditions are such that the system never {never}."
+    if found is None:
+        return None
+    return f"R is {int(found)}: {_why_works(root) if found else _why_fails(root, truth, description)}."
+
+
+def _truth(node: Node, inputs: list[Truth]) -> Truth:
+    if node.kind == "component":
+        return None
+    if node.kind == "constant":
+        return node.detail
+    if node.kind == "network":
+        states = [*inputs, True]
+        if _unreached(node.detail, lambda position: states[position] is not False):
+            return False
+        return None if _unreached(node.detail, lambda position: states[position] is True) else True
+    if node.kind in ("and", "or", "at_least"):
+        needed = {"and": len(inputs), "or": 1}.get(node.kind, node.detail)
+        return True if inputs.count(True) >= needed else False if len(inputs) - inputs.count(False) < needed else None
+    return not inputs[0] if node.kind == "not" and inputs[0] is not None else None
+
+
+def _unreached(network: Network, works: Callable[[int], bool]) -> list[int]:
+    leaving: list[list[int]] = [[] for _ in network.nodes]
+    for tail, head, position in network.links:
+        if works(position):
+            leaving[tail].append(head)
+            if not network.directed:
+                leaving[head].append(tail)
+    reached, stack = set(), list(network.sources)
+    while stack:
+        v = stack.pop()
+        if v not in reached and (network.node_inputs[v] == PERFECT or works(network.node_inputs[v])):
+            reached.add(v)
+            stack += leaving[v]
+    return [v for v in network.terminals if v not in reached]
+
+
+def _cannot_reach(network: Network, lost: list[int], description: Description) -> str:
+    def named(numbers: list[int] | tuple[int, ...]) -> str:
+        return some(description.labels.get(network.nodes[v], network.nodes[v]) for v in numbers)
+
+    one_way = ", since links run one way" if network.directed else ""
+    return f"{named(lost)} cannot be reached from {named(network.sources)} even when everything works{one_way}"
+
+
+def _why_fails(root: Node, truth: dict[Node, Truth], description: Description) -> str:
+    node = root
+    while node.kind in ("and", "or") and node.inputs:
+        node = next(child for child in node.inputs if truth[child] is False)
+    if node.kind == "network" and (lost := _unreached(node.detail, lambda position: True)):
+        return _cannot_reach(node.detail, lost, description)
+    return "the system fails whatever its components do, because of a part or a house event that is fixed"
+
+
+def _why_works(root: Node) -> str:
+    if root.kind != "network":
+        return "the system works whatever its components do, because of a part or a house event that is fixed"
+    network = root.detail
+    if not set(network.terminals) <= set(network.sources):
+        return "the terminals are reached over links and nodes that never fail"
+    if network.has_sources:
+        return "every terminal is itself a source, and never fails"
+    return "there is only one terminal, so nothing needs to be connected"
