@@ -7,6 +7,8 @@ import numpy as np
 from reliabdd.laws.law import require
 from reliabdd.numerics.markov import evolved, stepped, transitions
 
+_ROUNDING = 4 * np.finfo(float).eps
+
 
 def periodic_test(*arguments: Any) -> Any:
     """Where the specification is open, at the instant of a test and on bad restarts, this is as in SCRAM."""
@@ -15,8 +17,8 @@ def periodic_test(*arguments: Any) -> Any:
     require(np.isfinite(arguments[-1]), "periodic-test needs a finite time")
     if len(arguments) == 4:
         rate, interval, first, t = arguments
-        since = np.fmod(t - first, interval)
-        return -np.expm1(-rate * np.where(t <= first, t, np.where(since > 0, since, interval)))
+        since = _since_test(t, first, interval)[1]
+        return -np.expm1(-rate * np.where(t <= first * (1 + _ROUNDING), t, np.where(since > 0, since, interval)))
     if len(arguments) == 5:
         rate, repair, interval, first, t = arguments
         arguments = rate, rate, repair, interval, first, 0.0, 0.0, 1.0, 1.0, 0.0, t
@@ -24,6 +26,13 @@ def periodic_test(*arguments: Any) -> Any:
     if any(map(np.ndim, settings)):  # they vary with the time themselves
         return np.vectorize(lambda *x: _tested_and_repaired(np.array(x[-1:]), *x[:-1])[0], otypes=[float])(*arguments)
     return _tested_and_repaired(np.ravel(t), *map(float, settings)).reshape(np.shape(t))
+
+
+def _since_test(t: Any, first: Any, interval: Any) -> tuple[Any, Any]:
+    """The whole periods since the first test, and the rest. Within rounding of a test, it is that very instant."""
+    periods, since = np.divmod(np.maximum(t - first, 0.0), interval)
+    is_next = interval - since <= _ROUNDING * t
+    return periods + is_next, np.where(is_next | (since <= _ROUNDING * t), 0.0, since)
 
 
 def _tested_and_repaired(
@@ -43,8 +52,8 @@ def _tested_and_repaired(
 
     taken_out, left_in = tested(np.eye(3), np.array([duration]))
     whole_test = taken_out @ [[1, 0, 0], [0, 1 - coverage, coverage], [0, 0, 1]] + left_in
-    periods = np.floor(np.maximum(t - first, 0.0) / interval)
-    since = np.maximum(t - first - periods * interval, 0.0)
+    periods, since = _since_test(t, first, interval)
+    since = np.where(abs(since - duration) <= _ROUNDING * t, duration, since)
     untested = evolved(np.eye(3)[:1], in_service, np.minimum(t, first))
     at_last_test = stepped(untested, whole_test @ transitions(in_service, interval - duration), periods)
     after = evolved(at_last_test @ whole_test, in_service, np.maximum(since - duration, 0.0))[:, 1:].sum(axis=1)
