@@ -18,14 +18,33 @@ _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|DATE .*)")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
+_YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr"})
+_NO = frozenset({"0", "0.0", "false", "f", "no", "n", "nein", "falsch"})
+_MISSING = frozenset({"", "-", "–", "—", "--", "n/a", "n.a.", "na", "null", "none"})
 _DIGITS = Context(prec=1000)
 
 
+class Numeric(str):
+    """A cell that the file holds as a number, so that its point is surely a decimal point."""
+
+
 def cleaned(cell: str) -> str:
+    if isinstance(cell, Numeric):
+        return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
     cell = cell.strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def flag_in(cell: str) -> bool | None:
+    """Yes or no, as people write them; None for anything else."""
+    word = cell.casefold()
+    return True if word in _YES else False if word in _NO else None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
 
 
 def text_name(text: str) -> Name:
@@ -36,7 +55,7 @@ def text_name(text: str) -> Name:
 def name_in(cell: str) -> Name:
     if _SPREADSHEET_ERROR.fullmatch(cell):
         raise ModelError(f"{cell!r} is no name: the spreadsheet has an error or a date here; format the cell as text")
-    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else text_name(cell)
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else text_name(str(cell))
 
 
 def cell_of(name: Name) -> str:
@@ -45,6 +64,12 @@ def cell_of(name: Name) -> str:
     if type(name) not in (str, int) or not text or not text.isprintable() or cleaned(text) != text:
         raise ModelError(f"this format cannot hold the name {name!r}: save as .json")
     return f"'{text}" if _FORMULA_START.match(text) and not _INTEGER.fullmatch(text) else text
+
+
+def text_cell(text: str) -> str:
+    """Any text, on one line, as a cell that no spreadsheet takes for a formula."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return f"'{line}" if _FORMULA_START.match(line) else line
 
 
 def folded(text: str) -> str:
@@ -74,9 +99,18 @@ def number_in(cell: str) -> Decimal | Fraction | None:
     return None
 
 
+def typed(text: str) -> int | float | str:
+    """What a file declares to be a number. It stays text where a float would lose digits."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if not _NUMBER.fullmatch(text) or "," in text:
+        return text
+    return float(text) if len(Decimal(text).normalize(_DIGITS).as_tuple().digits) <= 17 else Numeric(text)
+
+
 def quantity_in(cell: str, decimal_mark: str | None) -> Decimal | Fraction | None:
     """Like `number_in`, for numbers that may be large enough to have their thousands marked."""
-    found = _GROUPED.fullmatch(cell)
+    found = None if isinstance(cell, Numeric) else _GROUPED.fullmatch(cell)
     if found is None or found["mark"] == decimal_mark and cell.count(found["mark"]) == 1 and not found["decimals"]:
         return number_in(cell)
     if decimal_mark is None and found["mark"] in ".," and cell.count(found["mark"]) == 1 and not found["decimals"]:
@@ -90,7 +124,7 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
     marks = {
         mark
         for cell in cells
-        if not _GROUPED.fullmatch(cell) and _NUMBER.fullmatch(cell)
+        if not isinstance(cell, Numeric) and not _GROUPED.fullmatch(cell) and _NUMBER.fullmatch(cell)
         for mark in ".,"
         if mark in cell
     }

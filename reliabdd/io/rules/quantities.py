@@ -1,0 +1,91 @@
+"""A component's value from the numbers of its row. Rates wait until the unit of time is known."""
+
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from reliabdd.errors import ModelError
+from reliabdd.io.cells import probability_value
+from reliabdd.io.files import located
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.units import Unit
+from reliabdd.laws.lifetimes import exponential, weibull
+from reliabdd.model.values import Value, same_value
+
+_DIGITS = Context(prec=60)
+
+
+class Quantity(NamedTuple):
+    number: Decimal | Fraction
+    unit: Unit = Unit()
+
+    @property
+    def scaled(self) -> Fraction:
+        return Fraction(self.number) * self.unit.factor
+
+
+@dataclass(eq=False)
+class WrittenValue:
+    """The numbers by their meanings. They may repeat each other, but not differ."""
+
+    numbers: dict[str, Quantity]
+    where: str
+    _known: dict[Quantity | None, Value] = field(default_factory=dict)
+
+    @property
+    def per_length(self) -> bool:
+        return any(quantity.unit.metres for quantity in self.numbers.values())
+
+    def resolved(self, reading: Reading, length: Quantity | None = None) -> Value:
+        """Rows that are alike share one object, so that their lifetime is evaluated once."""
+        length = length if self.per_length else None
+        if length not in self._known:
+            with located(self.where):
+                try:
+                    self._known[length] = self._value(reading, length)
+                except OverflowError:
+                    raise ModelError("a number is too large") from None
+        return self._known[length]
+
+    def _value(self, reading: Reading, length: Quantity | None) -> Value:
+        numbers = self.numbers
+        values = [_probability(side, numbers[side]) for side in ("p", "q") if side in numbers]
+        if "rate" in numbers:
+            rate = numbers["rate"].scaled / reading.time_factor(numbers["rate"].unit.time)
+            values.append(Value("p", exponential(float(rate * _stretches(numbers["rate"].unit, length, reading)))))
+        if "mttf" in numbers:
+            if numbers["mttf"].number <= 0:
+                raise ModelError(f"the mean time to failure is {numbers['mttf'].number}, but must be positive")
+            life = numbers["mttf"].scaled * reading.time_factor(numbers["mttf"].unit.time)
+            values.append(Value("p", exponential(float(_stretches(numbers["mttf"].unit, length, reading) / life))))
+        if ("shape" in numbers) != ("scale" in numbers):
+            raise ModelError("a Weibull lifetime needs both a shape and a scale")
+        if "shape" in numbers:
+            scale = numbers["scale"].scaled * reading.time_factor(numbers["scale"].unit.time)
+            values.append(Value("p", weibull(float(numbers["shape"].number), float(scale))))
+        if not all(same_value(values[0], other) for other in values[1:]):
+            given = " and ".join(f"{meaning} = {quantity.number}" for meaning, quantity in numbers.items())
+            raise ModelError(f"both {given} are given, and they differ: keep one, or choose with columns=")
+        return values[0]
+
+
+def _probability(side: str, quantity: Quantity) -> Value:
+    number, factor = quantity.number, quantity.unit.factor
+    if factor != 1:
+        scaled = quantity.scaled
+        number = scaled if isinstance(number, Fraction) else _DIGITS.divide(scaled.numerator, scaled.denominator)
+    return probability_value("p" if side == "p" else "q", number)
+
+
+def _stretches(unit: Unit, length: Quantity | None, reading: Reading) -> Fraction:
+    """How many times the element holds the length that its rate is for."""
+    if unit.metres is None:
+        return Fraction(1)
+    if length is None:
+        raise ModelError("the rate is per length, but there is no length: give one in a column such as 'Length (km)'")
+    if length.number < 0:
+        raise ModelError(f"the length is {length.number}, but must be zero or more")
+    if length.unit.metres is None:
+        reading.warn("the lengths name no unit, and are taken to be in the unit that the rates are per")
+    return length.scaled * (length.unit.metres or unit.metres) / unit.metres
