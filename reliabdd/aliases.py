@@ -139,3 +139,4 @@ class LoadOptions(GraphOptions, total=False):
     columns: str | Sequence[str] | Mapping[str, str] | None
     encoding: str | None
     sheet: str | None
+    time_unit: str | None

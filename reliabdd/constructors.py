@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from reliabdd.aliases import (
     ComponentValue,
@@ -33,6 +33,9 @@ from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
 from reliabdd.system import Part, System, combined
+
+if TYPE_CHECKING:
+    from reliabdd.io.rules.reading import Reading
 
 
 def from_graph(
@@ -397,8 +400,10 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     **options
         `terminals`, `sources`, `failing`, `perfect`, `order` and `memory` are as in `from_graph`. `values` is the
         path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
-        "matrix", "paths" or "cuts"; `columns` gives the columns' meanings, as in "from,to,q"; `directed` says
-        whether links run one way; and `sheet` and `encoding` say what to read and how.
+        "matrix", "paths", "cuts" or "tree". `columns` gives the meanings of columns or attributes, as in "from,to,q"
+        or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read and how.
+        `time_unit` is the unit of `t`, such as "h" or "yr"; by default it is that of the file's failure rates.
+        `sources=[]` leaves out a file's own sources, such as a grid's generators.
 
     Returns
     -------
@@ -410,6 +415,11 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     ModelError
         If the file is wrong or ambiguous. The message names the place and the remedy.
 
+    Warns
+    -----
+    ModelWarning
+        If something in the file may bear on the result, and was not used or had to be guessed.
+
     Examples
     --------
     >>> import reliabdd as rb
@@ -418,6 +428,14 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     >>> rb.load("line.csv", terminals=["s", "t"]).reliability()
     0.25
     """
+    return loaded(path, dict(options))[0]
+
+
+def loaded(path: Any, options: dict[str, Any]) -> tuple[System, Reading]:
+    """What `load` gives, and the record of how it was read."""
     from reliabdd.io.loading import read
 
-    return _checked(read(path, dict(options)))
+    description, reading = read(path, options)
+    for message in reading.warnings:
+        warn(message)
+    return _checked(description), reading

@@ -1,47 +1,109 @@
 """From a path and the options of `load` to a description."""
 
-from contextlib import nullcontext
+import re
+from contextlib import nullcontext, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from reliabdd.errors import ModelError
-from reliabdd.io.files import checked_path, located
+from reliabdd.errors import Error, ModelError
+from reliabdd.io.encodings import decoded
+from reliabdd.io.files import checked_path, located, read_bytes
 from reliabdd.io.formats import FORMATS, Format, extensions, formats_for
-from reliabdd.io.networks import ParsedNetwork, finished, with_ends
+from reliabdd.io.networks.finishing import finished, with_other_ends
+from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
+from reliabdd.io.rules.quantities import WrittenValue
+from reliabdd.io.rules.reading import Reading, checked_time_unit
+from reliabdd.io.rules.vocabulary import parsed_columns
 from reliabdd.io.tables.value_tables import ValueTable
+from reliabdd.laws.lifetimes import as_law
+from reliabdd.laws.time_units import stretched
 from reliabdd.model.description import Description, with_options
+from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import some, suggestion
+from reliabdd.model.values import Value
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
 _TABLE_OPTIONS = ("kind", "columns", "sheet")
-_OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "order", "memory")
+_OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "time_unit", "order", "memory")
 
 
-def read(path: Any, given: dict[str, Any]) -> Description:
+def read(path: Any, given: dict[str, Any], content: bytes | None = None) -> tuple[Description, Reading]:
+    """The system, and the record of how it was read. `content` stands in for the file."""
     for key in given:
         if key not in _OPTIONS:
             raise ModelError(f"load has no option {key!r}{suggestion(key, _OPTIONS)}")
     options = {key: value for key, value in given.items() if value is not None}
     paths = [checked_path(item) for item in (path if isinstance(path, list | tuple) else [path])]
-    request = Request(paths, options)
+    values = checked_path(options.pop("values")) if "values" in options else None
+    reading = Reading(checked_time_unit(options.pop("time_unit", None)), expected_names=_names(options, values))
+    if isinstance(columns := parsed_columns(options.pop("columns", None)), dict):
+        reading.renamed = columns
+    else:
+        options["columns"] = columns
+    request = Request(paths, options, reading, content)
     chosen = _format_of(request)
-    values = ValueTable(checked_path(options.pop("values")), options.get("encoding")) if "values" in options else None
+    request.most_bytes = chosen.most_megabytes * 10**6
+    if chosen.name != "a table":  # its reader says which kind
+        reading.note(chosen.name)
     with nullcontext() if chosen.several_files else located(request.path):
         found = chosen.imported().read(request)
+    if values:
+        reading.expected_names += _foreign_words(vars(request).get("text", ""))
+    is_tree = isinstance(found, Description) and found.root.label is not None
+    table = (
+        ValueTable.read(Request([values], {"encoding": options.get("encoding")}, reading), is_tree) if values else None
+    )
     with located(paths[0]):
+        reading.check_all_used()
         if isinstance(found, ParsedNetwork):
-            if values is not None:
-                values.give_to_nodes(found)
-            found = finished(found, {key: options.pop(key) for key in _NETWORK_OPTIONS if key in options})
-        elif found.root.kind == "network" and options.keys() & {"terminals", "sources"}:
-            found = with_ends(found, options.pop("terminals", None), options.pop("sources", None))
+            found = finished(
+                found, table, {key: options.pop(key) for key in _NETWORK_OPTIONS if key in options}, reading
+            )
+        else:
+            if found.root.kind == "network" and (ends := options.keys() & {"terminals", "sources"}):
+                found = with_other_ends(found, {key: options.pop(key) for key in ends}, reading)
+            found = _with_values(found, table, reading)
         if unused := [key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()]:
             raise ModelError(f"the option {some(unused)} does not apply to what this file holds")
-    if values is not None:
-        found = replace(found, inventory=values.give_to_components(found.inventory))
-    order, memory = options.get("order", found.order), options.get("memory", found.memory)
-    return with_options(found, order, memory)
+        found = replace(found, time_unit=reading.time_unit)
+    return with_options(found, options.get("order", found.order), options.get("memory", found.memory)), reading
+
+
+def _names(options: dict[str, Any], values: Path | None) -> list[str]:
+    """Names that the file should hold."""
+    listed = (options.get(key) for key in ("terminals", "sources", "perfect"))
+    names = [name for given in listed if isinstance(given, list | tuple | set | frozenset) for name in given]
+    words = [word for name in (*names, options.get("top")) for word in _foreign_words(str(name))]
+    with suppress(Error):
+        if values and not (other := decoded(read_bytes(values), options.get("encoding"))).guess:
+            words += _foreign_words(other.text)
+    return words
+
+
+def _foreign_words(text: str) -> list[str]:
+    return [] if text.isascii() else [word for word in dict.fromkeys(re.findall(r"\w+", text)) if not word.isascii()]
+
+
+def _with_values(found: Description, table: ValueTable | None, reading: Reading) -> Description:
+    """A system that is no parsed network, with all its values in the unit of `t`."""
+    amounts = {id(entry.value.amount): entry.value.amount for entry in found.inventory.entries if entry.value}
+    laws = {key: amount for key, amount in amounts.items() if as_law(amount)}
+    if laws or found.time_unit:
+        reading.saw_time("the model", found.time_unit, leads=True)
+    factor = reading.time_factor(found.time_unit)
+    converted = {key: stretched(amount, factor) for key, amount in laws.items()} if factor != 1 else {}
+
+    def finished_entry(entry: Entry) -> Entry:
+        amount = entry.value and entry.value.amount
+        if isinstance(amount, WrittenValue):
+            return entry._replace(value=amount.resolved(reading))
+        return entry._replace(value=Value("p", converted[id(amount)])) if id(amount) in converted else entry
+
+    if converted or any(isinstance(amount, WrittenValue) for amount in amounts.values()):
+        found = replace(found, inventory=Inventory(map(finished_entry, found.inventory.entries)))
+    return table.given_to(found, reading) if table else found
 
 
 def _format_of(request: Request) -> Format:

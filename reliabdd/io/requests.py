@@ -1,12 +1,19 @@
-"""What a reader is given: the files, and the options of `load`."""
+"""What a reader is given: the files, the options of `load`, and the record of how they are read."""
 
-from dataclasses import dataclass
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reliabdd.io.files import decoded_text, read_bytes
+from reliabdd.errors import ModelError
+from reliabdd.io.encodings import decoded
+from reliabdd.io.files import read_bytes
 from reliabdd.io.json_text import parsed_json
+from reliabdd.io.rules.reading import Reading
+
+_HEAD_BYTES = 2**16
 
 
 @dataclass
@@ -14,6 +21,10 @@ class Request:
     paths: list[Path]
     options: dict[str, Any]
     """Those that no reader has taken yet."""
+    reading: Reading = field(default_factory=Reading)
+    given: bytes | None = None
+    """The content, where it is not on disk yet."""
+    most_bytes: int | None = None
 
     @property
     def path(self) -> Path:
@@ -24,8 +35,27 @@ class Request:
         return self.path.suffix.lower()
 
     @cached_property
+    def content(self) -> bytes:
+        return read_bytes(self.path, self.most_bytes) if self.given is None else self.given
+
+    @cached_property
+    def head(self) -> str:
+        """The beginning, for telling formats apart. Only its ASCII is to be trusted."""
+        with suppress(ModelError):
+            start = read_bytes(self.path, only=_HEAD_BYTES) if self.given is None else self.given[:_HEAD_BYTES]
+            text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
+            return re.sub(r"\r+\n?", "\n", text)
+        return ""
+
+    @cached_property
     def text(self) -> str:
-        return decoded_text(read_bytes(self.path), self.options.get("encoding"))
+        return self.decode(self.content, self.options.get("encoding"))
+
+    def decode(self, content: bytes, encoding: str | None) -> str:
+        text, guess = decoded(content, encoding, self.reading.expected_names)
+        if guess:
+            self.reading.note(f"{self.path.name} is taken to be in the code page {guess}")
+        return text
 
     @cached_property
     def json(self) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.files import checked_path, located, write_atomically
 from reliabdd.io.formats import extensions, formats_for
+from reliabdd.io.round_trip import check_round_trip
 from reliabdd.model.description import Description
 
 
@@ -15,4 +16,7 @@ def write(description: Description, target: Any) -> None:
         known = formats_for(suffix, writing=True)
         if not known:
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
-        write_atomically(path, known[0].imported(writing=True).write(description, suffix))
+        content = known[0].imported(writing=True).write(description, suffix)
+        if known[0].reads:
+            check_round_trip(description, path, content)
+        write_atomically(path, content)

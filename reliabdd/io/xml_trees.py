@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from xml.parsers import expat
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.io.files import decoded_text, located, read_bytes
+from reliabdd.io.requests import Request
 
 DEEPEST = 10_000
 
@@ -18,13 +18,15 @@ DEEPEST = 10_000
 class Element:
     tag: str
     attributes: dict[str, str] = field(repr=False)
-    path: Path
+    path: Path | None
+    """The file, where messages would not name it otherwise."""
     line: int
     children: list["Element"] = field(default_factory=list, repr=False)
+    text: str = ""
 
     @property
     def where(self) -> str:
-        return f"{self.path}: line {self.line}"
+        return f"{self.path}: line {self.line}" if self.path else f"line {self.line}"
 
     def refuse(self, problem: str) -> NoReturn:
         raise ModelError(f"{self.where}: {problem}")
@@ -33,39 +35,48 @@ class Element:
         value = self.attributes.get(name, "").strip()
         return value or self.refuse(f"<{self.tag}> needs the attribute {name!r}")
 
+    def all(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
 
-def xml_text(path: Path) -> str:
+    def below(self, tag: str) -> list["Element"]:
+        """At any depth."""
+        found = [self]
+        for element in found:
+            found += element.children
+        return [element for element in found if element.tag == tag]
+
+
+def xml_text(request: Request) -> str:
     """The document without its declaration, on the same lines. A wrong declared encoding is common."""
-    content = read_bytes(path)
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", content)
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", request.content)
     text = None
-    if declared and not declared[1].lower().startswith(b"utf"):
+    if declared and not declared[1].lower().startswith(b"utf") and not request.options.get("encoding"):
         with suppress(LookupError, ModelError):
-            text = decoded_text(content, codecs.lookup(declared[1].decode()).name)
-    return re.sub(
-        r"^\s*<\?xml\s[^>]*\?>",
-        lambda found: "\n" * found[0].count("\n"),
-        text or decoded_text(content, None),
-    )
+            text = request.decode(request.content, codecs.lookup(declared[1].decode()).name)
+    return re.sub(r"^\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text or request.text)
 
 
-def read_tree(path: Path) -> Element:
-    with located(path):
-        return parsed_tree(xml_text(path), path)
-
-
-def parsed_tree(text: str, path: Path) -> Element:
+def parsed_tree(text: str, path: Path | None, includers: list[Element] | None = None) -> Element:
+    """`includers` gets the elements that hold an include. Without it, an include is refused."""
     parser = expat.ParserCreate()
+    parser.buffer_text = True
     stack = [Element("", {}, path, 0)]
+    texts: dict[Element, list[str]] = {}
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition(":")[2], attributes, path, parser.CurrentLineNumber)
         if element.tag == "include":
-            refuse("an include is an external reference, which is refused: give all the files to load instead")
+            if includers is None or len(stack) == 1:
+                refuse("an include is an external reference, which is refused here")
+            includers.append(stack[-1])
         stack[-1].children.append(element)
         stack.append(element)
         if len(stack) > DEEPEST:
             raise TooLargeError(f"line {element.line}: XML may nest {DEEPEST:,} deep at most: name the inner gates")
+
+    def characters(data: str) -> None:
+        if not data.isspace():
+            texts.setdefault(stack[-1], []).append(data)
 
     def refuse(problem: str) -> NoReturn:
         raise ModelError(f"line {parser.CurrentLineNumber}: {problem}")
@@ -78,7 +89,7 @@ def parsed_tree(text: str, path: Path) -> Element:
         refuse(f"the entity {name!r} is refused: write its text out")
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: stack.pop()
-    parser.StartDoctypeDeclHandler = doctype
+    parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = doctype, characters
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         parser.Parse(text, True)
@@ -86,4 +97,6 @@ def parsed_tree(text: str, path: Path) -> Element:
         raise ModelError(
             f"line {error.lineno}, column {error.offset + 1}: malformed XML: {expat.ErrorString(error.code)}"
         ) from None
+    for element, pieces in texts.items():
+        element.text = "".join(pieces).strip()
     return stack[0].children[0]

@@ -262,3 +262,66 @@ def test_deep_formulas_are_read_up_to_a_limit(model):
     assert rb.load(model(gate("t", "<not>" * 5000 + A + "</not>" * 5000))).unreliability() == 0.1
     with pytest.raises(rb.TooLargeError, match="deep"):
         rb.load(model(gate("t", "<not>" * 20_000 + A + "</not>" * 20_000)))
+
+
+def included(tmp_path, href, more=""):
+    (tmp_path / "model").mkdir(exist_ok=True)
+    (tmp_path / "model" / "main.xml").write_text(
+        '<opsa-mef xmlns:xi="http://www.w3.org/2001/XInclude">'
+        f'<define-gate name="top"><basic-event name="a"/></define-gate><xi:include href="{href}" {more}/></opsa-mef>'
+    )
+    return rb.load(tmp_path / "model" / "main.xml")
+
+
+def test_includes_stay_within_the_models_folder(tmp_path):
+    events = '<opsa-mef><define-basic-event name="a"><float value="0.25"/></define-basic-event></opsa-mef>'
+    (tmp_path / "model" / "my data").mkdir(parents=True)
+    for path in ("outside.xml", "model/my data/events.xml"):
+        (tmp_path / path).write_text(events)
+    (tmp_path / "model" / "link.xml").symlink_to(tmp_path / "outside.xml")
+    for more in ("", 'xpointer="xpointer(/opsa-mef/*)"'):
+        assert included(tmp_path, "my%20data/events.xml", more).unreliability() == 0.25
+    for href in ("../outside.xml", tmp_path / "outside.xml", "link.xml", (tmp_path / "outside.xml").as_uri()):
+        with pytest.raises(rb.ModelError, match="own folder"):
+            included(tmp_path, href)
+    with pytest.raises(rb.ModelError, match="cycle"):
+        included(tmp_path, "main.xml")
+
+
+def test_includes_cannot_multiply(tmp_path):
+    (tmp_path / "model").mkdir()
+    for level in range(20):
+        inner = f'<include href="{level + 1}.xml"/>' * 2 * (level < 19)
+        (tmp_path / "model" / f"{level}.xml").write_text(f"<opsa-mef>{inner}</opsa-mef>")
+    with pytest.raises(rb.TooLargeError, match="includes"):
+        included(tmp_path, "0.xml")
+
+
+def test_units_and_labels_are_read_and_written(load, tmp_path):
+    def event(name, unit, rate):
+        return (
+            f'<define-basic-event name="{name}"><label>Pump {name}</label><exponential><parameter name="r{name}"/>'
+            f"<system-mission-time/></exponential></define-basic-event>"
+            f'<define-parameter name="r{name}" unit="{unit}"><float value="{rate}"/></define-parameter>'
+        )
+
+    top = '<define-gate name="top"><label>No flow</label><or><event name="a"/><event name="b"/></or></define-gate>'
+    yearly = load(f"<opsa-mef>{top}{event('a', 'years-1', 1)}{event('b', 'years-1', 3)}</opsa-mef>", "a.xml")
+    mixed = load(f"<opsa-mef>{top}{event('a', 'years-1', 8.76)}{event('b', 'fit', 1e6)}</opsa-mef>", "a.xml")
+    for system, unit, life in ((yearly, "yr", 0.25), (mixed, "h", 500)):
+        system.save(tmp_path / "saved.xml")
+        for own in (system, rb.load(tmp_path / "saved.xml")):
+            assert own.time_unit == unit and own.mttf() == close(life)
+            assert own.labels == {"top": "No flow", "a": "Pump a", "b": "Pump b"}
+
+
+@pytest.mark.parametrize("repair", [[], [0.05]])
+def test_the_instant_of_a_test_is_found_through_rounding(repair):
+    def q(t, interval, first):
+        steps = [("float", x) for x in (2e-5, *repair, interval, first)] + [("system-mission-time",)]
+        return rb.component("a", rb.TimeFormula((*steps, ("periodic-test", *range(len(steps)))))).unreliability(t=t)
+
+    for interval, first in ((730.4, 100.0), (0.1, 0.3), (4380.7, 12.1)):
+        for k in range(1, 30):
+            t = round(first + k * interval, 6)
+            assert q(t, interval, first) == close(q(t - 1e-9 * interval, interval, first), 1e-6)

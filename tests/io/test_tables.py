@@ -22,18 +22,6 @@ LINKS = [
 EXPECTED = rb.bridge(*"abcde").reliability(dict(zip("abedc", (float(link[2]) for link in LINKS))))
 
 
-@pytest.fixture
-def load(tmp_path):
-    def written(text, name="net.csv", values=None, **options):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        if values is not None:
-            options["values"] = tmp_path / "values.csv"
-            options["values"].write_text(values, encoding="utf-8")
-        return rb.load(tmp_path / name, **options)
-
-    return written
-
-
 def workbook(*sheets):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for rows in sheets:

@@ -1,118 +1,150 @@
 """What the attributes of nodes and links say, for every graph format; and the way back."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import cleaned, number_in, text_name
+from reliabdd.io.cells import cleaned, flag_in, number_in, text_name
 from reliabdd.io.files import located
-from reliabdd.io.networks import Attributes, ParsedNetwork, parsed_network_of, value_attributes
-from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of, value_of
+from reliabdd.io.networks.export import Attributes, Exported, exported
+from reliabdd.io.networks.parsed import ParsedNetwork
+from reliabdd.io.rules.fields import Record, Source, items_of
+from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, sounds_relevant
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import coordinates_in
 from reliabdd.model.names import checked_name
 
-_MARKS = ("terminal", "supply", "fails", "perfect")
+_KEYED = "keyed"
+"""An attribute of the graph: the links' keys belong to their names."""
+
+
+class Edge(NamedTuple):
+    tail: Any
+    head: Any
+    data: Attributes
+    id: Any = None
+    """It may be a multigraph's key, a name, or a serial number."""
+    directed: bool | None = None
+
+    def as_drawn(self, arrow_at_tail: bool, arrow_at_head: bool) -> "Edge":
+        """yEd calls every edge directed, and shows the truth by its arrows."""
+        tail, head = (self.head, self.tail) if arrow_at_tail and not arrow_at_head else (self.tail, self.head)
+        return Edge(tail, head, self.data, self.id, arrow_at_tail != arrow_at_head)
 
 
 def is_true(value: Any) -> bool:
-    return str(value).lower() in ("1", "true", "yes")
+    return bool(flag_in(str(value)))
 
 
-def _attributes(data: Mapping[str, Any]) -> Attributes:
-    """What a node's or a link's own attributes say, in `from_graph`'s words."""
-    numbers, vague = {}, None
-    for key, item in data.items():
-        meaning = meaning_of(str(key))
-        if meaning not in (*VALUE_MEANINGS, "vague") or item is None or item == "":
-            continue
-        number = number_in(cleaned(str(item)))
-        if meaning == "vague":
-            vague = key if number is not None and str(key).lower() != "value" else vague
-        elif number is not None:
-            if meaning in numbers or re.search(r"%|percent|pct|\bfit\b|ppm", str(key), re.IGNORECASE):
-                raise ModelError(
-                    f"the attribute {key!r} repeats another or scales its values: give one plain {meaning!r}"
-                )
-            numbers[str(meaning)] = number
-        elif meaning not in ("shape", "scale"):  # drawing programs have shapes too
-            raise ModelError(f"{key} is {item!r:.60}, which is not a number")
-    if vague and not numbers:
-        raise ModelError(
-            f"the attribute {vague!r} is ambiguous: rename it 'p' if it is the probability of "
-            "working, or 'q' if of failing"
-        )
-    found = value_attributes(value_of(numbers)) | {mark: True for mark in _MARKS if is_true(data.get(mark))}
-    if (shared := data.get("component")) not in (None, ""):
-        found["component"] = name_of(shared)
-    graphics = data.get("graphics")
-    if at := coordinates_in(data) or (coordinates_in(graphics) if isinstance(graphics, dict) else None):
-        found["pos"] = at
-    return found
+def name_of(item: Any, depth: int = 0) -> Name:
+    if isinstance(item, list | tuple) and depth < 20:
+        return tuple(name_of(member, depth + 1) for member in item)
+    return text_name(str(cleaned(item))) if isinstance(item, str) else checked_name(item)
 
 
-def name_of(item: Any) -> Name:
-    if isinstance(item, list):
-        return tuple(map(name_of, item))
-    return text_name(cleaned(item)) if isinstance(item, str) else checked_name(item)
-
-
-def parsed_graph(nodes: list[tuple[Any, Any]], links: list[tuple[Any, Any, Any]], directed: bool) -> ParsedNetwork:
-    parsed = ParsedNetwork(options={"directed": directed})
-    for node, data in nodes:
+def parsed_graph(
+    nodes: Sequence[tuple[Any, Attributes]], edges: Sequence[Edge], directed: bool, data: Attributes, reading: Reading
+) -> ParsedNetwork:
+    """With no `nodes`, the edges declare them. `data` are the attributes of the graph itself."""
+    parsed = ParsedNetwork(options={"directed": directed}, keyed=is_true(data.pop(_KEYED, False)), data=data)
+    for key in data:
+        if meaning_of(key) in VALUE_MEANINGS or glued(key) in ("terminals", "sources") or sounds_relevant(key):
+            reading.warn(f"the attribute {key!r} of the whole graph is not used: give it as an option, or to each link")
+    records = [Record(f"node {node!r}", own) for node, own in nodes]
+    for (node, own), item in zip(nodes, _items(records, "node", reading)):
         with located(f"node {node!r}"):
             if node is None or name_of(node) in parsed.nodes:
                 raise ModelError("its name is missing, or is that of another node")
-            parsed.nodes[name_of(node)] = _attributes(data)
-    for tail, head, data in links:
-        with located(f"link {tail!r} - {head!r}"):
-            for end in (tail, head):
+        _place_and_label(item, own)
+        parsed.nodes[name_of(node)] = item
+    records = [Record(f"link {edge.tail!r} - {edge.head!r}", edge.data) for edge in edges]
+    for edge, record, item in zip(edges, records, _items(records, "link", reading)):
+        with located(record.where):
+            for end in edge[:2]:
                 if end is None or (nodes and name_of(end) not in parsed.nodes):
                     raise ModelError(f"{end!r} is not among the nodes")
-            parsed.link(name_of(tail), name_of(head), _attributes(data))
-    for mark, meaning in (("terminal", "terminals"), ("supply", "sources")):
-        if marked := [node for node, attributes in parsed.nodes.items() if mark in attributes]:
-            parsed.options[meaning] = marked
-    if any("fails" in attributes for attributes in parsed.nodes.values()):
-        parsed.options["failing"] = "both"
-        for attributes in parsed.nodes.values():
-            attributes["perfect"] = not attributes.keys() & {"fails", "p", "q"}
+        item.directed = edge.directed if item.directed is None else item.directed
+        parsed.link(name_of(edge.tail), name_of(edge.head), item)
+    _use_ids(parsed, [edge.id for edge in edges], directed)
     return parsed
 
 
-def as_networkx(description: Description) -> Any:
+def _items(records: list[Record], noun: str, reading: Reading) -> list[Item]:
+    keys = dict.fromkeys(key for record in records for key in record.cells)
+    columns = {key: (str(key), reading.column(str(key))) for key in keys}
+    return items_of(records, columns, Source(noun, is_table=False), reading)
+
+
+def _place_and_label(item: Item, data: Attributes) -> None:
+    lower = {str(key).lower(): value for key, value in data.items()}
+    graphics = lower.get("graphics")
+    if at := coordinates_in(lower) or (coordinates_in(graphics) if isinstance(graphics, dict) else None):
+        item.data["pos"] = at
+    if isinstance(lower.get("name"), str):
+        item.data.setdefault("label", lower["name"])
+
+
+def _use_ids(parsed: ParsedNetwork, ids: list[Any], directed: bool) -> None:
+    """Ids tell parallel links apart, unless they just count all the links of the file."""
+    if any(link.item.key is not None for link in parsed.links) or all(own is None for own in ids):
+        return
+    between = defaultdict(list)
+    for link, own in zip(parsed.links, ids):
+        between[link[:2] if directed else frozenset(link[:2])].append(own)
+    numbers = {own: int(found[1]) for own in ids if (found := re.fullmatch(r"\D*(\d{1,9})", str(own)))}
+    serial = len(numbers) == len(ids) and all(own == sorted(own, key=numbers.__getitem__) for own in between.values())
+    for link, own in zip(parsed.links, ids):
+        if own is not None and not serial and len(between) < len(ids):
+            link.item.key = name_of(own)
+        elif own is not None and link.item.name is None and not re.fullmatch(r"e?\d+", str(own)):
+            link.item.name = name_of(own)
+
+
+def as_networkx(description: Description, node_label: str) -> Any:
+    """`node_label` is the attribute for a node's label."""
     import networkx as nx
 
-    parsed = parsed_network_of(description)
-    names = [*parsed.nodes, *(data["component"] for _, _, data in parsed.links if "component" in data)]
-    for name in names:
-        if (
-            type(name) not in (str, int)
-            or not str(name).isprintable()
-            or str(name_of(str(name))) != str(name)
-            or name == ""
-        ):
+    network = exported(description)
+    _check_names(network)
+    for node in network.terminals:
+        network.nodes[node]["terminal"] = True
+    for node in network.sources or network.terminals[: network.directed]:
+        network.nodes[node]["supply"] = True
+    graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
+    graph.graph.update({_KEYED: True} if network.keyed else {})
+    graph.add_nodes_from((node, _written(data, network, {"label": node_label})) for node, data in network.nodes.items())
+    for number, (u, v, data) in enumerate(network.links):
+        graph.add_edges_from([(u, v, number, _written(data, network, {"key": "linkkey"}))])
+    return graph
+
+
+def _check_names(network: Exported) -> None:
+    every = [*network.nodes.values(), *(data for *_, data in network.links)]
+    names = [
+        *network.nodes,
+        *(x for data in every for x in (data.get("component"), *data.get("risks", ())) if x is not None),
+    ]
+    for name in (*names, *(data["key"] for data in every if "key" in data)):
+        text = str(name)
+        if type(name) not in (str, int) or not text or not text.isprintable() or str(name_of(text)) != text:
             raise ModelError(f"this format cannot hold the name {name!r}: save as .json")
     if len(set(map(str, names))) < len(set(names)):
         raise ModelError("this format cannot hold names that look alike as text: save as .json")
-    terminals, directed = parsed.options.get("terminals", []), parsed.options["directed"]
-    for node in terminals:
-        parsed.nodes[node]["terminal"] = True
-    for node in parsed.options.get("sources", terminals[:1] if directed else []):
-        parsed.nodes[node]["supply"] = True
 
-    def typed(data: Attributes) -> Attributes:
-        """Numbers go as numbers where a double holds them."""
-        plain = {
-            key: float(text)
-            for key, text in data.items()
-            if key in VALUE_MEANINGS and "/" not in text and number_in(repr(float(text))) == number_in(text)
-        }
-        return data | plain
 
-    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-    graph.add_nodes_from((node, typed(data)) for node, data in parsed.nodes.items())
-    graph.add_edges_from((u, v, number, typed(data)) for number, (u, v, data) in enumerate(parsed.links))
-    return graph
+def _written(data: Attributes, network: Exported, renamed: Mapping[str, str]) -> Attributes:
+    found = dict(data.get("data", {}))
+    for key, item in data.items():
+        if key in VALUE_MEANINGS:  # numbers go as numbers where a double holds them
+            is_double = "/" not in item and number_in(repr(float(item))) == number_in(item)
+            found[network.title(key)] = float(item) if is_double else item
+        elif key == "label":
+            found[renamed.get(key, key)] = "".join(c if c.isprintable() else " " for c in item)
+        elif key != "data":
+            found[renamed.get(key, key)] = ",".join(map(str, item)) if key == "risks" else item
+    return found

@@ -1,42 +1,111 @@
-"""GML, the Graph Modelling Language."""
+"""GML, the Graph Modelling Language.
 
+NetworkX's reader does not serve: it forgets which way an undirected edge was written, and misreads 1e-9.
+"""
+
+import html
 import re
+from collections import defaultdict
+from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.io.graphs.attributes import as_networkx, parsed_graph
-from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.cells import typed
+from reliabdd.io.graphs.attributes import Edge, as_networkx, is_true, name_of, parsed_graph
+from reliabdd.io.networks.export import Attributes
+from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
 
+DEEPEST = 100
+_TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"#]+')
+_KEYWORDS = frozenset({"graph", "node", "edge", "id", "label", "source", "target", "directed", "multigraph", "key"})
+
 
 def read(request: Request) -> ParsedNetwork:
-    import networkx as nx
+    graph = _document(request.text).get("graph")
+    if not isinstance(graph, dict):
+        raise ModelError("invalid GML: the file must hold one graph")
+    nodes, links = _records(graph, "node"), _records(graph, "edge")
+    directed = is_true(graph.pop("directed", 0))
+    graph.pop("multigraph", None)
+    ids = [_scalar(node, "id") for node in nodes]
+    labels = [node.get("label") for node in nodes]
+    usable = all(isinstance(text, str | int) and text != "" for text in labels)
+    usable = usable and len(set(map(name_of, labels))) == len(nodes)
+    names = dict(zip(ids, [node.pop("label") for node in nodes] if usable else ids))
+    if len(names) < len(nodes):
+        raise ModelError("invalid GML: two nodes have the same id")
+    edges = []
+    for link in links:
+        ends = _scalar(link, "source"), _scalar(link, "target")
+        if not all(end in names for end in ends):
+            raise ModelError(f"invalid GML: the edge {ends[0]!r} - {ends[1]!r} has an end that is not among the nodes")
+        edge = Edge(names[ends[0]], names[ends[1]], link, _scalar(link, "key") if "key" in link else None)
+        style = link.pop("graphics", None)
+        edges.append(edge.as_drawn(*_arrows(style)) if isinstance(style, dict) and "hierarchic" in graph else edge)
+    return parsed_graph(list(zip(names.values(), nodes)), edges, directed, graph, request.reading)
 
-    def mended(found: re.Match[str]) -> str:
-        return found[0] if found[1] is None else f"{found[1]}.0{found[2]}"
 
-    # NetworkX would read 1e-9 as the number 1 and a key, and refuses parallel edges unless they are announced.
-    text = re.sub(r'"[^"]*"|#.*|(?<![\w.])(\d+)([eE][+-]?\d+)', mended, request.text)
-    text = re.sub(
-        r"\bgraph\s*\[",
-        lambda found: f"{found[0]} multigraph 1 ",
-        re.sub(r"\bmultigraph\s+\d", "", text),
-        count=1,
+def _arrows(style: Attributes) -> tuple[bool, bool]:
+    """At the source and at the target, as yEd writes them."""
+    both = style.get("arrow") == "both"
+    return (
+        both or style.get("arrow") == "first" or style.get("sourceArrow", "none") != "none",
+        both or style.get("arrow") == "last" or style.get("targetArrow", "none") != "none",
     )
-    try:
-        graph = nx.parse_gml(text, label="id")
-    except RecursionError:
-        raise TooLargeError("the GML is nested too deeply") from None
-    except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError) as error:
-        raise ModelError(f"invalid GML: {error}") from None
-    labels = dict(graph.nodes(data="label"))
-    usable = all(isinstance(text, str | int) for text in labels.values()) and len(set(labels.values())) == len(graph)
-    name = labels if usable else {node: node for node in graph}
-    nodes = [(name[node], data) for node, data in graph.nodes(data=True)]
-    return parsed_graph(nodes, [(name[u], name[v], data) for u, v, data in graph.edges(data=True)], graph.is_directed())
+
+
+def _records(graph: Attributes, key: str) -> list[Attributes]:
+    found = graph.pop(key, [])
+    records = found if isinstance(found, list) else [found]
+    if not all(isinstance(record, dict) for record in records):
+        raise ModelError(f"invalid GML: each {key} needs its attributes in square brackets")
+    return records
+
+
+def _scalar(record: Attributes, key: str) -> Any:
+    found = record.pop(key, None)
+    if not isinstance(found, str | int | float):
+        raise ModelError(f"invalid GML: a node or an edge needs one {key!r}")
+    return found
+
+
+def _document(text: str) -> Attributes:
+    """Nested dicts. A key that repeats has a list."""
+    stack: list[tuple[str, dict[str, list[Any]]]] = [("", defaultdict(list))]
+    key = None
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(stack) > 1:
+            outer, pairs = stack.pop()
+            stack[-1][1][outer].append(_closed(pairs))
+        elif key is None and (token[0].isalpha() or token[0] == "_"):
+            key = token.lower() if token.lower() in _KEYWORDS else token
+        elif key is None or token in ('"', "]"):
+            raise ModelError(f"line {text.count(chr(10), 0, found.start()) + 1}: invalid GML at {token!r:.40}")
+        elif token == "[":
+            stack.append((key, defaultdict(list)))
+            key = None
+            if len(stack) > DEEPEST:
+                raise TooLargeError("the GML is nested too deeply")
+        else:
+            stack[-1][1][key].append(html.unescape(token[1:-1]) if token[0] == '"' else typed(token.removeprefix("+")))
+            key = None
+    if key is not None or len(stack) > 1:
+        raise ModelError("invalid GML: the file ends too early")
+    return _closed(stack[0][1])
+
+
+def _closed(pairs: dict[str, list[Any]]) -> Attributes:
+    return {
+        key: own[1:] if own[0] == "_networkx_list_start" else own[0] if len(own) == 1 else own
+        for key, own in pairs.items()
+    }
 
 
 def write(description: Description, suffix: str) -> bytes:
     import networkx as nx
 
-    return "".join(f"{line}\n" for line in nx.generate_gml(as_networkx(description))).encode()
+    return "".join(f"{line}\n" for line in nx.generate_gml(as_networkx(description, "description"))).encode()

@@ -1,52 +1,109 @@
-"""GraphML."""
+"""GraphML.
+
+NetworkX's reader does not serve: it forgets which way an edge was written, and refuses mixed graphs.
+"""
 
 import io
-from contextlib import suppress
+from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.graphs.attributes import as_networkx, parsed_graph
-from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.cells import flag_in, typed
+from reliabdd.io.graphs.attributes import Edge, as_networkx, parsed_graph
+from reliabdd.io.networks.export import Attributes
+from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
-from reliabdd.io.xml_trees import parsed_tree, xml_text
+from reliabdd.io.xml_trees import Element, parsed_tree, xml_text
 from reliabdd.model.description import Description
-from reliabdd.runtime.quiet import warnings_hidden
+
+
+class _Key(NamedTuple):
+    name: str
+    type: str
+    domain: str
+    default: str | None
+
+    def value(self, text: str) -> Any:
+        if self.type == "boolean" and flag_in(text) is not None:
+            return flag_in(text)
+        return typed(text) if self.type in ("int", "integer", "long", "float", "double") else text
 
 
 def recognises(request: Request) -> bool:
-    if request.suffix == ".graphml":
-        return True
-    with suppress(OSError), request.path.open("rb") as file:
-        return b"<graphml" in file.read(4000).replace(b"\0", b"")
-    return False
+    return request.suffix == ".graphml" or "<graphml" in request.head[:4000]
 
 
 def read(request: Request) -> ParsedNetwork:
-    import networkx as nx
-
-    text = xml_text(request.path)
-    graphs = [child for child in parsed_tree(text, request.path).children if child.tag == "graph"]
-    if len(graphs) != 1 or any(inner.tag == "graph" for child in graphs[0].children for inner in child.children):
+    root = parsed_tree(xml_text(request), None)
+    graphs = root.all("graph")
+    if len(graphs) != 1 or any(child.all("graph") for child in graphs[0].children):
         raise ModelError("a GraphML file must hold one graph, with none nested in it")
-    declared = {child.attributes.get("id") for child in graphs[0].children if child.tag == "node"}
-    links = [child for child in graphs[0].children if child.tag == "edge"]
-    for link in links:
-        if not {link.attributes.get("source"), link.attributes.get("target")} <= declared:
-            raise ModelError(f"line {link.line}: the edge has an end that is not among the nodes")
-    try:
-        with warnings_hidden():  # about keys without a type, which are read as text
-            graph = nx.parse_graphml(text, force_multigraph=True)
-    except (nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, SyntaxError) as error:
-        raise ModelError(f"invalid GraphML: {error}") from None
-    if graph.number_of_edges() != len(links):
-        raise ModelError("parallel edges share an id: give each its own, or none")
-    nodes = [(node, graph.graph.get("node_default", {}) | data) for node, data in graph.nodes(data=True)]
-    edges = [(u, v, graph.graph.get("edge_default", {}) | data) for u, v, data in graph.edges(data=True)]
-    return parsed_graph(nodes, edges, graph.is_directed())
+    graph, keys = graphs[0], {key.attribute("id"): _key(key) for key in root.all("key")}
+    for child in graph.children:
+        if child.tag not in ("node", "edge", "data", "desc"):
+            child.refuse(f"<{child.tag}> is not handled: a graph may hold only nodes and edges")
+    default = graph.attributes.get("edgedefault", "undirected").lower()
+    if default not in ("directed", "undirected"):
+        graph.refuse(f"edgedefault is {default!r}, but must be directed or undirected")
+    defaults = {domain: _defaults(keys, domain) for domain in ("node", "edge")}
+    nodes = [(node.attribute("id"), defaults["node"] | _data(node, keys)) for node in graph.all("node")]
+    declared = {name for name, _ in nodes}
+    edges = []
+    for element in graph.all("edge"):
+        ends = element.attribute("source"), element.attribute("target")
+        if not declared.issuperset(ends):
+            element.refuse("the edge has an end that is not among the nodes")
+        edge = Edge(*ends, defaults["edge"] | _data(element, keys), element.attributes.get("id"), _direction(element))
+        for arrows in element.below("Arrows"):
+            edge = edge.as_drawn(*(arrows.attributes.get(end, "none") != "none" for end in ("source", "target")))
+        edges.append(edge)
+    return parsed_graph(nodes, edges, default == "directed", _data(graph, keys), request.reading)
+
+
+def _key(element: Element) -> _Key:
+    own = element.attributes
+    default = next((child.text for child in element.all("default")), None)
+    name = own.get("attr.name", own["id"])
+    return _Key(name, own.get("attr.type", "string").lower(), own.get("for", "all").lower(), default)
+
+
+def _defaults(keys: dict[str, _Key], domain: str) -> Attributes:
+    return {key.name: key.value(key.default) for key in keys.values() if key.default and key.domain in (domain, "all")}
+
+
+def _direction(edge: Element) -> bool | None:
+    text = edge.attributes.get("directed")
+    if text is not None and flag_in(text) is None:
+        edge.refuse(f"directed is {text!r}, but must be true or false")
+    return None if text is None else flag_in(text)
+
+
+def _data(element: Element, keys: dict[str, _Key]) -> Attributes:
+    found: Attributes = {}
+    for data in element.all("data"):
+        key = keys.get(data.attribute("key")) or data.refuse(f"the key {data.attribute('key')!r} is not declared")
+        if data.children:
+            found = _drawn(data) | found
+        elif data.text:
+            if found.get(key.name, key.value(data.text)) != key.value(data.text) and key.name not in (
+                "label",
+                "x",
+                "y",
+            ):
+                data.refuse(f"the attribute {key.name!r} is given twice")
+            found[key.name] = key.value(data.text)
+    return found
+
+
+def _drawn(data: Element) -> Attributes:
+    """The label and the place in a drawing from yEd."""
+    labels = [label.text for tag in ("NodeLabel", "EdgeLabel") for label in data.below(tag) if label.text]
+    place = {x: typed(box.attributes[x]) for box in data.below("Geometry") for x in "xy" if x in box.attributes}
+    return place | ({"label": labels[0]} if labels else {})
 
 
 def write(description: Description, suffix: str) -> bytes:
     import networkx as nx
 
     content = io.BytesIO()
-    nx.write_graphml_xml(as_networkx(description), content)
+    nx.write_graphml_xml(as_networkx(description, "label"), content)
     return content.getvalue()

@@ -1,8 +1,8 @@
 """JSON from other tools: the node-link form of NetworkX and D3, or a list of paths or cuts."""
 
 from reliabdd.errors import ModelError
-from reliabdd.io.graphs.attributes import is_true, name_of, parsed_graph
-from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.graphs.attributes import Edge, is_true, name_of, parsed_graph
+from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
 from reliabdd.model.names import is_member
@@ -23,12 +23,20 @@ def read(request: Request) -> ParsedNetwork | Description:
         return Description(*read_sets(sets, cuts=keys[0] == "cuts", as_listed=False), from_sets=True)
     if not isinstance(nodes, list) or not all(isinstance(item, dict) for item in nodes + items):
         raise ModelError("every node and every link must be a JSON object")
-    named = [(node.get("id", node.get("name")), node) for node in nodes]
-    ends = [(link.get("source", link.get("from")), link.get("target", link.get("to")), link) for link in items]
-    if named and not any("id" in node for node in nodes):  # D3's form: links count the nodes
-        by_place = dict(enumerate(name for name, _ in named))
-        ends = [
-            (by_place[u], by_place[v], link) if is_member(u, by_place) and is_member(v, by_place) else (u, v, link)
-            for u, v, link in ends
-        ]
-    return parsed_graph(named, ends, is_true(document.get("directed")))
+    counted = not any("id" in node for node in nodes)  # in D3's form, links count the nodes
+    named = [(node.pop("id" if "id" in node else "name", None), node) for node in nodes]
+    by_place = dict(enumerate(name for name, _ in named)) if counted else {}
+    edges = []
+    for link in items:
+        u, v = (link.pop(key if key in link else other, None) for key, other in (("source", "from"), ("target", "to")))
+        edges.append(
+            Edge(by_place[u], by_place[v], link)
+            if is_member(u, by_place) and is_member(v, by_place)
+            else Edge(u, v, link)
+        )
+    own = document.get("graph")
+    data = {
+        key: item for key, item in document.items() if key not in (*keys, "nodes", "directed", "multigraph", "graph")
+    }
+    data |= own if isinstance(own, dict) else {}
+    return parsed_graph(named, edges, is_true(document.get("directed")), data, request.reading)

@@ -3,14 +3,18 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.files import located
+from reliabdd.io.open_psa.includes import ROOTS, Includer
+from reliabdd.io.open_psa.units import conversions
 from reliabdd.io.requests import Request
-from reliabdd.io.xml_trees import Element, read_tree
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.xml_trees import Element
 from reliabdd.laws.lifetimes import exponential, weibull
 from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.description import Description
@@ -28,6 +32,7 @@ _FORMULAS = {*CONNECTIVES, *_EVENTS, "event", "constant", "bool", "atleast", "ca
 _EXPRESSIONS = {*OPERATIONS, "parameter", "bool", "constant", "int", "float", TIME}
 _CONTAINERS = ("define-fault-tree", "define-component")
 _REMARKS = ("label", "attributes")
+_XFTA = {"mission-time": (TIME, {}), "true": ("constant", {"value": "true"}), "false": ("constant", {"value": "false"})}
 # These build on the gates, and change no gate's probability.
 _BESIDE_THE_TREES = (
     "define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule",
@@ -57,17 +62,19 @@ class _Term:
 
 @collector_paused()
 def read(request: Request) -> Description:
-    model = _Model()
+    model = _Model(request.reading)
     for path in request.paths:
-        root = read_tree(path)
-        if root.tag != "opsa-mef":
+        root = Includer(Request([path], request.options, request.reading, request.given)).tree()
+        if root.tag not in ROOTS:
             root.refuse(f"the root element is <{root.tag}>, not Open-PSA's <opsa-mef>")
         model.declare(root)
     return model.system(request.take("top"), request.path)
 
 
 class _Model:
-    def __init__(self) -> None:
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._owner: dict[Element, Element] = {}
         self._definitions: dict[Element, _Definition] = {}
         self._public: dict[tuple[bool, str], Element] = {}
         self._by_path: dict[tuple[bool, str], Element] = {}
@@ -86,7 +93,9 @@ class _Model:
             elif element.tag in (*_CONTAINERS, "model-data"):
                 inner = scope if element.tag == "model-data" else (*scope, element.attribute("name"))
                 stack += [(child, inner, role == "private") for child in reversed(element.children)]
-            elif element.tag not in (*_REMARKS, *_BESIDE_THE_TREES):
+            elif element.tag in _BESIDE_THE_TREES:
+                self._reading.unused[f"<{element.tag}>"] = None
+            elif element.tag not in _REMARKS:
                 what = f"<{element.tag}> {element.attributes.get('name', '')}".strip()
                 element.refuse(
                     f"{what} is {_REFUSED.get(element.tag, 'an element')} that reliabdd does not "
@@ -107,8 +116,10 @@ class _Model:
         found = self._by_path.get((is_parameter, ".".join([*scope, name])))
         if found is None and "." not in name:
             found = self._public.get((is_parameter, name))
-        for depth in reversed(range(len(scope))) if found is None else ():
+        # A name with dots is a full path, before it is a path from any container around.
+        for depth in [0] * ("." in name) + list(reversed(range(len(scope)))) if found is None else ():
             found = found or self._by_path.get((is_parameter, ".".join([*scope[:depth], name])))
+        found = found or self._public.get((is_parameter, name))
         wanted = reference.attributes.get("type", reference.tag) if reference.tag == "event" else reference.tag
         if found is None:
             known = (definition.name for definition in self._definitions.values())
@@ -119,7 +130,7 @@ class _Model:
             )
         units = {element.attributes.get("unit") for element in (reference, found)} - {None}
         if len(units) > 1:
-            reference.refuse(f"the unit of {name!r} differs from its definition's; units are not converted")
+            reference.refuse(f"the unit of {name!r} differs from its definition's: give it one")
         return found
 
     def _link(self) -> None:
@@ -134,6 +145,9 @@ class _Model:
             stack = list(body)
             while stack:
                 element = stack.pop()
+                self._owner[element] = definition
+                if element.tag in _XFTA:
+                    element.tag, element.attributes = _XFTA[element.tag][0], element.attributes | _XFTA[element.tag][1]
                 if element.tag not in (allowed or _EXPRESSIONS):
                     element.refuse(f"<{element.tag}> is not handled in a <{definition.tag}>")
                 if element.tag in _REFERENCES:
@@ -164,21 +178,44 @@ class _Model:
         with located(path):
             chosen = by_path[str(chosen_top(top, tops, by_path))]
         entries, formulas = [], self._formula_elements()
-        for element in dependency_order([chosen], self._needs.__getitem__, self._cycle):
+        needed = dependency_order([chosen], self._needs.__getitem__, self._cycle)
+        numeric = (element for element in needed if element not in formulas)
+        time_unit, factors = conversions(numeric, self._needs.__getitem__, self._reading)
+        for element in needed:
             parts = [self._meaning[part] for part in self._needs[element]]
             try:
                 if element.tag == "define-basic-event":
                     name = self._definitions[element].name
                     entries.append(Entry(name, self._value(element)))
                     self._meaning[element] = leaf(name)
+                elif element in formulas:
+                    self._meaning[element] = self._node(element, parts)
                 else:
-                    self._meaning[element] = (
-                        self._node(element, parts) if element in formulas else self._number(element, parts)
-                    )
+                    self._meaning[element] = _scaled(self._number(element, parts), factors.get(element))
             except ModelError as error:
-                owner = f"{self._definitions[element].name!r}: " if element in self._definitions else ""
-                element.refuse(f"{owner}{str(error).removeprefix(f'{element.where}: ')}")
-        return Description(self._meaning[chosen], Inventory(entries))
+                problem, whose = str(error).removeprefix(f"{element.where}: "), self._whose(element, needed)
+                is_detail = element.tag in _FORMULAS or element.tag in ("int", "float")
+                element.refuse(f"{problem}, in {whose}" if is_detail else f"{whose}: {problem}")
+        self._reading.note(f"the top gate is {self._definitions[chosen].name!r}")
+        labels: dict[Any, str] = {
+            self._definitions[element].name: " ".join(child.text.split())
+            for element in needed
+            if element.tag in ("define-gate", "define-basic-event")
+            for child in element.children
+            if child.tag == "label" and child.text
+        }
+        return Description(self._meaning[chosen], Inventory(entries), labels=labels, time_unit=time_unit)
+
+    def _whose(self, element: Element, needed: list[Element]) -> str:
+        """The definition that holds the element; for a parameter, also the first event that uses it."""
+        owner = self._owner.get(element, element)
+        name, users = repr(self._definitions[owner].name), {owner}
+        for other in needed if owner.tag == "define-parameter" else ():
+            if users.intersection(self._needs[other]):
+                if other.tag == "define-basic-event":
+                    return f"{name}, which {self._definitions[other].name!r} uses"
+                users.add(other)
+        return name
 
     def _formula_elements(self) -> set[Element]:
         """Those that mean an event. "and", "or" and "not" also occur in expressions, where they mean a number."""
@@ -232,11 +269,19 @@ class _Model:
         if len(parts) not in OPERATIONS[operation][1]:
             raise ModelError(f"<{element.tag}> cannot take {len(parts)} arguments")
         arguments = tuple(part if isinstance(part, _Term) else float(part) for part in parts)
+        # What is undefined stays so up to the event, unless a condition passes it by.
+        if operation not in ("ite", "switch") and any(x != x for x in arguments):
+            return math.nan
         if any(isinstance(part, _Term) for part in parts):
-            if operation in ("GLM", "Weibull", "periodic-test") and not any(isinstance(x, _Term) for x in parts[:-1]):
+            if operation == "div" and 0 in arguments[1:]:
+                return math.nan
+            if operation in ("exponential", "GLM", "Weibull", "periodic-test") and not any(
+                isinstance(x, _Term) for x in parts[:-1]
+            ):
                 apply(operation, [*arguments[:-1], 0.0])  # so that a wrong parameter is reported with its line
             return _Term(operation, arguments)
-        return float(apply(operation, list(arguments)))
+        result = float(apply(operation, list(arguments)))
+        return result if math.isfinite(result) else math.nan
 
     def _value(self, event: Element) -> Value | None:
         if not self._needs[event]:
@@ -244,7 +289,9 @@ class _Model:
         value = self._meaning[self._needs[event][0]]
         if not isinstance(value, _Term):
             if math.isnan(value):
-                raise ModelError("its probability is NaN")
+                raise ModelError(
+                    "its probability is NaN: the expression divides by zero, or is undefined in another way"
+                )
             return probability_value("q", Decimal(value if isinstance(value, Decimal) else repr(value)))
         parameters, time = value.arguments[:-1], value.arguments[-1] if value.arguments else None
         if isinstance(time, _Term) and time.operation == TIME and all(isinstance(x, float) for x in parameters):
@@ -257,6 +304,12 @@ class _Model:
 
                 return Value("p", weibull_min(parameters[1], parameters[2], parameters[0]))
         return Value("p", _formula(value))
+
+
+def _scaled(number: Any, factor: Fraction | None) -> Any:
+    if factor is None or number != number:
+        return number
+    return _Term("mul", (number, float(factor))) if isinstance(number, _Term) else float(Fraction(number) * factor)
 
 
 def _formula(root: _Term) -> TimeFormula:

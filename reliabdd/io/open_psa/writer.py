@@ -36,7 +36,7 @@ def write(description: Description, suffix: str) -> bytes:
     texts = unique_texts([*inventory.names, *labelled.values()], _identifier)
     if len(set(texts)) < len(texts):  # a gate has the name of another, or of an event
         labelled, texts = {}, unique_texts(inventory.names, _identifier)
-    writer = _Writer(set(texts))
+    writer = _Writer(set(texts), description.time_unit)
     names = dict(zip(labelled, texts[len(inventory.names) :]))
     failure: dict[Node, str] = {}
     for node in nodes:
@@ -44,14 +44,15 @@ def write(description: Description, suffix: str) -> bytes:
             failure[node] = f'<basic-event name="{texts[inventory.index[node.detail]]}"/>'
         else:
             formula = writer.formula(node, [failure[child] for child in node.inputs])
+            remark = _label(description.labels.get(node.label, "") if node in names else "")
             failure[node] = writer.gate(
-                formula, names.get(node) or ("top" if node is nodes[-1] and "top" not in texts else None)
+                remark + formula, names.get(node) or ("top" if node is nodes[-1] and "top" not in texts else None)
             )
     if nodes[-1].kind == "component":
         writer.gate(failure[nodes[-1]], None if "top" in texts else "top")
     events = []
     for text, (name, value, *_) in zip(texts, inventory.entries):
-        remark = "" if name == text or not label(name).strip() else f"<label>{escape(label(name))}</label>"
+        remark = _label(description.labels.get(name, "" if name == text else label(name)))
         events.append(
             f'<define-basic-event name="{text}">{remark}{writer.expression(name, value)}</define-basic-event>'
         )
@@ -61,10 +62,18 @@ def write(description: Description, suffix: str) -> bytes:
     return "\n".join([*lines, "  </model-data>", "</opsa-mef>", ""]).encode()
 
 
+def _label(text: str) -> str:
+    return f"<label>{escape(label(text))}</label>" if text.strip() else ""
+
+
 class _Writer:
     """Formulas here are about failures, so each is the dual of its node."""
 
-    def __init__(self, taken: set[str]) -> None:
+    def __init__(self, taken: set[str], time_unit: str | None) -> None:
+        # The format has words for hours and years only.
+        self._clock = (
+            f'<{TIME} unit="{unit}"/>' if (unit := {"h": "hours", "yr": "years"}.get(time_unit or "")) else f"<{TIME}/>"
+        )
         self.gates: list[str] = []
         self.data: list[str] = []
         self._names: Iterator[str] = (f"g{k}" for k in count(1) if f"g{k}" not in taken)
@@ -160,10 +169,10 @@ class _Writer:
         if isinstance(amount, int | float):
             return f'<float value="{probability_cell(value, "q")}"/>'
         if isinstance(amount, Exponential) and not amount.is_symbolic:
-            return f"<exponential>{_floats(amount.rate)}<{TIME}/></exponential>"
+            return f"<exponential>{_floats(amount.rate)}{self._clock}</exponential>"
         if (found := weibull_parameters(amount)) and not (isinstance(amount, Weibull) and amount.is_symbolic):
             shape, shift, scale = found
-            return f"<Weibull>{_floats(scale, shape, shift)}<{TIME}/></Weibull>"
+            return f"<Weibull>{_floats(scale, shape, shift)}{self._clock}</Weibull>"
         if isinstance(amount, TimeFormula):
             return self._time_formula(amount)
         raise ModelError(f"Open-PSA cannot hold the value {amount!r:.60} of {name!r}: save as .json")
@@ -177,6 +186,7 @@ class _Writer:
             elif operation == "histogram":
                 parts = [parts[0], *(f"<bin>{a}{b}</bin>" for a, b in zip(parts[1::2], parts[2::2]))]
             text = _floats(*arguments) if operation == "float" else f"<{operation}>{''.join(parts)}</{operation}>"
+            text = self._clock if operation == TIME else text
             if len(text) > 1000 and number < len(formula.steps):  # or shared parts would multiply
                 name = next(self._names)
                 self.data.append(f'<define-parameter name="{name}">{text}</define-parameter>')

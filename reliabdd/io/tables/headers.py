@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of
 from reliabdd.io.tables.sheets import Row
-from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of
 
 MeaningOf = Callable[[str], str | None]
 DIRECTIVE = "# reliabdd "
@@ -18,6 +19,12 @@ def has_header(rows: list[Row]) -> bool:
     return _known_header(rows, meaning_of) is not None
 
 
+def names_ends(rows: list[Row]) -> bool:
+    """Whether a header names the two ends of links."""
+    header = _known_header(rows, meaning_of)
+    return header is not None and {"from", "to"} <= set(map(meaning_of, header.cells))
+
+
 def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, list[Row]]:
     """The header if there is one, and the rows of data."""
     data = [row for row in rows if not row.is_comment]
@@ -27,13 +34,23 @@ def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, li
         if not _starts_with_unknown_header(data):
             return None, data
         header = data[0]
-    body = [row for row in data if row.number > header.number and row.cells != header.cells]
+    body = _without_repeats(header, [row for row in data if row.number > header.number], meaning)
     for row in data:
         if row.number >= header.number:
             break
         if _looks_like_data(row, header, body):
             raise ModelError(f"row {row.number} looks like data, but stands above the header in row {header.number}")
     return header, body
+
+
+def _without_repeats(header: Row, rows: list[Row], meaning: MeaningOf) -> list[Row]:
+    """A header may come again on each page. But "from,to" is a link if other links have such nodes."""
+    others = [row for row in rows if row.cells != header.cells]
+    if len(others) < len(rows) and not any(meaning(cell) in VALUE_MEANINGS for cell in header.cells):
+        ends = [column for column, cell in enumerate(header.cells) if meaning(cell) in ("from", "to")]
+        if {row.cell(column) for row in others for column in ends} & {header.cells[column] for column in ends}:
+            return rows
+    return others
 
 
 def without_title(rows: list[Row]) -> list[Row]:
@@ -49,7 +66,7 @@ def _is_number(cell: str) -> bool:
 
 def _known_header(rows: list[Row], meaning: MeaningOf) -> Row | None:
     """The first row that names the columns; or else a comment that does, as NumPy writes its headers."""
-    data = [row for row in rows[:_COMPARED_ROWS] if not row.is_comment]
+    data = list(islice((row for row in rows if not row.is_comment), _COMPARED_ROWS))
     comments = [row for row in rows[:_SEARCHED_ROWS] if row.is_comment and not row.cells[0].startswith(DIRECTIVE)]
     for row in data[:_SEARCHED_ROWS] + comments:
         header = _uncommented(row)
@@ -79,11 +96,11 @@ def _names_columns(row: Row, others: list[Row], meaning: MeaningOf) -> bool:
         # "u v 0.9" and "source sink" may be links between nodes of those names.
         ends = row.cells[meanings.index("from")], row.cells[meanings.index("to")]
         spelled_out = [end.casefold() for end in ends] == ["from", "to"]
-        return spelled_out or (not has_numbers and (bool(valued) or not recur(*ends)))
+        return spelled_out or (not has_numbers and (bool(valued) or (bool(others) and not recur(*ends))))
     if has_numbers or len(row.cells) < 2 or (len(row.cells) == 2 and recur(*(row.cells[i] for i in valued))):
         return False
     below = [other for other in others if other.number > row.number][:3]
-    return any(_is_number(other.cell(column)) for other in below for column in valued)
+    return any(_is_number(other.cell(column).split(" ")[0]) for other in below for column in valued)
 
 
 def _starts_with_unknown_header(rows: list[Row]) -> bool:

@@ -5,38 +5,54 @@ import io
 import re
 
 from reliabdd.errors import ModelError
-from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
-from reliabdd.io.tables import edge_lists, matrices, set_lists
-from reliabdd.io.tables.headers import has_header
+from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists
+from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import layout_of
-from reliabdd.io.tables.sheets import read_sheet
+from reliabdd.io.tables.sheets import Sheet, chosen_sheet, sheets_of
 from reliabdd.io.tables.workbooks import workbook
 from reliabdd.model.description import Description
 
-KINDS = ("edges", "matrix", "paths", "cuts")
+KINDS = ("edges", "matrix", "paths", "cuts", "tree")
 
 
 def read(request: Request) -> ParsedNetwork | Description:
-    path, encoding, directed = request.path, request.options.get("encoding"), request.options.get("directed")
-    kind, columns, sheet = map(request.take, ("kind", "columns", "sheet"))
+    kind, columns, wanted = map(request.take, ("kind", "columns", "sheet"))
     if kind not in (None, *KINDS):
         raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
-    table = read_sheet(path, encoding, sheet, has_header)
-    if not table.rows:
+    sheets = sheets_of(request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows))
+    sheet, reading = chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, has_header), request.reading
+    if not sheet.rows:
         raise ModelError("the file is empty")
-    if kind is None and columns is None:
-        kind = path.suffix.lower()[1:] if path.suffix.lower() in (".paths", ".cuts") else set_lists.declared_kind(table)
-        named = {"paths", "cuts"} & set(re.findall("[a-z]+", path.stem.lower().replace("sets", "s")))
-        if kind is None and matrices.looks_like_matrix(table):
-            kind = "matrix"
-        elif kind is None and len(named) == 1 and not has_header(table.rows):
-            kind = set_lists.kind_from_name(table, named.pop())
-    if kind in ("paths", "cuts"):
-        return set_lists.read(table, kind)
+    kind = kind or _kind_of(sheet, request, has_columns=bool(columns or reading.renamed))
+    others = [other for other in sheets if other is not sheet and has_header(other.rows)]
+    reading.used_sheet(request.path, sheet.name, [other.name for other in others if wanted is None])
+    reading.note({"edges": "an edge list", "matrix": "a matrix", "tree": "a fault tree"}.get(kind, f"a list of {kind}"))
+    if kind == "edges":
+        return edge_lists.read(layout_of(sheet, reading, columns))
+    if columns:
+        raise ModelError("a list of columns applies only to an edge list: name the columns, as in columns='prob=q'")
+    if kind == "tree":
+        return gate_tables.read(sheet, others, request)
     if kind == "matrix":
-        return matrices.read(table, directed)
-    return edge_lists.read(table, layout_of(table, columns))
+        return matrices.read(sheet, request.options.get("directed"))
+    return set_lists.read(sheet, kind, reading)
+
+
+def _kind_of(sheet: Sheet, request: Request, has_columns: bool) -> str:
+    if request.suffix in (".paths", ".cuts") and not has_columns:
+        return request.suffix[1:]
+    if gate_tables.holds_gates(sheet.rows):
+        return "tree"
+    if has_columns:
+        return "edges"
+    if declared := set_lists.declared_kind(sheet):
+        return declared
+    if matrices.looks_like_matrix(sheet):
+        return "matrix"
+    named = {"paths", "cuts"} & set(re.findall("[a-z]+", request.path.stem.lower().replace("sets", "s")))
+    return (len(named) == 1 and not has_header(sheet.rows) and set_lists.kind_from_name(sheet, named.pop())) or "edges"
 
 
 def write(description: Description, suffix: str) -> bytes:

@@ -1,124 +1,133 @@
-"""The columns of a table by their meanings, and the values in its rows."""
+"""The columns of a table by their meanings, and the items that its rows describe."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import decimal_mark_of, number_in, quantity_in
+from reliabdd.io.cells import Numeric, is_missing, number_in
+from reliabdd.io.rules.fields import Record, Source, items_of
+from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.units import is_a_unit
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
-from reliabdd.io.vocabulary import VALUE_MEANINGS, meaning_of, parsed_columns, value_of
-from reliabdd.model.names import some
-from reliabdd.model.values import Value
 
-_SCALED = re.compile(r"ppm|‰|mill|10\s*[\^⁻⁶⁹-]|\de[+-]?\d|\d{3}", re.IGNORECASE)
-_MISSING = ("", "-", "–", "n/a", "na", "null", "none")
+_WRITTEN_TITLES = frozenset({"from", "to", "p", "q", "rate", "shape", "scale", "component"})
 
 
 @dataclass
 class Layout:
-    """The columns of a table by meaning, and the rows below its header."""
-
-    columns: dict[str, int]
+    sheet: Sheet
+    header: Row | None
     rows: list[Row]
-    header: Row | None = None
-    decimal_mark: str | None = None
-    factors: dict[str, Fraction] = field(default_factory=dict)
+    """Those below the header."""
+    columns: dict[int, Column]
+    reading: Reading
+    taken: set[int] = field(default_factory=set)
+    """The columns that the caller reads itself."""
 
-    def cell(self, row: Row, meaning: str) -> str:
-        return row.cell(self.columns[meaning]) if meaning in self.columns else ""
+    @property
+    def place(self) -> str:
+        """Of the header, to begin a message."""
+        return f"row {self.header.number}: " if self.header else ""
 
-    def value(self, row: Row) -> Value | None:
-        if self.header is not None and len(row.cells) > len(self.header.cells):
+    @property
+    def has_values(self) -> bool:
+        return any(column.meaning in VALUE_MEANINGS for column in self.columns.values())
+
+    def title(self, number: int) -> str:
+        return (self.header and str(self.header.cell(number))) or f"column {number + 1}"
+
+    def meaning(self, number: int) -> str | None:
+        return self.columns.get(number, Column()).meaning
+
+    def find(self, meaning: str) -> int | None:
+        """The first column of this meaning. One with a plain title comes before the others."""
+        found = [number for number, column in self.columns.items() if column.meaning == meaning]
+        plain = [number for number in found if self.columns[number].plain]
+        if meaning in ("from", "to") and len(plain) > 1:
             raise ModelError(
-                f"it has {len(row.cells)} cells but the header has {len(self.header.cells)}: name every column, and "
-                "quote a name or a number that holds the separator"
-            )
-        numbers = {
-            meaning: self._number(meaning, cell)
-            for meaning in VALUE_MEANINGS
-            if (cell := self.cell(row, meaning)).lower() not in _MISSING
-        }
-        return value_of(numbers)
-
-    def _number(self, meaning: str, cell: str) -> Decimal | Fraction:
-        number = number_in(cell) if meaning in ("p", "q") else quantity_in(cell, self.decimal_mark)
-        if number is None:
-            raise ModelError(f"{meaning} is {cell!r:.60}, which is not a number")
-        factor = self.factors.get(meaning) if not cell.endswith("%") else None
-        if factor is None:
-            return number
-        return number * factor if isinstance(number, Fraction) else number.scaleb(1 - len(str(factor.denominator)))
-
-
-def layout_of(sheet: Sheet, columns: Any = None) -> Layout:
-    """The meanings that the header or the option gives; none if there is neither."""
-    given = parsed_columns(columns)
-    renamed = given if isinstance(given, dict) else {}
-
-    def meaning(title: str) -> str | None:
-        return renamed.get(title.casefold()) or meaning_of(title)
-
-    header, body = header_and_body(sheet.rows, meaning)
-    titles = header.cells if header else []
-    if unknown := renamed.keys() - map(str.casefold, titles):
-        raise ModelError(f"columns: there is no column {some(sorted(unknown))}")
-    layout = Layout(_columns(given if isinstance(given, list) else list(map(meaning, titles)), header), body, header)
-    numbers = (layout.cell(row, kind) for row in body for kind in VALUE_MEANINGS)
-    layout.decimal_mark = decimal_mark_of(numbers) or ("." if sheet.delimiter in (None, ",", " ") else None)
-    for kind in VALUE_MEANINGS:
-        if header and kind in layout.columns:
-            _note_unit(layout, kind, header)
-    return layout
-
-
-def _columns(meanings: list[Any], header: Row | None) -> dict[str, int]:
-    found: dict[str, int] = {}
-    where = f"row {header.number}: " if header else ""
-    for column, meaning in enumerate(meanings):
-        if meaning in found and meaning in (*VALUE_MEANINGS, "from", "to"):
-            raise ModelError(
-                f"{where}columns {found[meaning] + 1} and {column + 1} both mean {meaning!r}: "
+                f"{self.place}columns {plain[0] + 1} and {plain[1] + 1} both mean {meaning!r}: "
                 "rename one, or give columns="
             )
-        if meaning not in (None, "ignore"):
-            found.setdefault(meaning, column)
-    if header and "vague" in found and not found.keys() & set(VALUE_MEANINGS):
-        name = header.cells[found["vague"]]
-        raise ModelError(
-            f"{where}the column {name!r} is ambiguous: rename it 'p' if it is the probability of working, or 'q' if "
-            f"of failing; or give columns='{name}=q'"
-        )
-    return found
+        return next(iter(plain or found), None)
+
+    def take(self, meaning: str) -> int | None:
+        if (number := self.find(meaning)) is not None:
+            self.taken.add(number)
+        return number
+
+    def check_widths(self, width: int) -> None:
+        for row in self.rows:
+            if len(row.cells) > width:
+                raise ModelError(
+                    f"row {row.number}: it has {len(row.cells)} cells but the header has {width}: name every column, "
+                    "and quote a name or a number that holds the separator"
+                )
+
+    def items(self, noun: str, prefix: str = "", rows: Sequence[Row] | None = None) -> list[Item]:
+        """What the columns that are not taken say about each row."""
+        rows = self.rows if rows is None else rows
+        left = set(range(max((len(row.cells) for row in rows), default=0))).union(self.columns) - self.taken
+        columns = {number: (self.title(number), self.columns.get(number, Column())) for number in sorted(left)}
+        records = [Record(f"row {row.number}", dict(enumerate(row.cells))) for row in rows]
+        return items_of(records, columns, Source(noun, True, self._decimal_mark(), self.place, prefix), self.reading)
+
+    def _decimal_mark(self) -> str | None:
+        if self.sheet.delimiter is not None:
+            return "." if self.sheet.delimiter in (",", " ") else None
+        # Text in a workbook may come from any country, unless version 0.1.0 wrote it: that had no number above 1.
+        own = self.header is not None and set(self.header.cells) <= _WRITTEN_TITLES
+        cells = (cell for row in self.rows for cell in row.cells if isinstance(cell, Numeric))
+        return "." if own and all(cell.startswith("0.") or "e-" in cell for cell in cells) else None
+
+    def assume_reliabilities(self, number: int, example: str) -> None:
+        """Without a header, a column is taken for p only if all of it is at least one half."""
+        for row in self.rows:
+            found = number_in(row.cell(number))
+            if found is not None and not 0.5 <= found <= 1:
+                raise ModelError(
+                    f"row {row.number}: without a header it is ambiguous whether {row.cell(number)} is a reliability, "
+                    f"a failure probability or something else: add a header such as '{example}', "
+                    f"or give columns='{example}'"
+                )
+        if all(row.cell(number) == "1" for row in self.rows):
+            self.reading.warn(f"column {number + 1} is all 1 and is taken for reliabilities: add a header if it is not")
+        self.columns[number] = Column("p")
 
 
-def _note_unit(layout: Layout, meaning: str, header: Row) -> None:
-    title = header.cell(layout.columns[meaning])
-    if meaning in ("p", "q", "rate") and re.search(r"%|percent|pct", title, re.IGNORECASE):
-        layout.factors[meaning] = Fraction(1, 100)
-        bare = [
-            number_in(cell) for row in layout.rows if (cell := layout.cell(row, meaning)) and not cell.endswith("%")
-        ]
-        if meaning == "p" and bare and all(number is not None and number <= 1 for number in bare):
-            raise ModelError(
-                f"row {header.number}: {title!r} says per cent, but no value is above 1: drop the % or scale them"
-            )
-    elif meaning == "rate" and re.search(r"\bfit\b", title, re.IGNORECASE):
-        layout.factors[meaning] = Fraction(1, 10**9)
-    if _SCALED.search(title) and not (meaning == "rate" and "fit" in title.lower()):
-        raise ModelError(f"row {header.number}: the unit of {title!r} scales its values: write them out in full")
+def layout_of(sheet: Sheet, reading: Reading, listed: Sequence[Column] | None = None) -> Layout:
+    """With the meanings that the header gives, or that are `listed`; none if there is neither."""
+    header, body = header_and_body(sheet.rows, lambda title: reading.column(title).meaning)
+    return layout_below(sheet, header, body, reading, listed)
 
 
-def assume_reliabilities(layout: Layout, column: int, example: str) -> None:
-    """Without a header, a column is taken for p only if all of it is at least one half."""
-    for row in layout.rows:
-        number = number_in(row.cell(column))
-        if number is not None and not 0.5 <= number <= 1:
-            raise ModelError(
-                f"row {row.number}: without a header it is ambiguous whether {row.cell(column)} is a reliability, a "
-                f"failure probability or something else: add a header such as '{example}', or give columns='{example}'"
-            )
-    layout.columns["p"] = column
+def layout_below(
+    sheet: Sheet, header: Row | None, body: list[Row], reading: Reading, listed: Sequence[Column] | None = None
+) -> Layout:
+    titles = header.cells if header else []
+    columns = dict(enumerate(map(reading.column, titles)))
+    if listed:
+        units = {number: column.unit or _bracketed(titles[number]) for number, column in columns.items()}
+        columns = {number: own._replace(unit=own.unit or units.get(number, "")) for number, own in enumerate(listed)}
+        columns |= {number: Column("ignore") for number in range(len(listed), len(titles))}
+    if header and body and _holds_units(body[0], header, columns):
+        for number, cell in enumerate(body[0].cells):
+            if number in columns and is_a_unit(cell):
+                columns[number] = columns[number]._replace(unit=f"{columns[number].unit} {cell}".strip())
+        body = body[1:]
+    return Layout(sheet, header, body, columns, reading)
+
+
+def _bracketed(title: str) -> str:
+    return "".join(re.findall(r"[(\[].*", title))
+
+
+def _holds_units(row: Row, header: Row, columns: dict[int, Column]) -> bool:
+    """A second line of the header: units under the quantities, and nothing under the names."""
+    quantities = [number for number, column in columns.items() if column.meaning in (*VALUE_MEANINGS, "length")]
+    names = [number for number, column in columns.items() if column.meaning in ("from", "to", "name", "component")]
+    blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names or [0])
+    return all(blank) and any(is_a_unit(row.cell(number)) for number in quantities)

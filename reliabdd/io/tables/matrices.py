@@ -1,11 +1,15 @@
 """Reliability matrices, with or without the nodes' names along their edges."""
 
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import folded, name_in, number_in, probability_value
 from reliabdd.io.files import located
-from reliabdd.io.networks import ParsedNetwork
+from reliabdd.io.networks.parsed import ParsedNetwork
+from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.tables.headers import has_header, without_title
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.matrices import graph_of_links
@@ -87,4 +91,9 @@ def read(sheet: Sheet, directed: bool | None) -> ParsedNetwork:
     graph = graph_of_links(list(map(name_in, names)) if names else range(len(rows)), links, bool(directed))
     if directed is False and graph.is_directed():
         raise ModelError("the matrix is not symmetric, so it cannot be undirected")
-    return ParsedNetwork({node: {} for node in graph}, list(graph.edges(data=True)), {"directed": graph.is_directed()})
+    parsed = ParsedNetwork({node: Item() for node in graph}, options={"directed": graph.is_directed()})
+    for tail, head, data in graph.edges(data=True):
+        (side, amount), *_ = data.items()
+        exact = amount if isinstance(amount, Fraction) else Decimal(repr(amount))
+        parsed.link(tail, head, Item(WrittenValue({side: Quantity(exact)}, "the matrix")))
+    return parsed

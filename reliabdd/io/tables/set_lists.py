@@ -5,6 +5,9 @@ import re
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
 from reliabdd.io.files import located
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.tables.headers import names_ends
+from reliabdd.io.tables.set_members import is_header, members_only
 from reliabdd.io.tables.sheets import Row, Sheet, split
 from reliabdd.model.description import Description
 from reliabdd.model.set_lists import read_sets
@@ -12,18 +15,27 @@ from reliabdd.model.set_lists import read_sets
 _HEADING = re.compile(
     r"\W*(?:min(?:imal|\.)?[ _-]?)?(path|cut)(?:s|[ _-]?sets?)\b(?: (?:of|for) .*|\W*)", re.IGNORECASE
 )
+_LABEL = re.compile(
+    r"[ \t]*(?:[^\s,;:={\"][^,;:={\"]{0,30}(?::(?=[\s,;{])|=(?=\s*[{\[(])| = )|\(?\d+[.)](?=[\s,;]))[\s,;]*(?=\S)"
+)
 
 
 def _heading(rows: list[Row]) -> tuple[int, str] | None:
-    for row in rows[:10]:
-        if found := _HEADING.fullmatch(" ".join(row.filled)):
+    for place, row in enumerate(rows[:10]):
+        if (found := _HEADING.fullmatch(" ".join(row.filled))) and not names_ends(rows[:place]):
             return row.number, f"{found[1].lower()}s"
     return None
 
 
 def declared_kind(sheet: Sheet) -> str | None:
-    heading = _heading(sheet.rows)
-    return heading[1] if heading else None
+    """By a heading, or by the title of a column."""
+    if heading := _heading(sheet.rows):
+        return heading[1]
+    for row in sheet.rows[:3]:
+        titled = {found[1].lower() for cell in row.cells if (found := _HEADING.fullmatch(cell))}
+        if len(titled) == 1 and is_header(row, sheet.rows):
+            return f"{titled.pop()}s"
+    return None
 
 
 def kind_from_name(sheet: Sheet, kind: str) -> str | None:
@@ -37,41 +49,52 @@ def kind_from_name(sheet: Sheet, kind: str) -> str | None:
     return None if valued else kind
 
 
-def read(sheet: Sheet, kind: str) -> Description:
+def read(sheet: Sheet, kind: str, reading: Reading) -> Description:
     heading = _heading(sheet.rows)
     if heading and heading[1] != kind:
         raise ModelError(f"row {heading[0]} says that these are {heading[1]}, not {kind}")
-    rows = sheet.rows
-    if sheet.text is not None:
-        text = (
-            re.sub(r"(?m)^[ \t]*[{\[(]|[}\])][ \t,;]*$", "", sheet.text)
-            if re.search(r"(?m)^\s*[{\[(]", sheet.text)
-            else sheet.text
-        )
-        kept = {row.number for row in rows if not row.is_comment and (not heading or row.number > heading[0])}
-        body = "\n".join(line for number, line in enumerate(text.split("\n"), 1) if number in kept)
-        marks = [mark for mark in "\t;," if mark in re.sub(r'"[^"]*"', "", body)]
-        if len(marks) > 1 and any(
-            set(cell) & set(marks) for row in split(re.sub(r'"[^"]*"', "x", body), marks[0]) for cell in row.cells
-        ):
-            raise ModelError(
-                f"both {marks[0]!r} and {marks[1]!r} separate names: use one, and quote a name that holds the other"
-            )
-        rows = split(text, marks[0] if marks else " ")
-    sets = []
+    rows = [row for row in sheet.rows if not row.is_comment and (not heading or row.number > heading[0])]
     for row in rows:
-        if row.is_comment or (heading and row.number <= heading[0]):
-            continue
+        if _HEADING.fullmatch(" ".join(row.filled)):
+            raise ModelError(f"row {row.number}: a second list begins here: keep one list in a file")
+    if sheet.text is None:
+        as_saved = sheet.rows[0].cells == [f"minimal {kind}"]
+    else:
+        rows, as_saved = _split_again(sheet.text, {row.number for row in rows}, reading)
+    sets = []
+    for row in members_only(rows, reading, as_saved):
         with located(f"row {row.number}"):
-            if _HEADING.fullmatch(" ".join(row.filled)):
-                raise ModelError("a second list begins here: keep one list in a file")
-            if row.filled[0].endswith(":"):
-                raise ModelError(f"{row.filled[0]!r} looks like a label, not a component: remove it")
-            sets.append(list(map(name_in, row.filled)))
+            if row.cells[0].endswith(":"):
+                raise ModelError(f"{row.cells[0]!r} looks like a label, not a component: remove it")
+            sets.append(list(map(name_in, row.cells)))
     if not sets:
         raise ModelError(f"the file holds no {kind}")
     refuse_two_spellings(dict.fromkeys(name for members in sets for name in members))
     return Description(*read_sets(sets, cuts=kind == "cuts", as_listed=False), from_sets=True)
+
+
+def _split_again(text: str, kept: set[int], reading: Reading) -> tuple[list[Row], bool]:
+    """The kept lines, without labels and brackets; and whether each ends as `rows_of` ends a set of one."""
+    lines = [line if number in kept else "" for number, line in enumerate(text.split("\n"), 1)]
+    filled = [line for line in lines if line.strip()]
+    if filled and all(map(_LABEL.match, filled)):
+        lines = [_LABEL.sub("", line, count=1) for line in lines]
+        reading.note("each row begins with its label")
+    body = "\n".join(lines)
+    if re.search(r"(?m)^[ \t]*[{\[(]", body):
+        body = re.sub(r"(?m)^[ \t]*[{\[(]|[}\])][ \t,;]*$", "", body)
+    unquoted = re.sub(r'"[^"]*"', "x", body)
+    marks = [mark for mark in "\t;," if mark in unquoted]
+    rows = split(body, marks[0] if marks else " ")
+    mixed = len(marks) > 1 and any(set(cell) & set(marks) for row in split(unquoted, marks[0]) for cell in row.cells)
+    if mixed and not (rows and is_header(rows[0], rows)):
+        raise ModelError(
+            f"both {marks[0]!r} and {marks[1]!r} separate names: use one, and quote a name that holds the other"
+        )
+    if not marks and rows:  # the spaces of a header such as "Event 1 Event 2" part nothing
+        titles = Row(rows[0].number, re.findall(r"\S+ \d+(?!\S)|\S+", " ".join(rows[0].cells)))
+        rows[0] = titles if is_header(titles, rows) else rows[0]
+    return rows, all(line.endswith((",", "\t")) for line in filled)
 
 
 def rows_of(description: Description, wanted: str | None) -> list[list[str]]:

@@ -5,12 +5,11 @@ import io
 import re
 from collections.abc import Callable
 from itertools import dropwhile
-from pathlib import Path
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned
-from reliabdd.io.files import decoded_text, read_bytes
+from reliabdd.io.requests import Request
 from reliabdd.io.tables.workbooks import read_sheets
 from reliabdd.model.names import some
 
@@ -37,25 +36,25 @@ class Row(NamedTuple):
 class Sheet(NamedTuple):
     rows: list[Row]
     """Without the empty ones, and without empty columns on the left and empty cells on the right."""
-    delimiter: str | None
-    text: str | None
+    delimiter: str | None = None
+    text: str | None = None
+    name: str = ""
+    """In a workbook."""
 
 
-def read_sheet(
-    path: Path, encoding: str | None, sheet: str | int | None, has_header: Callable[[list[Row]], bool]
-) -> Sheet:
-    content = read_bytes(path)
-    if path.suffix.lower() in (".xlsx", ".xlsm") or content.startswith(b"PK\x03\x04"):
-        sheets = {name: _tidied(rows) for name, rows in read_sheets(content).items()}
-        return Sheet(_chosen(sheets, sheet, has_header), None, None)
-    if sheet is not None:
-        raise ModelError("sheet= applies only to a workbook")
-    text = decoded_text(content, encoding)
+def sheets_of(request: Request, has_header: Callable[[list[Row]], bool]) -> list[Sheet]:
+    """The visible sheets of a workbook, or the one table of a text file."""
+    if request.suffix in (".xlsx", ".xlsm") or request.content.startswith(b"PK\x03\x04"):
+        return [
+            Sheet(_with_number_sign(_tidied(rows)), name=name)
+            for name, rows in read_sheets(request.content, request.reading).items()
+        ]
+    text = request.text
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter_of(text, has_header)
-    return Sheet(split(text, delimiter), delimiter, text)
+    return [Sheet(split(text, delimiter), delimiter, text)]
 
 
 def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
@@ -72,6 +71,8 @@ def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
         if delimiter != " " and '" ' in text
         else text
     )
+    if delimiter == '"':
+        raise ModelError("a quotation mark cannot be the separator")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     rows, line = [], 1
     try:
@@ -81,7 +82,7 @@ def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
     except csv.Error as error:
         if strict:
             raise ModelError(f"row {line}: a quotation mark is not closed, or a cell is too long ({error})") from None
-    return _tidied(rows)
+    return _tidied(rows) if delimiter == " " else _with_number_sign(_tidied(rows))
 
 
 def _tidied(raw: list[tuple[int, list[str]]]) -> list[Row]:
@@ -97,6 +98,17 @@ def _tidied(raw: list[tuple[int, list[str]]]) -> list[Row]:
         default=0,
     )
     return [Row(number, cells if any(cells[:margin]) else cells[margin:]) for number, cells in rows] if margin else rows
+
+
+def _with_number_sign(rows: list[Row]) -> list[Row]:
+    """A cell "#" over a column of numbers is its title, and begins no comment."""
+    for place, row in enumerate(rows[:60]):
+        if row.cells[0] == "#" and len(row.cells) > 2 and not any(cell.isdigit() for cell in row.cells):
+            numbers = [other.cells[0] for other in rows[place + 1 :] if not other.is_comment]
+            if all(map(str.isdigit, numbers)) and len(set(numbers)) == len(numbers) > 0:
+                rows[place] = Row(row.number, ["No.", *row.cells[1:]])
+            break
+    return rows
 
 
 def _delimiter_of(text: str, has_header: Callable[[list[Row]], bool]) -> str:
@@ -121,16 +133,23 @@ def _delimiter_of(text: str, has_header: Callable[[list[Row]], bool]) -> str:
     return max(scores, key=scores.__getitem__, default=",")
 
 
-def _chosen(
-    sheets: dict[str, list[Row]], wanted: str | int | None, has_header: Callable[[list[Row]], bool]
-) -> list[Row]:
+def chosen_sheet(sheets: list[Sheet], wanted: str | int | None, *preferred: Callable[[list[Row]], bool]) -> Sheet:
+    """The one that is wanted, or else the only one that passes the first test which any passes."""
     if wanted is not None:
-        if str(wanted) not in sheets:
-            raise ModelError(f"there is no sheet {wanted!r}, only {some(sheets)}")
-        return sheets[str(wanted)]
-    tables = {name: rows for name, rows in sheets.items() if any(len(row.filled) > 1 for row in rows)}
-    headed = {name: rows for name, rows in tables.items() if has_header(rows)}
-    candidates = headed or tables or {name: rows for name, rows in sheets.items() if rows}
-    if len(candidates) > 1:
-        raise ModelError(f"the sheets {some(candidates)} all hold tables: choose one with sheet=")
-    return next(iter(candidates.values()), [])
+        if not all(sheet.name for sheet in sheets):
+            raise ModelError("sheet= applies only to a workbook")
+        found = [sheet for sheet in sheets if sheet.name == str(wanted)]
+        if not found:
+            raise ModelError(f"there is no sheet {wanted!r}, only {some(sheet.name for sheet in sheets)}")
+        return found[0]
+    if len(sheets) == 1:
+        return sheets[0]
+    for test in (*preferred, lambda rows: any(len(row.filled) > 1 for row in rows), bool):
+        found = [sheet for sheet in sheets if test(sheet.rows)]
+        if len(found) > 1:
+            raise ModelError(
+                f"the sheets {some(sheet.name for sheet in found)} all hold tables: choose one with sheet="
+            )
+        if found:
+            return found[0]
+    return Sheet([])

@@ -1,96 +1,157 @@
 """A table of component values, beside a file that holds the structure."""
 
 from collections import defaultdict
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import name_in
+from reliabdd.io.cells import is_missing, name_in
 from reliabdd.io.files import located
-from reliabdd.io.networks import Matcher, ParsedNetwork, value_attributes
-from reliabdd.io.tables.headers import has_header
-from reliabdd.io.tables.layouts import Layout, assume_reliabilities, layout_of
-from reliabdd.io.tables.sheets import Row, read_sheet
-from reliabdd.io.vocabulary import VALUE_MEANINGS
+from reliabdd.io.networks.matching import Matcher
+from reliabdd.io.requests import Request
+from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued
+from reliabdd.io.tables.headers import has_header, names_ends
+from reliabdd.io.tables.layouts import Layout, layout_below, layout_of
+from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, sheets_of
+from reliabdd.model.description import Description
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.values import Value, same_value
+from reliabdd.model.structure import bottom_up
+from reliabdd.model.values import same_value
+
+_ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}
+
+
+class ValueRow(NamedTuple):
+    name: Any
+    item: Item
+    number: int
+    where: str
 
 
 class ValueTable:
-    def __init__(self, path: Path, encoding: str | None) -> None:
+    def __init__(self, sheet: Sheet, path: str, reading: Reading, is_tree: bool) -> None:
         self._path = path
-        self._rows: list[tuple[int, Any, Value]] = []
         with located(path):
-            layout = layout_of(read_sheet(path, encoding, None, has_header))
+            layout = _layout(sheet, reading)
             if not layout.rows:
                 raise ModelError("the table holds no values")
-            self._complete(layout)
-            for row in layout.rows:
-                with located(f"row {row.number}"):
-                    name, value = self._name(layout, row), layout.value(row)
-                    if value is None:
-                        raise ModelError(f"{name!r} has no value")
-                    self._rows.append((row.number, name, value))
+            self.about, names = _names(layout)
+            items = layout.items("event" if is_tree else "component", f"{path}: ")
+            if not any(item.value or _says_more(item) for item in items):
+                raise ModelError(f"{layout.place}no column holds values: name one {', '.join(VALUE_MEANINGS)}")
+            self.rows: list[ValueRow] = []
+            for row, name, item in zip(layout.rows, names, items):
+                if not (item.value or _says_more(item)):
+                    raise ModelError(f"row {row.number}: {name!r} has no value")
+                self.rows.append(ValueRow(name, item, row.number, f"{path}: row {row.number}"))
 
-    @staticmethod
-    def _complete(layout: Layout) -> None:
-        columns = layout.columns
-        if layout.header is None:
-            layout.header = Row(0, [""] * min(3, len(layout.rows[0].cells)))
-            columns |= {"from": 0, "to": 1} if len(layout.header.cells) == 3 else {"name": 0}
-            assume_reliabilities(layout, max(1, len(layout.header.cells) - 1), "component,q")
-        elif not columns.keys() & set(VALUE_MEANINGS):
+    @classmethod
+    def read(cls, request: Request, is_tree: bool) -> "ValueTable":
+        with located(request.path):
+            sheets = sheets_of(request, has_header)
+            sheet = chosen_sheet(sheets, None, lambda rows: has_header(rows) and not names_ends(rows), has_header)
+        request.reading.used_sheet(request.path, sheet.name, [other.name for other in sheets if has_header(other.rows)])
+        return cls(sheet, str(request.path), request.reading, is_tree)
+
+    def shared_out(self, rows: list[ValueRow], count: int, reading: Reading) -> list[ValueRow]:
+        """For `count` parallel links: one row for all, or one row each in their order."""
+        if len(rows) == count:
+            return rows
+        values = [row.item.value.resolved(reading, row.item.length) for row in rows[1:] and rows if row.item.value]
+        if not all(same_value(values[0], value) for value in values[1:]):
+            first, last = rows[0], rows[-1]
             raise ModelError(
-                f"row {layout.header.number}: no column holds values: name one {', '.join(VALUE_MEANINGS)}"
+                f"{self._path}: rows {first.number} and {last.number} give {first.name!r} different values"
             )
-        elif not columns.keys() & {"component", "name", "from"}:
-            columns["name"] = next((i for i in range(len(layout.header.cells)) if i not in columns.values()), 0)
+        for row in rows[1:]:
+            rows[0].item.update(row.item)
+        return rows[:1]
 
-    @staticmethod
-    def _name(layout: Layout, row: Row) -> Any:
-        ends = [layout.cell(row, meaning) for meaning in ("from", "to", "key")]
-        if ends[0] and ends[1]:
-            return tuple(map(name_in, filter(None, ends)))
-        cell = layout.cell(row, "component") or layout.cell(row, "name") or ends[0]
-        if not cell:
-            raise ModelError("it names no component")
-        return name_in(cell)
-
-    def give_to_nodes(self, parsed: ParsedNetwork) -> None:
-        """A node with a value can fail, so nodes get theirs before the network is made."""
-        nodes = Matcher(parsed.nodes)
-        shared = {attributes.get("component") for _, _, attributes in parsed.links}
-        for number, name, value in self._rows:
-            node = None if isinstance(name, tuple) else nodes.find(name)
-            if node in parsed.nodes and node in shared:
-                raise ModelError(f"{self._path}: row {number}: {name!r} names both a node and a link: rename one")
-            if node in parsed.nodes:
-                kept = {key: item for key, item in parsed.nodes[node].items() if key not in ("p", "q")}
-                parsed.nodes[node] = kept | value_attributes(value)
-
-    def give_to_components(self, inventory: Inventory) -> Inventory:
+    def given_to(self, description: Description, reading: Reading) -> Description:
+        """A finished system with these values and labels."""
+        inventory, labels = description.inventory, dict(description.labels)
         parallel = defaultdict(list)
         for name, position in inventory.index.items():
             if isinstance(name, tuple) and len(name) == 3:
                 parallel[name[:2]].append(position)
-        names = Matcher([*inventory.index, *parallel])
+        names = Matcher([*inventory.index, *parallel], labels)
+        gates = {node.label for node in bottom_up(description.root)}
         given = defaultdict(list)
-        for number, name, value in self._rows:
-            with located(f"{self._path}: row {number}"):
-                found = names.find(name)
-                positions = (
-                    parallel[found]
-                    if found in parallel and found not in inventory.index
-                    else [inventory.position(found)]
-                )
-                given[tuple(positions)].append((number, name, value))
+        for row in self.rows:
+            with located(row.where):
+                found = names.find(row.name)
+                if found not in inventory.index and str(found) in gates and not row.item.value:
+                    labels[str(found)] = row.item.data.get("label", str(found))
+                    continue
+                is_pair = found in parallel and found not in inventory.index
+                given[tuple(dict.fromkeys(parallel[found])) if is_pair else (inventory.position(found),)].append(row)
+            if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
+                reading.warn(f"{self._path}: its groups and flags are not used, since the structure is already fixed")
         entries = list(inventory.entries)
-        for links, rows in given.items():
-            # Parallel links take one row for all, or one row each in their order.
-            if len(rows) != len(links) and not all(same_value(rows[0][2], row[2]) for row in rows):
-                raise ModelError(
-                    f"{self._path}: rows {rows[0][0]} and {rows[-1][0]} give {rows[0][1]!r} different values"
-                )
-            for k, position in enumerate(links):
-                entries[position] = entries[position]._replace(value=rows[k % len(rows)][2])
-        return Inventory(entries)
+        for positions, rows in given.items():
+            chosen = self.shared_out(rows, len(positions), reading)
+            for place, position in enumerate(positions):
+                item = chosen[place % len(chosen)].item
+                if item.value:
+                    entries[position] = entries[position]._replace(value=item.value.resolved(reading, item.length))
+                if "label" in item.data:
+                    labels[entries[position].name] = item.data["label"]
+        return replace(description, inventory=Inventory(entries), labels=labels)
+
+
+def _says_more(item: Item) -> bool:
+    return bool(item.groups or item.risks or item.flags or item.length or not item.in_service or "label" in item.data)
+
+
+def _layout(sheet: Sheet, reading: Reading) -> Layout:
+    layout = layout_of(sheet, reading)
+    rows = layout.rows
+    if (
+        layout.header is None
+        and len(rows) > 1
+        and all(reading.column(cell).meaning for cell in rows[0].cells[1:] or [""])
+    ):
+        layout = layout_below(sheet, rows[0], rows[1:], reading)
+    if layout.rows:
+        layout.check_widths(len(layout.header.cells) if layout.header else min(3, len(layout.rows[0].cells)))
+    return layout
+
+
+def _names(layout: Layout) -> tuple[str | None, list[Any]]:
+    """Whether the rows are about nodes or links, if the header tells; and what each row names."""
+    if layout.header is None:
+        width = min(3, len(layout.rows[0].cells))
+        layout.assume_reliabilities(max(1, width - 1), "component,q")
+        ends, named = ([0, 1], []) if width == 3 else ([], [0])
+    else:
+        ends = [column for column in map(layout.find, ("from", "to")) if column is not None]
+        named = [column for column in map(layout.find, ("component", "name")) if column is not None]
+        if len(ends) < 2:
+            ends, named = [], named + ends
+        elif (key := layout.find("key")) is not None:
+            ends.append(key)
+        if not ends and not named:
+            group = layout.find("group")
+            free = (column for column in layout.columns if layout.meaning(column) in (None, "label", "risks"))
+            named = [next(free, 0) if group is None else group]
+    layout.taken |= {*ends, *named}
+    group = layout.find("group")
+
+    def name_of(row: Row) -> Any:
+        if ends and row.cell(ends[0]) and row.cell(ends[1]):
+            return tuple(name_in(row.cell(column)) for column in ends if row.cell(column))
+        cell = next(filter(None, map(row.cell, [*named, *ends[:1]])), "")
+        if not cell and group is not None and not is_missing(row.cell(group)):
+            cell, row.cells[group] = row.cells[group], ""
+        if not cell:
+            raise ModelError("it names no component")
+        return name_in(cell)
+
+    names = []
+    for row in layout.rows:
+        with located(f"row {row.number}"):
+            names.append(name_of(row))
+    title = glued(layout.title(named[0])) if named else ""
+    return next((about for about, words in _ABOUT.items() if title.startswith(words)), None), names
