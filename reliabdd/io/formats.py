@@ -19,6 +19,7 @@ class Format(NamedTuple):
     writer: str | None = None
     several_files: bool = False
     """Whether a model may be spread over files. Such a reader names the file in its errors itself."""
+    most_megabytes: int = 256
 
     def imported(self, writing: bool = False) -> ModuleType:
         return import_module(f"reliabdd.io.{(writing and self.writer) or self.module}")
@@ -32,8 +33,15 @@ FORMATS = (
     Format("GraphML", "graphs.graphml", ".graphml .xml .opsa", ".graphml"),
     Format("GML", "graphs.gml", ".gml", ".gml"),
     Format("DOT", "graphs.dot", "", ".dot"),
+    Format("SNDlib's XML", "infrastructure.sndlib_xml", ".xml", most_megabytes=64),
     Format("Open-PSA", "open_psa.reader", ".xml .opsa", ".xml .opsa", "open_psa.writer", several_files=True),
-    Format("tables", "tables.kinds", f"{_TEXT} .xlsx .xlsm", f"{_TEXT} .xlsx"),
+    Format("Galileo", "galileo", ".dft .txt", most_megabytes=64),
+    Format("MATPOWER", "infrastructure.matpower", ".m", most_megabytes=64),
+    Format("EPANET", "infrastructure.epanet", ".inp", most_megabytes=64),
+    Format("SNDlib's native text", "infrastructure.sndlib", ".txt .dat .sndlib", most_megabytes=64),
+    Format("RelNet", "graphs.relnet", ".txt .dat .relnet", most_megabytes=64),
+    Format("a NetworkX edge list", "graphs.edge_list", ".edgelist .edges .txt .dat .csv .tsv", most_megabytes=64),
+    Format("a table", "tables.kinds", f"{_TEXT} .xlsx .xlsm", f"{_TEXT} .xlsx"),
 )
 
 

@@ -1,0 +1,132 @@
+"""Galileo's text format for fault trees (.dft), as Storm and the FFORT collection use it. Only static gates."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from reliabdd.aliases import Name
+from reliabdd.errors import ModelError
+from reliabdd.io.cells import number_in, probability_value, text_name
+from reliabdd.io.files import located
+from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
+from reliabdd.io.requests import Request
+from reliabdd.io.rules.reading import Reading
+from reliabdd.laws.lifetimes import exponential
+from reliabdd.model.description import Description
+from reliabdd.model.names import suggestion
+from reliabdd.model.values import Value
+
+_TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
+# These matter only under a spare gate, which is refused.
+_HARMLESS = ("dorm",)
+_NOT_USED = ("cov", "res", "interval", "repair")
+
+
+def recognises(request: Request) -> bool:
+    return request.suffix == ".dft" or bool(re.search(r'(?im)^[ \t]*toplevel\s+("[^"\n]*"|\w+)\s*;', request.head))
+
+
+def read(request: Request) -> Description:
+    gates: Gates = {}
+    values: dict[Name, Value | None] = {}
+    tops, lines = [], {}
+    for line, (first, *rest) in _statements(request.text):
+        with located(f"line {line}"):
+            name = _name(first)
+            if first.lower() == "param":
+                raise ModelError("a parameter has no value here: write the number in its place")
+            if first.lower() == "toplevel" and len(rest) == 1:
+                tops.append(_name(rest[0]))
+                continue
+            if name in lines:
+                raise ModelError(f"{name!r} is defined twice")
+            lines[name] = line
+            if rest and re.sub(r"[^a-z]|[\d.]e", "", rest[0].lower()) in DYNAMIC_GATES:
+                raise ModelError(dynamic_gate_message(name, rest[0]))
+            if not rest or rest[1:2] == ["="]:
+                values[name] = _value(name, rest, request.reading)
+            else:
+                gates[name] = _connective(name, rest[0], len(rest) - 1), list(map(_name, rest[1:]))
+    for name, (_, inputs) in gates.items():
+        for item in inputs:
+            if item not in lines:
+                raise ModelError(f"line {lines[name]}: {item!r} is not defined{suggestion(item, lines)}")
+    if len(tops) != 1:
+        raise ModelError(f"the file needs one line such as 'toplevel \"System\";', and has {len(tops)}")
+    top = request.take("top")
+    if top is None and tops[0] in values:
+        gates[f"{tops[0]} fails"], tops = ("or", tops), [f"{tops[0]} fails"]
+    return tree_of(gates, values, {}, tops[0] if top is None else top, request.reading)
+
+
+def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
+    words: list[str] = []
+    line = start = 1
+    for token in _TOKEN.findall(text):
+        if token == '"':
+            raise ModelError(f"line {line}: a quotation mark is not closed")
+        if token == ";":
+            if words:
+                yield start, words
+            words = []
+        elif token == "\n" or token.startswith(("//", "/*")):
+            line += token.count("\n")
+        else:
+            start = start if words else line
+            words.append(token)
+    if words:
+        raise ModelError(f"line {start}: the last statement has no semicolon, so the file may be cut short")
+
+
+def _name(token: str) -> Name:
+    if token in ("=", '""'):
+        raise ModelError(f"{token!r} stands where a name should: is a semicolon missing?")
+    return text_name(token.strip('"'))
+
+
+def _connective(name: Name, kind: str, count: int) -> str | int:
+    word = kind.lower()
+    if word in ("and", "or"):
+        return word
+    vote = re.fullmatch(r"(?:vot(\d{1,6})|(\d{1,6})of(\d{1,6}))", word)
+    if vote is None:
+        raise ModelError(f"the gate {name!r} has the type {kind!r}, which is none of and, or, 2of3 and vot2")
+    if vote[3] and int(vote[3]) != count:
+        raise ModelError(f"the gate {name!r} is {kind}, but has {count} inputs")
+    return int(vote[1] or vote[2])
+
+
+def _value(name: Name, words: list[str], reading: Reading) -> Value | None:
+    if len(words) % 3 or set(words[1::3]) - {"="}:
+        raise ModelError(f"the event {name!r} needs settings such as lambda=0.001: is a semicolon missing?")
+    given = {}
+    for key, text in zip(map(str.lower, words[::3]), words[2::3]):
+        if key not in ("lambda", "prob", "phases", "repl", *_HARMLESS, *_NOT_USED):
+            raise ModelError(
+                f"the event {name!r} has {key!r}, which is not handled: give lambda or prob, or use values="
+            )
+        number = number_in(text)
+        if number is None or key in given:
+            raise ModelError(f"the event {name!r}: {key} needs one number, not {text!r:.60}")
+        given[key] = number
+    for key in _NOT_USED:
+        if given.get(key, key == "cov") != (key == "cov"):
+            reading.warn(f"the events' setting {key!r} is not used")
+    if given.get("repl", 1) != 1:
+        raise ModelError(f"the event {name!r} has 'repl', which is not handled: list each copy as an event")
+    with located(f"the event {name!r}"):
+        if "prob" in given:
+            if given.get("lambda"):
+                raise ModelError("it has both lambda and prob: keep one")
+            return probability_value("q", given["prob"])
+        if "lambda" not in given:
+            return None
+        rate, phases = float(given["lambda"]), given.get("phases", Decimal(1))
+        law = exponential(rate)
+        if not 1 <= phases <= 10**6 or phases % 1:
+            raise ModelError(f"phases is {phases}, but must be a whole number from 1")
+        if phases == 1 or not rate:
+            return Value("p", law)
+        from scipy.stats import erlang
+
+        return Value("p", erlang(int(phases), scale=1 / rate))
