@@ -7,23 +7,29 @@ import warnings
 from collections.abc import Sequence
 
 from reliabdd.cli.arguments import parsed
-from reliabdd.errors import Error
+from reliabdd.errors import Error, ModelWarning
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Status 0: done. 1: the methods do not confirm each other. 2: bad input, or too large."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    notes: list[str] = []
+    caught: list[warnings.WarningMessage] = []
     try:
         options = parsed(arguments)
         from reliabdd.cli.session import run  # only now, so that --help is quick
 
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # the output has their notes
-            status = run(options)
+        with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as caught:
+            status = run(options, notes)
         sys.stdout.flush()
+        for line in (*notes, *(f"Warning: {message}." for message in _messages(caught))):
+            print(_message_for_shell(line), file=sys.stderr)
         return status
     except (Error, MemoryError) as error:
-        print(f"reliabdd: {_message_for_shell(str(error) or 'out of memory: lower --memory')}", file=sys.stderr)
+        # A column that was not used is often why a value is missing.
+        message = "; note that ".join([str(error) or "out of memory: lower --memory", *_messages(caught)[:2]])
+        print(f"reliabdd: {_message_for_shell(message)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("reliabdd: interrupted", file=sys.stderr)
@@ -33,6 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
 
 
+def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
+    return list(dict.fromkeys(str(own.message) for own in caught if issubclass(own.category, ModelWarning)))
+
+
 def _message_for_shell(message: str) -> str:
     """One line, with flags in place of Python's arguments."""
     from reliabdd.results.text import printable
@@ -40,8 +50,8 @@ def _message_for_shell(message: str) -> str:
     message = re.sub(r"give p or q$", "give --p, --q or --values", re.sub(r"give t$", "give --time", message))
     message = message.replace("directed=False", "--no-directed").replace("directed=True", "--directed")
     message = re.sub(
-        r"\b(top|kind|columns|sheet|encoding|memory|order)=(?=(')?)",
-        lambda m: f"--{m[1]}{' ' * bool(m[2])}",
+        r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit)=(?=(')?)",
+        lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
         message,
     )
     return printable(message.replace("bounds()", "'analyze --bounds 1e-6'"))

@@ -8,14 +8,14 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from reliabdd.arguments import checked_time
-from reliabdd.constructors import load
+from reliabdd.constructors import loaded
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.model.values import chosen_side
 
 _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
-    "sheet", "encoding",
+    "sheet", "encoding", "time_unit",
 )  # fmt: skip
 
 
@@ -25,13 +25,15 @@ class Outcome(NamedTuple):
     status: int = 0
 
 
-def run(options: Namespace) -> int:
+def run(options: Namespace, notes: list[str]) -> int:
+    """Print the outcome. `notes` gets what belongs on standard error."""
     if options.prepare:
         options.prepare(options)
     given = chosen_side(options.p, options.q)
     if options.time is not None:
         checked_time(options.time)
-    system = load(options.files, **{key: getattr(options, key) for key in _LOAD_OPTIONS})
+    system, reading = loaded(options.files, {key: getattr(options, key) for key in _LOAD_OPTIONS})
+    notes.append(f"Read as {reading.summary()}.")
     if given is not None:
         amount = number_in(given.amount.strip())
         if amount is None:

@@ -28,6 +28,27 @@ def run(tmp_path, monkeypatch, capsys):
     return call
 
 
+def test_the_note_on_how_a_file_was_read(run, tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(
+        "No.,From Bus,To Bus,Failure rate (1/yr),Spare availability,Owner\n1,1,2,876,0.9,X\n"
+    )
+    assert main(["analyze", "a.csv", "--time", "10", "--time-unit", "h", "--json"]) == 0
+    output = capsys.readouterr()
+    assert json.loads(output.out)["reliability"] == close(0.36787944117144233)
+    assert (
+        "Read as an edge list; ends from 'From Bus' and 'To Bus'; failure rates from 'Failure rate (1/yr)'"
+        in output.err
+    )
+    assert "t is in h; not used: 'No.', 'Spare availability', 'Owner'" in output.err
+    assert "Warning: the column 'Spare availability' is not used" in output.err and "--columns '" in output.err
+
+
+def test_plain_connectivity_instead_of_the_files_sources(run, tmp_path):
+    (tmp_path / "a.inp").write_text("[JUNCTIONS]\na 0\nb 0\n[TANKS]\nT\n[PIPES]\n1 T a 5\n2 a b 5\n")
+    assert run("analyze a.inp --p 0.5 --json --terminals a b")["reliability"] == 0.25
+    assert run("analyze a.inp --p 0.5 --json --no-sources --terminals a b")["reliability"] == 0.5
+
+
 def test_analyze(run):
     assert re.search(r"reliability +0.97848\nunreliability +0.02152\n", run("analyze bridge.csv --terminals 1 4"))
     found = run("analyze bridge.csv --terminals 1 4 --p 99.5% --method scm --json")

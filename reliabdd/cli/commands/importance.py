@@ -19,7 +19,9 @@ def run(system: System, options: Namespace) -> Outcome:
     limit = len(system.components) if options.limit is None else whole_number(options.limit, "--limit", 0)
     columns = dict(importance.items())
     rows = [
-        {"component": name} | {key: column[name] for key, column in columns.items()}
+        {"component": name}
+        | ({"label": system.labels[name]} if name in system.labels else {})
+        | {key: column[name] for key, column in columns.items()}
         for name in importance.ranking[:limit]
     ]
     return Outcome(importance.table().shortened(limit).text(), {"importance": rows})
