@@ -3,12 +3,15 @@
 import json
 import random
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import psutil
 from harness import SHARED
+from sample_files import SAMPLE_FILES
 from workloads import collection, reference_cases, series_parallel, topology, workload
 
 CORRECTED = {"reed_K12_all": "0.99999999988"}  # see docs/published.md
@@ -155,6 +158,16 @@ def growth(kind: str) -> dict:
         rb.from_graph(*networks[length]).unreliability()
         seconds[length] += (time.perf_counter() - started) / (30 if length == "short" else 3)
     return seconds
+
+
+def reading(name: str) -> dict:
+    rb, seconds = warmed_up(), {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / name
+        for size in (50, 5_000, 50_000):
+            path.write_text(SAMPLE_FILES[name](size))
+            seconds[size] = timed(lambda: rb.load(path), 3)["seconds"]
+    return {"short": seconds[5_000], "long": seconds[50_000]}
 
 
 def published(name: str) -> dict:

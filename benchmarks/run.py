@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 import harness
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
+from sample_files import SAMPLE_FILES
 from workloads import reference_cases
 
 
@@ -128,6 +129,14 @@ def length() -> None:
         ["Network", "10,000 links", "100,000 links", "Time", "Added memory"],
         map(growth, ["ladder", "nested"]),
     )
+
+
+def readers() -> None:
+    def row(name: str) -> list[str]:
+        short, long = job("reading", name).result.values()
+        return [name, duration(short), duration(long), f"{long / short:.3g}×"]
+
+    table("Reading files", ["File", "5,000 links or gates", "50,000", "Time"], map(row, SAMPLE_FILES))
 
 
 def startup() -> None:
@@ -303,7 +312,7 @@ def time_against_size() -> None:
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, passes, germany50, reach, length, startup, reference, large, fault_trees, methods)
+    for section in (peers, passes, germany50, reach, length, readers, startup, reference, large, fault_trees, methods)
 }
 
 if __name__ == "__main__":
