@@ -23,12 +23,14 @@ from reliabdd.model.description import Description, with_options
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import some, suggestion
 from reliabdd.model.values import Value
+from reliabdd.runtime.memory import collector_paused
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
 _TABLE_OPTIONS = ("kind", "columns", "sheet")
 _OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "time_unit", "order", "memory")
 
 
+@collector_paused()
 def read(path: Any, given: dict[str, Any], content: bytes | None = None) -> tuple[Description, Reading]:
     """The system, and the record of how it was read. `content` stands in for the file."""
     for key in given:

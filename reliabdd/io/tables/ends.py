@@ -65,6 +65,8 @@ def _unnamed_ends(layout: Layout) -> tuple[int, int]:
         raise ModelError(f"{layout.place}cannot tell which columns hold the nodes: name them 'from' and 'to'")
     if header is None:
         _check_headerless(layout, width, free)
+    elif len(rows) > 2 and {row.cell(ends[0]) for row in rows}.isdisjoint(row.cell(ends[1]) for row in rows):
+        _warn_of_guess(layout, ends)
     return ends
 
 
@@ -83,9 +85,13 @@ def _likely_pair(layout: Layout, free: list[int]) -> tuple[int, int] | None:
     if found is None and len(layout.rows) <= 2:
         found = choices[0][0], choices[0][1]
     if found and (len(choices[0]) > 2 or found[0] != choices[0][0]):
-        titles = " and ".join(repr(layout.title(column)) for column in found)
-        layout.reading.warn(f"the nodes are taken from {titles}: name the columns 'from' and 'to' to be sure")
+        _warn_of_guess(layout, found)
     return found
+
+
+def _warn_of_guess(layout: Layout, ends: tuple[int, int]) -> None:
+    titles = " and ".join(repr(layout.title(column)) for column in ends)
+    layout.reading.warn(f"the nodes are taken from {titles}: name the columns 'from' and 'to' to be sure")
 
 
 def _check_headerless(layout: Layout, width: int, free: list[int]) -> None:

@@ -9,7 +9,7 @@ from reliabdd.io.cells import Numeric, is_missing, number_in
 from reliabdd.io.rules.fields import Record, Source, items_of
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import is_a_unit
+from reliabdd.io.rules.units import is_a_unit, terms_of
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
@@ -115,7 +115,7 @@ def layout_below(
         columns |= {number: Column("ignore") for number in range(len(listed), len(titles))}
     if header and body and _holds_units(body[0], header, columns):
         for number, cell in enumerate(body[0].cells):
-            if number in columns and is_a_unit(cell):
+            if number in columns and is_a_unit(cell) and terms_of(cell) != terms_of(columns[number].unit):
                 columns[number] = columns[number]._replace(unit=f"{columns[number].unit} {cell}".strip())
         body = body[1:]
     return Layout(sheet, header, body, columns, reading)
@@ -130,4 +130,4 @@ def _holds_units(row: Row, header: Row, columns: dict[int, Column]) -> bool:
     quantities = [number for number, column in columns.items() if column.meaning in (*VALUE_MEANINGS, "length")]
     names = [number for number, column in columns.items() if column.meaning in ("from", "to", "name", "component")]
     blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names or [0])
-    return all(blank) and any(is_a_unit(row.cell(number)) for number in quantities)
+    return all(blank) and (any(is_a_unit(row.cell(n)) for n in quantities) or all(map(is_missing, row.cells)))
