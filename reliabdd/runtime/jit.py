@@ -92,6 +92,24 @@ def count_bits(typing_context: Any, word: Any) -> Any:
 
 
 @intrinsic
+def as_float(typing_context: Any, word: Any) -> Any:
+    """The float that has these bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.DoubleType())
+
+    return types.float64(types.int64), generate
+
+
+@intrinsic
+def as_bits(typing_context: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.IntType(64))
+
+    return types.int64(types.float64), generate
+
+
+@intrinsic
 def fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, rounded once."""
 

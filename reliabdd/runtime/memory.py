@@ -1,15 +1,28 @@
 """Memory budgets, and the garbage collector."""
 
 import gc
+import math
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 
 from reliabdd.errors import ModelError
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_LIBRARIES, _THREAD = 4e8, 1.5e8
+
+
+@dataclass
+class Allowance:
+    """A budget that the modules of one system share. What one of them keeps is gone for the others."""
+
+    left: int
+    given: bool = False
+    """Whether the user set it, and so wants it used up before any work is refused."""
 
 
 def parse_budget(memory: object) -> int | None:
@@ -37,7 +50,24 @@ def effective_budget(memory: int | None) -> int:
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             total = min(total, int(Path(path).read_text()))
-    return int(min(memory or total // 2, 0.9 * min(total, status.available)))
+    return int(min(memory or total // 2, 0.9 * min(total, status.available), _left_of_limits()))
+
+
+def _left_of_limits() -> float:
+    """What `ulimit` leaves. It counts memory that is reserved and never used, and the libraries still to be loaded."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    import psutil
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    if all(limit == resource.RLIM_INFINITY for limit in limits):
+        return math.inf
+    used = psutil.Process().memory_info()
+    in_use = used.vms, getattr(used, "data", used.rss)
+    left = min(limit - own for limit, own in zip(limits, in_use) if limit != resource.RLIM_INFINITY)
+    return max(2**20, 0.6 * (left - _LIBRARIES * ("numba" not in sys.modules) - _THREAD))
 
 
 def in_words(size: float) -> str:

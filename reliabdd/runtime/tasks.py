@@ -1,13 +1,14 @@
 """Independent tasks, run here, on threads, or on the user's executor."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from reliabdd.errors import ModelError
-from reliabdd.runtime.progress import Progress
+from reliabdd.runtime.progress import Progress, helper
 
 Result = TypeVar("Result")
 
@@ -47,5 +48,12 @@ def run_on_threads(function: Callable[[Any], Result], tasks: Sequence[Any], thre
     """Like `run_tasks`, for kernels, which release the GIL."""
     if threads < 2 or len(tasks) < 2:
         return run_tasks(function, tasks, None, title)
-    with ThreadPoolExecutor(threads) as pool:
-        return run_tasks(function, tasks, pool, title)
+    # Helpers of a helper answer to the same event, so that Ctrl-C reaches them all.
+    inherited = getattr(helper, "called_off", None)
+    called_off = inherited or threading.Event()
+    with ThreadPoolExecutor(threads, initializer=lambda: setattr(helper, "called_off", called_off)) as pool:
+        try:
+            return run_tasks(function, tasks, pool, title)
+        finally:
+            if inherited is None:
+                called_off.set()
