@@ -56,6 +56,20 @@ class Diagram:
             cells[own] = rule(variable, cells[low], cells[high])
         return cells
 
+    def fold_to_root(self, fails: Any, works: Any, rule: Callable[[int, np.ndarray, np.ndarray], Any]) -> Any:
+        """Like `fold`, for values that take much memory: each is let go once no layer above needs it."""
+        if not np.array_equal(self.bases, self.starts[:-1] + FIRST_NODE):  # the layers take turns in their cells anyway
+            return self.fold(fails, works, rule)[self.root]
+        cells, last_use = np.empty(self.cells, object), np.full(self.cells, -1)
+        cells[FAILS], cells[WORKS] = fails, works
+        for turn, (_, _, low, high) in enumerate(self.layers(upwards=True)):
+            last_use[low] = last_use[high] = turn
+        for turn, (variable, own, low, high) in enumerate(self.layers(upwards=True)):
+            cells[own] = rule(variable, cells[low], cells[high])
+            for children in (low, high):
+                cells[children[last_use[children] == turn]] = None
+        return cells[self.root]
+
 
 def boxed(value: Any) -> np.ndarray:
     """An array of one object, which NumPy will broadcast and never try to unpack."""

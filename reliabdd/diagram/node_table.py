@@ -104,7 +104,7 @@ class NodeTable:
             raise TooLargeError(
                 f"the diagram outgrew the memory budget of {in_words(self.budget)} at {self._used:,} nodes, "
                 f"{self.progress:.0%} through its operations: raise memory=, try another order=, or use "
-                "simulate(); bounds() can bound a network of any width"
+                "bounds() for a certified interval"
             )
         self._resize(2 * rows)
 

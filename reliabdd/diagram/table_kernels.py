@@ -38,15 +38,15 @@ _PENDING = -1
 
 
 @inline
-def _hash(a: int, b: int, c: int, size: int) -> np.uint64:
+def hash_of(a: int, b: int, c: int, size: int) -> np.uint64:
     mixed = a * 0x2545F4914F6CDD1D + b * 0x5851F42D4C957F2D + c * 0x14057B7EF767814F
     return np.uint64((mixed >> 32) & (size - 1))
 
 
 @kernel
-def _unique(nodes: Array, buckets: Array, status: Array, level: int, low: int, high: int) -> int:
+def unique(nodes: Array, buckets: Array, status: Array, level: int, low: int, high: int) -> int:
     """The edge to the one node with these fields. Every node is made here."""
-    bucket = _hash(level, low, high, len(buckets))
+    bucket = hash_of(level, low, high, len(buckets))
     row = np.uint32(buckets[bucket])
     while row:
         if nodes[row, 1] == low and nodes[row, 2] == high and nodes[row, 0] == level:
@@ -114,7 +114,7 @@ def run_if_then_else(
             g, h = g ^ negated, h ^ negated
             if h == 0 and g < f:
                 f, g = g, f
-            line = _hash(f, g, h, len(cache))
+            line = hash_of(f, g, h, len(cache))
             prefetch(nodes, 4 * (f >> 1))
             prefetch(nodes, 4 * (g >> 1))
             if cache[line, 0] != f or cache[line, 1] != g or cache[line, 2] != h:
@@ -124,7 +124,7 @@ def run_if_then_else(
                 level = stack[top, _LEVEL] = min(_level(nodes, f), _level(nodes, g), _level(nodes, h))
                 # Waiting for memory is most of the time, so ask now for what the high branch will need.
                 f, g = _branch(nodes, f, level, 2), _branch(nodes, g, level, 2)
-                prefetch(cache, 4 * np.int64(_hash(min(f, g), max(f, g), 0, len(cache))))
+                prefetch(cache, 4 * np.int64(hash_of(min(f, g), max(f, g), 0, len(cache))))
                 prefetch(nodes, 4 * (f >> 1))
                 prefetch(nodes, 4 * (g >> 1))
                 depth += 1
@@ -136,9 +136,9 @@ def run_if_then_else(
             low = stack[top, _LOW]
             if low != result:
                 flip = low & 1
-                result = _unique(nodes, buckets, status, stack[top, _LEVEL], low ^ flip, result ^ flip) ^ flip
+                result = unique(nodes, buckets, status, stack[top, _LEVEL], low ^ flip, result ^ flip) ^ flip
             f, g, h = stack[top, _F], stack[top, _G], stack[top, _H]
-            line = _hash(f, g, h, len(cache))
+            line = hash_of(f, g, h, len(cache))
             cache[line, 0], cache[line, 1], cache[line, 2], cache[line, 3] = f, g, h, result
             result ^= stack[top, _NEGATED]
         if depth:
@@ -177,7 +177,7 @@ def run_minimal_sets(
         elif f == 0 or g == 0:
             result = f
         else:
-            line = _hash(f, g, 0, len(cache))
+            line = hash_of(f, g, 0, len(cache))
             if cache[line, 0] != f or cache[line, 1] != g:
                 stack[depth, _F], stack[depth, _G] = f, g
                 stack[depth, _LEVEL], stack[depth, _LOW] = _level(nodes, f), _PENDING
@@ -187,14 +187,14 @@ def run_minimal_sets(
         while depth and stack[depth - 1, _LOW] != _PENDING:
             depth -= 1
             f, g, low = stack[depth, _F], stack[depth, _G], stack[depth, _LOW]
-            result = _unique(nodes, buckets, status, stack[depth, _LEVEL], low, result) if result else low
-            line = _hash(f, g, 0, len(cache))
+            result = unique(nodes, buckets, status, stack[depth, _LEVEL], low, result) if result else low
+            line = hash_of(f, g, 0, len(cache))
             cache[line, 0], cache[line, 1], cache[line, 3] = f, g, result
         if depth:
             stack[depth - 1, _LOW] = result
         else:
             level, low = np.int64(program[at, 0] // 2 - 1), _operand(results, program[at, 2])
-            result = _unique(nodes, buckets, status, level, low, result) if result else low
+            result = unique(nodes, buckets, status, level, low, result) if result else low
             results[len(results) - len(program) + at] = result
             at += 1
     status[INSTRUCTION], status[DEPTH], status[STEPS] = at, depth, steps
@@ -203,7 +203,7 @@ def run_minimal_sets(
 @kernel
 def rehash(nodes: Array, buckets: Array, used: int) -> None:
     for row in range(1, used):
-        bucket = _hash(nodes[row, 0], nodes[row, 1], nodes[row, 2], len(buckets))
+        bucket = hash_of(nodes[row, 0], nodes[row, 1], nodes[row, 2], len(buckets))
         nodes[row, 3], buckets[bucket] = buckets[bucket], row
 
 

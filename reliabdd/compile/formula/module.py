@@ -7,23 +7,60 @@ from typing import assert_never
 from reliabdd.compile.circuit import Gate
 from reliabdd.compile.formula.orders import Formula, candidates, depth_first
 from reliabdd.compile.formula.race import race
+from reliabdd.compile.formula.rounded import rounded_enclosure
 from reliabdd.compile.network.frontier.module import FrontierModule
 from reliabdd.diagram.layers import Diagram, require_room
 from reliabdd.diagram.node_table import NodeTable
 from reliabdd.diagram.programs import FALSE, TRUE, Program
 from reliabdd.diagram.threshold import threshold_diagram
+from reliabdd.errors import TooLargeError
 from reliabdd.modules.diagrams import DiagramModule
+from reliabdd.modules.protocol import Enclosure
+from reliabdd.runtime.memory import Allowance
 
 _LONGEST_CHAIN = 16
+_TRIAL_WORK = 500_000
 
 
 class FormulaModule(DiagramModule):
-    def __init__(self, formula: Formula, heuristic: str, ranks: list[int] | None, try_dd: bool, budget: int) -> None:
+    def __init__(
+        self, formula: Formula, heuristic: str, ranks: list[int] | None, try_dd: bool, budget: Allowance
+    ) -> None:
         super().__init__(budget)
         self._formula, self._heuristic, self._ranks = formula, heuristic, ranks
         self._try_dd = try_dd
+        self._is_hopeless = False
+        self._order_for_bounds: list[int] | None = None
 
     def build(self) -> Diagram:
+        return self._raced(patient=self._allowance.given or self._ranks is not None or self._heuristic != "auto")
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
+        if self._built is None and not self._is_hopeless:
+            try:
+                self._keep(self._raced(patient=self._has_networks))
+            except TooLargeError:
+                if self._has_networks:
+                    raise
+                self._is_hopeless = True
+        if self._built is not None:
+            return super().enclosure(works, fails, threshold)
+
+        def enclosed(order: list[int], cut: float) -> Enclosure:
+            return rounded_enclosure(self._formula, order, works, fails, cut, self.budget)
+
+        if self._order_for_bounds is None:
+            orders, trial = [order() for order in self._orders()], 1e-4
+            while trial > 1e-60 and enclosed(orders[0], trial).work < _TRIAL_WORK:
+                trial /= 30
+            self._order_for_bounds = min(orders, key=lambda order: _lack_of_promise(enclosed(order, trial)))
+        return enclosed(self._order_for_bounds, threshold)
+
+    @property
+    def _has_networks(self) -> bool:
+        return any(gate.kind == "core" for gate in self._formula.gates)
+
+    def _raced(self, patient: bool) -> Diagram:
         orders = self._orders()
         if self._try_dd or self._heuristic == "sifting":
             from reliabdd.compile.formula.dd_backend import run_on_dd
@@ -33,14 +70,14 @@ class FormulaModule(DiagramModule):
             if diagram is not None:
                 return diagram
         entrants = (order() for order in orders)
-        table, order = race((NodeTable(*self._program(order), self.budget), order) for order in entrants)
+        table, order = race(((NodeTable(*self._program(order), self.budget), order) for order in entrants), patient)
         return table.diagram(order)
 
     def _orders(self) -> list[Callable[[], list[int]]]:
         formula, ranks = self._formula, self._ranks
         if ranks is not None:
             return [lambda: sorted(range(formula.leaves), key=ranks.__getitem__)]
-        if any(gate.kind == "core" for gate in formula.gates):
+        if self._has_networks:
             return [self._order_along_networks]
         return candidates(formula, self._heuristic)
 
@@ -97,6 +134,10 @@ class FormulaModule(DiagramModule):
             inputs = [*map(joined, inputs[::2], inputs[1::2]), *inputs[len(inputs) // 2 * 2 :]]
         # From the bottom level up, so that each input lands on top of the result so far.
         return reduce(lambda lower, upper: joined(upper, lower), reversed(inputs))
+
+
+def _lack_of_promise(found: Enclosure) -> float:
+    return found.dropped * found.work
 
 
 def _woven(formula: Formula) -> list[int]:

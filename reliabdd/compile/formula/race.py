@@ -10,19 +10,22 @@ from reliabdd.runtime.progress import Progress
 Entrant = tuple[NodeTable, list[int]]
 _FIRST_SLICE = 200_000
 _LONGEST_SLICE = 2**21
+_STUCK_FROM = 50_000_000
 _LAST_CHALLENGE = 20_000_000
 
 
-def race(entrants: Iterator[Entrant]) -> Entrant:
+def race(entrants: Iterator[Entrant], patient: bool) -> Entrant:
     """The first to finish. Each round runs the one that is furthest along, and a challenger beside it.
 
-    Rounds are counted in steps, never timed, so the winner is the same on every machine.
+    Rounds are counted in steps, never timed, so the winner is the same on every machine. Unless `patient`, the race is
+    given up when even the leader is stuck; it gets longer in the second half of its program.
     """
     running = [next(entrants)]
     budget = running[0][0].budget
     if _advanced(running[0][0], _FIRST_SLICE) is True:
         return running[0]
     running += entrants
+    moved_at, furthest = 0, 0.0
     with Progress("Building the diagram") as progress, ThreadPoolExecutor(1) as pool:
         while True:
             leader, *others = sorted(running, key=lambda entrant: -entrant[0].progress)
@@ -51,7 +54,15 @@ def race(entrants: Iterator[Entrant]) -> Entrant:
                         raise outcome
                     running.pop()
                     break
-            progress.update(leader[0].progress)
+            table = leader[0]
+            if table.progress > furthest + 0.02:
+                moved_at, furthest = table.steps, table.progress
+            if not patient and table.steps > max(_STUCK_FROM * (1 if table.progress < 0.5 else 3), 2 * moved_at):
+                raise TooLargeError(
+                    f"the diagram grows without getting on: it is {table.progress:.0%} through its operations after "
+                    f"{table.steps:,} steps. Use bounds() for a certified interval, or give memory= to go on regardless"
+                )
+            progress.update(table.progress)
 
 
 def _advanced(table: NodeTable, steps: int) -> bool | TooLargeError:

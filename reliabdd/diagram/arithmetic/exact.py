@@ -10,7 +10,7 @@ from reliabdd.numerics.rings import Ring
 
 
 def probability(diagram: Diagram, works: Sequence[Any], ring: Ring) -> Any:
-    return diagram.fold(ring.zero, ring.one, _mixing_rule(works, ring))[diagram.root]
+    return diagram.fold_to_root(ring.zero, ring.one, _mixing_rule(works, ring))
 
 
 def _mixing_rule(works: Sequence[Any], ring: Ring) -> Callable[[int, np.ndarray, np.ndarray], np.ndarray]:
