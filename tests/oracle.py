@@ -1,5 +1,6 @@
 """Random systems, each with a structure function written without reliabdd, and sums over all states."""
 
+import importlib.util
 import math
 import random
 from dataclasses import dataclass
@@ -21,6 +22,13 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the referen
 def close(expected, rel=1e-12):
     """Equal to a relative tolerance alone, so that small values are tested too."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def package_files(package, pattern):
+    found = importlib.util.find_spec(package)
+    if found is None:
+        pytest.skip(f"needs the data of {package}: pip install --no-deps {package}")
+    return sorted(Path(found.origin).parent.glob(pattern))
 
 
 @dataclass

@@ -1,94 +1,104 @@
-"""Certified bounds for networks of any width, by dropping the lightest frontier states."""
+"""Certified bounds for networks of any width, by dropping the lightest states."""
 
 import math
-from dataclasses import dataclass, replace
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from reliabdd.errors import warn
+from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
-from reliabdd.modules.protocol import Module
+from reliabdd.modules.protocol import Enclosure, Module
 from reliabdd.modules.tree import ModuleTree
-from reliabdd.passes.floats import consistent
-from reliabdd.results.bounds import Bounds, rounded_outwards, stacked
+from reliabdd.passes.enclosures import Rounds
+from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
-Pair = tuple[float, float]
 _DEFAULT_TOLERANCE = 1e-9
 _DEFAULT_WORK = 120_000_000
 _CHEAP_WORK = 400_000
 
 
-@dataclass
-class _Round:
-    """One pass through the tree with one threshold. A slot holds (R, Q) at its worst and at its best."""
-
-    tree: ModuleTree
-    threshold: float
-    work: int = 0
-    rounding: float = 0.0
-    limited: bool = False
-    exact: bool = True
-
-    def bounds(self, values: Assignment) -> Bounds:
-        worst = list(zip(values.works, values.fails))
-        best = list(worst)
-        for module, inputs in self.tree.branches:
-            low, high = self._module(module, [worst[i] for i in inputs], [best[i] for i in inputs])
-            worst.append(low)
-            best.append(high)
-            self.rounding += 2.0**-51 * (len(inputs) + 4)
-        return Bounds(*rounded_outwards(worst[-1], best[-1], self.rounding), "diagram")
-
-    def _module(self, module: Module, worst: list[Pair], best: list[Pair]) -> tuple[Pair, Pair]:
-        low, high = self._enclosed(module, worst)
-        if worst == best:
-            return low, high
-        if module.trend < 0:
-            return self._enclosed(module, best)[0], high
-        if self.tree.monotone or module.trend > 0:
-            return low, self._enclosed(module, best)[1]
-        # The direction is unknown, but no derivative exceeds 1.
-        slack = sum(b[0] - w[0] if w[0] < w[1] else w[1] - b[1] for w, b in zip(worst, best)) + self.rounding
-        return (low[0] - slack, low[1] + slack), (high[0] + slack, high[1] - slack)
-
-    def _enclosed(self, module: Module, inputs: list[Pair]) -> tuple[Pair, Pair]:
-        works, fails = ([min(1.0, max(0.0, pair[side])) for pair in inputs] for side in (0, 1))
-        swept = module.enclosure(works, fails, self.threshold)
-        self.work += swept.work
-        self.rounding += swept.rounding
-        self.limited |= swept.limited
-        self.exact &= swept.dropped == 0
-        if not swept.dropped:
-            return (consistent(swept.works, swept.fails),) * 2
-        return (swept.works, swept.fails + swept.dropped), (swept.works + swept.dropped, swept.fails)
+def _by_best_engine(threshold: float, slot: int, module: Module, works: list[float], fails: list[float]) -> Enclosure:
+    return module.enclosure(works, fails, threshold)
 
 
-def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | None) -> Bounds:
+def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -> Interval:
+    """Bounds on Q in which each network is solved by the engine that did not give its value."""
+    consulted = False
+
+    def enclose(threshold: float, slot: int, module: Module, works: list[float], fails: list[float]) -> Enclosure:
+        nonlocal consulted
+        found = module.second_opinion(works, fails, threshold)
+        consulted |= found is not None
+        return found or module.enclosure(works, fails, threshold)
+
+    values = values.single("the other engine").floats()
+    found = _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds)
+    if not consulted:
+        raise ModelError("the system has no large undirected network")
+    return found.unreliability
+
+
+def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
     if values.kind == "array":
-        columns = [certified_bounds(tree, values.column(i), tolerance) for i in range(values.columns)]
+        share = seconds and seconds / values.columns
+        columns = [certified_bounds(tree, values.column(i), tolerance, share) for i in range(values.columns)]
         return stacked(columns, values.shape, "diagram")
-    values = values.single("bounds(method='diagram')").floats()
-    target = tolerance or _DEFAULT_TOLERANCE
+    found = _narrowed(tree, values.single("bounds(method='diagram')").floats(), _by_best_engine, tolerance, seconds)
+    if found.note.startswith("The memory budget"):
+        warn(found.note)
+    return found
+
+
+def _narrowed(
+    tree: ModuleTree,
+    values: Assignment,
+    enclose: Callable[..., Enclosure],
+    tolerance: float | None,
+    seconds: float | None,
+) -> Bounds:
+    target, deadline = tolerance or _DEFAULT_TOLERANCE, time.monotonic() + (seconds or math.inf)
+    aim = 1e-16 if seconds and not tolerance else target
     history: list[tuple[float, float, int]] = []
-    threshold = 1e-4
+    threshold, rounds, bounds = 1e-4, Rounds(tree, values.works, values.fails), None
+    pace = math.inf
     while True:
-        attempt = _Round(tree, threshold)
-        bounds = attempt.bounds(values)
+        began = time.monotonic()
+        attempt = rounds.run(partial(enclose, threshold))
+        bounds = _narrower(bounds, rounded_outwards(attempt.worst[-1], attempt.best[-1], attempt.rounding))
         whole = attempt.exact or (threshold == 0 and not attempt.limited)
-        if bounds.width <= target or (whole and bounds.width == math.inf):  # the latter: R or Q is 0
+        if bounds.width <= aim or (whole and bounds.width == math.inf):  # the latter: R or Q is 0
             return bounds
-        reached = f"at a relative width of {bounds.width:.2g}"
+        # The first rounds also choose orders and build diagrams, so the quickest pace is the true one.
+        pace = min(pace * 2, (time.monotonic() - began) / (attempt.work + 1))
+        growth = (deadline - time.monotonic()) / (1.3 * pace * (attempt.work + 1))
+        reached, note = f"at a relative width of {bounds.width:.2g}", ""
         if attempt.limited:
             note = f"The memory budget ended the search {reached}: raise memory= for a narrower interval."
-            warn(note)
-            return replace(bounds, converged=False, note=note)
-        if whole or bounds.width <= 4 * attempt.rounding:
-            return replace(bounds, converged=False, note=f"Floating-point rounding ended the search {reached}.")
-        if tolerance is None and attempt.work > _DEFAULT_WORK / 3:
-            return replace(bounds, converged=False, note=f"Stopped {reached}: give tolerance= for a narrower interval.")
+        elif whole or bounds.width <= 4 * attempt.rounding:
+            note = f"Floating-point rounding ended the search {reached}."
+        elif growth < 1.3 and (history or time.monotonic() > deadline):
+            note = f"The time ended the search {reached}: raise seconds= for a narrower interval."
+        elif not (tolerance or seconds) and attempt.work > _DEFAULT_WORK / 3:
+            note = f"Stopped {reached}: give tolerance= or seconds= for a narrower interval."
+        if note:
+            return bounds if bounds.width <= target else replace(bounds, converged=False, note=note)
         history.append((threshold, float(bounds.width), attempt.work))
-        threshold = _next_threshold(history, target, patient=tolerance is not None)
+        threshold = _next_threshold(history, aim, max(1.3, min(growth, 40 if tolerance else 6)))
 
 
-def _next_threshold(history: list[tuple[float, float, int]], target: float, patient: bool) -> float:
+def _narrower(earlier: Bounds | None, found: tuple[float, float, Interval]) -> Bounds:
+    """Every round's interval holds the value, and a later one need not lie within an earlier one."""
+    if earlier is None:
+        return Bounds(*found, "diagram")
+    old: Any = earlier
+    new: Any = found
+    fails = Interval(max(old.unreliability.lower, new[2].lower), min(old.unreliability.upper, new[2].upper))
+    return Bounds(max(old.lower, new[0]), min(old.upper, new[1]), fails, "diagram")
+
+
+def _next_threshold(history: list[tuple[float, float, int]], target: float, most_growth: float) -> float:
     """Width and work are near powers of the threshold: aim for the target, within a bound on the work."""
     threshold, width, work = history[-1]
     decades = 2.0
@@ -96,9 +106,9 @@ def _next_threshold(history: list[tuple[float, float, int]], target: float, pati
         earlier, wider, less = history[-2]
         last = math.log10(earlier / threshold)
         work_slope = max(0.02, math.log10((work + 1) / (less + 1)) / last)
-        decades = min(2 * last + 1, math.log10(6) / work_slope)
+        decades = min(2 * last + 1, math.log10(min(6, most_growth)) / work_slope)
         if work > _CHEAP_WORK and width < wider < math.inf:
             needed = 0.05 + math.log10(width / (0.85 * target)) / (math.log10(wider / width) / last)
-            if needed < decades or (patient and needed * work_slope < math.log10(40)):
+            if needed < decades or needed * work_slope < math.log10(most_growth):
                 decades = needed
     return threshold * 10**-decades if threshold > 1e-290 else 0.0

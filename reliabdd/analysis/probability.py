@@ -4,13 +4,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from reliabdd.analysis import polynomials
+from reliabdd.analysis import polynomials, wide
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.symbolic import Polynomials
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring
-from reliabdd.passes import exact, floats
+from reliabdd.passes import exact
 
 _MOST_WORD_OPERATIONS = 2 * 10**9
 _NESTED_NODES = 40
@@ -19,7 +19,7 @@ _NESTED_NODES = 40
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     """(R, Q). Arrays are flat."""
     if values.kind in ("float", "array"):
-        return floats.probability(tree, values)
+        return wide.probability(tree, values)
     if values.kind == "symbolic" and len(set(values.works)) == 1 and values.works[0].is_Symbol:
         works = polynomials.in_sympy(polynomials.reliability_polynomial(tree), values.works[0])
     elif values.kind == "symbolic" and len(set(values.fails)) == 1 and values.fails[0].is_Symbol:
@@ -40,9 +40,13 @@ def _both_sides(tree: ModuleTree, works: list[Any], ring: Ring) -> list[Any]:
 
 def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
     """Birnbaum's importance, dR/dp, of every component."""
+    return resolved_gradient(tree, values).derivatives
+
+
+def resolved_gradient(tree: ModuleTree, values: Assignment) -> wide.Gradient:
     if values.kind in ("float", "array"):
-        return floats.gradient(tree, values)
-    return _exactly(tree, values, exact.gradient)
+        return wide.gradient(tree, values)
+    return wide.Gradient(_exactly(tree, values, exact.gradient))
 
 
 def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:
@@ -60,7 +64,7 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
     import sympy
 
     try:
-        ring = Polynomials(values.works, values.fails)
+        ring = Polynomials(values.works, values.fails, tree.budget)
         return list(map(ring.to_sympy, pass_(tree, ring.works, Ring(ring.one, ring.before_product))))
     except TooLargeError:
         # Nested blocks are short when left unexpanded. A diagram is not: it repeats what it shares.
@@ -78,5 +82,5 @@ def _nesting(tree: ModuleTree) -> int:
 
 def expression(tree: ModuleTree, symbols: list[Any]) -> Any:
     """The expanded multilinear polynomial."""
-    ring = Polynomials(symbols, [1 - symbol for symbol in symbols])
+    ring = Polynomials(symbols, [1 - symbol for symbol in symbols], tree.budget)
     return ring.to_sympy(exact.probability(tree, ring.works, Ring(ring.one, ring.before_product)))

@@ -1,9 +1,12 @@
 """From a description to its tree of modules."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import assert_never
 
 from reliabdd.compile.circuit import Circuit, Gate
+from reliabdd.compile.conditioning.module import Conditioned
+from reliabdd.compile.conditioning.separation import separated
 from reliabdd.compile.formula.module import Formula, FormulaModule
 from reliabdd.compile.independence import find_modules
 from reliabdd.compile.network.engines import core_module, core_module_in_order
@@ -16,32 +19,37 @@ from reliabdd.modules.diagrams import GivenDiagram
 from reliabdd.modules.gates import Negation, Parallel, Series
 from reliabdd.modules.protocol import Module
 from reliabdd.modules.tree import Branch, ModuleTree
-from reliabdd.runtime.memory import collector_paused, effective_budget
+from reliabdd.runtime.memory import Allowance, collector_paused, effective_budget
 
 
 @collector_paused()
-def compile_system(description: Description, modular: bool = True) -> ModuleTree:
-    """The tree, its diagrams not built yet. A listed order, like `modular=False`, gives one diagram."""
+def compile_system(description: Description, modular: bool = True, fixed: Mapping[int, bool] = {}) -> ModuleTree:
+    """The tree, its diagrams not built yet. A listed order, like `modular=False`, gives one diagram.
+
+    `fixed` has the components, by position, that are taken to work or to have failed for certain.
+    """
     inventory, order = description.inventory, description.order
     ranks = None if isinstance(order, str) else {inventory.index[name] + 1: i for i, name in enumerate(order)}
     circuit = Circuit(len(inventory.names))
-    root = _lowered(circuit, description, reduce=ranks is None)
+    root = _lowered(circuit, description, fixed, reduce=ranks is None)
     budget = effective_budget(description.memory)
     if root <= TRUE:
         return ModuleTree(circuit.components, [Branch(Series(0) if root else Parallel(0), ())], True, budget)
     modules = find_modules(circuit, root) if modular and ranks is None else None
+    allowance = Allowance(budget, description.memory is not None)
     heuristic = order if isinstance(order, str) else "auto"
-    return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, budget).tree(root)
+    return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, allowance).tree(root)
 
 
-def _lowered(circuit: Circuit, description: Description, reduce: bool) -> int:
+def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, bool], reduce: bool) -> int:
     index = description.inventory.index
     literal: dict[Node, int] = {}
     for node in bottom_up(description.root):
         inputs = [literal[child] for child in node.inputs]
         match node.kind:
             case "component":
-                literal[node] = circuit.component(index[node.detail])
+                position = index[node.detail]
+                literal[node] = int(fixed[position]) if position in fixed else circuit.component(position)
             case "constant":
                 literal[node] = TRUE if node.detail else FALSE
             case "not":
@@ -73,7 +81,7 @@ class _Assembly:
     ranks: dict[int, int] | None
     try_dd: bool
     """Lists of paths and cuts start on the `dd` package."""
-    budget: int
+    allowance: Allowance
     monotone: bool = True
     by_shape: dict[Core | tuple[int, int], Module] = field(default_factory=dict)
     """Modules of the same shape share one diagram."""
@@ -92,7 +100,7 @@ class _Assembly:
             Branch(module, tuple([slot.get(literal, literal // 2 - 1) for literal in inputs]))
             for _, (module, inputs) in planned
         ]
-        return ModuleTree(components, branches, self.monotone, self.budget)
+        return ModuleTree(components, branches, self.monotone, self.allowance.left)
 
     def _is_leaf(self, node: int) -> bool:
         return node <= self.circuit.components or (self.modules is not None and node in self.modules)
@@ -113,7 +121,9 @@ class _Assembly:
             if gate.kind == "at_least" and self.modules is not None:
                 shape = len(inputs) - gate.detail + 1 if negated else gate.detail, len(inputs)
                 if shape not in self.by_shape:
-                    self.by_shape[shape] = GivenDiagram(threshold_diagram(*shape, self.budget), self.budget)
+                    self.by_shape[shape] = GivenDiagram(
+                        threshold_diagram(*shape, self.allowance.left), self.allowance.left
+                    )
                 return Branch(self.by_shape[shape], inputs)
         return self._formula_branch(literal)
 
@@ -121,9 +131,9 @@ class _Assembly:
         if self.modules is None and any(child & 1 for child in gate.inputs):
             return None
         if self.ranks is not None:
-            return core_module_in_order(gate.detail, [self.ranks[child >> 1] for child in gate.inputs], self.budget)
+            return core_module_in_order(gate.detail, [self.ranks[child >> 1] for child in gate.inputs], self.allowance)
         if gate.detail not in self.by_shape:
-            self.by_shape[gate.detail] = core_module(gate.detail, self.heuristic, self.budget)
+            self.by_shape[gate.detail] = core_module(gate.detail, self.heuristic, self.allowance)
         return self.by_shape[gate.detail]
 
     def _formula_branch(self, root: int) -> Branch:
@@ -155,5 +165,11 @@ class _Assembly:
         ]
         formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1)
         ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
-        module = FormulaModule(formula, self.heuristic, ranks, self.try_dd, self.budget)
-        return Branch(module, tuple(2 * node + sign for node, sign in leaves.items()))
+        module = FormulaModule(formula, self.heuristic, ranks, self.try_dd, self.allowance)
+        inputs = tuple(2 * node + sign for node, sign in leaves.items())
+        apart = separated(formula) if self.modules is not None else None
+        if apart is None:
+            return Branch(module, inputs)
+        modules = find_modules(apart.circuit, apart.root)
+        tree = _Assembly(apart.circuit, modules, self.heuristic, None, False, self.allowance, by_shape=self.by_shape)
+        return Branch(Conditioned(module, tree.tree(apart.root), apart.origins, apart.shared), inputs)

@@ -1,5 +1,6 @@
 """SymPy values as the generators of a polynomial ring, where arithmetic is fast and canonical."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.numerics.precision import bits_of
 
 MOST_TERMS = 200_000
+_BYTES_PER_EXPONENT = 12  # the products, their sum, and the operands
 _MOST_GENERATORS = 2_000
 _MOST_EXPONENTS = 2 * 10**8
 
@@ -14,7 +16,7 @@ _MOST_EXPONENTS = 2 * 10**8
 class Polynomials:
     """`works` has one polynomial for each component; `to_sympy` leads back."""
 
-    def __init__(self, works: Sequence[Any], fails: Sequence[Any]) -> None:
+    def __init__(self, works: Sequence[Any], fails: Sequence[Any], budget: float = math.inf) -> None:
         import sympy
         from flint import fmpq, fmpq_mpoly_ctx
 
@@ -39,13 +41,15 @@ class Polynomials:
             )
             converted[pair] = self.one - polynomial if flipped else polynomial
         self.works = [converted[pair] for pair in zip(works, fails)]
-        self._work = 0
+        self._work, self._budget = 0, budget
 
     def before_product(self, factor: Any, others: Any) -> None:
         sizes = [len(factor) * len(other) for other in others]
         self._work += sum(sizes) + 50 * len(sizes)
         likely_distinct = max(sizes) if len(self.generators) > 3 else max(map(len, others))
         exponents = sum(sizes) * (8 + len(self.generators))
+        if _BYTES_PER_EXPONENT * exponents > self._budget:
+            raise self._too_large()
         if likely_distinct > 5 * MOST_TERMS or exponents > _MOST_EXPONENTS or self._work > _MOST_EXPONENTS:
             raise self._too_large()
 
@@ -53,7 +57,7 @@ class Polynomials:
         """(exponents, SymPy coefficient) of each term."""
         import sympy
 
-        if len(polynomial) > MOST_TERMS:
+        if len(polynomial) > min(MOST_TERMS, self._budget / (1000 + 20 * len(self.generators))):
             raise self._too_large()
         exact = [(tuple(map(int, powers)), sympy.Rational(int(c.p), int(c.q))) for powers, c in polynomial.terms()]
         return [(powers, sympy.Float(c, precision=self._bits)) for powers, c in exact] if self._bits else exact

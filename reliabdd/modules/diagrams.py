@@ -12,9 +12,10 @@ from reliabdd.diagram.arithmetic.residues import residues
 from reliabdd.diagram.layers import Diagram
 from reliabdd.diagram.minimal_sets import is_monotone, minimal_sets
 from reliabdd.model.structure import FAILS, WORKS, Node
-from reliabdd.modules.protocol import Enclosure, Module
+from reliabdd.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.modules.set_families import SetFamily, ZddFamily
 from reliabdd.numerics.rings import Ring
+from reliabdd.runtime.memory import Allowance
 
 
 class DiagramModule(Module):
@@ -23,18 +24,33 @@ class DiagramModule(Module):
     An engine that has a quicker way for some passes overrides just those.
     """
 
-    def __init__(self, budget: int) -> None:
-        self.budget = budget
+    def __init__(self, budget: int | Allowance) -> None:
+        self._allowance = budget if isinstance(budget, Allowance) else Allowance(budget)
         self._built: Diagram | None = None
         self._families: dict[bool, SetFamily] = {}
+
+    @property
+    def budget(self) -> int:
+        """What the other modules of its system have left to it."""
+        return self._allowance.left + (self._built.children.nbytes if self._built else 0)
 
     @abstractmethod
     def build(self) -> Diagram: ...
 
     def diagram(self) -> Diagram:
+        return self._built or self._keep(self.build())
+
+    def _keep(self, diagram: Diagram) -> Diagram:
         if self._built is None:
-            self._built = self.build()
+            self._built = diagram
+            self._allowance.left -= diagram.children.nbytes
         return self._built
+
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
+        return None
+
+    def cut_off(self) -> CutOff | None:
+        return None
 
     @property
     def trend(self) -> Literal[1, 0, -1]:
@@ -97,7 +113,9 @@ class DiagramModule(Module):
 
     def minimal_sets(self, cuts: bool) -> SetFamily:
         if cuts not in self._families:
-            self._families[cuts] = ZddFamily(minimal_sets(self.diagram(), cuts, self.budget), self.budget)
+            zdd = minimal_sets(self.diagram(), cuts, self.budget)
+            self._families[cuts] = ZddFamily(zdd, self.budget)
+            self._allowance.left -= zdd.children.nbytes
         return self._families[cuts]
 
 

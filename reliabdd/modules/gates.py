@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from typing import Any, Literal, NoReturn
 
 import numpy as np
@@ -42,6 +43,12 @@ class _Gate(Module):
     def prepared(self) -> Module:
         return self
 
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> None:
+        return None
+
+    def cut_off(self) -> None:
+        return None
+
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         return Enclosure(*self.probability(works, fails))
 
@@ -67,6 +74,9 @@ class Series(_Gate):
 
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         return products_of_others(works, 1.0)
+
+    def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
+        return _series_of_others(works, fails, places) if up else [(0.0, 1.0)] * len(places)
 
     def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
         return ring.product(works)
@@ -101,6 +111,9 @@ class Parallel(_Gate):
 
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         return products_of_others(fails, 1.0)
+
+    def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
+        return [(1.0, 0.0)] * len(places) if up else [pair[::-1] for pair in _series_of_others(fails, works, places)]
 
     def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
         return ring.one - ring.product([ring.one - p for p in works])
@@ -168,3 +181,12 @@ def _series(works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
     for p, q in zip(works, fails):
         all_work, some_fails = all_work * p, some_fails + all_work * q
     return all_work, some_fails
+
+
+def _series_of_others(works: list[Any], fails: list[Any], places: list[int]) -> list[tuple[Any, Any]]:
+    def in_series(one: tuple[Any, Any], other: tuple[Any, Any]) -> tuple[Any, Any]:
+        return one[0] * other[0], one[1] + one[0] * other[1]
+
+    pairs = list(zip(works, fails)) if places else []
+    before, after = (list(accumulate(run, in_series, initial=(1.0, 0.0))) for run in (pairs, pairs[::-1]))
+    return [in_series(before[i], after[len(pairs) - 1 - i]) for i in places]

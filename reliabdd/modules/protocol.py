@@ -25,6 +25,26 @@ class Enclosure(NamedTuple):
     """The states visited, weighted by their length."""
 
 
+class CutOff(Protocol):
+    """A way to floats for a module that is too wide for a quick exact answer. It leaves out a known weight."""
+
+    @property
+    def exact_work(self) -> float:
+        """About the work of an exact answer, counted as in an `Enclosure`; infinite if that is out of reach."""
+
+    @property
+    def most_work(self) -> float:
+        """The work that one answer is worth."""
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float, most_work: float) -> Enclosure:
+        """Without what is lighter than `threshold`. It raises a `TooLargeError` past `most_work`."""
+
+    def linearised(
+        self, works: list[float], fails: list[float], threshold: float
+    ) -> tuple[Enclosure, Sequence[float], Sequence[float]]:
+        """Also dR/dp of every input, and a bound on the absolute error of each."""
+
+
 class Module(Protocol):
     """A Boolean function of independent inputs. It does not know what feeds them, so a tree may use it twice.
 
@@ -67,8 +87,21 @@ class Module(Protocol):
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         """dR/dp of every input."""
 
+    def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
+        """(R, Q) with each of these inputs in turn certain to be up, or down."""
+        return [
+            self.probability([*works[:i], float(up), *works[i + 1 :]], [*fails[:i], float(not up), *fails[i + 1 :]])
+            for i in places
+        ]
+
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         """(R, Q) for one value of each input. It may drop states lighter than `threshold`."""
+
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
+        """An enclosure by an engine that `probability` does not use, if the module has one."""
+
+    def cut_off(self) -> CutOff | None:
+        """None if `probability` and `derivatives` are the way to go."""
 
     # Exact arithmetic.
 

@@ -78,7 +78,7 @@ class ZddFamily(SetFamily):
     budget: int
 
     def total(self, weights: Sequence[Any], ring: Ring) -> Any:
-        return self.zdd.fold(ring.zero, ring.one, lambda i, low, high: low + boxed(weights[i]) * high)[self.zdd.root]
+        return self.zdd.fold_to_root(ring.zero, ring.one, lambda i, low, high: low + boxed(weights[i]) * high)
 
     def holds(self, members: set[int]) -> bool:
         cell = self.zdd.root

@@ -49,7 +49,7 @@ def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes
                 grid = np.unravel_index(np.arange(start, min(start + step, points)), shape)
                 by_type = [p_at[axis] for axis in grid]
                 works = {component: by_type[kind] for component, kind in type_of.items()}
-                residues[start : start + step] = _residues(tree, slots, works, prime)
+                residues[start : start + step] = residues_at(tree, slots, works, prime)
                 progress.update((done + start / points) / len(primes))
             table = residues.reshape(shape)
             for axis, size in enumerate(sizes):
@@ -75,7 +75,7 @@ def _primes_beyond(bound: int) -> list[int]:
     return primes
 
 
-def _residues(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
+def residues_at(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
     for slot in slots:
         module, inputs = tree.branch(slot)
         works[slot] = module.residues([works.pop(child) for child in inputs], prime)

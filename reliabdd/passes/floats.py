@@ -65,3 +65,24 @@ def _downwards(tree: ModuleTree, values: Assignment) -> list[Any]:
         for child, factor in zip(inputs, module.derivatives([works[i] for i in inputs], [fails[i] for i in inputs])):
             derivative[child] = derivative[slot] * factor + 0.0  # never minus zero
     return derivative[: tree.components]
+
+
+def unreliabilities_given(tree: ModuleTree, values: Assignment, wanted: list[int], working: bool) -> dict[int, Any]:
+    """Q with each wanted component in turn certain to work, or to have failed. Nothing is subtracted."""
+    if not wanted:
+        return {}
+    works, fails = _upwards(values, tree.branches[:-1])
+    needed = set(wanted)
+    for slot, (_, inputs) in enumerate(tree.branches, tree.components):
+        if not needed.isdisjoint(inputs):
+            needed.add(slot)
+    given: dict[int, list[Any]] = {tree.root: [1.0, 0.0]}  # Q if the slot has failed, and if it works
+    for slot, (module, inputs) in tree.downwards():
+        places = [place for place, child in enumerate(inputs) if child in needed]
+        own = [works[i] for i in inputs], [fails[i] for i in inputs]
+        for up in (False, True) if places else ():
+            asked = [place for place in places if up == working or inputs[place] >= tree.components]
+            for place, (r, q) in zip(asked, module.conditionals(*own, asked, up)):
+                given.setdefault(inputs[place], [None, None])[up] = q * given[slot][0] + r * given[slot][1]
+    shape = values.columns if values.kind == "array" else None
+    return {i: np.full(shape, given[i][working]) if shape else given[i][working] for i in wanted if i in given}

@@ -1,6 +1,6 @@
 """A network as a circuit: irrelevant parts go, and blocks, series and parallel links become gates.
 
-What is left of a block is a `Core`, for the frontier search. Every step keeps the Boolean function,
+What is left of a block is a `Core`, for an engine. Every step keeps the Boolean function,
 not only the probability, so polynomials, importances and minimal sets stay exact.
 """
 
@@ -9,10 +9,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from reliabdd.compile.circuit import Circuit, Gate
+from reliabdd.compile.network.sharing import Link, with_shared_parts_apart
 from reliabdd.diagram.programs import FALSE, TRUE
 from reliabdd.model.network import PERFECT, Network
-
-Link = tuple[int, int, int]
 
 
 class Core(NamedTuple):
@@ -44,6 +43,8 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
     required = [vertex[terminal] for terminal in sorted(terminals)]
     for terminal in terminals:
         vertex[terminal] = TRUE
+    if reduce:
+        links = with_shared_parts_apart(circuit, links, vertex, required)
     links = [link for link in links if link[2] != FALSE and vertex[link[0]] and vertex[link[1]]]
     if directed:
         links = _useful_arcs(links, source, terminals)

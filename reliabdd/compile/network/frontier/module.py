@@ -1,18 +1,20 @@
 """A network core as a module, solved by the frontier search."""
 
+import math
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from reliabdd.compile.network.frontier.schedule import Schedule, elements_by_input, elements_by_vertex, schedule
-from reliabdd.compile.network.frontier.vertex_orders import vertex_order
+from reliabdd.compile.network.frontier.vertex_orders import improving_orders
 from reliabdd.compile.network.reductions import Core
 from reliabdd.diagram.arithmetic.floats import column_count
 from reliabdd.diagram.layers import Diagram
 from reliabdd.errors import TooLargeError
 from reliabdd.modules.diagrams import DiagramModule
 from reliabdd.modules.protocol import Enclosure
-from reliabdd.runtime.memory import collector_paused
+from reliabdd.runtime.memory import Allowance, collector_paused
 
 _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9
 
@@ -20,17 +22,35 @@ _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9
 class FrontierModule(DiagramModule):
     """`order` is a heuristic's name, or a rank for each input."""
 
-    def __init__(self, core: Core, order: str | Sequence[float], budget: int) -> None:
+    def __init__(self, core: Core, order: str | Sequence[float], budget: int | Allowance) -> None:
         super().__init__(budget)
         self._core, self._order = core, order
         self._worth_keeping = True
+        self._found: list[tuple[float, list[int]]] = []
+        self._search = improving_orders(core, order) if isinstance(order, str) else iter(())
+        self._lock = threading.Lock()
+
+    def expected_states(self, rounds: float = math.inf) -> float:
+        """With the best order of so many rounds of search."""
+        with self._lock, collector_paused():
+            try:
+                while len(self._found) < rounds and (better := next(self._search, None)):
+                    self._found.append(better)
+            except BaseException:  # after Ctrl-C the search cannot go on, so it begins again
+                self._found, self._search = [], improving_orders(self._core, str(self._order))
+                raise
+        return self._found[int(min(rounds, len(self._found))) - 1][0]
 
     @cached_property
     @collector_paused()
     def plan(self) -> Schedule:
         if isinstance(self._order, str):
-            return schedule(self._core, elements_by_vertex(self._core, vertex_order(self._core, self._order)))
+            self.expected_states()
+            return schedule(self._core, elements_by_vertex(self._core, self._found[-1][1]))
         return schedule(self._core, elements_by_input(self._core, self._order))
+
+    def input_order(self) -> Sequence[int]:
+        return self.plan.variables
 
     def build(self) -> Diagram:
         from reliabdd.compile.network.frontier.search import build_diagram
@@ -48,7 +68,7 @@ class FrontierModule(DiagramModule):
 
         if self._built is None and self._worth_keeping:
             try:
-                self._built = build_diagram(self.plan, min(self.budget, _LARGEST_KEPT_FOR_ONE_VALUE))
+                self._keep(build_diagram(self.plan, min(self.budget // 2, _LARGEST_KEPT_FOR_ONE_VALUE)))
             except TooLargeError:
                 self._worth_keeping = False
         return self._built is not None

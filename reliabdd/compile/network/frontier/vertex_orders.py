@@ -84,13 +84,17 @@ def _origins(core: Core, beam: int) -> list[int]:
     return list(dict.fromkeys([*core.terminals[: beam // 2], *range(0, count, max(1, count // beam))]))[:beam]
 
 
-def vertex_order(core: Core, heuristic: str) -> list[int]:
+def improving_orders(core: Core, heuristic: str) -> Iterator[tuple[float, list[int]]]:
+    """The best order so far with its expected states: after the quick heuristics, and after each beam search."""
     neighbours = neighbours_of(core)
     if heuristic in ("bfs", "dfs"):
-        return (breadth_first if heuristic == "bfs" else depth_first)(neighbours, 0)
+        order = (breadth_first if heuristic == "bfs" else depth_first)(neighbours, 0)
+        yield expected_states(core, neighbours, order), order
+        return
     cost, best = min(
         (expected_states(core, neighbours, order), order) for order in _quick_orders(neighbours, core.directed)
     )
+    yield cost, best
     # Effort is counted, never timed, so that the order is the same on every machine.
     slowness = 20 if core.directed else 1
     beam, count = 8, len(neighbours)
@@ -103,5 +107,5 @@ def vertex_order(core: Core, heuristic: str) -> list[int]:
         found = beam_search(neighbours, core.terminals, _origins(core, beam), terminal_factors(core), GROWTH, beam)
         if found is not None:
             cost, best = min((cost, best), (expected_states(core, neighbours, found), found))
+        yield cost, best
         beam *= 4
-    return best
