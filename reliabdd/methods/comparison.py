@@ -3,13 +3,13 @@
 import math
 import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from reliabdd.arguments import positive_number
 from reliabdd.errors import Error, ModelError
 from reliabdd.methods import exact
 from reliabdd.methods.monte_carlo import simulate
+from reliabdd.methods.rare_events import rare_event_interval
 from reliabdd.methods.sets import bounds
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
@@ -20,15 +20,19 @@ from reliabdd.results.checks import CrossCheck, Row
 TOLERANCE = 1e-9
 _CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
 _DRAWS_PER_SECOND = 10**7
-_BRIEF_SECONDS = 5.0  # by default only factoring, which reaches furthest, gets a method's full time
+_BRIEF_SECONDS, _SECONDS_ONCE_CONFIRMED = 5.0, 1.0
+_MOST_FOR_FACTORING = 300  # it reaches furthest, but in a larger network that five seconds do not solve, nothing helps
+_OTHER_ENGINE = "other engine"
 
 
 def cross_check(
     description: Description,
     values: Assignment,
     by_diagram: Callable[[], tuple[Any, Any]],
+    by_other_engine: Callable[[float], Interval],
     seconds: float | None,
 ) -> CrossCheck:
+    """`by_other_engine` gives limits of Q within so many seconds."""
     limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
     if values.kind == "array":
         raise ModelError("cross_check needs one value for each component, not arrays")
@@ -36,8 +40,14 @@ def cross_check(
     works, fails = map(values.shaped, by_diagram())
     rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
 
+    def time_for(method: str) -> float | None:
+        """None is a method's full time."""
+        if confirmed := [row.seconds for row in rows if row.agrees and row.interval is None]:
+            return min(limit, max(_SECONDS_ONCE_CONFIRMED, 3 * min(confirmed)))
+        return None if method == "factoring" and len(values.works) <= _MOST_FOR_FACTORING else limit
+
     def by_exact(method: str) -> dict[str, Any]:
-        r, q = exact.probability(description, values, method, seconds if method == "factoring" else limit)
+        r, q = exact.probability(description, values, method, seconds or time_for(method))
         if values.kind == "symbolic":
             difference, agrees = (r - works).expand(), _same_formula(works, r) and _same_formula(fails, q)
         else:
@@ -52,18 +62,31 @@ def cross_check(
             samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND) // max(1, len(values.works))))
             found = simulate(description, values, samples, 0, _CONFIDENCE, None)
         else:
-            found = bounds.classical_bounds(description, values, method, 2, limit)
+            found = bounds.classical_bounds(description, values, method, 2, seconds or time_for(method) or limit)
         agrees = _holds(found, works) and _holds(found.unreliability, fails)
         return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}
 
-    for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
-        run = partial(by_exact if method in exact.METHODS else by_interval, method)
+    def at_large_sizes(method: str) -> dict[str, Any]:
+        found = (
+            by_other_engine(limit)
+            if method == _OTHER_ENGINE
+            else rare_event_interval(description, values, _CONFIDENCE, limit)
+        )
+        return {"interval": found, "agrees": _holds(found, fails)}
+
+    def add(method: str, run: Callable[[str], dict[str, Any]]) -> None:
         started = time.perf_counter()
         try:
-            outcome = run()
+            outcome = run(method)
         except Error as error:
             outcome = {"skipped": str(error)}
         rows.append(Row(method, **outcome, seconds=time.perf_counter() - started))
+
+    for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
+        add(method, by_exact if method in exact.METHODS else by_interval)
+    if not CrossCheck(tuple(rows)).confirming:
+        add(_OTHER_ENGINE, at_large_sizes)
+        add("rare events", at_large_sizes)
     return CrossCheck(tuple(rows))
 
 

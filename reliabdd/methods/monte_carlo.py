@@ -42,7 +42,7 @@ def simulate(
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
     counts = run_tasks(partial(_failures, description, columns), tasks, executor, "Simulating")
     failures = np.sum(counts, axis=0).reshape(values.shape)
-    works, fails = _share(samples - failures, samples, confidence), _share(failures, samples, confidence)
+    works, fails = share_of(samples - failures, samples, confidence), share_of(failures, samples, confidence)
     return Estimate(*works, fails, samples, failures if values.kind == "array" else int(failures), confidence)
 
 
@@ -59,7 +59,7 @@ def _failures(description: Description, columns: list[Assignment], task: tuple[i
     return counts
 
 
-def _share(hits: Any, samples: int, confidence: float) -> Share:
+def share_of(hits: Any, samples: int, confidence: float) -> Share:
     from scipy.special import betainccinv, betaincinv
 
     tail = (1 - confidence) / 2

@@ -143,9 +143,13 @@ class CrossCheck(Tabular):
         elif self.confirming:
             verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
         else:
-            verdict = (
-                "Not confirmed: no independent exact method finished. Allow more seconds, or rely on the intervals."
-            )
+            verdict = "Not confirmed in the time given: no independent exact method finished."
+            if held := [row for row in self.rows if row.interval and row.agrees]:
+                best = min(held, key=_relative_width)
+                verdict += (
+                    f" No method disagrees, and the narrowest interval that holds the value, from {best.method!r}, "
+                    f"has a relative width of {_relative_width(best):.2g}."
+                )
         header = ["method", "reliability", "unreliability", "difference", "seconds", "outcome"]
         return Table("", header, list(map(_cells, self.rows)), verdict)
 
@@ -158,3 +162,8 @@ def _cells(row: Row) -> list[str]:
     difference = "" if row.difference is None else number(row.difference, 2)
     outcome = {None: "reference", True: "holds it" if row.interval else "agrees", False: "DISAGREES"}[row.agrees]
     return [row.method, works, fails, difference, f"{row.seconds:.3f}", outcome]
+
+
+def _relative_width(row: Row) -> float:
+    lower, upper = map(float, row.interval or (0, 1))
+    return (upper - lower) / min(upper, 1 - lower) if upper > lower else 0.0
