@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from itertools import combinations, permutations
 from typing import Any, Unpack
@@ -18,13 +17,11 @@ from reliabdd.aliases import (
     Time,
     Values,
 )
-from reliabdd.analysis.probability import probability
-from reliabdd.compile.assemble import compile_system
+from reliabdd.analysis.pairs import Job, by_blocks, reliabilities
 from reliabdd.constructors import from_graph
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.assignment import assign
 from reliabdd.model.names import ByName, name_list
-from reliabdd.model.network import between
 from reliabdd.runtime.tasks import run_tasks
 from reliabdd.system import System
 
@@ -117,14 +114,14 @@ def all_pairs(
     system = from_graph(G, list(nodes)[:1] if hasattr(G, "is_multigraph") else None, **options)
     values = assign(system._inventory, p, q, t)
     pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
-    size = max(1, math.ceil(len(pairs) / _MOST_TASKS))
-    tasks = [pairs[start : start + size] for start in range(0, len(pairs), size)]
-    found = run_tasks(partial(_reliabilities, system, values), tasks, executor, "All pairs")
+
+    def solve(jobs: list[Job]) -> list[Any]:
+        size = max(1, math.ceil(len(jobs) / _MOST_TASKS))
+        tasks = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+        found = run_tasks(partial(reliabilities, system._description, values), tasks, executor, "All pairs")
+        return [value for batch in found for value in batch]
+
+    found = by_blocks(system._description, values, solve)
+    number = {node: v for v, node in enumerate(system._network("pairs").nodes)}
     aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
-    return ByName(zip(pairs, (value for batch in found for value in batch)), aliases)
-
-
-def _reliabilities(system: System, values: Assignment, pairs: list[tuple[Name, Name]]) -> list[Any]:
-    whole = system._description
-    trees = (compile_system(replace(whole, root=between(whole.root, *pair))) for pair in pairs)
-    return [values.shaped(probability(tree, values)[0]) for tree in trees]
+    return ByName((((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs), aliases)

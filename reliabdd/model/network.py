@@ -89,11 +89,6 @@ def node_labels(network: Network) -> dict[Name, str]:
     return {node: text for node, text in labels if isinstance(text, str) and text != str(node)}
 
 
-def between(root: Node, source: Name, target: Name) -> Node:
-    """The same network with two other terminals."""
-    return Node("network", root.inputs, with_ends(root.detail, [source, target], None))
-
-
 def with_ends(network: Network, terminals: Any, sources: Any) -> Network:
     """The network with these terminals and sources, by name. With no sources, the first terminal stands in."""
     number = {node: i for i, node in enumerate(network.nodes)}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -19,6 +20,8 @@ from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import is_member
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.runtime.pickling import pickled
+
+_MOST_SHOWN_BY_SIZE = 600
 
 
 class LikelySet(frozenset[Name]):
@@ -184,5 +187,17 @@ class Family(Tabular):
 
     def table(self) -> Table:
         sizes = self.count_by_size()
-        rows = [[str(size), f"{count:,}"] for size, count in sizes.items()]
-        return Table(f"{sum(sizes.values()):,} minimal {self._sets.noun} sets", ["size", "sets"], rows)
+        rows = [[str(size), _grouped(count)] for size, count in sizes.items()]
+        return Table(f"{_grouped(sum(sizes.values()))} minimal {self._sets.noun} sets", ["size", "sets"], rows)
+
+    def _display(self) -> Table:
+        """Counts by size take long for a very large family, and a display does not wait for them."""
+        if len(self._sets.inventory.names) > _MOST_SHOWN_BY_SIZE and (count := self.count()) > 10**60:
+            title = f"{_grouped(count)} minimal {self._sets.noun} sets"
+            return Table(title, [], [], "count_by_size() tells how many there are of each size.")
+        return super()._display()
+
+
+def _grouped(count: int) -> str:
+    """Python refuses to write out an integer of over 4,300 digits."""
+    return f"{count:,}" if count < 10**1000 else f"about {Decimal(count):.6e}"

@@ -141,8 +141,11 @@ class Tabular:
         """
         raise NotImplementedError
 
+    def _display(self) -> Table:
+        return self.table().shortened()
+
     def __repr__(self) -> str:
-        return self.table().shortened().text()
+        return self._display().text()
 
     def _repr_html_(self) -> str:
-        return self.table().shortened().html()
+        return self._display().html()

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.probability import gradient, probability
+from reliabdd.analysis.probability import gradient, probability, resolved_gradient
+from reliabdd.analysis.wide import Gradient, is_exact
 from reliabdd.model.assignment import Assignment
 
 Column = list[Any]
@@ -22,12 +23,21 @@ class Basis:
         self.compiled, self.values = compiled, values
 
     @cached_property
+    def resolved(self) -> Gradient:
+        return resolved_gradient(self.compiled.tree, self.values)
+
+    @cached_property
     def birnbaum(self) -> Column:
-        return gradient(self.compiled.tree, self.values)
+        return self.resolved.derivatives
 
     @cached_property
     def risk(self) -> Any:
-        return probability(self.compiled.tree, self.values)[1]
+        known = self.resolved.sides if self.is_wide else None
+        return (known or probability(self.compiled.tree, self.values))[1]
+
+    @cached_property
+    def is_wide(self) -> bool:
+        return self.values.kind in ("float", "array") and not is_exact(self.compiled.tree, self.values.columns)
 
     @cached_property
     def structural(self) -> Column:

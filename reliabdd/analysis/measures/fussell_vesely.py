@@ -4,19 +4,60 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from reliabdd.analysis.certainty import cut_off
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
+from reliabdd.compile.assemble import compile_system
 from reliabdd.diagram.layers import Diagram
 from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.network import PERFECT
+from reliabdd.model.structure import Node
 from reliabdd.modules.diagrams import GivenDiagram
 from reliabdd.modules.protocol import Module
 from reliabdd.modules.tree import Branch, ModuleTree
 from reliabdd.passes.families import FamilyTree
+from reliabdd.runtime.tasks import run_tasks
+
+_SMALL = 30
 
 
 def fussell_vesely(basis: Basis) -> Column:
     basis.compiled.coherent_tree("Fussell-Vesely importance")
-    return [basis.ratio(x, basis.risk) for x in _cut_set_probabilities(basis.compiled.family(True), basis.values)]
+    found = _by_separation(basis.compiled.description, basis.values)
+    return [
+        basis.ratio(x, basis.risk) for x in found or _cut_set_probabilities(basis.compiled.family(True), basis.values)
+    ]
+
+
+def _by_separation(description: Description, values: Assignment) -> list[Any] | None:
+    """Where all nodes must be connected, a link is in a failed minimal cut exactly when its ends are apart.
+
+    None for any other system, and for a small one.
+    """
+    root, index = description.root, description.inventory.index
+    if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
+        return None
+    network = root.detail
+    fallible_sources = len(network.sources) > 1 and any(network.node_inputs[v] != PERFECT for v in network.sources)
+    is_plain = len(root.inputs) == len(values.works) > _SMALL and not (network.directed or fallible_sources)
+    if not is_plain or len(network.terminals) < len(network.nodes) or cut_off(description):
+        return None
+    feeding = tuple((network.sources[0], source, PERFECT) for source in network.sources[1:])
+    links_only = replace(network, links=network.links + feeding, node_inputs=(PERFECT,) * len(network.nodes))
+
+    def apart(ends: tuple[int, int]) -> Any:
+        between = replace(links_only, sources=ends[:1], terminals=tuple(sorted(set(ends))))
+        tree = compile_system(replace(description, root=Node("network", root.inputs, between), order="auto"))
+        return probability(tree, values)[1]
+
+    pairs = list(dict.fromkeys(link[:2] for link in network.links if link[2] != PERFECT))
+    chances = dict(zip(pairs, run_tasks(apart, pairs, None, "Fussell-Vesely")))
+    found = list(values.fails)  # a node is a cut by itself
+    for tail, head, position in network.links:
+        if position != PERFECT:
+            found[index[root.inputs[position].detail]] = chances[tail, head]
+    return found
 
 
 def _cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:

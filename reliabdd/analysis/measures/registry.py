@@ -14,12 +14,13 @@ from reliabdd.runtime.pickling import pickled
 class Measure(NamedTuple):
     compute: Callable[[Basis], Column]
     costly: bool = False
+    costly_if_wide: bool = False
     """A costly measure is shown only once it has been asked for."""
 
 
 MEASURES = {
     "birnbaum": Measure(birnbaum.birnbaum),
-    "structural": Measure(birnbaum.structural),
+    "structural": Measure(birnbaum.structural, costly_if_wide=True),
     "criticality": Measure(risk_worths.criticality),
     "improvement": Measure(risk_worths.improvement),
     "raw": Measure(risk_worths.risk_achievement_worth),
@@ -33,19 +34,26 @@ class Measures:
     """What an `Importance` shows. `columns` are those that are known already."""
 
     def __init__(
-        self, description: Description, compiled: Compiled, values: Assignment, columns: dict[str, Column] | None = None
+        self,
+        description: Description,
+        compiled: Compiled,
+        values: Assignment,
+        columns: dict[str, Column] | None = None,
+        resolution: float = 0.0,
     ) -> None:
         self._description, self._basis = description, Basis(compiled, values)
         self.inventory, self.labels, self.values = description.inventory, description.labels, values
         if columns:
             self._basis.birnbaum = columns["birnbaum"]
         self._columns = columns or {"birnbaum": self._basis.birnbaum}
+        self.resolution = resolution if columns else self._basis.resolved.resolution
 
     def known(self) -> list[str]:
         return list(MEASURES)
 
     def shown(self) -> list[str]:
-        return [key for key, measure in MEASURES.items() if not measure.costly or key in self._columns]
+        costly = {key for key, own in MEASURES.items() if own.costly or (own.costly_if_wide and self._basis.is_wide)}
+        return [key for key in MEASURES if key not in costly or key in self._columns]
 
     def ranks(self) -> list[int]:
         return self._basis.ranks
@@ -64,8 +72,12 @@ class Measures:
             "shape": values.shape,
             "bits": values.bits,
         }
-        return pickled("measures", description=self._description, values=numbers, columns=self._columns)
+        return pickled(
+            "measures", description=self._description, values=numbers, columns=self._columns, resolution=self.resolution
+        )
 
 
-def restored_measures(description: Description, values: dict[str, Any], columns: dict[str, Column]) -> Measures:
-    return Measures(description, Compiled(description), Assignment(**values), columns)
+def restored_measures(
+    description: Description, values: dict[str, Any], columns: dict[str, Column], resolution: float = 0.0
+) -> Measures:
+    return Measures(description, Compiled(description), Assignment(**values), columns, resolution)

@@ -6,6 +6,7 @@ import numpy as np
 
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
+from reliabdd.passes import floats
 
 _CANCELLED = 1e-2
 
@@ -19,17 +20,23 @@ def criticality(basis: Basis) -> Column:
 
 
 def risk_achievement_worth(basis: Basis) -> Column:
-    return [basis.ratio(_risk_given(basis, i, working=False), basis.risk) for i in range(len(basis.birnbaum))]
+    return [basis.ratio(risk, basis.risk) for risk in _risks_given(basis, working=False)]
 
 
 def risk_reduction_worth(basis: Basis) -> Column:
-    return [basis.ratio(basis.risk, _risk_given(basis, i, working=True)) for i in range(len(basis.birnbaum))]
+    return [basis.ratio(basis.risk, risk) for risk in _risks_given(basis, working=True)]
 
 
-def _risk_given(basis: Basis, i: int, working: bool) -> Any:
-    """Q is linear in each p. Where the sum cancels, a new pass gives the digits."""
-    values = basis.values
-    risk = basis.risk + (-values.fails[i] if working else values.works[i]) * basis.birnbaum[i]
-    if values.kind in ("float", "array") and np.any(risk < _CANCELLED * basis.risk):
-        return probability(basis.compiled.tree, values.forcing(i, working))[1]
-    return risk
+def _risks_given(basis: Basis, working: bool) -> Column:
+    """Q is linear in each p. Where the sum cancels, a pass without subtraction gives the digits."""
+    values, tree = basis.values, basis.compiled.tree
+    changes = [-q for q in values.fails] if working else values.works
+    risks: list[Any] = [basis.risk + change * birnbaum for change, birnbaum in zip(changes, basis.birnbaum)]
+    if values.kind not in ("float", "array"):
+        return risks
+    cancelled = [i for i, risk in enumerate(risks) if np.any(risk < _CANCELLED * basis.risk)]
+    if basis.is_wide:
+        found = {i: probability(tree, values.forcing(i, working))[1] for i in cancelled}
+    else:
+        found = floats.unreliabilities_given(tree, values, cancelled, working)
+    return [found.get(i, risk) for i, risk in enumerate(risks)]
