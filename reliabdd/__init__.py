@@ -34,12 +34,14 @@ if TYPE_CHECKING:
     from reliabdd.networks import all_pairs, outputs
     from reliabdd.results.bounds import Bounds, Interval
     from reliabdd.results.checks import CrossCheck, Row
+    from reliabdd.results.derivatives import Derivatives
     from reliabdd.results.dominance import Dominance
     from reliabdd.results.estimates import Estimate, Share
     from reliabdd.results.families import Family, LikelySet
     from reliabdd.results.importance import Importance
     from reliabdd.results.products import DisjointProducts, Product
     from reliabdd.results.reductions import Reduction, Step
+    from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
     from reliabdd.system import System
@@ -47,12 +49,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
-    "Bounds", "ByName", "CrossCheck", "DisjointProducts", "Distributed", "Dominance", "Error", "Estimate",
-    "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError", "ModelWarning",
-    "Product", "Reduction", "Row", "Share", "Spread", "Standby", "Step", "System", "Table", "TimeFormula",
-    "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component",
-    "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n",
-    "load", "outputs", "parallel", "plot", "series", "standby", "time_reserve", "weibull",
+    "Bounds", "ByName", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed", "Dominance", "Error",
+    "Estimate", "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError",
+    "ModelWarning", "Product", "Reduction", "Row", "Share", "Spread", "Standby", "Step", "Supply", "System",
+    "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge",
+    "catalog", "component", "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix",
+    "from_paths", "k_of_n", "load", "outputs", "parallel", "plot", "series", "standby", "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -74,6 +76,8 @@ _HOMES = {
     "results.reductions": "Reduction Step",
     "results.tables": "Table",
     "results.uncertainty": "Spread Uncertainty",
+    "results.derivatives": "Derivatives",
+    "results.supply": "Supply",
     "system": "System",
     "runtime.pickling": "_restore",
 }

@@ -105,6 +105,9 @@ Matrix: TypeAlias = Sequence[Sequence[ComponentValue]] | ArrayLike | SparseMatri
 GateDefinition: TypeAlias = Sequence[object]
 """The pair (connective, inputs)."""
 
+NodeWeights: TypeAlias = Mapping[Any, float | Fraction] | str
+"""A number for each node, or the name of the attribute that holds it."""
+
 Order: TypeAlias = str | Iterable[Name]
 Memory: TypeAlias = float | str | None
 Seed: TypeAlias = int | RandomGenerator | None

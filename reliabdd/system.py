@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
 
@@ -23,6 +23,7 @@ from reliabdd.aliases import (
     MethodOptions,
     Name,
     NetworkXGraph,
+    NodeWeights,
     Numbers,
     PlainValues,
     Seed,
@@ -32,7 +33,7 @@ from reliabdd.aliases import (
 )
 from reliabdd.analysis import polynomials, probability
 from reliabdd.analysis.certainty import why_certain
-from reliabdd.analysis.certified import certified_bounds
+from reliabdd.analysis.certified import certified_bounds, other_engines_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
 from reliabdd.analysis.families import MinimalSets
@@ -40,6 +41,7 @@ from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
+from reliabdd.analysis.supply import supply
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError, warn
@@ -57,6 +59,7 @@ from reliabdd.model.values import as_shown
 from reliabdd.old_pickles import moved_names
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
+from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.dominance import Dominance
 from reliabdd.results.estimates import Estimate
 from reliabdd.results.families import Family
@@ -64,6 +67,7 @@ from reliabdd.results.importance import Importance
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
 from reliabdd.results.summary import result_table, summary
+from reliabdd.results.supply import Supply
 from reliabdd.results.tables import Table
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.runtime.pickling import pickled
@@ -583,7 +587,7 @@ class System:
     @overload
     def birnbaum(
         self, p: PlainValues | None = ..., *, q: PlainValues | None = ..., t: float | None = ..., method: str = ...
-    ) -> ByName[float]: ...
+    ) -> Derivatives[float]: ...
     @overload
     def birnbaum(
         self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., method: str = ...
@@ -609,8 +613,8 @@ class System:
 
         Returns
         -------
-        ByName
-            A dict from each component to its importance.
+        Derivatives
+            A dict from each component to its importance. On a wide network, `.resolution` bounds their error.
 
         References
         ----------
@@ -628,8 +632,10 @@ class System:
         if method not in ("bdd", "paths"):
             raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
         if method == "paths":
-            return self._inventory.by_name(map(values.shaped, methods.birnbaum_from_paths(self._description, values)))
-        return self._inventory.by_name(map(values.shaped, probability.gradient(self._compiled.tree, values)))
+            found, resolution = methods.birnbaum_from_paths(self._description, values), 0.0
+        else:
+            found, resolution, _ = probability.resolved_gradient(self._compiled.tree, values)
+        return Derivatives(zip(self.components, map(values.shaped, found)), self._inventory.aliases, resolution)
 
     def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
         """Rank the components by how much they matter to the system.
@@ -638,7 +644,8 @@ class System:
         The table has these measures:
 
         - "birnbaum": Q0 - Q1. It decides the ranking.
-        - "structural": Birnbaum's measure with every reliability at 1/2.
+        - "structural": Birnbaum's measure with every reliability at 1/2. On a wide network it is computed only when
+          you ask for it, and is often out of reach.
         - "improvement": Q - Q1, the gain from making the component perfect.
         - "criticality": (Q - Q1) / Q, that gain as a share of Q.
         - "raw": Q0 / Q, the risk achievement worth.
@@ -710,6 +717,49 @@ class System:
         values = assign(self._inventory, p, q, t)
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
         return self._inventory.by_name(map(values.shaped, found))
+
+    def supply(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        customers: NodeWeights | None = None,
+        demand: NodeWeights | None = None,
+    ) -> Supply:
+        """For every node of a network, the probability that no working source reaches it.
+
+        The network is fed from its sources, or else from its first terminal.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        customers, demand : mapping or str, optional
+            A number for each node, where a missing node counts 0; or the name of a node attribute.
+
+        Returns
+        -------
+        Supply
+            A table with a row for each node, the worst first. With `demand` it also has `unsupplied`, the expected
+            demand that is cut off, and `importance`, its derivative by each component's failure probability.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> ring = rb.from_graph(nx.cycle_graph(4), sources=[0])
+        >>> table = ring.supply(0.5, demand={2: 16})
+        >>> table["unavailability"][2], table.unsupplied
+        (0.5625, 9.0)
+        """
+        self._network("supply")
+        return supply(self._description, assign(self._inventory, p, q, t), customers, demand)
 
     def minimal_paths(self) -> Family:
         """The minimal path sets: the least sets of components whose working keeps the system working.
@@ -794,6 +844,7 @@ class System:
         method: str = "diagram",
         tolerance: float | None = None,
         order: int = 2,
+        seconds: float | None = None,
     ) -> Bounds:
         """Lower and upper bounds that are certain to hold the reliability.
 
@@ -807,13 +858,15 @@ class System:
         t : float or array, optional
             The mission time, which lifetimes need.
         method : str, default "diagram"
-            "diagram" works for a network of any width: it leaves out the least likely states, and their weight is
-            the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
+            "diagram" works for a network or a fault tree of any size: it leaves out the least likely states, and
+            their weight is the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
         tolerance : float, optional
             For "diagram": the width to reach, relative to the smaller of R and Q. Without one, the search aims at
             1e-9 for a few seconds.
         order : int, default 2
             For "bonferroni": the number of sums of inclusion and exclusion.
+        seconds : float, optional
+            For "diagram": stop after about this time, with the narrowest interval reached.
 
         Returns
         -------
@@ -835,7 +888,8 @@ class System:
         if method != "diagram":
             return methods.classical_bounds(self._description, values, method, whole_number(order, "order", 1))
         tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
-        return certified_bounds(self._compiled.tree, values, tolerance)
+        seconds = None if seconds is None else positive_number(seconds, "seconds")
+        return certified_bounds(self._compiled.tree_for(values), values, tolerance, seconds)
 
     def simulate(
         self,
@@ -902,12 +956,14 @@ class System:
         t : float or array, optional
             The mission time, which lifetimes need.
         seconds : float, optional
-            The time for each method. By default factoring has a minute, and each of the others five seconds.
+            The time for each method. By default each has five seconds, and factoring a minute where it may be
+            the only one to finish.
 
         Returns
         -------
         CrossCheck
-            A row for each method. `agree` is True if none differs and an exact one confirms the value.
+            A row for each method. `agree` is True if none differs and an exact one confirms the value. Where
+            none finishes, the other network engine and a simulation of rare failures get rows too.
 
         Examples
         --------
@@ -916,7 +972,9 @@ class System:
         True
         """
         values = assign(self._inventory, p, q, t)
-        return methods.cross_check(self._description, values, lambda: self._probability(values), seconds)
+        tree = self._compiled.tree_for(values)
+        other_engine = partial(other_engines_bounds, tree, values)
+        return methods.cross_check(self._description, values, lambda: self._probability(values), other_engine, seconds)
 
     def reduce(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
@@ -1287,7 +1345,7 @@ class System:
 
     def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
         if method == "bdd":
-            return probability.probability(self._compiled.tree, values)
+            return probability.probability(self._compiled.tree_for(values), values)
         return methods.probability(self._description, values, method, seconds)
 
     def _lifetime(self, p: Any, q: Any, purpose: str) -> SystemLifetime:

@@ -15,6 +15,7 @@ COMMANDS = {
     "analyze": ("analyze", "the reliability and the unreliability"),
     "polynomial": ("polynomial", "the exact reliability polynomial"),
     "importance": ("importance", "the components, ranked by importance"),
+    "supply": ("supply", "each node's chance of being cut off from the sources"),
     "cuts": ("sets", "the minimal cut sets"),
     "paths": ("sets", "the minimal path sets"),
     "check": ("check", "the value by every independent method; status 1 unless they agree"),

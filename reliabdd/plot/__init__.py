@@ -5,10 +5,11 @@ What is too large to draw raises a `TooLargeError`.
 
 from reliabdd.plot.charts import hazard, importance, lifetime, reliability, uncertainty
 from reliabdd.plot.diagrams import diagram
-from reliabdd.plot.graphs import network, reduction
+from reliabdd.plot.graphs import network, supply
+from reliabdd.plot.reductions import reduction
 from reliabdd.plot.structures import blocks, fault_tree
 
 __all__ = [
     "blocks", "diagram", "fault_tree", "hazard", "importance", "lifetime", "network", "reduction", "reliability",
-    "uncertainty",
+    "supply", "uncertainty",
 ]  # fmt: skip

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
@@ -14,6 +15,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.results.text import label
 
 INK, BLUE, ORANGE, GREY, PAPER = "#22303c", "#2a6fb0", "#d9622b", "#8b97a3", "#eef3f8"
+HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 
 
 _figure_maker: ContextVar[Callable[..., Any] | None] = ContextVar("figure_maker", default=None)

@@ -14,6 +14,7 @@ from reliabdd.errors import UnknownKeyError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import ByName, some
+from reliabdd.results.derivatives import marked, resolution_note
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import description_of, label, number
 from reliabdd.runtime.pickling import pickled
@@ -25,6 +26,7 @@ class MeasureSource(Protocol):
     inventory: Inventory
     values: Assignment
     labels: Mapping[Name, str]
+    resolution: float
 
     def known(self) -> list[str]: ...
 
@@ -70,6 +72,23 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         """
         return [self._measures.inventory.names[i] for i in self._measures.ranks()]
 
+    @property
+    def resolution(self) -> float:
+        """A certified bound on the absolute error of the Birnbaum values, apart from rounding.
+
+        Returns
+        -------
+        float
+            0 unless the network is so wide that unlikely states were left out.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().importance(0.9).resolution
+        0.0
+        """
+        return self._measures.resolution
+
     def __getitem__(self, measure: str) -> ByName[Answer]:
         measures, known = self._measures, self._measures.known()
         if measure not in known:
@@ -109,9 +128,11 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         return pandas.DataFrame({key: list(self[key].values()) for key in self}, index=index)
 
     def table(self) -> Table:
-        columns = [self[key].values() for key in self]
-        rows = [[label(name), *(number(x, 5) for x in row)] for name, *row in zip(self.ranking, *columns)]
+        header, rows = ["component", *self], []
+        for name, birnbaum, *others in zip(self.ranking, *(self[key].values() for key in self)):
+            first = marked(birnbaum, self.resolution) or number(birnbaum, 5)
+            rows.append([label(name), first, *(number(x, 5) for x in others)])
         texts = [description_of(name, self._measures.labels) for name in self.ranking]
-        if not any(texts):
-            return Table("", ["component", *self], rows)
-        return Table("", ["component", "label", *self], [[row[0], text, *row[1:]] for row, text in zip(rows, texts)])
+        if any(texts):
+            header, rows = ["component", "label", *self], [[row[0], text, *row[1:]] for row, text in zip(rows, texts)]
+        return Table("", header, rows, resolution_note(self.resolution, "Birnbaum value"))

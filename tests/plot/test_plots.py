@@ -80,7 +80,7 @@ def test_any_small_system_can_be_drawn(seed):
         lambda: rb.plot.diagram(rb.catalog.grid(6)),
         lambda: rb.plot.blocks(rb.series(*range(500))),
         lambda: rb.plot.fault_tree(rb.series(*range(500))),
-        lambda: rb.plot.network(rb.from_graph(nx.path_graph(6000))),
+        lambda: rb.plot.network(rb.from_graph(nx.path_graph(60_000))),
         lambda: rb.plot.reduction(rb.catalog.tree(100).reduce(0.9)),
     ],
 )

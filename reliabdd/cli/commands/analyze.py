@@ -11,16 +11,17 @@ from reliabdd.system import System
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--method", default="bdd", help="bdd, scm, factoring, polygon, sdp or enumeration")
     parser.add_argument("--bounds", type=float, metavar="TOLERANCE", help="certified bounds instead")
+    parser.add_argument("--seconds", type=float, metavar="S", help="the time for the bounds, or for another method")
 
 
 def run(system: System, options: Namespace) -> Outcome:
     data: dict[str, Any] = {"components": len(system.components)}
     if options.bounds is not None:
-        bounds = system.bounds(t=options.time, tolerance=options.bounds)
+        bounds = system.bounds(t=options.time, tolerance=options.bounds, seconds=options.seconds)
         data["reliability"] = {"lower": bounds.lower, "upper": bounds.upper}
         data |= {"unreliability": bounds.unreliability._asdict(), "converged": bounds.converged}
         return Outcome(bounds.table().text(), data)
     values = assign(system._inventory, t=options.time)
-    works, fails = map(values.shaped, system._probability(values, options.method))
+    works, fails = map(values.shaped, system._probability(values, options.method, options.seconds))
     table = system._result_table(works, fails, options.time)
     return Outcome(table.text(), {"reliability": works, "unreliability": fails} | data)

@@ -24,4 +24,5 @@ def run(system: System, options: Namespace) -> Outcome:
         | {key: column[name] for key, column in columns.items()}
         for name in importance.ranking[:limit]
     ]
-    return Outcome(importance.table().shortened(limit).text(), {"importance": rows})
+    more = {"resolution": importance.resolution} if importance.resolution else {}
+    return Outcome(importance.table().shortened(limit).text(), {"importance": rows} | more)

@@ -39,11 +39,14 @@ class ValueTable:
                 raise ModelError("the table holds no values")
             self.about, names = _names(layout)
             items = layout.items("event" if is_tree else "component", f"{path}: ")
-            if not any(item.value or _says_more(item) for item in items):
+            described = any(
+                glued(key) in ("label", "demand", "customers", "load") for item in items for key in item.data
+            )
+            if not (described or any(item.value or _says_more(item) for item in items)):
                 raise ModelError(f"{layout.place}no column holds values: name one {', '.join(VALUE_MEANINGS)}")
             self.rows: list[ValueRow] = []
             for row, name, item in zip(layout.rows, names, items):
-                if not (item.value or _says_more(item)):
+                if not (item.value or _says_more(item) or (described and item.data)):
                     raise ModelError(f"row {row.number}: {name!r} has no value")
                 self.rows.append(ValueRow(name, item, row.number, f"{path}: row {row.number}"))
 
@@ -102,7 +105,7 @@ class ValueTable:
 
 
 def _says_more(item: Item) -> bool:
-    return bool(item.groups or item.risks or item.flags or item.length or not item.in_service or "label" in item.data)
+    return bool(item.groups or item.risks or item.flags or item.length or not item.in_service)
 
 
 def _layout(sheet: Sheet, reading: Reading) -> Layout:

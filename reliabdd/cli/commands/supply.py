@@ -1,0 +1,45 @@
+"""`reliabdd supply`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from reliabdd.arguments import whole_number
+from reliabdd.cli.session import Outcome
+from reliabdd.results.derivatives import marked
+from reliabdd.results.tables import Table
+from reliabdd.results.text import labelled, number
+from reliabdd.system import System
+
+_SHOWN_COMPONENTS = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--demand", metavar="ATTRIBUTE", help="the nodes' attribute or column (default: 'demand', if any)"
+    )
+    parser.add_argument("--customers", metavar="ATTRIBUTE", help="likewise (default: 'customers', if any)")
+    parser.add_argument("--limit", type=int, metavar="N", help="list N nodes (default: all)")
+
+
+def run(system: System, options: Namespace) -> Outcome:
+    known = {key.casefold(): key for data in system._network("supply").node_data for key in data}
+    weights: dict[str, Any] = {key: getattr(options, key) or known.get(key) for key in ("customers", "demand")}
+    found = system.supply(t=options.time, **weights)
+    nodes = list(found["unavailability"])
+    limit = len(nodes) if options.limit is None else whole_number(options.limit, "--limit", 0)
+    rows = [{"node": node} | {key: column[node] for key, column in found.items()} for node in nodes[:limit]]
+    data: dict[str, Any] = {"supply": rows, "resolution": found.resolution}
+    text = found.table().shortened(limit).text()
+    if weights["demand"]:
+        ranked, labels = found.importance, system._description.labels
+        data |= {
+            "unsupplied": found.unsupplied,
+            "importance": [{"component": x, "importance": y} for x, y in ranked.items()],
+        }
+        cells = [
+            [labelled(name, labels), marked(value, ranked.resolution) or number(value, 5)]
+            for name, value in ranked.items()
+        ]
+        table = Table("The demand that is lost when a component fails", ["component", "importance"], cells)
+        text += f"\n\n{table.shortened(_SHOWN_COMPONENTS).text()}"
+    return Outcome(text, data)

@@ -1,0 +1,55 @@
+"""Derivatives by component, with the size under which they cannot be told from 0."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from reliabdd.aliases import Name
+from reliabdd.model.names import ByName, Item
+from reliabdd.results.text import number
+from reliabdd.runtime.pickling import pickled
+
+
+class Derivatives(ByName[Item]):
+    """The result of `System.birnbaum`: a dict from each component to its importance.
+
+    Attributes
+    ----------
+    resolution : float
+        A certified bound on the absolute error of each value, apart from rounding. It is 0 unless the network is so
+        wide that unlikely states were left out. The display then marks the values under it.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> found = rb.series("a", "b").birnbaum(0.5)
+    >>> found, found.resolution
+    ({'a': 0.5, 'b': 0.5}, 0.0)
+    """
+
+    def __init__(self, items: Any = (), aliases: Mapping[Name, Name] | None = None, resolution: float = 0.0) -> None:
+        super().__init__(items, aliases)
+        self.resolution = resolution
+
+    def __repr__(self) -> str:
+        if not self.resolution:
+            return super().__repr__()
+        shown = (f"{name!r}: {marked(value, self.resolution) or repr(value)}" for name, value in self.items())
+        return f"{{{', '.join(shown)}}}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Derivatives", items=dict(self), aliases=dict(self._aliases), resolution=self.resolution)
+
+
+def marked(value: Any, resolution: float) -> str | None:
+    """What to show for a value under the resolution; None for any other."""
+    return f"<{number(resolution, 2)}" if resolution and np.all(np.abs(value) < resolution) else None
+
+
+def resolution_note(resolution: float, what: str) -> str:
+    if not resolution:
+        return ""
+    return (
+        f"Unlikely states were left out: each {what} is right to within {resolution:.2g}, and < marks those under that."
+    )

@@ -1,0 +1,117 @@
+"""The supply of every node of a network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from reliabdd.aliases import Answer, Name
+from reliabdd.errors import ModelError, UnknownKeyError
+from reliabdd.model.names import ByName, some
+from reliabdd.results.derivatives import Derivatives, marked, resolution_note
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import label, number
+from reliabdd.runtime.pickling import pickled
+
+
+class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
+    """The result of `System.supply`. It maps a column's name to a dict from nodes to values, the worst node first.
+
+    Attributes
+    ----------
+    resolution : float
+        A certified bound on the absolute error of each unavailability, apart from rounding. It is 0 unless the
+        network is so wide that unlikely states were left out.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> import networkx as nx
+    >>> rb.from_graph(nx.path_graph(3), sources=[0]).supply(0.5)["unavailability"]
+    {2: 0.75, 1: 0.5, 0: 0.0}
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, ByName[Answer]],
+        importance: Derivatives[Answer] | None,
+        resolution: float,
+        labels: Mapping[Name, str],
+        time_unit: str | None,
+    ) -> None:
+        self._columns, self._importance, self.resolution = dict(columns), importance, resolution
+        self._labels, self._time_unit = dict(labels), time_unit
+
+    @property
+    def unsupplied(self) -> Answer:
+        """The expected demand that is cut off. It needs `demand=`.
+
+        Returns
+        -------
+        number
+            The sum over all nodes of demand times unavailability.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> rb.from_graph(nx.path_graph(3), sources=[0]).supply(0.5, demand={2: 8}).unsupplied
+        6.0
+        """
+        return self._weighted("unavailability", "demand")
+
+    @property
+    def importance(self) -> Derivatives[Answer]:
+        """How much each component matters to the unsupplied demand. It needs `demand=`.
+
+        Returns
+        -------
+        Derivatives
+            A dict from each component to the derivative of `unsupplied` by its failure probability, the largest first.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> rb.from_graph(nx.path_graph(3), sources=[0]).supply(0.5, demand={1: 2, 2: 8}).importance
+        {(0, 1): 6.0, (1, 2): 4.0}
+        """
+        if self._importance is None:
+            raise _Missing("the importance needs the nodes' demands: give demand=")
+        return self._importance
+
+    def _weighted(self, column: str, weights: str) -> Any:
+        if weights not in self._columns:
+            raise _Missing(f"this needs the nodes' {weights}: give {weights}=")
+        if column not in self._columns:
+            raise _Missing("this needs components that are repaired: give each a repairable value")
+        pairs: Any = zip(self._columns[weights].values(), self._columns[column].values())
+        return sum(weight * value for weight, value in pairs)
+
+    def __getitem__(self, column: str) -> ByName[Answer]:
+        if column not in self._columns:
+            raise UnknownKeyError(f"this table has no column {column!r}, only {some(self._columns)}")
+        return self._columns[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = {"columns": self._columns, "importance": self._importance, "resolution": self.resolution}
+        return pickled("Supply", **fields, labels=self._labels, time_unit=self._time_unit)
+
+    def table(self) -> Table:
+        header, rows = ["node", *["label"] * bool(self._labels), *self], []
+        for node, unavailability, *others in zip(self["unavailability"], *(own.values() for own in self.values())):
+            names = [label(node), *[self._labels.get(node, "")] * bool(self._labels)]
+            first = (marked(unavailability, self.resolution) if self.resolution else None) or number(unavailability, 5)
+            rows.append([*names, first, *(number(x, 5) for x in others)])
+        totals = [f"Unsupplied demand: {number(self.unsupplied)}."] if "demand" in self else []
+        return Table(" ".join(totals), header, rows, resolution_note(self.resolution, "unavailability"))
+
+
+class _Missing(ModelError, AttributeError):
+    """So that `hasattr` tells whether a result has it."""
