@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 from harness import SHARED
 from sample_files import SAMPLE_FILES
-from workloads import collection, reference_cases, series_parallel, topology, workload
+from workloads import collection, reference_cases, series_parallel, topology, without_parallel_links, workload
 
 CORRECTED = {"reed_K12_all": "0.99999999988"}  # see docs/published.md
 
@@ -40,10 +40,49 @@ def reliabdd(name: str) -> dict:
     return timed(lambda: rb.from_graph(graph, terminals).unreliability())
 
 
+def by_sweep(name: str) -> dict:
+    rb, (graph, terminals) = warmed_up(), workload(name)
+    return timed(lambda: rb.from_graph(graph, terminals, order="beam", memory="4GB").unreliability(), 1)
+
+
+def on_infrastructure(name: str) -> dict:
+    """One value, all importances, and the supply of every node with its importances; each from the graph."""
+    rb, (graph, terminals) = warmed_up(), workload(name)
+    warm = rb.from_graph(*workload("all:case1354pegase"))
+    warm.importance()
+    warm.supply(demand={})
+    case = reference_cases("infrastructure").get(name.partition(":")[2], {})
+
+    def value() -> list[float]:
+        system = rb.from_graph(graph, terminals, memory="4GB")
+        return [system.reliability() if terminals is None else system.unreliability()]
+
+    def importance() -> list[float]:
+        table = dict(rb.from_graph(graph, terminals, memory="4GB").importance())
+        return [table["birnbaum"][u, v, 0] for u, v, _ in case.get("pair", {}).get("birnbaum", ()) if terminals]
+
+    def supply() -> list[float]:
+        table = rb.from_graph(graph, sources=case["sources"], memory="4GB").supply(demand=dict.fromkeys(graph, 1))
+        return [table["unavailability"][node] for node, _ in case["supply"]]
+
+    asked = [value, importance, *[supply] * ("supply" in case and terminals is None)]
+    return {question.__name__: timed(question, 2) for question in asked}
+
+
+def bounds_in_a_minute(name: str) -> dict:
+    rb = warmed_up()
+    started = time.perf_counter()
+    system = rb.load(SHARED / "aralia" / f"{name}.xml") if ":" not in name else rb.from_graph(*workload(name))
+    found = system.bounds(seconds=55)
+    return {"seconds": time.perf_counter() - started, "value": list(found.unreliability), "width": float(found.width)}
+
+
 def graphillion(name: str, diagonal: bool = False) -> dict:
     from graphillion import GraphSet
 
     graph, terminals = workload(name)
+    graph = without_parallel_links(graph) if graph.is_multigraph() else graph
+    terminals = terminals or list(graph)
     links = list(graph.edges)
     if diagonal:
         links = sorted((tuple(sorted(link)) for link in links), key=lambda link: (sum(link[0]), link))
@@ -185,14 +224,11 @@ def published(name: str) -> dict:
     return timed(questions[case["quantity"]], 1)
 
 
-def fault_trees(names: list[str], cudd: bool) -> dict:
-    if not cudd:
-        sys.modules["dd.cudd"] = None
+def fault_trees(names: list[str]) -> dict:
+    """Without the reading, as SCRAM reports its own time."""
     rb = warmed_up()
     rb.load(SHARED / "aralia" / "baobab1.xml").unreliability()
-    return {
-        name: timed(lambda name=name: rb.load(SHARED / "aralia" / f"{name}.xml").unreliability(), 1) for name in names
-    }
+    return {name: timed(rb.load(SHARED / "aralia" / f"{name}.xml").unreliability, 1) for name in names}
 
 
 def on_germany50(question: str) -> dict:

@@ -75,6 +75,48 @@ def passes() -> None:
     )
 
 
+def infrastructure() -> None:
+    cases = reference_cases("infrastructure")
+
+    def row(name: str, terminals: str) -> list[str]:
+        case, run = cases[name], job("on_infrastructure", f"{terminals}:{name}", seconds=300)
+        known, one = case[terminals], run["value"]["seconds"]
+        check(name, run["value"]["value"][0], known["reliability" if terminals == "all" else "unreliability"], 1e-10)
+        for found, (*_, right) in zip(run["importance"]["value"], known.get("birnbaum", ())):
+            check(f"Birnbaum of {name}", found, right, 0, 1e-10 * known["unreliability"])
+        for found, (_, right) in zip(run.result.get("supply", {}).get("value", ()), case.get("supply", ())):
+            check(f"supply of {name}", found, right, 1e-10)
+        ratios = (f"{run[key]['seconds'] / one:.2g}×" if key in run.result else "" for key in ("importance", "supply"))
+        return [name, f"{case['links']:,}", terminals, duration(one), *ratios, size(run.peak)]
+
+    header = ["Network", "Links", "Terminals", "One value", "All importances", "Supply", "Peak memory"]
+    table("Real infrastructure", header, (row(name, terminals) for name in cases for terminals in ("all", "pair")))
+    run = job("polynomial", "clusters:63")
+    check("63 clusters", 1 - run["value"], 0.5290956855127, 1e-12)
+    print(f"\nThe exact polynomial of 63 K5 clusters: {run.cell()}")
+
+
+def infrastructure_peers() -> None:
+    def row(name: str) -> list[str]:
+        ours = job("reliabdd", f"pair:{name}")
+        others = (
+            job(peer, f"pair:{name}", seconds=20, memory=4e9) for peer in ("by_sweep", "graphillion", "repyability")
+        )
+        return [name, ours.cell(), *(beside(name, ours, other) for other in others)]
+
+    names = ["case300", "Net6", "case1354pegase", "case2869pegase", "gabriel/500/0"]
+    table("Two terminals", ["Network", "reliabdd", "Our sweep alone", "Graphillion", "RePyability"], map(row, names))
+
+
+def one_minute() -> None:
+    def row(name: str) -> list[str]:
+        run = job("bounds_in_a_minute", name, seconds=200, memory=16e9)
+        return [name, run.cell(), "{:.15g} to {:.15g}".format(*run["value"]), f"{run['width']:.2g}"]
+
+    names = ["nus9601", "all:case2383wp", "all:case9241pegase", "all:case_ACTIVSg2000", "pair:backbone/world"]
+    table("Certified within a minute", ["Case", "Time, peak memory", "Q", "Relative width"], map(row, names))
+
+
 def germany50() -> None:
     titles = {
         "times": "R(t) at 1,000 times",
@@ -203,40 +245,33 @@ def fault_trees() -> None:
     with (SHARED / "aralia" / "expected.csv").open() as file:
         expected = {row["tree"]: row["top_event_probability"] for row in csv.DictReader(file)}
     usual = [name for name in expected if name not in ("das9701", "nus9601")]
-    ours = [job("fault_trees", usual, cudd) for cudd in (True, False)]
-    scram = {name: run_scram(name, 40) for name in usual}
+    ours, scram = job("fault_trees", usual), {name: run_scram(name, 40) for name in usual}
     for name in usual:
-        for run in ours:
-            check(name, run[name]["value"], float(expected[name]), 1e-5)
-        check(f"{name} by SCRAM", scram[name]["value"], ours[0][name]["value"], 1e-5)
-    totals = [sum(run[name]["seconds"] for name in usual) for run in ours]
-    theirs = sum(run["wall"] for run in scram.values())
+        check(name, ours[name]["value"], float(expected[name]), 1e-5)
+        check(f"{name} by SCRAM", scram[name]["value"], ours[name]["value"], 1e-5)
+    command = [sys.executable, "-m", "reliabdd", "analyze"]
+    cold = {name: capped([*command, str(SHARED / "aralia" / f"{name}.xml")], 60)["wall"] for name in usual}
+    mine, theirs = sum(ours[name]["seconds"] for name in usual), sum(run["analysis"] for run in scram.values())
+    cold_theirs = sum(run["wall"] for run in scram.values())
     rows = [
+        ["The analysis alone, all 41", duration(mine), f"{duration(theirs)}: **{theirs / mine:.2g}×**"],
         [
-            f"All {len(usual)}",
-            *(f"{duration(total)}, {size(run.peak)}" for total, run in zip(totals, ours)),
-            f"{duration(theirs)}: **{theirs / totals[0]:.2g}×**",
-        ]
+            "41 commands",
+            duration(sum(cold.values())),
+            f"{duration(cold_theirs)}: **{cold_theirs / sum(cold.values()):.2g}×**",
+        ],
+        [
+            "The median command",
+            *(duration(statistics.median(x)) for x in (cold.values(), [r["wall"] for r in scram.values()])),
+        ],
     ]
-    for name in sorted(usual, key=lambda name: -scram[name]["wall"]):
-        if len(rows) < 3 or scram[name]["wall"] < ours[0][name]["seconds"]:
-            rows.append([name, *(duration(run[name]["seconds"]) for run in ours), duration(scram[name]["wall"])])
     for name in ("das9701", "nus9601"):
-        cells = []
-        for cudd in (True, False):
-            run = job("fault_trees", [name], cudd, seconds=900, memory=16e9)
-            if run.failure is None:
-                check(name, run[name]["value"], float(expected[name] or run[name]["value"]), 1e-5)
-                cells.append(f"{duration(run[name]['seconds'])}, {size(run.peak)}")
-            else:
-                cells.append(
-                    f"after {duration(run['after'])}, {size(run.peak)}: {run['refusal'].split(':')[0]}"
-                    if run.failure == "refuses"
-                    else run.cell()
-                )
-        peer = run_scram(name, 40)
-        rows.append([name, *cells, peer.failure or duration(peer["wall"])])
-    table("The Aralia fault trees", ["Tree", "reliabdd", "Without CUDD", "SCRAM"], rows)
+        run, peer = job("fault_trees", [name], seconds=900), run_scram(name, 40)
+        if run.failure is None:
+            check(name, run[name]["value"], float(expected[name] or run[name]["value"]), 1e-5)
+        cell = f"refused after {duration(run['after'])}" if run.failure == "refuses" else duration(run[name]["seconds"])
+        rows.append([name, cell, peer.failure or duration(peer["analysis"])])
+    table("The Aralia fault trees", ["", "reliabdd", "SCRAM"], rows)
 
 
 def run_scram(name: str, seconds: float) -> Run:
@@ -257,7 +292,9 @@ def run_scram(name: str, seconds: float) -> Run:
             seconds,
         )
         if run.failure is None:
-            run.result["value"] = float(ElementTree.parse(report).find(".//sum-of-products").get("probability"))
+            found = ElementTree.parse(report)
+            run.result["value"] = float(found.find(".//sum-of-products").get("probability"))
+            run.result["analysis"] = sum(float(part.text) for part in found.findall(".//calculation-time/*"))
     return run
 
 
@@ -312,14 +349,32 @@ def time_against_size() -> None:
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, passes, germany50, reach, length, readers, startup, reference, large, fault_trees, methods)
+    for section in (
+        peers,
+        infrastructure,
+        infrastructure_peers,
+        one_minute,
+        passes,
+        germany50,
+        reach,
+        length,
+        readers,
+        startup,
+        reference,
+        large,
+        fault_trees,
+        methods,
+    )
 }
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
         sys.exit(f"unknown section {', '.join(unknown)}: choose from {', '.join(SECTIONS)}")
     for title in sys.argv[1:] or SECTIONS:
-        if title in ("reference", "large", "fault_trees") and not SHARED.is_dir():
+        if (
+            title in ("reference", "large", "fault_trees", "infrastructure", "infrastructure_peers", "one_minute")
+            and not SHARED.is_dir()
+        ):
             print(f"\nSkipped {title}: it needs the reference data in ../shared")
         elif title == "fault_trees" and not shutil.which("scram"):
             print(f"\nSkipped {title}: it needs SCRAM (Debian's package 'scram')")

@@ -6,9 +6,11 @@ from typing import Any
 
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.precision import bits_of
+from reliabdd.runtime.memory import resident_bytes
 
 MOST_TERMS = 200_000
 _BYTES_PER_EXPONENT = 12  # the products, their sum, and the operands
+_MEASURED_EVERY = 10**5
 _MOST_GENERATORS = 2_000
 _MOST_EXPONENTS = 2 * 10**8
 
@@ -41,15 +43,19 @@ class Polynomials:
             )
             converted[pair] = self.one - polynomial if flipped else polynomial
         self.works = [converted[pair] for pair in zip(works, fails)]
-        self._work, self._budget = 0, budget
+        self._work = self._unmeasured = self._before = 0
+        self._budget = budget
 
     def before_product(self, factor: Any, others: Any) -> None:
         sizes = [len(factor) * len(other) for other in others]
         self._work += sum(sizes) + 50 * len(sizes)
         likely_distinct = max(sizes) if len(self.generators) > 3 else max(map(len, others))
         exponents = sum(sizes) * (8 + len(self.generators))
-        if _BYTES_PER_EXPONENT * exponents > self._budget:
-            raise self._too_large()
+        self._unmeasured += exponents
+        if self._unmeasured > _MEASURED_EVERY:  # only the process knows how many products are still held
+            self._unmeasured, self._before = 0, self._before or resident_bytes()
+            if resident_bytes() - self._before + _BYTES_PER_EXPONENT * exponents > self._budget:
+                raise self._too_large()
         if likely_distinct > 5 * MOST_TERMS or exponents > _MOST_EXPONENTS or self._work > _MOST_EXPONENTS:
             raise self._too_large()
 

@@ -70,6 +70,12 @@ def _left_of_limits() -> float:
     return max(2**20, 0.6 * (left - _LIBRARIES * ("numba" not in sys.modules) - _THREAD))
 
 
+def resident_bytes() -> int:
+    import psutil
+
+    return psutil.Process().memory_info().rss
+
+
 def in_words(size: float) -> str:
     for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if size >= scale:

@@ -20,7 +20,7 @@ EXACT_GROWTH, CUT_OFF_GROWTH = 3.0, 1.6
 _COLDNESS = 3.0, 15.0
 _LEAST_SHARE = 0.15
 _MOVES_PER_CALL = 2**22
-_MOVES_PER_COST, _MOST_MOVES = 4.0, 1e8
+_MOST_MOVES = 2.5e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class JoinTree:
     def polished(self) -> "JoinTree":
         """Annealed again and again, for as long as that is cheap beside the joins."""
         tree, moves = self, 100.0 * len(self.sizes)
-        while moves <= min(_MOST_MOVES, _MOVES_PER_COST * tree.cost(CUT_OFF_GROWTH)):
+        while moves <= min(_MOST_MOVES, 4 * (cost := tree.cost(CUT_OFF_GROWTH)), 1e6 + 0.1 * cost):
             seeds = [int(moves), int(moves) + 1]
             found = run_on_threads(partial(tree.annealed, moves), seeds, core_count(), "Ordering")
             tree, moves = min(found, key=lambda own: own.cost(CUT_OFF_GROWTH)), 4 * moves
