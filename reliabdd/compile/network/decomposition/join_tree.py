@@ -20,7 +20,7 @@ EXACT_GROWTH, CUT_OFF_GROWTH = 3.0, 1.6
 _COLDNESS = 3.0, 15.0
 _LEAST_SHARE = 0.15
 _MOVES_PER_CALL = 2**22
-_MOST_MOVES = 2.5e7
+_MOST_MOVES, _WITHIN_EXACT_REACH = 2.5e7, 5e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +43,10 @@ class JoinTree:
     def cost(self, growth: float) -> float:
         return float((growth**self.join_sizes).sum())
 
-    def annealed(self, moves: float, seed: int = 0) -> "JoinTree":
+    def annealed(self, moves: float, seed: int = 0, growth: float = CUT_OFF_GROWTH) -> "JoinTree":
         """The better of this tree and an annealed one. Effort is counted, so every machine finds the same."""
         tree = JoinTree(self.children.copy(), self.boundaries.copy(), self.sizes.copy())
-        powers, found = CUT_OFF_GROWTH ** np.arange(4.0 * WIDEST), np.empty(2 * WIDEST + 2, np.int32)
+        powers, found = growth ** np.arange(4.0 * WIDEST), np.empty(2 * WIDEST + 2, np.int32)
         nodes = np.arange(len(self.sizes) // 2 + 1, len(self.sizes))
         sweeps, step = int(moves) // (len(nodes) + 1), max(1, _MOVES_PER_CALL // (len(nodes) + 1))
         least, coldness = int(_LEAST_SHARE * self.join_sizes.max(initial=0)), np.linspace(*_COLDNESS, sweeps)
@@ -55,7 +55,7 @@ class JoinTree:
                 arrays = tree.children, tree.boundaries, tree.sizes, powers, nodes, coldness[start : start + step]
                 anneal(*arrays, seed * 1_000_003 + start, least, WIDEST, found)
                 progress.update(start / sweeps)
-        return min(self, tree, key=lambda own: own.cost(CUT_OFF_GROWTH))
+        return min(self, tree, key=lambda own: own.cost(growth))
 
     def polished(self) -> "JoinTree":
         """Annealed again and again, for as long as that is cheap beside the joins."""
@@ -64,6 +64,12 @@ class JoinTree:
             seeds = [int(moves), int(moves) + 1]
             found = run_on_threads(partial(tree.annealed, moves), seeds, core_count(), "Ordering")
             tree, moves = min(found, key=lambda own: own.cost(CUT_OFF_GROWTH)), 4 * moves
+        if (cost := tree.cost(EXACT_GROWTH)) < _WITHIN_EXACT_REACH:  # so the joins will be exact, and grow faster
+            anneal_for_exact = partial(tree.annealed, min(cost / 4, 3e6), growth=EXACT_GROWTH)
+            tree = min(
+                run_on_threads(anneal_for_exact, [0, 1], core_count(), "Ordering"),
+                key=lambda own: own.cost(EXACT_GROWTH),
+            )
         return tree
 
 
