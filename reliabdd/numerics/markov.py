@@ -21,6 +21,8 @@ def evolved(states: np.ndarray, rates: np.ndarray, times: np.ndarray) -> np.ndar
         for k in range(1, len(leaving) + 18):
             term = (term @ shifted) * durations / k
             total = total + term
+            if k > 17 and (term <= 1e-18 * total).all():  # a state that is reached only now has term == total
+                break
         return total * np.exp(-fastest * durations)
 
     states = briefly(states, np.fmod(times, step)[:, None])
