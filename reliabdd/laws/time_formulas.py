@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,20 @@ OPERATIONS: dict[str, tuple[Callable[..., Any], Any]] = {
 def apply(name: str, arguments: list[Any]) -> np.ndarray:
     with np.errstate(all="ignore"):
         return np.asarray(OPERATIONS[name][0](*(np.asarray(x, float) for x in arguments)), float)
+
+
+def checked_steps(rows: list[Any]) -> tuple[tuple[Any, ...], ...]:
+    """Steps from a file."""
+    steps: list[tuple[Any, ...]] = []
+    for number, (name, *arguments) in enumerate(rows):
+        if name == "float" and len(arguments) == 1 and isinstance(arguments[0], Real):
+            steps.append((name, float(arguments[0])))
+            continue
+        counts = [0] if name == TIME else OPERATIONS[name][1]
+        if len(arguments) not in counts or not all(type(i) is int and 0 <= i < number for i in arguments):
+            raise ModelError(f"step {number} of a time formula has wrong arguments")
+        steps.append((name, *arguments))
+    return tuple(steps)
 
 
 @pickled_as("TimeFormula", "steps")

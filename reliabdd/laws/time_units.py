@@ -6,6 +6,7 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.laws.distributions import is_discrete, is_standard
 from reliabdd.laws.lifetimes import Distributed, Exponential, Weibull, as_law
+from reliabdd.laws.repair import ProofTested, Repairable
 from reliabdd.laws.standby import Standby
 from reliabdd.laws.time_formulas import TIME, TimeFormula
 from reliabdd.laws.time_reserves import TimeReserve
@@ -28,6 +29,10 @@ def stretched(amount: Any, factor: Fraction) -> Any:
     match as_law(amount):
         case None:
             return amount
+        case Repairable(rate, repair):
+            return Repairable(times(rate, 1 / factor), times(repair, 1 / factor))
+        case ProofTested(rate, interval, first, repair):
+            return ProofTested(times(rate, 1 / factor), *(times(x, factor) for x in (interval, first, repair)))
         case Exponential(rate):
             return Exponential(times(rate, 1 / factor))
         case Weibull(shape, scale):
