@@ -11,6 +11,7 @@ import numpy as np
 from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.errors import Error, ModelError
 from reliabdd.laws.lifetimes import as_law
+from reliabdd.laws.repair import Repairable, long_run
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, checked_value, chosen_side
@@ -119,6 +120,9 @@ def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
         law = None if type(amount) is float else as_law(amount)
         if law is None:
             pairs[key] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
+            continue
+        if time is None and isinstance(law, Repairable):
+            pairs[key] = by_law.get(id(law)) or by_law.setdefault(id(law), long_run(law))
             continue
         if time is None:
             raise ModelError(f"component {owner(key)!r} has a lifetime, so a time is needed: give t")

@@ -36,6 +36,8 @@ class Description:
     labels: Mapping[Name, str] = field(default_factory=dict)
     """What a file says about its components, nodes and gates, in words."""
     time_unit: str | None = None
+    groups: Mapping[Name, tuple[Name, ...]] = field(default_factory=dict)
+    """Each common-cause group's components: its members, and then their joint failures."""
 
     @property
     def set_list(self) -> str | None:
@@ -64,9 +66,9 @@ def joined(root: Node, inventory: Inventory, parts: Sequence[Description]) -> De
     if len(units) > 1:
         warn(f"the parts have different units of time, {some(sorted(units))}: load them all with the same time_unit=")
     memory = min((part.memory for part in parts if part.memory), default=None)
-    return Description(
-        root, inventory, memory=memory, labels=labels, time_unit=units.pop() if len(units) == 1 else None
-    )
+    groups = {name: members for part in parts for name, members in part.groups.items()}
+    unit = units.pop() if len(units) == 1 else None
+    return Description(root, inventory, memory=memory, labels=labels, time_unit=unit, groups=groups)
 
 
 def _checked_order(order: Any, inventory: Inventory) -> Order:

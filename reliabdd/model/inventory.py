@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
+from reliabdd.laws.deviates import Deviate
 from reliabdd.model.names import ByName, is_member, reversed_edge, suggestion
 from reliabdd.model.values import Value, same_value
 
@@ -20,6 +21,11 @@ class Entry(NamedTuple):
     """An undirected edge, which also answers to its other orientation."""
     aliases: tuple[Name, ...] = ()
     """Further names that find it, such as a pipe's two ends. One that a component has for its own name is void."""
+    deviate: Deviate | None = None
+
+    @property
+    def uncertain(self) -> Deviate | None:
+        return self.deviate if self.deviate and self.deviate.value is self.value else None
 
 
 @dataclass
@@ -89,7 +95,13 @@ class Inventory:
             old = earlier.entries[earlier.index[entry.name]]
             if old.name != entry.name and not (old.reversible and entry.name == reversed_edge(old.name)):
                 return entry  # an alias is no claim to the name
-            return Entry(entry.name, entry.value or old.value, entry.reversible or old.reversible, old.aliases)
+            return Entry(
+                entry.name,
+                entry.value or old.value,
+                entry.reversible or old.reversible,
+                old.aliases,
+                entry.deviate or old.deviate,
+            )
 
         return Inventory(map(filled, self.entries))
 
@@ -136,7 +148,7 @@ class Inventory:
                     "in another: rename one of them"
                 )
             if known.value is None:
-                entries[position] = known._replace(value=entry.value)
+                entries[position] = known._replace(value=entry.value, deviate=entry.deviate)
             elif entry.value is not None and not same_value(known.value, entry.value):
                 raise ModelError(
                     f"component {name!r} has two stored values, {known.value} and {entry.value}; "

@@ -66,6 +66,12 @@ def elements_of(root: Node) -> list[Element] | None:
     elements = []
     for part in root.inputs:
         own, *risks = part.inputs if part.kind == "and" and len(part.inputs) > 1 else [part]
+        if any(member.kind == "and" for member in (own, *risks)):  # a part that has common causes in its turn
+            own, *risks = (
+                x
+                for member in (own, *risks)
+                for x in (member.inputs if member.kind == "and" and member.inputs else [member])
+            )
         own_is_plain = own.kind == "component" or (own.kind == "constant" and own.detail)
         if not own_is_plain or any(risk.kind != "component" for risk in risks):
             return None

@@ -8,6 +8,8 @@ from typing import Any, get_args
 
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
+from reliabdd.laws.deviates import Deviate, Deviates
+from reliabdd.laws.time_formulas import checked_steps
 from reliabdd.laws.time_units import SECONDS
 from reliabdd.model.description import Description, describe
 from reliabdd.model.inventory import Entry, Inventory
@@ -23,7 +25,14 @@ _KINDS = get_args(Kind)
 def to_record(description: Description) -> Record:
     inventory, nodes, order = description.inventory, bottom_up(description.root), description.order
     place = {node: i for i, node in enumerate(nodes)}
-    optional = {"time_unit": description.time_unit, "labels": [list(pair) for pair in description.labels.items()]}
+    optional: Record = {
+        "time_unit": description.time_unit,
+        "labels": [list(pair) for pair in description.labels.items()],
+    }
+    groups = (
+        (name, [inventory.index[x] for x in own if x in inventory.index]) for name, own in description.groups.items()
+    )
+    optional |= {"groups": [list(pair) for pair in groups], "deviates": _deviate_rows(inventory)}
     return _present(optional) | {
         "order": order if isinstance(order, str) else [inventory.index[name] for name in order],
         "memory": description.memory,
@@ -36,6 +45,25 @@ def to_record(description: Description) -> Record:
 def _present(optional: Record) -> Record:
     """Fields that later releases added are written only where they hold something."""
     return {key: item for key, item in optional.items() if item}
+
+
+def _deviate_rows(inventory: Inventory) -> list[Record]:
+    rows: dict[Deviates, Record] = {}
+    for position, entry in enumerate(inventory.entries):
+        if own := entry.uncertain:
+            if own.model not in rows:
+                rows[own.model] = {"steps": list(map(list, own.model.steps)), "events": []}
+            rows[own.model]["events"].append([position, own.step, own.clock])
+    return list(rows.values())
+
+
+def _add_deviates(rows: list[Record], entries: list[Entry]) -> None:
+    for row in rows:
+        model = Deviates(checked_steps(row["steps"]))
+        for position, step, clock in row["events"]:
+            entry = entries[_places([position], len(entries))[0]]
+            deviate = Deviate(model, _places([step], len(model.steps))[0], entry.value, float(clock))
+            entries[position] = entry._replace(deviate=deviate)
 
 
 def _component_row(entry: Entry) -> Record:
@@ -89,6 +117,7 @@ def from_record(**record: Any) -> Description:
     """Checks that the lists fit together, and raises Python's own errors where they do not."""
     known: dict[tuple[str, int], Value] = {}
     entries = [_entry(row, known) for row in record["components"]]
+    _add_deviates(record.get("deviates", []), entries)
     inventory = Inventory(entries)
     if len(inventory.names) != len(entries):
         raise ModelError("a component is listed twice")
@@ -102,7 +131,10 @@ def from_record(**record: Any) -> Description:
     if not all(isinstance(text, str) for text in labels.values()) or unit not in (None, *SECONDS):
         raise ValueError("a label is no text, or the unit of time is unknown")
     found = describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
-    return replace(found, labels=labels, time_unit=unit)
+    groups = {
+        name: tuple(entries[i].name for i in _places(own, len(entries))) for name, own in record.get("groups", ())
+    }
+    return replace(found, labels=labels, time_unit=unit, groups=groups)
 
 
 def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:

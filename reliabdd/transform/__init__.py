@@ -1,0 +1,1 @@
+"""Models that are rewritten as Boolean systems of independent components."""
