@@ -68,7 +68,8 @@ class Compiled:
 
     def family(self, cuts: bool) -> FamilyTree:
         if cuts not in self._families:
-            self._families[cuts] = FamilyTree(self.coherent_tree("a family of minimal sets"), cuts)
+            tree = self.coherent_tree("a family of minimal sets")
+            self._families[cuts] = FamilyTree(tree, [module.minimal_sets(cuts) for module, _ in tree.branches])
         return self._families[cuts]
 
     @cached_property

@@ -10,6 +10,7 @@ from reliabdd.analysis.polynomials import integer_polynomials
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.numerics.rings import Ring
+from reliabdd.passes.families import FamilyTree
 from reliabdd.runtime.pickling import pickled
 
 _COST_OF_IMPOSSIBLE = 1e9
@@ -20,33 +21,42 @@ class MinimalSets:
 
     def __init__(self, description: Description, compiled: Compiled, cuts: bool) -> None:
         self._description, self._compiled, self._cuts = description, compiled, cuts
-        self.inventory, self.noun = description.inventory, "cut" if cuts else "path"
-        compiled.coherent_tree(f"finding minimal {self.noun} sets")
+        self.inventory = self.components = description.inventory
+        self.noun = f"minimal {'cut' if cuts else 'path'} sets"
+        compiled.coherent_tree(f"finding {self.noun}")
+
+    @property
+    def _family(self) -> FamilyTree:
+        return self._compiled.family(self._cuts)
+
+    def _chances(self, values: Assignment) -> tuple[list[Any], list[Any]]:
+        """Of each member, and of its opposite."""
+        return (values.fails, values.works) if self._cuts else (values.works, values.fails)
 
     def count(self) -> int:
-        return int(self._compiled.family(self._cuts).total(1, Ring(1)))
+        return int(self._family.total(1, Ring(1)))
 
     def count_by_size(self) -> dict[int, int]:
         from flint import fmpz_poly
 
-        counts = self._compiled.family(self._cuts).total(fmpz_poly([0, 1]), integer_polynomials())
+        counts = self._family.total(fmpz_poly([0, 1]), integer_polynomials())
         return {size: int(count) for size, count in enumerate(counts.coeffs()) if count}
 
     def likeliest(self, count: int, values: Assignment) -> list[tuple[list[int], Any]]:
-        chances, others = (values.fails, values.works) if self._cuts else (values.works, values.fails)
+        chances, others = self._chances(values)
         costs = [
             -math.log1p(-other) if other < 0.5 else -math.log(chance) if float(chance) else _COST_OF_IMPOSSIBLE
             for chance, other in zip(chances, others)
         ]
-        sets = islice(self._compiled.family(self._cuts).by_cost(costs), count)
+        sets = islice(self._family.by_cost(costs), count)
         found = [(members, math.prod(sorted(chances[i] for i in members))) for members in sets]
         return sorted(found, key=lambda pair: -pair[1])
 
     def by_size(self) -> Iterator[list[int]]:
-        return self._compiled.family(self._cuts).by_size()
+        return self._family.by_size()
 
     def holds(self, members: set[int]) -> bool:
-        return self._compiled.family(self._cuts).holds(members)
+        return self._family.holds(members)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("minimal sets", description=self._description, cuts=self._cuts)

@@ -17,6 +17,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.names import ByName, is_member, some, suggestion
 from reliabdd.model.network import PERFECT, Network, elements_of, node_labels
 from reliabdd.model.structure import Node
+from reliabdd.numerics.quotients import quotient
 from reliabdd.passes.cut_off import TOLERANCE
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.supply import Supply
@@ -63,14 +64,6 @@ def supply(
             pairs.sort(key=lambda pair: -float(f"{float(np.sum(pair[1])):.11e}"))
         importance = Derivatives(pairs, description.inventory.aliases, found.importance_resolution)
     return Supply(table, importance, found.resolution, node_labels(network), description.time_unit)
-
-
-def quotient(above: Any, below: Any) -> Any:
-    """What never ends is infinite, and 0 / 0 is 0: nothing is down for no time."""
-    if isinstance(below, np.ndarray):
-        with np.errstate(all="ignore"):
-            return np.where(above == 0, 0.0, above / below)
-    return above if above == 0 else math.inf if below == 0 else above / below
 
 
 def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:

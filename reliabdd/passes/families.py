@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.modules.set_families import START
+from reliabdd.modules.set_families import START, SetFamily
 from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring
 
@@ -18,9 +18,9 @@ _Partial = tuple[Any, Any]
 class FamilyTree:
     """A set of a module takes one set from each input of one of its own sets."""
 
-    def __init__(self, tree: ModuleTree, cuts: bool) -> None:
-        self.tree = tree
-        self.families = [module.minimal_sets(cuts) for module, _ in tree.branches]
+    def __init__(self, tree: ModuleTree, families: list[SetFamily]) -> None:
+        """There is one family for each branch, whose modules are not used."""
+        self.tree, self.families = tree, families
 
     def total(self, weight: Any, ring: Ring) -> Any:
         """The sum, over all sets, of `weight` to the power of the set's size."""

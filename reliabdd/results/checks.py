@@ -54,7 +54,7 @@ class Row:
     skipped: str | None = None
 
 
-@pickled_as("CrossCheck", "rows")
+@pickled_as("CrossCheck", "rows", "of")
 @dataclass(frozen=True, repr=False)
 class CrossCheck(Tabular):
     """The result of `System.cross_check`. Index it by a method's name, or iterate over its rows.
@@ -63,6 +63,8 @@ class CrossCheck(Tabular):
     ----------
     rows : tuple of Row
         One for each method, the diagram's first.
+    of : str
+        What was checked. Unless that is "reliability", each row's `unreliability` holds the answer to it.
 
     Examples
     --------
@@ -73,6 +75,7 @@ class CrossCheck(Tabular):
     """
 
     rows: tuple[Row, ...]
+    of: str = "reliability"
 
     @property
     def disagreeing(self) -> list[str]:
@@ -144,14 +147,17 @@ class CrossCheck(Tabular):
             verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
         else:
             verdict = "Not confirmed in the time given: no independent exact method finished."
-            if held := [row for row in self.rows if row.interval and row.agrees]:
+            if held := [row for row in self.rows if row.interval and row.agrees and ":" not in row.method]:
                 best = min(held, key=_relative_width)
                 verdict += (
                     f" No method disagrees, and the narrowest interval that holds the value, from {best.method!r}, "
                     f"has a relative width of {_relative_width(best):.2g}."
                 )
         header = ["method", "reliability", "unreliability", "difference", "seconds", "outcome"]
-        return Table("", header, list(map(_cells, self.rows)), verdict)
+        rows = list(map(_cells, self.rows))
+        if self.of != "reliability":
+            header, rows = ["method", self.of.replace("_", " "), *header[3:]], [[row[0], *row[2:]] for row in rows]
+        return Table("", header, rows, verdict)
 
 
 def _cells(row: Row) -> list[str]:
@@ -166,4 +172,4 @@ def _cells(row: Row) -> list[str]:
 
 def _relative_width(row: Row) -> float:
     lower, upper = map(float, row.interval or (0, 1))
-    return (upper - lower) / min(upper, 1 - lower) if upper > lower else 0.0
+    return (upper - lower) / (min(upper, 1 - lower) if upper <= 1 else upper) if upper > lower else 0.0

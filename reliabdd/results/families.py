@@ -59,6 +59,8 @@ class SetSource(Protocol):
     """Finds the sets of a `Family`, each as the positions of its components."""
 
     inventory: Inventory
+    """What the sets are made of."""
+    components: Inventory
     noun: str
 
     def count(self) -> int: ...
@@ -73,7 +75,7 @@ class SetSource(Protocol):
 
 
 class Family(Tabular):
-    """A system's minimal paths or minimal cuts, as frozensets of names.
+    """A system's minimal paths or minimal cuts as frozensets of names, or its prime implicants.
 
     The sets are not stored one by one, so billions can be counted and searched. Iteration gives the smallest first,
     and `in` tests one set.
@@ -157,7 +159,7 @@ class Family(Tabular):
         >>> cuts.most_likely(1, q={1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.1})
         [{3, 4} with probability 0.04]
         """
-        values = assign(self._inventory, p, q, t).single("most_likely")
+        values = assign(self._sets.components, p, q, t).single("most_likely")
         found = self._sets.likeliest(whole_number(n, "n", 0), values)
         return [LikelySet((self._inventory.names[i] for i in members), chance) for members, chance in found]
 
@@ -188,12 +190,12 @@ class Family(Tabular):
     def table(self) -> Table:
         sizes = self.count_by_size()
         rows = [[str(size), _grouped(count)] for size, count in sizes.items()]
-        return Table(f"{_grouped(sum(sizes.values()))} minimal {self._sets.noun} sets", ["size", "sets"], rows)
+        return Table(f"{_grouped(sum(sizes.values()))} {self._sets.noun}", ["size", "sets"], rows)
 
     def _display(self) -> Table:
         """Counts by size take long for a very large family, and a display does not wait for them."""
         if len(self._sets.inventory.names) > _MOST_SHOWN_BY_SIZE and (count := self.count()) > 10**60:
-            title = f"{_grouped(count)} minimal {self._sets.noun} sets"
+            title = f"{_grouped(count)} {self._sets.noun}"
             return Table(title, [], [], "count_by_size() tells how many there are of each size.")
         return super()._display()
 

@@ -32,6 +32,8 @@ class MeasureSource(Protocol):
 
     def shown(self) -> list[str]: ...
 
+    def of_groups(self) -> dict[Name, dict[str, Any]]: ...
+
     def ranks(self) -> list[int]: ...
 
     def column(self, measure: str) -> list[Any]: ...
@@ -89,6 +91,25 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         """
         return self._measures.resolution
 
+    @property
+    def groups(self) -> Mapping[Name, Mapping[str, Answer]]:
+        """The importance of each common-cause group as a whole: with all its components perfect, or all failed.
+
+        Returns
+        -------
+        dict
+            From each group's name to its "birnbaum", "criticality", "improvement", "raw" and "rrw".
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pumps = (rb.parallel("a", "b") & "valve").with_values(q=0.01)
+        >>> table = pumps.with_common_cause(["a", "b"], beta=0.1, name="pumps").importance()
+        >>> round(table.groups["pumps"]["criticality"], 4)
+        0.0967
+        """
+        return ByName(self._measures.of_groups())
+
     def __getitem__(self, measure: str) -> ByName[Answer]:
         measures, known = self._measures, self._measures.known()
         if measure not in known:
@@ -135,4 +156,8 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         texts = [description_of(name, self._measures.labels) for name in self.ranking]
         if any(texts):
             header, rows = ["component", "label", *self], [[row[0], text, *row[1:]] for row, text in zip(rows, texts)]
-        return Table("", header, rows, resolution_note(self.resolution, "Birnbaum value"))
+        notes = [
+            f"The whole group {label(group)}: {', '.join(f'{key} {number(x, 5)}' for key, x in own.items())}."
+            for group, own in self.groups.items()
+        ]
+        return Table("", header, rows, " ".join([*notes, resolution_note(self.resolution, "Birnbaum value")]).strip())

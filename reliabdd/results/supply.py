@@ -8,7 +8,9 @@ from typing import Any
 from reliabdd.aliases import Answer, Name
 from reliabdd.errors import ModelError, UnknownKeyError
 from reliabdd.model.names import ByName, some
+from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives, marked, resolution_note
+from reliabdd.results.outages import minutes_a_year, per_year
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled
@@ -80,6 +82,88 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
             raise _Missing("the importance needs the nodes' demands: give demand=")
         return self._importance
 
+    @property
+    def saifi(self) -> Answer:
+        """The system average interruption frequency index. It needs `customers=` and repairable values.
+
+        Returns
+        -------
+        number
+            The interruptions of an average customer, per unit of time.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> feeder = rb.from_graph(nx.path_graph(2), sources=[0])
+        >>> round(feeder.supply(rb.repairable(mttf=96, mttr=4), customers={1: 10}).saifi, 9)
+        0.01
+        """
+        return self._per_customer("frequency")
+
+    @property
+    def saidi(self) -> Answer:
+        """The system average interruption duration index. It needs `customers=` and repairable values.
+
+        Returns
+        -------
+        number
+            The share of time that an average customer is cut off. Times 8,760 it is hours a year.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> feeder = rb.from_graph(nx.path_graph(2), sources=[0])
+        >>> round(feeder.supply(rb.repairable(mttf=96, mttr=4), customers={1: 10}).saidi, 9)
+        0.04
+        """
+        return self._per_customer("unavailability")
+
+    @property
+    def caidi(self) -> Answer:
+        """The customer average interruption duration index. It needs `customers=` and repairable values.
+
+        Returns
+        -------
+        number
+            The mean length of an interruption: SAIDI over SAIFI.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> feeder = rb.from_graph(nx.path_graph(2), sources=[0])
+        >>> round(feeder.supply(rb.repairable(mttf=96, mttr=4), customers={1: 10}).caidi, 9)
+        4.0
+        """
+        return quotient(self.saidi, self.saifi)
+
+    @property
+    def asai(self) -> Answer:
+        """The average service availability index. It needs `customers=` and repairable values.
+
+        Returns
+        -------
+        number
+            1 less SAIDI.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> feeder = rb.from_graph(nx.path_graph(2), sources=[0])
+        >>> round(feeder.supply(rb.repairable(mttf=96, mttr=4), customers={1: 10}).asai, 9)
+        0.96
+        """
+        return 1 - self._per_customer("unavailability")
+
+    def _per_customer(self, column: str) -> Any:
+        weighted, counts = self._weighted(column, "customers"), list[Any](self._columns["customers"].values())
+        if not any(counts):
+            raise _Missing("no node has any customers")
+        return weighted / sum(counts)
+
     def _weighted(self, column: str, weights: str) -> Any:
         if weights not in self._columns:
             raise _Missing(f"this needs the nodes' {weights}: give {weights}=")
@@ -110,6 +194,14 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
             first = (marked(unavailability, self.resolution) if self.resolution else None) or number(unavailability, 5)
             rows.append([*names, first, *(number(x, 5) for x in others)])
         totals = [f"Unsupplied demand: {number(self.unsupplied)}."] if "demand" in self else []
+        if "customers" in self and "frequency" in self and any(self["customers"].values()):
+            yearly = per_year(self.saifi, self._time_unit), minutes_a_year(self.saidi), self._time_unit, ""
+            for index, remark in zip(("saifi", "saidi", "caidi", "asai"), yearly):
+                totals.append(f"{index.upper()}: {number(getattr(self, index))}{f' ({remark})' if remark else ''}.")
+        if "frequency" in self and self._time_unit:
+            header += ["", ""]
+            for row, down, often in zip(rows, self["unavailability"].values(), self["frequency"].values()):
+                row += [minutes_a_year(down), per_year(often, self._time_unit)]
         return Table(" ".join(totals), header, rows, resolution_note(self.resolution, "unavailability"))
 
 

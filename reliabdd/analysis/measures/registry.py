@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from reliabdd.aliases import Name
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
 from reliabdd.analysis.measures.basis import Basis, Column
+from reliabdd.analysis.probability import probability
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.runtime.pickling import pickled
@@ -62,6 +64,26 @@ class Measures:
         if measure not in self._columns:
             self._columns[measure] = MEASURES[measure].compute(self._basis)
         return self._columns[measure]
+
+    def of_groups(self) -> dict[Name, dict[str, Any]]:
+        """With all of a common-cause group's components perfect, or failed, at once."""
+        basis, index, found = self._basis, self.inventory.index, {}
+        for group, members in self._description.groups.items():
+            risks = []
+            for working in (True, False):
+                values = self.values
+                for member in (member for member in members if member in index):
+                    values = values.forcing(index[member], working)
+                risks.append(probability(basis.compiled.tree, values)[1])
+            perfect, failed = risks
+            measures = {"birnbaum": failed - perfect, "criticality": basis.ratio(basis.risk - perfect, basis.risk)}
+            measures |= {
+                "improvement": basis.risk - perfect,
+                "raw": basis.ratio(failed, basis.risk),
+                "rrw": basis.ratio(basis.risk, perfect),
+            }
+            found[group] = {key: self.values.shaped(value) for key, value in measures.items()}
+        return found
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = self.values
