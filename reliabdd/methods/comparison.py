@@ -3,16 +3,18 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from reliabdd.arguments import positive_number
 from reliabdd.errors import Error, ModelError
-from reliabdd.methods import exact
+from reliabdd.methods import exact, repair
 from reliabdd.methods.monte_carlo import simulate
 from reliabdd.methods.rare_events import rare_event_interval
 from reliabdd.methods.sets import bounds
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.model.values import Value
 from reliabdd.numerics.precision import bits_of
 from reliabdd.results.bounds import Interval
 from reliabdd.results.checks import CrossCheck, Row
@@ -75,12 +77,7 @@ def cross_check(
         return {"interval": found, "agrees": _holds(found, fails)}
 
     def add(method: str, run: Callable[[str], dict[str, Any]]) -> None:
-        started = time.perf_counter()
-        try:
-            outcome = run(method)
-        except Error as error:
-            outcome = {"skipped": str(error)}
-        rows.append(Row(method, **outcome, seconds=time.perf_counter() - started))
+        rows.append(_row(method, partial(run, method)))
 
     for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
         add(method, by_exact if method in exact.METHODS else by_interval)
@@ -110,3 +107,37 @@ def _same_formula(mine: Any, theirs: Any) -> bool:
 
 def _holds(interval: Any, value: Any) -> bool:
     return float(interval.lower) * (1 - TOLERANCE) <= float(value) <= float(interval.upper) * (1 + TOLERANCE)
+
+
+def repair_rows(
+    description: Description,
+    values: list[Value],
+    question: str,
+    t: Any,
+    answer: Any,
+    seconds: float | None,
+    suffix: str = "",
+) -> list[Row]:
+    """The Markov chain and the simulation of repairs, beside the diagram's `answer` to the question."""
+    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
+    samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND / 10) // max(1, len(values))))
+
+    def by_chain() -> dict[str, Any]:
+        found = repair.by_markov_chain(description, values, question, t)
+        difference = _difference(float(answer), found)
+        return {"unreliability": found, "difference": difference, "agrees": difference <= TOLERANCE}
+
+    def by_simulation() -> dict[str, Any]:
+        found = repair.by_simulation(description, values, question, t, samples, _CONFIDENCE)
+        return {"interval": found, "agrees": _holds(found, answer)}
+
+    return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
+
+
+def _row(method: str, run: Callable[[], dict[str, Any]]) -> Row:
+    started = time.perf_counter()
+    try:
+        outcome = run()
+    except Error as error:
+        outcome = {"skipped": str(error)}
+    return Row(method, **outcome, seconds=time.perf_counter() - started)
