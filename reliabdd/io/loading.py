@@ -1,6 +1,7 @@
 """From a path and the options of `load` to a description."""
 
 import re
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -31,8 +32,13 @@ _OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "ti
 
 
 @collector_paused()
-def read(path: Any, given: dict[str, Any], content: bytes | None = None) -> tuple[Description, Reading]:
-    """The system, and the record of how it was read. `content` stands in for the file."""
+def read(
+    path: Any,
+    given: dict[str, Any],
+    content: bytes | None = None,
+    reader: Callable[[Request], Description] | None = None,
+) -> tuple[Description, Reading]:
+    """The system, and the record of how it was read. `content` stands in for the file, and `reader` for Open-PSA's."""
     for key in given:
         if key not in _OPTIONS:
             raise ModelError(f"load has no option {key!r}{suggestion(key, _OPTIONS)}")
@@ -50,7 +56,9 @@ def read(path: Any, given: dict[str, Any], content: bytes | None = None) -> tupl
     if chosen.name != "a table":  # its reader says which kind
         reading.note(chosen.name)
     with nullcontext() if chosen.several_files else located(request.path):
-        found = chosen.imported().read(request)
+        if reader and not chosen.several_files:
+            raise ModelError("event trees are read from an Open-PSA model, and this file is none")
+        found = (reader or chosen.imported().read)(request)
     if values:
         reading.expected_names += _foreign_words(vars(request).get("text", ""))
     is_tree = isinstance(found, Description) and found.root.label is not None
@@ -101,7 +109,10 @@ def _with_values(found: Description, table: ValueTable | None, reading: Reading)
         amount = entry.value and entry.value.amount
         if isinstance(amount, WrittenValue):
             return entry._replace(value=amount.resolved(reading))
-        return entry._replace(value=Value("p", converted[id(amount)])) if id(amount) in converted else entry
+        if id(amount) not in converted:
+            return entry
+        value, own = Value("p", converted[id(amount)]), entry.uncertain
+        return entry._replace(value=value, deviate=own and own._replace(value=value, clock=own.clock / factor))
 
     if converted or any(isinstance(amount, WrittenValue) for amount in amounts.values()):
         found = replace(found, inventory=Inventory(map(finished_entry, found.inventory.entries)))

@@ -13,6 +13,7 @@ from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value
 
 VERSION = 1
+_BY_NAME = ("labels", "groups")
 
 
 def recognises(request: Request) -> bool:
@@ -27,8 +28,8 @@ def write(description: Description, suffix: str) -> bytes:
         for row in record.pop("components")
     ]
     structure = [_with_nodes(row, json_values.encoded, json_values.encoded_data) for row in record.pop("structure")]
-    if "labels" in record:
-        record["labels"] = [[json_values.encoded(name), text] for name, text in record["labels"]]
+    for key in record.keys() & _BY_NAME:
+        record[key] = [[json_values.encoded(name), item] for name, item in record[key]]
     head = {"format": "reliabdd", "version": VERSION} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
@@ -50,8 +51,8 @@ def read(request: Request) -> Description:
         known: dict[str, Any] = {}
         components = [_decoded_component(row, known) for row in document["components"]]
         structure = [_with_nodes(row, json_values.decoded, json_values.decoded_data) for row in document["structure"]]
-        labels = [(json_values.decoded(name), text) for name, text in document.get("labels", ())]
-        return from_record(**document | {"components": components, "structure": structure, "labels": labels})
+        named = {key: [(json_values.decoded(name), item) for name, item in document.get(key, ())] for key in _BY_NAME}
+        return from_record(**document | {"components": components, "structure": structure} | named)
     except Error:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

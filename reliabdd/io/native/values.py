@@ -13,8 +13,9 @@ from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.laws.distributions import family_named, is_standard
 from reliabdd.laws.law import is_distribution
 from reliabdd.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.laws.repair import ProofTested, Repairable, proof_tested, repairable
 from reliabdd.laws.standby import Standby, standby
-from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula
+from reliabdd.laws.time_formulas import TimeFormula, checked_steps
 from reliabdd.laws.time_reserves import TimeReserve, time_reserve
 from reliabdd.model.names import sort_key
 
@@ -67,6 +68,10 @@ def encoded(item: Any) -> Any:
             return {"frozenset": list(map(encoded, sorted(item, key=sort_key)))}
         case np.ndarray():
             return {"array": [list(item.shape), item.ravel().tolist()]}
+        case Repairable():
+            return {"repairable": [encoded(item.rate), encoded(item.repair_rate)]}
+        case ProofTested():
+            return {"proof_tested": list(map(encoded, (item.rate, item.interval, item.first_test, item.repair_time)))}
         case Exponential():
             return {"exponential": [encoded(item.rate)]}
         case Weibull():
@@ -114,10 +119,16 @@ def decoded(item: Any) -> Any:
         case [("exponential" | "weibull" | "time_reserve" as kind, list(arguments))]:
             makers: Any = {"exponential": exponential, "weibull": weibull, "time_reserve": time_reserve}
             return makers[kind](*map(decoded, arguments))
+        case [("repairable", [rate, repair_rate])]:
+            return repairable(decoded(rate), decoded(repair_rate))
+        case [("proof_tested", [rate, interval, first, repair])]:
+            return proof_tested(
+                decoded(rate), decoded(interval), first_test=decoded(first), repair_time=decoded(repair)
+            )
         case [("standby", [list(units), switch, dormant])]:
             return standby(list(map(decoded, units)), switch=decoded(switch), dormant_rate=decoded(dormant))
         case [("time_formula", list(steps))] if steps:
-            return TimeFormula(tuple(_step(number, *step) for number, step in enumerate(steps)))
+            return TimeFormula(checked_steps([[name, *map(decoded, rest)] for name, *rest in steps]))
         case [("scipy", [str(name), list(arguments), dict(keywords)])] if family_named(name):
             return family_named(name)(*map(_real, arguments), **{k: _real(v) for k, v in keywords.items()})
     raise ModelError(f"{item!r:.60} is no name and no value")
@@ -157,15 +168,6 @@ def _real(item: Any) -> Any:
     if not isinstance(number, int | float | Fraction):
         raise ModelError(f"{item!r:.60} is not a number")
     return number
-
-
-def _step(number: int, name: str, *arguments: Any) -> tuple[Any, ...]:
-    if name == "float" and len(arguments) == 1:
-        return name, float(_real(arguments[0]))
-    counts = [0] if name == TIME else OPERATIONS[name][1]
-    if len(arguments) not in counts or not all(type(i) is int and 0 <= i < number for i in arguments):
-        raise ModelError(f"step {number} of a time formula has wrong arguments")
-    return name, *arguments
 
 
 def _encoded_expression(expression: Any) -> Any:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_cell
-from reliabdd.io.rules.vocabulary import meaning_of, sounds_relevant
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of, sounds_relevant
 from reliabdd.laws.lifetimes import Exponential, Weibull
+from reliabdd.laws.repair import ProofTested, Repairable
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
 from reliabdd.model.network import PERFECT, elements_of
@@ -33,8 +34,10 @@ class Exported(NamedTuple):
 
     def title(self, meaning: str) -> str:
         """With the unit of time, in letters that every format allows."""
-        suffix = {"rate": "_per_", "scale": "_"}.get(meaning) if self.time_unit else None
-        return f"{meaning}{suffix}{self.time_unit}" if suffix else meaning
+        word = "test_interval" if meaning == "interval" else meaning
+        if self.time_unit is None or meaning not in VALUE_MEANINGS or meaning in ("p", "q", "shape"):
+            return word
+        return f"{word}{'_per' * meaning.endswith('rate')}_{self.time_unit}"
 
 
 def exported(description: Description) -> Exported:
@@ -107,6 +110,16 @@ def _value_cells(name: Name, value: Value | None, side: Side) -> dict[str, str]:
         raise ModelError(f"this format cannot hold so long a fraction as the value of {name!r}: save as .json")
     if isinstance(amount, int | float | Fraction):
         return {side: probability_cell(value, side)}
+    if isinstance(amount, Repairable) and not amount.is_symbolic:
+        return {"rate": repr(float(amount.rate)), "repair_rate": repr(float(amount.repair_rate))}
+    if isinstance(amount, ProofTested) and not amount.is_symbolic:
+        numbers = {
+            "rate": amount.rate,
+            "mttr": amount.repair_time,
+            "interval": amount.interval,
+            "first_test": amount.first_test,
+        }
+        return {key: repr(float(number)) for key, number in numbers.items()}
     if isinstance(amount, Exponential) and not amount.is_symbolic:
         return {"rate": repr(float(amount.rate))}
     if isinstance(amount, Weibull) and not amount.is_symbolic:

@@ -12,7 +12,7 @@ from reliabdd.io.networks.naming import NamedLink, is_directed, named_links
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.networks.valuing import give_values
 from reliabdd.io.rules.groups import apply_groups, memberships
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.description import Description
@@ -90,6 +90,8 @@ def _graph(parsed: ParsedNetwork, links: list[NamedLink], directed: bool, keyed:
 
     def attributes(item: Item) -> dict[str, Any]:
         found = dict(item.data)
+        if item.repair:
+            reading.warn(REPAIR_WITHOUT_RATE)
         if item.value:
             side, amount = item.value.resolved(reading, item.length)
             found[side] = amount

@@ -9,9 +9,10 @@ from xml.sax.saxutils import escape
 
 from reliabdd.aliases import Name
 from reliabdd.compile.assemble import compile_system
-from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.io.cells import probability_cell
 from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
+from reliabdd.laws.repair import ProofTested, Repairable
 from reliabdd.laws.time_formulas import TIME, TimeFormula
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts
@@ -32,6 +33,8 @@ def _identifier(name: Name) -> str:
 
 def write(description: Description, suffix: str) -> bytes:
     inventory, nodes = description.inventory, bottom_up(description.root)
+    if any(entry.uncertain for entry in inventory.entries):
+        warn("each deviate is written as its mean: save as .json to keep them")
     labelled = {node: node.label for node in nodes if node.label is not None}
     texts = unique_texts([*inventory.names, *labelled.values()], _identifier)
     if len(set(texts)) < len(texts):  # a gate has the name of another, or of an event
@@ -168,7 +171,11 @@ class _Writer:
             return _floats(amount if value.side == "q" else 1 - amount)
         if isinstance(amount, int | float):
             return f'<float value="{probability_cell(value, "q")}"/>'
-        if isinstance(amount, Exponential) and not amount.is_symbolic:
+        if isinstance(amount, ProofTested) and not amount.is_symbolic:
+            repair = [1 / amount.repair_time] if amount.repair_time else []
+            arguments = _floats(amount.rate, *repair, amount.interval, amount.first_test)
+            return f"<periodic-test>{arguments}{self._clock}</periodic-test>"
+        if isinstance(amount, Exponential) and not amount.is_symbolic and not isinstance(amount, Repairable):
             return f"<exponential>{_floats(amount.rate)}{self._clock}</exponential>"
         if (found := weibull_parameters(amount)) and not (isinstance(amount, Weibull) and amount.is_symbolic):
             shape, shift, scale = found

@@ -5,11 +5,18 @@ from typing import Any
 
 from reliabdd.aliases import Name
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
+from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
+
+REPAIR_WITHOUT_RATE = (
+    "repair times and test intervals are used only beside a failure rate or an MTTF, which some rows lack"
+)
 
 
 @dataclass(slots=True, eq=False)
 class Item:
     value: WrittenValue | None = None
+    repair: dict[str, Quantity] = field(default_factory=dict)
+    """Repair times and test intervals that still lack their failure rate, which another file may give."""
     length: Quantity | None = None
     component: Name | None = None
     """The name of the component that it is, in place of its own."""
@@ -27,7 +34,13 @@ class Item:
 
     def update(self, other: "Item") -> None:
         """Take in what a table of values says."""
+        written = self.value.numbers if self.value else self.repair
         self.value, self.length = other.value or self.value, other.length or self.length
+        self.repair = other.repair or {key: own for key, own in written.items() if key in REPAIR_MEANINGS}
+        if self.value and self.repair:
+            has_own = other.value and not other.value.numbers.keys().isdisjoint(REPAIR_MEANINGS)
+            self.value = self.value if has_own else WrittenValue(self.value.numbers | self.repair, self.value.where)
+            self.repair = {}
         self.groups += tuple(cell for cell in other.groups if cell not in self.groups)
         self.risks += other.risks
         self.in_service &= other.in_service

@@ -10,7 +10,9 @@ from reliabdd.io.cells import probability_value
 from reliabdd.io.files import located
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import Unit
-from reliabdd.laws.lifetimes import exponential, weibull
+from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
+from reliabdd.laws.lifetimes import Exponential, exponential, weibull
+from reliabdd.laws.repair import proof_tested, repairable
 from reliabdd.model.values import Value, same_value
 
 _DIGITS = Context(prec=60)
@@ -65,9 +67,32 @@ class WrittenValue:
             scale = numbers["scale"].scaled * reading.time_factor(numbers["scale"].unit.time)
             values.append(Value("p", weibull(float(numbers["shape"].number), float(scale))))
         if not all(same_value(values[0], other) for other in values[1:]):
-            given = " and ".join(f"{meaning} = {quantity.number}" for meaning, quantity in numbers.items())
+            given = " and ".join(f"{key} = {own.number}" for key, own in numbers.items() if key not in REPAIR_MEANINGS)
             raise ModelError(f"both {given} are given, and they differ: keep one, or choose with columns=")
-        return values[0]
+        upkeep = {key: own for key, own in numbers.items() if key in REPAIR_MEANINGS}
+        return _maintained(values[0], upkeep, reading) if upkeep else values[0]
+
+
+def _maintained(value: Value, numbers: dict[str, Quantity], reading: Reading) -> Value:
+    """With a test interval a failure stays unseen, and else its repair begins at once."""
+    times = {}
+    for meaning, quantity in numbers.items():
+        if quantity.number < 0 or (quantity.number == 0 and meaning in ("repair_rate", "interval")):
+            what = {"mttr": "repair time", "interval": "test interval"}.get(meaning, meaning.replace("_", " "))
+            raise ModelError(f"the {what} is {quantity.number}, but must be positive")
+        amount = 1 / quantity.scaled if meaning == "repair_rate" else quantity.scaled
+        times[meaning] = amount * reading.time_factor(quantity.unit.time)
+    repair = times.get("mttr", times.get("repair_rate", Fraction(0)))
+    if abs(times.get("repair_rate", repair) - repair) > repair / 100:
+        raise ModelError("the repair time and the repair rate differ: keep one, or choose with columns=")
+    law = value.amount
+    if isinstance(law, Exponential) and "interval" in times:
+        first = float(times.get("first_test", times["interval"]))
+        return Value("p", proof_tested(law.rate, float(times["interval"]), first_test=first, repair_time=float(repair)))
+    if isinstance(law, Exponential) and repair:
+        return Value("p", repairable(law.rate, float(1 / repair)))
+    reading.warn("a repair time or a test is used only if it is above 0, and stands beside a failure rate or an MTTF")
+    return value
 
 
 def _probability(side: str, quantity: Quantity) -> Value:

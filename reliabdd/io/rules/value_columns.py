@@ -12,13 +12,19 @@ from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import Unit, is_a_unit, kinds_in, unit_of
-from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column, glued
+from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
 
 if TYPE_CHECKING:
     from reliabdd.io.rules.fields import Source
 
-_TIMED = ("rate", "mttf", "scale")
+_TIMED = ("rate", "mttf", "scale", *REPAIR_MEANINGS)
 _WORDS = {"p": "reliabilities", "q": "failure probabilities", "rate": "failure rates", "mttf": "mean lives"}
+_WORDS |= {
+    "mttr": "repair times",
+    "repair_rate": "repair rates",
+    "interval": "test intervals",
+    "first_test": "first tests",
+}
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,']+(?:[eE][-+]?\d+)?)\s*([^\d\s.,'].{0,40})")
 
 
@@ -64,7 +70,7 @@ class ValueColumns:
                 raise ModelError(
                     f"{where}{noun}s {both} both mean {one.column.meaning!r}: rename one, or give columns="
                 )
-        for field in fields if not self._values else ():
+        for field in fields if all(own.column.meaning in REPAIR_MEANINGS for own in self._values) else ():
             numeric = any(number_in(cell) is not None for cell in field.cells.values())
             if field.column.meaning == "vague" and (
                 self._source.is_table or (numeric and glued(field.title) != "value")
@@ -76,7 +82,12 @@ class ValueColumns:
 
     def _let_plain_titles_win(self) -> None:
         """Other titles serve only in the rows that are still without a value of their kind."""
-        valued = {number for field in self._values if field.column.plain for number in field.cells}
+        valued = {
+            number
+            for field in self._values
+            if field.column.plain and field.column.meaning not in REPAIR_MEANINGS
+            for number in field.cells
+        }
         shaped = {number for field in self._values if field.column.meaning == "shape" for number in field.cells}
         taken = {
             (field.column.meaning, number) for field in self._values if field.column.plain for number in field.cells
@@ -89,7 +100,7 @@ class ValueColumns:
                     number: cell
                     for number, cell in field.cells.items()
                     if (meaning, number) not in taken
-                    and (number not in valued or meaning == "scale" and number in shaped)
+                    and (number not in valued or meaning in REPAIR_MEANINGS or meaning == "scale" and number in shaped)
                 }
                 if field.cells and not free:
                     continue
@@ -112,7 +123,9 @@ class ValueColumns:
                 self._reading.note(_origin(field))
         known: dict[tuple, WrittenValue] = {}
         for item, place, own in zip(items, places, numbers):
-            if own:
+            if own and own.keys() <= set(REPAIR_MEANINGS):
+                item.repair = own
+            elif own:
                 # A fraction is equal to its decimal, but gives an exact value.
                 key = tuple((meaning, quantity, type(quantity.number)) for meaning, quantity in own.items())
                 item.value = known.get(key) or known.setdefault(key, WrittenValue(own, f"{self._source.prefix}{place}"))
@@ -155,7 +168,7 @@ class ValueColumns:
                     known[key] = self._quantity(field, cell, own, key[2])
             found[number] = known[key]
         for unit in {quantity.unit for quantity in known.values()} if meaning in _TIMED else ():
-            self._reading.saw_time(repr(field.title), unit.time, leads=meaning != "scale")
+            self._reading.saw_time(repr(field.title), unit.time, leads=meaning in ("rate", "mttf"))
             if unit.unknown:
                 self._reading.warn(
                     f"in the unit of {field.title!r}, {unit.unknown!r} is not understood and has no effect"
@@ -166,7 +179,7 @@ class ValueColumns:
         """The units that each row names, for a column whose title has none."""
         is_length = field.column.meaning == "length"
         units = self._units["length_unit" if is_length else "unit"]
-        if units is None or not units.cells or field.column.meaning == "shape":
+        if units is None or not units.cells or field.column.meaning in ("shape", *REPAIR_MEANINGS):
             return {}
         if not any(map(is_a_unit, set(units.cells.values()))):
             if own == Unit() and field.column.meaning in _TIMED:
@@ -181,11 +194,13 @@ class ValueColumns:
     def _unit(self, field: Field, text: str) -> Unit:
         meaning = str(field.column.meaning)
         try:
-            unit = unit_of(meaning, text)
+            unit = unit_of("rate" if meaning == "repair_rate" else meaning, text)
         except ModelError as error:
             own = text == field.column.unit
             whose = f"{self._source.header}the unit of {field.title!r}" if own else f"the unit {text!r}"
             raise ModelError(f"{whose} {error}") from None
+        if unit.metres and meaning in REPAIR_MEANINGS:
+            raise ModelError(f"{self._source.header}{_WORDS[meaning]} cannot be per length, as {field.title!r} is")
         if (
             unit.metres
             and meaning in _TIMED

@@ -55,6 +55,11 @@ _QUANTITIES |= _by_word({
     "rate": "failurerates failrate faultrate breakrate burstrate outagerate cutrate failurefrequency outagefrequency "
     "fitrate fits fpmh afr failures faults breaks bursts outages",
     "mttf": "meantimetofailure meantimebetweenfailures meanlife",
+    "mttr": "mttr mdt meantimetorepair meantimetorestore meantimetorestoration meandowntime repairtime meanrepairtime "
+    "restorationtime restoretime repairduration outageduration outagetime reparaturzeit",
+    "repair_rate": "repairrate restorationrate mu μ reparaturrate",
+    "interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval ti prufintervall",
+    "first_test": "firsttest firstprooftest testoffset",
     "length": "length len distance dist lange laenge",
 })  # fmt: skip
 _OWN_UNITS = {"fit": "FIT", "fits": "FIT", "fitrate": "FIT", "fpmh": "FPMH", "afr": "/yr"}
@@ -81,7 +86,8 @@ _TELLING = re.compile(
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _LONGEST_TITLE = 120
 
-VALUE_MEANINGS = ("p", "q", "rate", "mttf", "shape", "scale")
+REPAIR_MEANINGS = ("mttr", "repair_rate", "interval", "first_test")
+VALUE_MEANINGS = ("p", "q", "rate", "mttf", "shape", "scale", *REPAIR_MEANINGS)
 FLAG_MEANINGS = ("terminal", "supply", "fails", "perfect")
 
 
@@ -165,6 +171,7 @@ def parsed_columns(columns: Any) -> list[Column] | dict[str, Column]:
 
     def column(word: Any) -> Column:
         found = Column("ignore") if str(word) in ("", "-", "_", "ignore", "None") else column_of(str(word).strip())
+        found = Column(word) if word in REPAIR_MEANINGS else found
         if found.meaning in (None, "vague"):
             known = ["from", "to", *VALUE_MEANINGS, "length", "component", "duct", "risks", "name", "key", "directed"]
             raise ModelError(f"columns: {word!r} is none of {some([*known, 'in_service', 'label', 'ignore'], 20)}")

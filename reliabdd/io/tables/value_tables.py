@@ -9,7 +9,7 @@ from reliabdd.io.cells import is_missing, name_in
 from reliabdd.io.files import located
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued
 from reliabdd.io.tables.headers import has_header, names_ends
@@ -90,6 +90,8 @@ class ValueTable:
                     continue
                 is_pair = found in parallel and found not in inventory.index
                 given[tuple(dict.fromkeys(parallel[found])) if is_pair else (inventory.position(found),)].append(row)
+            if row.item.repair:
+                reading.warn(f"{self._path}: {REPAIR_WITHOUT_RATE}")
             if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
                 reading.warn(f"{self._path}: its groups and flags are not used, since the structure is already fixed")
         entries = list(inventory.entries)
@@ -105,7 +107,7 @@ class ValueTable:
 
 
 def _says_more(item: Item) -> bool:
-    return bool(item.groups or item.risks or item.flags or item.length or not item.in_service)
+    return bool(item.repair or item.groups or item.risks or item.flags or item.length or not item.in_service)
 
 
 def _layout(sheet: Sheet, reading: Reading) -> Layout:

@@ -1,0 +1,156 @@
+"""What the elements of an Open-PSA model mean: structures for formulas, and values for events."""
+
+import math
+from collections import ChainMap
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.io.open_psa.definitions import FORMULAS, REFERENCES, TESTS, Definitions
+from reliabdd.io.open_psa.expressions import boolean, number_of, scaled, value_of
+from reliabdd.io.open_psa.groups import Groups
+from reliabdd.io.open_psa.units import conversions
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.xml_trees import Element
+from reliabdd.laws.deviates import DRAWS, Deviate, Deviates
+from reliabdd.model.description import Description
+from reliabdd.model.fault_trees import failure_gate
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
+
+
+class Meanings:
+    """For the `starts`, and all that they need."""
+
+    def __init__(self, model: Definitions, groups: Groups, starts: Sequence[Element], reading: Reading) -> None:
+        self._model, self._groups = model, groups
+        self._needed = model.in_order(starts)
+        self._needed = (
+            model.in_order([*self._needed, *groups.needed_by(self._needed)]) if groups.names else self._needed
+        )
+        numeric = (element for element in self._needed if element not in model.formulas)
+        self.time_unit, self._factors = conversions(numeric, model.needs.__getitem__, reading)
+        self._entries: dict[Element, Entry] = {}
+        self._known: dict[Element, Any] = {}
+        self._tested: set[Element] = set()
+        self._with_houses: dict[frozenset[tuple[Element, bool]], dict[Element, Any]] = {}
+        for element in self._needed:
+            if (
+                groups.names and element.tag == "define-basic-event"
+            ):  # before a wrong factor shows as a wrong probability
+                groups.check(self._known)
+            if element.tag in TESTS or not self._tested.isdisjoint(model.needs[element]):
+                self._tested.add(element)
+                if element.tag == "define-basic-event":
+                    element.refuse(f"{model.name_of(element)!r} tests an event tree, which only an instruction may do")
+            else:
+                self._known[element] = self._meaning(element, self._known)
+
+    def of(self, start: Element, houses: Mapping[Element, bool], test: Callable[[Element], bool] | None = None) -> Any:
+        """On a path of an event tree, with these house events set."""
+        known = self._known
+        if start in self._tested and test:
+            known = ChainMap({}, known)  # type: ignore[assignment]
+        elif houses and start in self._model.formulas:
+            if (key := frozenset(houses.items())) not in self._with_houses:
+                self._with_houses[key] = {x: own for x, own in known.items() if x not in self._model.formulas}
+                self._with_houses[key] |= {house: FAILS if occurs else WORKS for house, occurs in houses.items()}
+            known = self._with_houses[key]
+        for element in self._model.in_order([start], known):
+            known[element] = float(test(element)) if test and element.tag in TESTS else self._meaning(element, known)
+        return known[start]
+
+    def description(self, root: Node) -> Description:
+        model, deviates = self._model, self._deviates()
+        entries = [own._replace(deviate=deviates.get(event)) for event, own in self._entries.items()]
+        labels: dict[Any, str] = {
+            model.name_of(element): " ".join(child.text.split())
+            for element in self._needed
+            if element.tag in ("define-gate", "define-basic-event")
+            for child in element.children
+            if child.tag == "label" and child.text
+        }
+        groups = self._groups.among({entry.name for entry in entries})
+        return Description(root, Inventory(entries), labels=labels, time_unit=self.time_unit, groups=groups)
+
+    def _meaning(self, element: Element, known: Mapping[Element, Any]) -> Any:
+        parts = [known[part] for part in self._model.needs[element]]
+        try:
+            if element.tag == "define-basic-event":
+                name = self._model.name_of(element)
+                self._entries[element] = Entry(name, value_of(parts[0]) if parts else None)
+                causes = [leaf(self._model.name_of(joint)) for joint in self._groups.joints.get(element, ())]
+                return Node("and", [leaf(name), *causes]) if causes else leaf(name)
+            if element in self._model.formulas:
+                return self._node(element, parts)
+            return scaled(number_of(element, parts), self._factors.get(element))
+        except ModelError as error:
+            problem, whose = str(error).removeprefix(f"{element.where}: "), self._whose(element)
+            is_detail = element.tag in FORMULAS or element.tag in ("int", "float")
+            element.refuse(f"{problem}, in {whose}" if is_detail else f"{whose}: {problem}")
+
+    def _whose(self, element: Element) -> str:
+        """The definition that holds the element; for a parameter, also the first event that uses it."""
+        owner = self._model.owner.get(element, element)
+        name, users = repr(self._model.name_of(owner)), {owner}
+        for other in self._needed if owner.tag == "define-parameter" else ():
+            if users.intersection(self._model.needs[other]):
+                if other.tag == "define-basic-event":
+                    return f"{name}, which {self._model.name_of(other)!r} uses"
+                users.add(other)
+        return name
+
+    def _node(self, element: Element, parts: list[Node]) -> Node:
+        match element.tag:
+            case "define-gate":
+                body, name = parts[0], self._model.name_of(element)
+                if body.label is not None or not body.inputs:  # it passes another event through
+                    return Node("and", parts, label=name)
+                return Node(body.kind, body.inputs, body.detail, name)
+            case "define-house-event":
+                return parts[0] if parts else WORKS
+            case "constant" | "bool":
+                return FAILS if boolean(element) else WORKS
+            case "atleast":
+                return failure_gate(_integer(element, "min"), parts)
+            case "cardinality":
+                least, most = _integer(element, "min"), _integer(element, "max")
+                if most < least:
+                    raise ModelError(f"cardinality has min={least} above max={most}")
+                too_many = failure_gate(most + 1, parts) if most < len(parts) else WORKS
+                return failure_gate("and", [failure_gate(least, parts), negation(too_many)])
+        return parts[0] if element.tag in REFERENCES else failure_gate(element.tag, parts)
+
+    def _deviates(self) -> dict[Element, Deviate]:
+        """The events' expressions once more, with their deviates left in."""
+        needs, uncertain = self._model.needs, set[Element]()
+        if not any(element.tag in DRAWS for element in self._needed):
+            return {}
+        for element in (element for element in self._needed if element not in self._model.formulas):
+            if element.tag in DRAWS or not uncertain.isdisjoint(needs[element]):
+                uncertain.add(element)
+        events = [event for event in self._entries if event in uncertain]
+        steps: list[tuple[Any, ...]] = []
+        place: dict[Element, int] = {}
+        for element in self._model.in_order(events):
+            parts, own = [place[part] for part in needs[element]], self._known[element]
+            if element not in uncertain and isinstance(own, float | Decimal) and math.isfinite(own):
+                steps.append(("float", float(own)))
+            elif element.tag in ("define-basic-event", "define-parameter", "parameter"):
+                place[element] = parts[0]
+                if element not in self._factors:
+                    continue
+                steps += [("float", float(self._factors[element])), ("mul", parts[0], len(steps))]
+            else:
+                steps.append(("GLM" if element.tag == "exponential" and len(parts) == 4 else element.tag, *parts))
+            place[element] = len(steps) - 1
+        model = Deviates(tuple(steps))
+        return {event: Deviate(model, place[event], self._entries[event].value) for event in events}
+
+
+def _integer(element: Element, name: str) -> int:
+    value = element.attribute(name)
+    if not (value.isascii() and value.isdigit() and len(value) < 10):
+        raise ModelError(f"{name}={value!r} is not a whole number")
+    return int(value)
