@@ -26,7 +26,9 @@ if TYPE_CHECKING:
         series,
     )
     from reliabdd.errors import Error, ModelError, ModelWarning, TooLargeError
+    from reliabdd.event_trees import EventTrees, load_event_trees
     from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
+    from reliabdd.laws.repair import ProofTested, Repairable, proof_tested, repairable
     from reliabdd.laws.standby import Standby, standby
     from reliabdd.laws.time_formulas import TimeFormula
     from reliabdd.laws.time_reserves import TimeReserve, time_reserve
@@ -39,8 +41,10 @@ if TYPE_CHECKING:
     from reliabdd.results.estimates import Estimate, Share
     from reliabdd.results.families import Family, LikelySet
     from reliabdd.results.importance import Importance
+    from reliabdd.results.outages import Outages
     from reliabdd.results.products import DisjointProducts, Product
     from reliabdd.results.reductions import Reduction, Step
+    from reliabdd.results.sequences import Sequences
     from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
@@ -50,11 +54,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Bounds", "ByName", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed", "Dominance", "Error",
-    "Estimate", "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "ModelError",
-    "ModelWarning", "Product", "Reduction", "Row", "Share", "Spread", "Standby", "Step", "Supply", "System",
-    "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge",
-    "catalog", "component", "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix",
-    "from_paths", "k_of_n", "load", "outputs", "parallel", "plot", "series", "standby", "time_reserve", "weibull",
+    "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet",
+    "ModelError", "ModelWarning", "Outages", "Product", "ProofTested", "Reduction", "Repairable", "Row",
+    "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System", "Table", "TimeFormula", "TimeReserve",
+    "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component", "exponential",
+    "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n", "load",
+    "load_event_trees", "outputs", "parallel", "plot", "proof_tested", "repairable", "series", "standby",
+    "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -78,6 +84,10 @@ _HOMES = {
     "results.uncertainty": "Spread Uncertainty",
     "results.derivatives": "Derivatives",
     "results.supply": "Supply",
+    "laws.repair": "ProofTested Repairable proof_tested repairable",
+    "results.outages": "Outages",
+    "results.sequences": "Sequences",
+    "event_trees": "EventTrees load_event_trees",
     "system": "System",
     "runtime.pickling": "_restore",
 }

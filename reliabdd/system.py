@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
 
@@ -25,6 +25,7 @@ from reliabdd.aliases import (
     NetworkXGraph,
     NodeWeights,
     Numbers,
+    Parameter,
     PlainValues,
     Seed,
     StoredValue,
@@ -32,17 +33,20 @@ from reliabdd.aliases import (
     Values,
 )
 from reliabdd.analysis import polynomials, probability
+from reliabdd.analysis.availability import Maintained
 from reliabdd.analysis.certainty import why_certain
-from reliabdd.analysis.certified import certified_bounds, other_engines_bounds
+from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
 from reliabdd.analysis.families import MinimalSets
+from reliabdd.analysis.implicants import PrimeImplicants
 from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
 from reliabdd.analysis.supply import supply
 from reliabdd.arguments import positive_number, whole_number
+from reliabdd.checking import cross_check
 from reliabdd.compile.interchange import function_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.methods.truth import working_states
@@ -64,6 +68,7 @@ from reliabdd.results.dominance import Dominance
 from reliabdd.results.estimates import Estimate
 from reliabdd.results.families import Family
 from reliabdd.results.importance import Importance
+from reliabdd.results.outages import Outages
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
 from reliabdd.results.summary import result_table, summary
@@ -71,6 +76,7 @@ from reliabdd.results.supply import Supply
 from reliabdd.results.tables import Table
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.runtime.pickling import pickled
+from reliabdd.transform.common_causes import with_common_cause
 
 
 class System:
@@ -747,7 +753,9 @@ class System:
         -------
         Supply
             A table with a row for each node, the worst first. With `demand` it also has `unsupplied`, the expected
-            demand that is cut off, and `importance`, its derivative by each component's failure probability.
+            demand that is cut off, and `importance`, its derivative by each component's failure probability. With
+            repairable values and no `t` it has the columns "frequency" and "duration", and with `customers` the
+            indices `saifi`, `saidi`, `caidi` and `asai`.
 
         Examples
         --------
@@ -759,7 +767,9 @@ class System:
         (0.5625, 9.0)
         """
         self._network("supply")
-        return supply(self._description, assign(self._inventory, p, q, t), customers, demand)
+        values = assign(self._inventory, p, q, t)
+        frequencies = self._maintained(p, q).long_run_intensities(values) if t is None else None
+        return supply(self._description, values, customers, demand, frequencies)
 
     def minimal_paths(self) -> Family:
         """The minimal path sets: the least sets of components whose working keeps the system working.
@@ -814,6 +824,30 @@ class System:
         [['a'], ['b', 'c']]
         """
         return Family(MinimalSets(self._description, self._compiled, cuts=True))
+
+    def prime_implicants(self) -> Family:
+        """The smallest conditions under which the system has failed, whether it is coherent or not.
+
+        A prime implicant says of some components that they have failed, and of others that they work. For a coherent
+        system they are its minimal cut sets.
+
+        Returns
+        -------
+        Family
+            Of frozensets of pairs (name, works).
+
+        References
+        ----------
+        .. [1] O. Coudert and J. C. Madre, "Implicit and incremental computation of primes and essential primes of
+           Boolean functions", 29th Design Automation Conference, 36-39 (1992).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
+        [[('a', False), ('b', True)]]
+        """
+        return Family(PrimeImplicants(self._description, self._compiled))
 
     def disjoint_products(self) -> DisjointProducts:
         """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
@@ -942,7 +976,13 @@ class System:
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
     def cross_check(
-        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, seconds: float | None = None
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        seconds: float | None = None,
+        of: str = "reliability",
     ) -> CrossCheck:
         """Compute the reliability by every independent method, and compare each with the diagram's value.
 
@@ -958,6 +998,9 @@ class System:
         seconds : float, optional
             The time for each method. By default each has five seconds, and factoring a minute where it may be
             the only one to finish.
+        of : str, default "reliability"
+            Or "unavailability", "mean_unavailability" or "failure_frequency". Where components are repaired, a
+            Markov chain and a simulation of failures and repairs are among the methods.
 
         Returns
         -------
@@ -971,10 +1014,7 @@ class System:
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True
         """
-        values = assign(self._inventory, p, q, t)
-        tree = self._compiled.tree_for(values)
-        other_engine = partial(other_engines_bounds, tree, values)
-        return methods.cross_check(self._description, values, lambda: self._probability(values), other_engine, seconds)
+        return cross_check(self._description, self._compiled, p, q, t, of, seconds)
 
     def reduce(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
@@ -1112,6 +1152,144 @@ class System:
         """
         return self._lifetime(p, q, "time_to").time_to(reliability)
 
+    def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The probability that the system is up at a time, with its components repaired.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            Exact in the long run, if the rates are fractions or symbols.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.availability(), 6), round(pair.availability(t=5), 6)
+        (0.99, 0.998183)
+        """
+        return self._maintained(p, q).sides(t)[0]
+
+    def unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The probability that the system is down at a time, with its components repaired.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            To full relative precision, however small.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.unavailability(), 6)
+        0.01
+        """
+        return self._maintained(p, q).sides(t)[1]
+
+    def mean_unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The mean of the system's unavailability from 0 to `t`. For a safety function it is the PFDavg of IEC 61508.
+
+        It is not the unavailability at the components' means, which is too low where units are tested together.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array
+            The end of the period.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            Integrated piece by piece between the tests, to a relative 1e-9 or better.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.proof_tested(5e-6, 8760))
+        >>> round(pair.mean_unavailability(t=8760), 7)
+        0.0006189
+        """
+        return self._maintained(p, q).mean_unavailability(t)
+
+    def failure_frequency(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The expected number of system failures per unit of time. The system must be coherent.
+
+        It is the sum over the components of Birnbaum importance times rate times availability. A component with a
+        fixed probability never changes state, and so begins no outage.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            In failures per unit of time.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.failure_frequency(), 6)
+        0.002
+        """
+        return self._maintained(p, q).failure_frequency(t)
+
+    def outages(self, p: Values | None = None, *, q: Values | None = None) -> Outages:
+        """How often the system is down in the long run, for how long, and through which component.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        Outages
+            With `unavailability`, `frequency`, `mean_up_time`, `mean_down_time` and `shares`.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> found = rb.series("a", "b").outages(rb.repairable(mttf=100, mttr=1))
+        >>> round(found.mean_up_time, 9)
+        50.0
+        """
+        return self._maintained(p, q).outages(self.time_unit)
+
     def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
 
@@ -1153,7 +1331,8 @@ class System:
         """The spread of R when the components' probabilities are themselves uncertain.
 
         Here a `scipy.stats` distribution describes a probability, and not a lifetime. Each component draws its own
-        value, even from a distribution that it shares.
+        value, even from a distribution that it shares. The deviates of an Open-PSA model are used too. There,
+        events that share a parameter or a common-cause group share a draw.
 
         Parameters
         ----------
@@ -1188,7 +1367,7 @@ class System:
         0.995
         """
         values = complete(self._inventory, p, q)
-        return propagate(self._compiled.tree, self.components, values, t, samples, seed, executor)
+        return propagate(self._compiled.tree, self._inventory, values, t, samples, seed, executor)
 
     def with_values(self, p: Values | None = None, *, q: Values | None = None) -> System:
         """The same system with these values stored, so that later calls need none.
@@ -1215,6 +1394,57 @@ class System:
         values = overridden(self._inventory, p, q)
         inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
         return System(replace(self._description, inventory=inventory), self._compiled)
+
+    def with_common_cause(
+        self,
+        members: Iterable[Name],
+        *,
+        beta: Parameter | None = None,
+        mgl: Sequence[Parameter] | None = None,
+        alpha: Sequence[Parameter] | None = None,
+        phi: Sequence[Parameter] | None = None,
+        staggered: bool = False,
+        name: str | None = None,
+    ) -> System:
+        """The system with a group of like components that can also fail together, from one cause.
+
+        The members must have one stored value, their total. It is split into an independent part, which stays under
+        each member's name, and a new component for each joint failure, such as "ccf[a b]". A probability is split as
+        it is. Of an `exponential`, `repairable` or `proof_tested`, the rate is split.
+
+        Parameters
+        ----------
+        members : list of names
+            Two or more components.
+        beta : number, optional
+            The beta factor: the share of failures that strike all members.
+        mgl : list of numbers, optional
+            The multiple Greek letters [beta, gamma, ...].
+        alpha, phi : list of numbers, optional
+            The alpha or phi factors, from level 1. They add up to 1.
+        staggered : bool, default False
+            For `alpha`: whether the members are tested in turn.
+        name : str, optional
+            The group's name. The default is "ccf", then "ccf2", and so on.
+
+        Returns
+        -------
+        System
+            A new system. `importance().groups` has the importance of the whole group.
+
+        References
+        ----------
+        .. [1] A. Mosleh, D. M. Rasmuson and F. M. Marshall, NUREG/CR-5485 (1998).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(q=0.01).with_common_cause(["a", "b"], beta=0.1)
+        >>> pair.components, round(pair.unreliability(), 8)
+        (('a', 'b', 'ccf[a b]'), 0.00108092)
+        """
+        models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
+        return System(with_common_cause(self._description, members, models, staggered, name))
 
     def substitute(self, parts: Mapping[Any, Part]) -> System:
         """Use this system as a template, and put other parts in place of some components.
@@ -1352,6 +1582,9 @@ class System:
         return SystemLifetime(
             self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
         )
+
+    def _maintained(self, p: Any, q: Any) -> Maintained:
+        return Maintained(self._compiled, self._inventory, complete(self._inventory, p, q))
 
 
 Part: TypeAlias = Name | System

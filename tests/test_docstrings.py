@@ -4,11 +4,13 @@ import doctest
 import importlib
 import inspect
 import pkgutil
+import shutil
 import typing
 
 import matplotlib
 import pytest
 from numpydoc.docscrape import NumpyDocString
+from oracle import ROOT
 
 import reliabdd as rb
 
@@ -71,6 +73,7 @@ def test_no_parameter_takes_just_anything(name):
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     modules = [found.name for found in pkgutil.walk_packages(rb.__path__, "reliabdd.") if "__main__" not in found.name]

@@ -15,6 +15,9 @@ COMMANDS = {
     "analyze": ("analyze", "the reliability and the unreliability"),
     "polynomial": ("polynomial", "the exact reliability polynomial"),
     "importance": ("importance", "the components, ranked by importance"),
+    "availability": ("availability", "how much of the time a repaired system is down, and how often"),
+    "sequences": ("sequences", "the probabilities of the sequences of event trees"),
+    "uncertainty": ("uncertainty", "the spread of the unreliability, from a model's deviates"),
     "supply": ("supply", "each node's chance of being cut off from the sources"),
     "cuts": ("sets", "the minimal cut sets"),
     "paths": ("sets", "the minimal path sets"),
@@ -39,6 +42,13 @@ def _shared_options() -> _Parser:
     values.add_argument("--time", type=float, metavar="T", help="the mission time, for lifetimes")
     values.add_argument("--time-unit", metavar="UNIT", help="of T, such as h or yr (default: that of the file's rates)")
     values.add_argument("--values", metavar="FILE", help="a table of component values")
+    values.add_argument(
+        "--beta",
+        nargs="+",
+        action="append",
+        metavar="X",
+        help="a common-cause group: its beta factor, then its members",
+    )
     model = shared.add_argument_group("the model")
     model.add_argument("--terminals", nargs="+", metavar="NODE", help="nodes to connect (default: all)")
     model.add_argument("--sources", nargs="*", metavar="NODE", help="nodes, any of which may feed a terminal")
@@ -74,6 +84,6 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
         )
         if name in arguments:  # importing a command takes a while, and `reliabdd --help` needs none
             command = import_module(f"reliabdd.cli.commands.{module}")
-            own.set_defaults(run=command.run, prepare=None)
+            own.set_defaults(run=command.run, prepare=None, load=None, given={})
             command.add_arguments(own)
     return parser.parse_args(arguments)

@@ -11,6 +11,7 @@ from reliabdd.arguments import checked_time
 from reliabdd.constructors import loaded
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
+from reliabdd.io.networks.matching import Matcher
 from reliabdd.model.values import chosen_side
 
 _LOAD_OPTIONS = (
@@ -32,14 +33,20 @@ def run(options: Namespace, notes: list[str]) -> int:
     given = chosen_side(options.p, options.q)
     if options.time is not None:
         checked_time(options.time)
-    system, reading = loaded(options.files, {key: getattr(options, key) for key in _LOAD_OPTIONS})
+    system, reading = (options.load or loaded)(options.files, {key: getattr(options, key) for key in _LOAD_OPTIONS})
     notes.append(f"Read as {reading.summary()}.")
     if given is not None:
         amount = number_in(given.amount.strip())
         if amount is None:
             raise ModelError(f"--{given.side} is {given.amount!r}, which is not a number")
         side, amount = probability_value(given.side, amount)
-        system = system.with_values(**{side: amount})
+        options.given = {side: amount}
+        system = system if options.load else system.with_values(**options.given)
+    for beta, *members in options.beta or ():
+        if options.load or (factor := number_in(beta)) is None:
+            raise ModelError("--beta takes a factor and then the components of a system, as in --beta 0.1 A B")
+        names = Matcher(system._inventory.index, system.labels).find_all(members, "members")
+        system = system.with_common_cause(names, beta=float(factor))
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # exact counts can be very long
     try:

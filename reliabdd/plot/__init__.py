@@ -7,9 +7,10 @@ from reliabdd.plot.charts import hazard, importance, lifetime, reliability, unce
 from reliabdd.plot.diagrams import diagram
 from reliabdd.plot.graphs import network, supply
 from reliabdd.plot.reductions import reduction
+from reliabdd.plot.safety import event_tree, unavailability
 from reliabdd.plot.structures import blocks, fault_tree
 
 __all__ = [
-    "blocks", "diagram", "fault_tree", "hazard", "importance", "lifetime", "network", "reduction", "reliability",
-    "supply", "uncertainty",
+    "blocks", "diagram", "event_tree", "fault_tree", "hazard", "importance", "lifetime", "network", "reduction",
+    "reliability", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip

@@ -17,6 +17,7 @@ _MAKERS = {
     "System": "system:system_from_record",
     "description": "model.records:from_record",
     "measures": "analysis.measures.registry:restored_measures",
+    "prime implicants": "analysis.implicants:PrimeImplicants",
     "minimal sets": "analysis.families:restored_sets",
 }
 

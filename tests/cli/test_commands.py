@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from oracle import close
+from oracle import ROOT, close
 
 from reliabdd.cli import main
 from reliabdd.methods import exact
@@ -129,3 +129,17 @@ def test_the_report_is_one_page_in_which_names_stay_text(run, tmp_path):
 )
 def test_bad_input_is_one_line_and_status_2(run, line, message):
     assert message in run(line, status=2)
+
+
+def test_availability_and_common_causes(run, tmp_path):
+    (tmp_path / "pair.csv").write_text("name,from,to,MTBF (h),MTTR (min)\nA,s,t,99,60\nB,s,t,99,60\n")
+    found = run("availability pair.csv --json")
+    assert (found["unavailability"], found["mean_down_time"]) == close((1e-4, 0.5))
+    assert "52.56 minutes a year" in run("availability pair.csv")
+    assert run("analyze pair.csv --q 0.1 --json --beta 0.5 A B")["unreliability"] == close(0.05 + 0.95 * 0.05**2)
+    assert run("check pair.csv --of failure_frequency --seconds 0.5 --json")["agree"]
+
+
+def test_sequences(run, tmp_path):
+    (tmp_path / "leak.xml").write_bytes((ROOT / "examples/leak.xml").read_bytes())
+    assert run("sequences leak.xml --json")["sequences"][2]["probability"] == close(0.0015994)

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from oracle import close, random_system
+from oracle import ROOT, close, random_system
 from scipy import stats
 
 import reliabdd as rb
@@ -87,3 +87,12 @@ def test_any_small_system_can_be_drawn(seed):
 def test_what_is_too_large_to_draw_says_so(draw):
     with pytest.raises(rb.TooLargeError, match="too large to draw"):
         draw()
+
+
+def test_the_sawtooth_with_its_mean_and_an_event_tree():
+    unit = rb.component("a", rb.proof_tested(1e-6, 1000))
+    ax = drawn(rb.plot.unavailability, unit, t=3000)
+    assert (max(ax.lines[0].get_ydata()), ax.lines[1].get_ydata()[0]) == close((1e-3, 5e-4), 1e-3)
+    assert "SIL 3" in texts(ax)
+    ax = drawn(rb.plot.event_tree, rb.load_event_trees(ROOT / "examples/leak.xml"))
+    assert ["0.0016", "fire"] in map(str.split, texts(ax))

@@ -12,10 +12,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--seconds", type=float, metavar="S", help="for each method (default: 60 for factoring, else 5)"
     )
+    parser.add_argument(
+        "--of", default="reliability", help="or unavailability, mean_unavailability or failure_frequency"
+    )
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    check = system.cross_check(t=options.time, seconds=options.seconds)
+    check = system.cross_check(t=options.time, seconds=options.seconds, of=options.of)
     data = {
         "agree": check.agree,
         "reliability": check["bdd"].reliability,

@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from reliabdd.cli.commands import check
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
 from reliabdd.io.files import checked_path, located, write_atomically
@@ -19,7 +18,7 @@ _OTHER_FORMATS = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    check.add_arguments(parser)
+    parser.add_argument("--seconds", type=float, metavar="S", help="for each method of the cross-check")
     parser.add_argument("-o", "--output", metavar="FILE", default="report.html", help="default: report.html")
 
 

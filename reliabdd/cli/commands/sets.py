@@ -14,16 +14,23 @@ from reliabdd.system import System
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--limit", type=int, default=1000, metavar="N", help="list N (default: 1000)")
     parser.add_argument("--likely", action="store_true", help="the likeliest first, not the smallest")
+    if parser.prog.endswith("cuts"):
+        parser.add_argument("--prime", action="store_true", help="the prime implicants, for a non-coherent system too")
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    family = system.minimal_cuts() if options.command == "cuts" else system.minimal_paths()
+    prime = options.command == "cuts" and options.prime
+    family = (system.prime_implicants if prime else getattr(system, f"minimal_{options.command}"))()
+
+    def shown(member: Any) -> str:
+        if prime:
+            return f"{labelled(member[0], system._description.labels)} {'works' if member[1] else 'fails'}"
+        return labelled(member, system._description.labels)
+
     limit, sizes = whole_number(options.limit, "--limit", 0), family.count_by_size()
     chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
     listed = [sorted(members, key=sort_key) for members in chosen]
-    lines = [
-        "{" + ", ".join(labelled(name, system._description.labels) for name in members) + "}" for members in listed
-    ]
+    lines = ["{" + ", ".join(map(shown, members)) + "}" for members in listed]
     data = {"count": sum(sizes.values()), "count_by_size": sizes, "sets": listed}
     if options.likely:
         data["probabilities"] = [members.probability for members in chosen]

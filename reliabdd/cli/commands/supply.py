@@ -29,6 +29,7 @@ def run(system: System, options: Namespace) -> Outcome:
     limit = len(nodes) if options.limit is None else whole_number(options.limit, "--limit", 0)
     rows = [{"node": node} | {key: column[node] for key, column in found.items()} for node in nodes[:limit]]
     data: dict[str, Any] = {"supply": rows, "resolution": found.resolution}
+    data |= {key: getattr(found, key) for key in ("saifi", "saidi", "caidi", "asai") if hasattr(found, key)}
     text = found.table().shortened(limit).text()
     if weights["demand"]:
         ranked, labels = found.importance, system._description.labels
