@@ -8,6 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from xml.etree import ElementTree
 
 import psutil
 
@@ -54,11 +55,22 @@ def capped(command: list[str], seconds: float, memory: float = MEMORY_CAP, envir
 
 
 def job(name: str, *arguments, seconds: float = 120, memory: float = MEMORY_CAP) -> Run:
-    """Runs `name(*arguments)` of jobs.py."""
+    """Runs `name(*arguments)` of jobs.py, or of another file if the name is "file.function"."""
     run = capped([sys.executable, str(HERE / "jobs.py"), name, json.dumps(arguments)], seconds, memory)
     if run.failure is None:
         run.result = json.loads(run["last"])
         run.failure = run.result.get("refusal") and "refuses"
+    return run
+
+
+def scram(arguments: list, seconds: float) -> Run:
+    """With its `report`, and the time that it says its `analysis` took."""
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report.xml"
+        run = capped(["scram", "--bdd", "--probability", "true", *map(str, arguments), "-o", str(report)], seconds)
+        if run.failure is None:
+            found = run.result["report"] = ElementTree.parse(report)
+            run.result["analysis"] = sum(float(part.text) for part in found.findall(".//calculation-time/*"))
     return run
 
 

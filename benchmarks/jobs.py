@@ -5,6 +5,7 @@ import random
 import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 
 import networkx as nx
@@ -289,7 +290,8 @@ def method_times(family: str, sizes: list[int], seconds: float) -> dict:
 if __name__ == "__main__":
     started = time.perf_counter()
     try:
-        outcome = globals()[sys.argv[1]](*json.loads(sys.argv[2]))
+        module, _, name = sys.argv[1].rpartition(".")
+        outcome = (vars(import_module(module)) if module else globals())[name](*json.loads(sys.argv[2]))
     except Exception as error:
         if type(error).__name__ not in ("TooLargeError", "NotImplementedError"):
             raise

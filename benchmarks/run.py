@@ -8,10 +8,9 @@ import shutil
 import statistics
 import sys
 import tempfile
-from pathlib import Path
-from xml.etree import ElementTree
 
 import harness
+import risk
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
 from sample_files import SAMPLE_FILES
 from workloads import reference_cases
@@ -275,26 +274,9 @@ def fault_trees() -> None:
 
 
 def run_scram(name: str, seconds: float) -> Run:
-    with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder) / "report.xml"
-        run = capped(
-            [
-                "scram",
-                "--bdd",
-                "--probability",
-                "true",
-                "-l",
-                "1",
-                str(SHARED / "aralia" / f"{name}.xml"),
-                "-o",
-                str(report),
-            ],
-            seconds,
-        )
-        if run.failure is None:
-            found = ElementTree.parse(report)
-            run.result["value"] = float(found.find(".//sum-of-products").get("probability"))
-            run.result["analysis"] = sum(float(part.text) for part in found.findall(".//calculation-time/*"))
+    run = harness.scram(["-l", 1, SHARED / "aralia" / f"{name}.xml"], seconds)
+    if run.failure is None:
+        run.result["value"] = float(run["report"].find(".//sum-of-products").get("probability"))
     return run
 
 
@@ -363,20 +345,22 @@ SECTIONS = {
         reference,
         large,
         fault_trees,
+        risk.event_trees,
+        risk.deviates,
+        risk.repair,
         methods,
     )
 }
+NEED_SCRAM = {"fault_trees", "event_trees", "deviates"}
+NEED_SHARED = {"reference", "large", "infrastructure", "infrastructure_peers", "one_minute", "repair", *NEED_SCRAM}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
         sys.exit(f"unknown section {', '.join(unknown)}: choose from {', '.join(SECTIONS)}")
     for title in sys.argv[1:] or SECTIONS:
-        if (
-            title in ("reference", "large", "fault_trees", "infrastructure", "infrastructure_peers", "one_minute")
-            and not SHARED.is_dir()
-        ):
+        if title in NEED_SHARED and not SHARED.is_dir():
             print(f"\nSkipped {title}: it needs the reference data in ../shared")
-        elif title == "fault_trees" and not shutil.which("scram"):
+        elif title in NEED_SCRAM and not shutil.which("scram"):
             print(f"\nSkipped {title}: it needs SCRAM (Debian's package 'scram')")
         else:
             SECTIONS[title]()
