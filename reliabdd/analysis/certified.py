@@ -34,10 +34,10 @@ def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -
         return found or module.enclosure(works, fails, threshold)
 
     values = values.single("the other engine").floats()
-    found = _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds)
+    Rounds(tree, values.works, values.fails).run(partial(enclose, 1e-4))  # finds its order before the clock starts
     if not consulted:
         raise ModelError("the system has no large undirected network")
-    return found.unreliability
+    return _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds).unreliability
 
 
 def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:

@@ -14,6 +14,7 @@ from reliabdd.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring
 from reliabdd.passes.counting import working_counts
 
+_MOST_DIRECT_BITS = 1e13
 _DIRECT_NODES, _DIRECT_NODES_PER_INPUT = 2_000, 20
 _MOST_BITS = 10**9
 
@@ -58,7 +59,9 @@ def reliability_polynomial(tree: ModuleTree) -> Any:
     slots = [fmpz_poly([0, 1])] * tree.components
     for slot, (module, inputs) in enumerate(tree.branches, tree.components):
         # Residues win on a wide diagram. On a long and thin one, their interpolation is most of the work.
-        if module.nodes_visited() > max(_DIRECT_NODES, _DIRECT_NODES_PER_INPUT * len(inputs)):
+        nodes = module.nodes_visited()
+        is_wide = nodes > max(_DIRECT_NODES, _DIRECT_NODES_PER_INPUT * len(inputs))
+        if is_wide or nodes * len(inputs) ** 2 > _MOST_DIRECT_BITS:
             below = {child: 0 for child in tree.below(slot) if child < tree.components}
             counts = working_counts(tree, slot, below, [len(below)]).tolist()
             slots.append(fmpz_poly(_shifted_reversal(counts, len(below), -1)))

@@ -117,12 +117,14 @@ class _Contest(StandIn):
             return exact.enclosure(works, fails, threshold)
         tree = self._decomposition
         assert tree is not None
+        if self._sweep_cost(2) < tree.exact_cost():  # a mesh, on which a trial flatters the tree
+            return self._sweep.enclosure(works, fails, threshold)
 
         def on_tree(cut: float) -> Enclosure:
             return tree.enclosure(works, fails, cut, self._allowance.left, math.inf)
 
         try:
-            if self._sweep_cost(2) > tree.exact_cost() and self._sweep_cost(2) > 3.0**tree.tree.width * 1e6:
+            if self._sweep_cost(2) > 3.0**tree.tree.width * 1e6:
                 return on_tree(threshold)
             if threshold < 1e-7 and _promise(on_tree(1e5 * threshold)) < _promise(
                 self._sweep.enclosure(works, fails, 1e5 * threshold)
