@@ -1,13 +1,13 @@
 """The cross-check of a system. It sets the engine and the independent methods side by side."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from reliabdd.analysis.availability import Maintained
 from reliabdd.analysis.certified import other_engines_bounds
 from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.probability import probability
 from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.errors import ModelError
 from reliabdd.laws.repair import ProofTested, Repairable
@@ -20,8 +20,10 @@ from reliabdd.results.checks import CrossCheck, Row
 
 
 def cross_check(
-    description: Description, compiled: Compiled, p: Any, q: Any, t: Any, of: str, seconds: float | None
-) -> CrossCheck:
+    compiled: Compiled, description: Description, solve: Callable[[Assignment], tuple[Any, Any]],
+    p: Any, q: Any, t: Any, of: str, seconds: float | None,
+) -> CrossCheck:  # fmt: skip
+    """`solve` gives (R, Q) just as the system's own methods do."""
     if of not in ("reliability", *QUESTIONS):
         raise ModelError(f"of={of!r} is none of {some(['reliability', *QUESTIONS])}")
     stored = complete(description.inventory, p, q)
@@ -32,7 +34,7 @@ def cross_check(
 
     def by_state(values: Assignment) -> list[Row]:
         tree = compiled.tree_for(values)
-        value, bounds = partial(probability, tree, values), partial(other_engines_bounds, tree, values)
+        value, bounds = partial(solve, values), partial(other_engines_bounds, tree, values)
         return list(comparison.cross_check(description, values, value, bounds, seconds))
 
     if of in ("mean_unavailability", "failure_frequency"):

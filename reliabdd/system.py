@@ -1014,7 +1014,7 @@ class System:
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True
         """
-        return cross_check(self._description, self._compiled, p, q, t, of, seconds)
+        return cross_check(self._compiled, self._description, self._probability, p, q, t, of, seconds)
 
     def reduce(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
@@ -1160,10 +1160,10 @@ class System:
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -1187,10 +1187,10 @@ class System:
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -1216,10 +1216,10 @@ class System:
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array
             The end of the period.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -1246,10 +1246,10 @@ class System:
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
