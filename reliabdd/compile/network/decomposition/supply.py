@@ -15,7 +15,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.model.network import PERFECT
 
 Array = np.ndarray
-_EXACT_COST = 3e7
+_EXACT_COST, _SMALL_WIDTH = 3e7, 8
 _CHEAP_PAIRS, _MOST_PAIRS = 3e6, 1.5e8
 _AIM, _WIDEST_GAP = 1e-14, 1e-4
 _BYTES_PER_PAIR = 60
@@ -39,7 +39,8 @@ def vertex_supply(
 ) -> VertexSupply:  # fmt: skip
     values = value_rows(works, fails)
     guide, inflation = guide_rows(values)
-    is_narrow = engine.exact_cost() <= _EXACT_COST + 1e3 * len(works)
+    affordable = _EXACT_COST if engine.plan.width <= _SMALL_WIDTH else _CHEAP_PAIRS
+    is_narrow = engine.exact_cost() <= affordable + 1e3 * len(works)
     ascent = Ascent(
         engine.plan, guide, 0.0 if is_narrow else _threshold(engine.plan, guide, budget), budget, keeping=True
     )
