@@ -13,6 +13,7 @@ from reliabdd.errors import Error, ModelError
 from reliabdd.laws.lifetimes import as_law
 from reliabdd.laws.repair import Repairable, long_run
 from reliabdd.model.inventory import Inventory
+from reliabdd.model.levels import checked_states, marginals, steps_of
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, checked_value, chosen_side
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
@@ -33,6 +34,8 @@ class Assignment:
     shape: tuple[int, ...] = ()
     bits: int | None = None
     """The precision of the SymPy Floats that were given. Here they have more, and `shaped` rounds back."""
+    cancels: bool = False
+    """Whether the steps of levels are quotients of symbols, whose denominators cancel in every answer."""
 
     @property
     def columns(self) -> int:
@@ -53,8 +56,18 @@ class Assignment:
         works[position], fails[position] = number(int(working)), number(int(not working))
         return replace(self, works=works, fails=fails)
 
+    def by_level(self, chains: Mapping[Any, list[int]]) -> "Assignment":
+        """For each level, the probability of being at it or above, in place of that of its step."""
+        works, fails = list(self.works), list(self.fails)
+        for chain in chains.values():
+            for i, above, below in zip(chain, *marginals([works[i] for i in chain], [fails[i] for i in chain])):
+                works[i], fails[i] = above, below
+        return replace(self, works=works, fails=fails)
+
     def shaped(self, answer: Any) -> Any:
         """An answer as the user gets it."""
+        if self.cancels and is_symbolic(answer):
+            answer = answer.cancel()
         if self.bits and is_symbolic(answer):
             return with_bits(answer, self.bits)
         if self.kind != "array":
@@ -72,7 +85,7 @@ class Assignment:
 
 
 def overridden(inventory: Inventory, p: Any, q: Any) -> list[Value | None]:
-    """The stored values, with `p` or `q` laid over them."""
+    """The stored values, with `p` or `q` laid over them. One value for all leaves the levels alone."""
     values = [entry.value for entry in inventory.entries]
     given = chosen_side(p, q)
     if given is None:
@@ -81,9 +94,21 @@ def overridden(inventory: Inventory, p: Any, q: Any) -> list[Value | None]:
     if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
         amount = amount.to_dict()  # a pandas Series that is indexed by names
     if not isinstance(amount, Mapping):
-        return [checked_value(side, amount, "every component", "")] * len(values)
+        common = checked_value(side, amount, "every component", "")
+        return [entry.value if entry.level else common for entry in inventory.entries]
+    if whole := [name for name in inventory.chains if name in amount and name not in inventory.index]:
+        for name in whole:
+            chain, states = inventory.chains[name], checked_states(name, amount[name])
+            if side != "p" or len(states) != len(chain) + 1:
+                raise ModelError(f"{name!r} needs the probabilities of its {len(chain) + 1} states, given as p")
+            for position, step in zip(chain, steps_of(states)):
+                values[position] = step
+        amount = {name: item for name, item in amount.items() if name not in whole}
     checked: dict[int, Value] = {}
     for position, item in inventory.positions(amount).items():
+        if inventory.entries[position].level:
+            level: Any = inventory.names[position]
+            raise ModelError(f"the level {level!r} takes no value: give {level[0]!r} the list of its states' chances")
         if id(item) not in checked:
             checked[id(item)] = checked_value(side, item, inventory.names[position])
         values[position] = checked[id(item)]
@@ -105,7 +130,10 @@ def assign(inventory: Inventory, p: Any = None, q: Any = None, t: Any = None) ->
         # A constant system still answers in the kind of number that it was asked in.
         sample = assign_values([checked_value(*given, "every component", "")], ["every component"], t)
         return replace(sample, works=[], fails=[])
-    return assign_values(values, inventory.names, t)
+    found = assign_values(values, inventory.names, t)
+    steps = (found.works[i] for chain in inventory.chains.values() for i in chain)
+    cancels = found.kind == "symbolic" and any(x.is_rational_function() and not x.is_polynomial() for x in steps)
+    return replace(found, cancels=True) if cancels else found
 
 
 def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node
+from reliabdd.model.values import Value
 from reliabdd.runtime.memory import parse_budget
 from reliabdd.runtime.pickling import pickled
 
@@ -25,6 +26,12 @@ _SYNONYMS = {
 Order = str | tuple[Name, ...]
 
 
+class Phase(NamedTuple):
+    duration: Any
+    lifetimes: Mapping[Name, Value]
+    """Those that replace the mission's own during this phase."""
+
+
 @dataclass(frozen=True, eq=False)
 class Description:
     root: Node
@@ -38,6 +45,8 @@ class Description:
     time_unit: str | None = None
     groups: Mapping[Name, tuple[Name, ...]] = field(default_factory=dict)
     """Each common-cause group's components: its members, and then their joint failures."""
+    phases: tuple[Phase, ...] = ()
+    """Of a mission. The root's inputs are then the phases' structures."""
 
     @property
     def set_list(self) -> str | None:

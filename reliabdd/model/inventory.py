@@ -8,10 +8,17 @@ from typing import Any, NamedTuple
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.laws.deviates import Deviate
-from reliabdd.model.names import ByName, is_member, reversed_edge, suggestion
+from reliabdd.model.names import ByName, is_member, reversed_edge, some, suggestion
 from reliabdd.model.values import Value, same_value
 
 _CHECKED_AT_ONCE = 64
+
+
+class Level(NamedTuple):
+    """The place of one step among those of a component with several states (see `levels.py`)."""
+
+    rank: int
+    steps: int
 
 
 class Entry(NamedTuple):
@@ -22,6 +29,7 @@ class Entry(NamedTuple):
     aliases: tuple[Name, ...] = ()
     """Further names that find it, such as a pipe's two ends. One that a component has for its own name is void."""
     deviate: Deviate | None = None
+    level: Level | None = None
 
     @property
     def uncertain(self) -> Deviate | None:
@@ -66,6 +74,20 @@ class Inventory:
     def aliases(self) -> Mapping[Name, Name]:
         return self._listing.aliases
 
+    @cached_property
+    def chains(self) -> dict[Name, list[int]]:
+        """For each component with several states, the positions of its levels from the lowest."""
+        found: dict[Name, list[int]] = {}
+        for position, entry in enumerate(self.entries):
+            if entry.level:
+                name: Any = entry.name
+                found.setdefault(name[0], [-1] * entry.level.steps)[entry.level.rank - 1] = position
+        return found
+
+    def require_two_states(self, analysis: str) -> None:
+        if self.chains:
+            raise ModelError(f"{analysis} has no clear meaning for the levels of {some(self.chains)}")
+
     def position(self, name: Any) -> int:
         if not is_member(name, self.index):
             raise ModelError(f"{name!r} is no component of this system{suggestion(name, self.names)}")
@@ -101,6 +123,7 @@ class Inventory:
                 entry.reversible or old.reversible,
                 old.aliases,
                 entry.deviate or old.deviate,
+                entry.level or old.level,
             )
 
         return Inventory(map(filled, self.entries))
@@ -147,6 +170,8 @@ class Inventory:
                     f"{known.name!r} and {name!r} are two components in one part and one undirected edge "
                     "in another: rename one of them"
                 )
+            if known.level != entry.level:
+                raise ModelError(f"{name!r} stands for two different things: a component has one list of states")
             if known.value is None:
                 entries[position] = known._replace(value=entry.value, deviate=entry.deviate)
             elif entry.value is not None and not same_value(known.value, entry.value):

@@ -9,13 +9,15 @@ from typing import Any, get_args
 from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
 from reliabdd.laws.deviates import Deviate, Deviates
+from reliabdd.laws.lifetimes import parameter
 from reliabdd.laws.time_formulas import checked_steps
 from reliabdd.laws.time_units import SECONDS
-from reliabdd.model.description import Description, describe
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.description import Description, Phase, describe
+from reliabdd.model.flows import Flow
+from reliabdd.model.inventory import Entry, Inventory, Level
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Kind, Node, bottom_up
-from reliabdd.model.values import Value
+from reliabdd.model.values import Value, checked_value
 
 Record = dict[str, Any]
 _INPUT_COUNTS = {"component": 0, "constant": 0, "not": 1, "choice": 3}
@@ -33,6 +35,13 @@ def to_record(description: Description) -> Record:
         (name, [inventory.index[x] for x in own if x in inventory.index]) for name, own in description.groups.items()
     )
     optional |= {"groups": [list(pair) for pair in groups], "deviates": _deviate_rows(inventory)}
+    optional["phases"] = [
+        {
+            "duration": duration,
+            "lifetimes": [{"component": inventory.index[x], own.side: own.amount} for x, own in laws.items()],
+        }
+        for duration, laws in description.phases
+    ]
     return _present(optional) | {
         "order": order if isinstance(order, str) else [inventory.index[name] for name in order],
         "memory": description.memory,
@@ -72,7 +81,7 @@ def _component_row(entry: Entry) -> Record:
         row[entry.value.side] = entry.value.amount
     if entry.reversible:
         row["undirected"] = True
-    return row | _present({"aliases": list(entry.aliases)})
+    return row | _present({"aliases": list(entry.aliases), "level": list(entry.level or ())})
 
 
 def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Record:
@@ -88,6 +97,10 @@ def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Recor
             row["k"] = node.detail
         case "network":
             row |= _network_row(node.detail)
+        case "flow":
+            flow = node.detail
+            row |= _network_row(flow.network)
+            row |= {"capacities": list(flow.capacities), "demand": flow.demand, "asked": flow.asked}
     if node.label is not None:
         row["label"] = node.label
     return row
@@ -134,7 +147,20 @@ def from_record(**record: Any) -> Description:
     groups = {
         name: tuple(entries[i].name for i in _places(own, len(entries))) for name, own in record.get("groups", ())
     }
-    return replace(found, labels=labels, time_unit=unit, groups=groups)
+    phases = tuple(_phase(row, entries) for row in record.get("phases", ()))
+    if phases and (root.kind, len(root.inputs)) != ("and", len(phases)):
+        raise ValueError("the phases do not fit the structure")
+    if any(-1 in chain or len(chain) != entries[chain[-1]].level[1] for chain in inventory.chains.values()):  # type: ignore[index]
+        raise ValueError("a level is missing")
+    return replace(found, labels=labels, time_unit=unit, groups=groups, phases=phases)
+
+
+def _phase(row: Record, entries: list[Entry]) -> Phase:
+    lifetimes = {}
+    for own in row["lifetimes"]:
+        name, side = entries[_places([own["component"]], len(entries))[0]].name, "p" if "p" in own else "q"
+        lifetimes[name] = checked_value("p" if side == "p" else "q", own[side], name)
+    return Phase(parameter(row["duration"], "duration", zero=True), lifetimes)
 
 
 def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:
@@ -144,7 +170,10 @@ def _entry(row: Record, known: dict[tuple[str, int], Value]) -> Entry:
     for side in ("p", "q"):
         if side in row:  # components that share a value keep sharing it, so that it is evaluated once
             value = known.setdefault((side, id(row[side])), Value(side, row[side]))
-    return Entry(row["name"], value, row.get("undirected") is True, tuple(row.get("aliases", ())))
+    level = Level(*_places(row["level"], 10**6, 1)) if "level" in row else None
+    if level and not (value and isinstance(row["name"], tuple)):
+        raise ValueError(f"{row['name']!r} is no level")
+    return Entry(row["name"], value, row.get("undirected") is True, tuple(row.get("aliases", ())), level=level)
 
 
 def _places(items: Any, count: int, least: int = 0) -> tuple[int, ...]:
@@ -168,6 +197,12 @@ def _node(row: Record, earlier: list[Node], entries: list[Entry]) -> Node:
             _places([detail], len(inputs) + 2)
         case "network":
             detail = _network(row, len(inputs))
+        case "flow":
+            network, demand = _network(row, len(inputs)), whole_number(row["demand"], "the demand", 0)
+            capacities = _places(row["capacities"], min(demand, 2**61) + 1)
+            if len(capacities) != len(network.links) or len({*network.sources, *network.terminals}) != 2:
+                raise ValueError("the lists of a flow do not fit together")
+            detail = Flow(network, capacities, demand, float(row["asked"]))
         case other if other not in _KINDS:
             raise KeyError(other)
     return Node(kind, inputs, detail, str(row["label"]) if "label" in row else None)

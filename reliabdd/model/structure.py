@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 from reliabdd.aliases import Name
 
-Kind = Literal["component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network"]
+Kind = Literal["component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network", "flow"]
 
 
 class Node:
     """One part of a structure.
 
-    `detail` is a component's name, a constant's value, the k of `at_least`, or a `Network` whose
+    `detail` is a component's name, a constant's value, the k of `at_least`, or a `Network` or `Flow` whose
     elements work when the inputs do. A `choice` is "if the first input then the second, else the
     third". `label` is the name that a fault tree gave to the gate.
     """

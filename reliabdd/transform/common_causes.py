@@ -87,6 +87,8 @@ def _grouped(
     inventory = description.inventory
     entries = [inventory.entries[inventory.position(member)] for member in listed]
     members = [entry.name for entry in entries]
+    if any(entry.level for entry in entries):
+        inventory.require_two_states("a common cause")
     check_factors(model, factors, len(members))
     grouped = {member for own in description.groups.values() for member in own}
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):
