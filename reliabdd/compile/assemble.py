@@ -10,6 +10,7 @@ from reliabdd.compile.conditioning.separation import separated
 from reliabdd.compile.formula.module import Formula, FormulaModule
 from reliabdd.compile.independence import find_modules
 from reliabdd.compile.network.engines import core_module, core_module_in_order
+from reliabdd.compile.network.flows import flow_literal
 from reliabdd.compile.network.reductions import Core, network_literal
 from reliabdd.diagram.programs import FALSE, TRUE
 from reliabdd.diagram.threshold import threshold_diagram
@@ -38,7 +39,8 @@ def compile_system(description: Description, modular: bool = True, fixed: Mappin
     modules = find_modules(circuit, root) if modular and ranks is None else None
     allowance = Allowance(budget, description.memory is not None)
     heuristic = order if isinstance(order, str) else "auto"
-    return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, allowance).tree(root)
+    chain_of = {i + 1: chain for chain in inventory.chains.values() for i in chain}
+    return _Assembly(circuit, modules, heuristic, ranks, description.from_sets, allowance, chain_of).tree(root)
 
 
 def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, bool], reduce: bool) -> int:
@@ -66,6 +68,8 @@ def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, boo
                 literal[node] = circuit.choice(*inputs)
             case "network":
                 literal[node] = network_literal(circuit, node.detail, inputs, reduce)
+            case "flow":
+                literal[node] = flow_literal(circuit, node.detail, inputs, reduce)
             case unknown:
                 assert_never(unknown)
     return literal[description.root]
@@ -82,6 +86,8 @@ class _Assembly:
     try_dd: bool
     """Lists of paths and cuts start on the `dd` package."""
     allowance: Allowance
+    chain_of: dict[int, list[int]] = field(default_factory=dict)
+    """For the node of a step, the positions of all steps of its component."""
     monotone: bool = True
     by_shape: dict[Core | tuple[int, int], Module] = field(default_factory=dict)
     """Modules of the same shape share one diagram."""
@@ -163,7 +169,11 @@ class _Assembly:
             gates[node]._replace(inputs=tuple(local[child >> 1] ^ child & 1 for child in gates[node].inputs))
             for node in inner
         ]
-        formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1)
+        place = {node - 1: i for i, node in enumerate(leaves)}
+        chains = (
+            tuple(place[i] for i in self.chain_of[node] if i in place) for node in leaves if node in self.chain_of
+        )
+        formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1, tuple(dict.fromkeys(chains)))
         ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
         module = FormulaModule(formula, self.heuristic, ranks, self.try_dd, self.allowance)
         inputs = tuple(2 * node + sign for node, sign in leaves.items())

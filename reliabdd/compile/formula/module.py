@@ -1,11 +1,11 @@
 """The diagram of a formula whose gates share inputs, by Boolean operations."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import assert_never
 
 from reliabdd.compile.circuit import Gate
-from reliabdd.compile.formula.orders import Formula, candidates, depth_first
+from reliabdd.compile.formula.orders import Formula, candidates, depth_first, with_chains_together
 from reliabdd.compile.formula.race import race
 from reliabdd.compile.formula.rounded import rounded_enclosure
 from reliabdd.compile.network.frontier.module import FrontierModule
@@ -77,9 +77,8 @@ class FormulaModule(DiagramModule):
         formula, ranks = self._formula, self._ranks
         if ranks is not None:
             return [lambda: sorted(range(formula.leaves), key=ranks.__getitem__)]
-        if self._has_networks:
-            return [self._order_along_networks]
-        return candidates(formula, self._heuristic)
+        orders = [self._order_along_networks] if self._has_networks else candidates(formula, self._heuristic)
+        return [partial(with_chains_together, formula, order) for order in orders] if formula.chains else orders
 
     def _order_along_networks(self) -> list[int]:
         """Each network's inputs in its own best order, the largest network first."""

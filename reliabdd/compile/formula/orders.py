@@ -18,6 +18,8 @@ class Formula(NamedTuple):
     leaves: int
     gates: list[Gate]
     root: int
+    chains: tuple[tuple[int, ...], ...] = ()
+    """Runs of leaves, numbered from 0, that belong next to each other: the steps of one component."""
 
     def inputs(self, node: int) -> list[int]:
         return [literal >> 1 for literal in self.gates[node - self.leaves - 1].inputs]
@@ -36,6 +38,12 @@ def depth_first(formula: Formula, key: Callable[[int], tuple[float, float]] | No
         else:
             stack += reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node))
     return order
+
+
+def with_chains_together(formula: Formula, order: Callable[[], list[int]]) -> list[int]:
+    """Each chain stands where its first leaf does. Apart, the diagram would have to remember every one of them."""
+    chain_of = {leaf: chain for chain in formula.chains for leaf in chain}
+    return list(dict.fromkeys(member for leaf in order() for member in chain_of.get(leaf, (leaf,))))
 
 
 def use_counts(formula: Formula) -> Counter[int]:

@@ -28,7 +28,7 @@ _SMALLEST_CONTESTED = 24
 def core_module(core: Core, heuristic: str, budget: Allowance) -> Module:
     """A heuristic that the user names is one of the frontier search."""
     sweep = FrontierModule(core, heuristic, budget)
-    if core.directed or heuristic in ("beam", "bfs", "dfs") or len(core.links) < _SMALLEST_CONTESTED:
+    if core.directed or core.demand or heuristic in ("beam", "bfs", "dfs") or len(core.links) < _SMALLEST_CONTESTED:
         return sweep
     return _Contest(core, sweep, budget)
 

@@ -14,6 +14,14 @@ from reliabdd.diagram.programs import FALSE, TRUE
 from reliabdd.model.network import PERFECT, Network
 
 
+class Demand(NamedTuple):
+    """What a core must carry to its other terminal. No two of its links are equal."""
+
+    amount: int
+    capacities: tuple[int, ...]
+    one_way: bool
+
+
 class Core(NamedTuple):
     """A network in which vertex 0 must reach every terminal. Terminals, 0 among them, are perfect."""
 
@@ -21,6 +29,7 @@ class Core(NamedTuple):
     vertex_inputs: tuple[int, ...]
     terminals: tuple[int, ...]
     directed: bool
+    demand: Demand | None = None
 
 
 class _Block(NamedTuple):
@@ -47,10 +56,10 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
         links = with_shared_parts_apart(circuit, links, vertex, required)
     links = [link for link in links if link[2] != FALSE and vertex[link[0]] and vertex[link[1]]]
     if directed:
-        links = _useful_arcs(links, source, terminals)
+        links = useful_arcs(links, source, terminals)
     else:
         links, source, terminals = _contracted(links, vertex, source, terminals)
-    blocks = _blocks(links, source, terminals)
+    blocks = blocks_between(links, source, terminals)
     if blocks is None:
         return FALSE
 
@@ -65,7 +74,7 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
             vertex[terminal] = TRUE
     for block in blocks:
         if directed:
-            block = block._replace(links=_useful_arcs(block.links, block.source, block.terminals))
+            block = block._replace(links=useful_arcs(block.links, block.source, block.terminals))
         if reduce and len(block.links) > 1:
             block = block._replace(links=_SeriesParallel(circuit, block, vertex, directed, shared).links())
         required.append(_block_literal(circuit, block, vertex, directed))
@@ -86,7 +95,7 @@ def _reached(arcs: Iterable[Sequence[int]], starts: Iterable[int]) -> set[int]:
     return reached
 
 
-def _useful_arcs(arcs: list[Link], source: int, terminals: set[int]) -> list[Link]:
+def useful_arcs(arcs: list[Link], source: int, terminals: set[int]) -> list[Link]:
     targets = terminals - {source}
     dead_end = next(iter(targets)) if len(targets) == 1 else None
     arcs = [arc for arc in arcs if arc[1] not in (source, arc[0]) and arc[0] != dead_end]
@@ -115,7 +124,7 @@ def _contracted(
     return links, merged[source], {merged[terminal] for terminal in terminals}
 
 
-def _blocks(links: list[Link], source: int, terminals: set[int]) -> list[_Block] | None:
+def blocks_between(links: list[Link], source: int, terminals: set[int]) -> list[_Block] | None:
     """The biconnected blocks between the source and the terminals; None if a terminal is cut off.
 
     Hopcroft and Tarjan's search. A cut vertex with a terminal behind it is a terminal of its block.

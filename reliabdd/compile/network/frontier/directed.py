@@ -133,6 +133,8 @@ def _successors(states: Array, keys: Array, fates: Array, step: Array, slots: in
 
 
 class DirectedRule:
+    most_work = np.inf
+
     cost_per_word = 4
 
     def __init__(self, plan: Schedule) -> None:

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from reliabdd.compile.network.frontier.directed import DirectedRule
+from reliabdd.compile.network.frontier.flow import FlowRule
 from reliabdd.compile.network.frontier.schedule import Schedule
 from reliabdd.compile.network.frontier.undirected import UndirectedRule
 
@@ -15,6 +16,8 @@ class FrontierRule(Protocol):
     words: int
     cost_per_word: int
     """The time that a word of a state takes, relative to the undirected rule."""
+    most_work: float
+    """In those units: a search that would take more is refused, although its memory would do."""
 
     def successors(self, number: int, states: np.ndarray, stride: int, keys: np.ndarray, fates: np.ndarray) -> None:
         """Take step `number` of the schedule for a run of states, each `stride` words long.
@@ -26,4 +29,6 @@ class FrontierRule(Protocol):
 
 
 def rule_for(plan: Schedule) -> FrontierRule:
+    if plan.core.demand:
+        return FlowRule(plan)
     return DirectedRule(plan) if plan.core.directed else UndirectedRule(plan)

@@ -22,6 +22,7 @@ _CHUNK_WORDS = 2**14
 _MOST_STATES = 2**29
 _FORECAST_FROM = 200_000
 _FORECAST_MARGIN = 4
+_LEAST_SLOW_GROWTH = 5.0
 _EPSILON = 2.0**-53
 
 
@@ -111,6 +112,17 @@ class _Search:
             return peaks[-1] * min(*ratios, 2 * GROWTH) ** (to_come - self._widest + 1.0) / _FORECAST_MARGIN
         return min(self.count ** (1 / self._widest), 2 * GROWTH) ** to_come / _FORECAST_MARGIN
 
+    def require_time(self, number: int) -> None:
+        """For a rule whose states are so slow that time ends long before memory does."""
+        if self._rule.most_work < math.inf and self.count > 1000:
+            to_come = self.widths[number:] - self._widest
+            states = self.count * (_LEAST_SLOW_GROWTH ** to_come[to_come >= 0].astype(float)).sum()
+            if states * self.cost_per_state > self._rule.most_work:
+                raise TooLargeError(
+                    f"the search would take very long: it has {self.count:,} states at a width of {self._widest}, and "
+                    f"its greatest width is {self.plan.slots}. Use bounds() for a certified interval, or simulate()"
+                )
+
     def shares_done(self) -> list[float]:
         work = list(accumulate((GROWTH ** (self.widths - self.widths.max())).tolist()))
         return [done / work[-1] for done in work]
@@ -137,6 +149,7 @@ def build_diagram(plan: Schedule, budget: int) -> Diagram:
                 expected += 8 * search.forecast(number).sum()
             if expected > budget or search.count > _MOST_STATES:
                 search.refuse("the diagram")
+            search.require_time(number)
             if end > len(children):
                 children = _grown(children, min(end + max(end // 8, min(end, 2**22)), budget // 4))
             if search.count:
@@ -182,6 +195,8 @@ def sweep(plan: Schedule, works: list[float], fails: list[float], threshold: flo
                 break
             if threshold is None and max(search.count, search.forecast(number).max()) > most:
                 search.refuse("even one value")
+            if threshold is None:
+                search.require_time(number)
             visited += search.count * search.cost_per_state
             q, p = (fails[step.element[2]], works[step.element[2]]) if step.decides else (0.0, 1.0)
             sums = room_for_sums.take(4 * search.count + 2 * FIRST_NODE).reshape(-1, 2)

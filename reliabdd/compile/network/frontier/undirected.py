@@ -101,6 +101,8 @@ def _successors(
 
 
 class UndirectedRule:
+    most_work = np.inf
+
     cost_per_word = 1
 
     def __init__(self, plan: Schedule) -> None:

@@ -96,7 +96,7 @@ def improving_orders(core: Core, heuristic: str) -> Iterator[tuple[float, list[i
     )
     yield cost, best
     # Effort is counted, never timed, so that the order is the same on every machine.
-    slowness = 20 if core.directed else 1
+    slowness = 20 if core.directed or core.demand else 1
     beam, count = 8, len(neighbours)
     while beam * count * max(1.0, math.log(cost, GROWTH) / 12) ** 2 <= _MOST_BEAM_STEPS or beam == 8:
         effort = count * (_BEAM_LAYER_COST + beam * _BEAM_STEP_COST)
