@@ -6,6 +6,7 @@ from functools import reduce
 from operator import and_, or_, xor
 
 from reliabdd.aliases import Name
+from reliabdd.methods.flows import Carrier
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
 
@@ -39,6 +40,8 @@ def _gate(node: Node, inputs: list[int], every: int) -> int:
             return _at_least(node.detail, inputs, every)
         case "network":
             return _connected(node.detail, inputs, every)
+        case "flow":
+            return Carrier(node.detail).working_states(inputs, every)
     raise AssertionError(f"a node of the kind {node.kind!r} is no gate")
 
 

@@ -10,11 +10,12 @@ from typing import Any
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Arithmetic, Budget
+from reliabdd.methods.flows import Carrier
 from reliabdd.methods.reduction.factoring import graph_reliability
 from reliabdd.methods.reduction.graph import valued_graph
 from reliabdd.methods.reduction.pivoting import Formulas
 from reliabdd.methods.reduction.trace import Trace
-from reliabdd.methods.sets.listing import members, network_paths
+from reliabdd.methods.sets.listing import members, sets_of_inputs
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.network import BRIDGE
@@ -23,7 +24,7 @@ from reliabdd.model.values import Value
 
 _MOST_SHARED_INPUTS = 8
 _LARGEST_STEP = 24
-_RULES = {"and": "series", "or": "parallel", "not": "negation", "xor": "parity", "choice": "choice"}
+_RULES = {"and": "series", "or": "parallel", "not": "negation", "xor": "parity", "choice": "choice", "flow": "flow"}
 
 
 class Blocks:
@@ -120,6 +121,10 @@ class Blocks:
             case "network":
                 graph = valued_graph(node.detail, inputs, one, [None] * len(inputs), None)
                 return graph_reliability(graph, self._budget.method, self._budget)
+            case "flow":
+                if self._budget.method != "factoring" and self._trace is None:
+                    raise ModelError(f"{self._budget.method} has no rules for capacities: use method='factoring'")
+                return Carrier(node.detail).probability(inputs, one, self._budget)
             case "at_least":
                 return self._at_least(node.detail, inputs)
         raise AssertionError(f"a node of the kind {node.kind!r} is no typical structure")
@@ -150,7 +155,7 @@ class Blocks:
         for node in nodes:
             if node in self.values:
                 number[node] = int(node.detail) if node.kind == "constant" else formulas.element(self.values[node])
-            elif node.kind == "network":
+            elif node.kind in ("network", "flow"):
                 number[node] = self._network_formula(node, formulas, number)
             else:
                 number[node] = formulas.gate(node.kind, [number[child] for child in node.inputs], node.detail or 0)
@@ -161,7 +166,7 @@ class Blocks:
         if len(shared) > _MOST_SHARED_INPUTS:
             if self._budget.method != "factoring" and self._trace is None:
                 self._budget.refuse(f"a network shares {len(shared)} components")
-            paths = network_paths(node.detail, self._budget)
+            paths = sets_of_inputs(node, False, self._budget)
             return formulas.gate(
                 "or",
                 [formulas.gate("and", [number[node.inputs[i]] for i in members(path)]) for path in paths],

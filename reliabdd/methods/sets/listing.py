@@ -5,6 +5,7 @@ from itertools import combinations
 
 from reliabdd.errors import ModelError
 from reliabdd.methods.arithmetic import Budget
+from reliabdd.methods.flows import Carrier
 from reliabdd.model.description import Description
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
@@ -70,9 +71,8 @@ def minimal_sets(description: Description, cuts: bool, budget: Budget) -> list[i
             options = [inputs] if (node.kind == "and") != cuts else [[family] for family in inputs]
         elif node.kind == "at_least":
             options = combinations(inputs, max(0, len(inputs) - node.detail + 1 if cuts else node.detail))
-        elif node.kind == "network":
-            own = (network_cuts if cuts else network_paths)(node.detail, budget)
-            options = ([inputs[i] for i in members(mask)] for mask in own)
+        elif node.kind in ("network", "flow"):
+            options = ([inputs[i] for i in members(mask)] for mask in sets_of_inputs(node, cuts, budget))
         else:
             raise ModelError(f"{budget.method} needs a coherent system without negations: use factoring")
         sets: list[int] = []
@@ -81,6 +81,18 @@ def minimal_sets(description: Description, cuts: bool, budget: Budget) -> list[i
             _bounded(max(tried, len(sets)), budget)
         found[node] = minimal(sets, budget)
     return found[description.root]
+
+
+def sets_of_inputs(node: Node, cuts: bool, budget: Budget) -> list[int]:
+    """The minimal paths or cuts of a network or a flow."""
+    if node.kind == "network":
+        return (network_cuts if cuts else network_paths)(node.detail, budget)
+    found = []
+    for works, working, failed in Carrier(node.detail).cases(budget, hopeful=cuts):
+        if works != cuts:
+            found.append(failed if cuts else working)
+            _bounded(len(found) // 10, budget)
+    return minimal(found, budget)
 
 
 def _arcs(network: Network) -> list[list[tuple[int, int]]]:
