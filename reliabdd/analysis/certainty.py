@@ -18,6 +18,8 @@ Truth = bool | None
 def cut_off(description: Description) -> str | None:
     """Which terminals of a network cannot be reached even when everything works."""
     root = description.root
+    if root.kind == "flow" and not root.detail.can_carry(lambda position: True):
+        return f"the links cannot carry {root.detail.asked:g} even when everything works"
     lost = _unreached(root.detail, lambda position: True) if root.kind == "network" else None
     return _cannot_reach(root.detail, lost, description) if lost else None
 
@@ -49,6 +51,10 @@ def _truth(node: Node, inputs: list[Truth]) -> Truth:
         if _unreached(node.detail, lambda position: states[position] is not False):
             return False
         return None if _unreached(node.detail, lambda position: states[position] is True) else True
+    if node.kind == "flow":
+        if not node.detail.can_carry(lambda position: inputs[position] is not False):
+            return False
+        return node.detail.can_carry(lambda position: inputs[position] is True) or None
     if node.kind in ("and", "or", "at_least"):
         needed = {"and": len(inputs), "or": 1}.get(node.kind, node.detail)
         return True if inputs.count(True) >= needed else False if len(inputs) - inputs.count(False) < needed else None
@@ -85,7 +91,10 @@ def _why_fails(root: Node, truth: dict[Node, Truth], description: Description) -
         node = next(child for child in node.inputs if truth[child] is False)
     if node.kind == "network" and (lost := _unreached(node.detail, lambda position: True)):
         return _cannot_reach(node.detail, lost, description)
-    return "the system fails whatever its components do, because of a part or a house event that is fixed"
+    return (
+        cut_off(description)
+        or "the system fails whatever its components do, because of a part or a house event that is fixed"
+    )
 
 
 def _why_works(root: Node) -> str:

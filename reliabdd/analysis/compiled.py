@@ -53,7 +53,7 @@ class Compiled:
         if len(description.inventory.names) < _LEAST_TO_FOLD or not isinstance(description.order, str):
             return False
         return description.root.kind != "network" and all(
-            node.kind != "network" for node in bottom_up(description.root)
+            node.kind not in ("network", "flow") for node in bottom_up(description.root)
         )
 
     def coherent_tree(self, purpose: str) -> ModuleTree:

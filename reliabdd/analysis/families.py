@@ -60,7 +60,3 @@ class MinimalSets:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("minimal sets", description=self._description, cuts=self._cuts)
-
-
-def restored_sets(description: Description, cuts: bool) -> MinimalSets:
-    return MinimalSets(description, Compiled(description), cuts)

@@ -44,6 +44,8 @@ def supply(
     if not network.has_sources:
         network = replace(network, sources=network.terminals_in_order[:1])
     served, wanted = _node_weights(network, customers, "customers"), _node_weights(network, demand, "demand")
+    if wanted is not None:
+        description.inventory.require_two_states("the importance for the unsupplied demand")
     found = _of_nodes(description, network, values, wanted, frequencies)
     unavailability = list(map(values.shaped, found.unavailability))
     columns = {"unavailability": unavailability}

@@ -18,13 +18,13 @@ _Partial = tuple[Any, Any]
 class FamilyTree:
     """A set of a module takes one set from each input of one of its own sets."""
 
-    def __init__(self, tree: ModuleTree, families: list[SetFamily]) -> None:
-        """There is one family for each branch, whose modules are not used."""
-        self.tree, self.families = tree, families
+    def __init__(self, tree: ModuleTree, families: list[SetFamily], uncounted: Set[int] = frozenset()) -> None:
+        """There is one family for each branch, whose modules are not used. `uncounted` members have no size."""
+        self.tree, self.families, self._uncounted = tree, families, uncounted
 
     def total(self, weight: Any, ring: Ring) -> Any:
         """The sum, over all sets, of `weight` to the power of the set's size."""
-        totals = [weight] * self.tree.components
+        totals = [ring.one if i in self._uncounted else weight for i in range(self.tree.components)]
         for family, (_, inputs) in zip(self.families, self.tree.branches):
             totals.append(family.total([totals[child] for child in inputs], ring))
             for child in inputs:
@@ -46,7 +46,7 @@ class FamilyTree:
 
     def by_size(self) -> Iterator[list[int]]:
         """Depth first, once for each size, so that listing takes no memory."""
-        search = _Search(self, [1.0] * self.tree.components)
+        search = _Search(self, [float(i not in self._uncounted) for i in range(self.tree.components)])
         size = search.least
         while size < np.inf:
             stack, next_size = [(search.least, search.start)], np.inf

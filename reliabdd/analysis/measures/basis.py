@@ -1,14 +1,14 @@
 """What all importance measures start from."""
 
 import math
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from reliabdd.analysis import levels
 from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.probability import gradient, probability, resolved_gradient
+from reliabdd.analysis.probability import probability
 from reliabdd.analysis.wide import Gradient, is_exact
 from reliabdd.model.assignment import Assignment
 
@@ -21,10 +21,12 @@ class Basis:
 
     def __init__(self, compiled: Compiled, values: Assignment) -> None:
         self.compiled, self.values = compiled, values
+        self.chains = compiled.description.inventory.chains
+        self.chances = values.by_level(self.chains)
 
     @cached_property
     def resolved(self) -> Gradient:
-        return resolved_gradient(self.compiled.tree, self.values)
+        return levels.birnbaum(self.compiled.tree, self.values, self.chains)
 
     @cached_property
     def birnbaum(self) -> Column:
@@ -42,8 +44,8 @@ class Basis:
     @cached_property
     def structural(self) -> Column:
         exact = self.values.kind in ("exact", "symbolic")
-        halves = [Fraction(1, 2) if exact else 0.5] * self.compiled.tree.components
-        return gradient(self.compiled.tree, Assignment("exact" if exact else "float", halves, halves))
+        tree = self.compiled.tree
+        return levels.birnbaum(tree, levels.evenly(tree.components, self.chains, exact), self.chains).derivatives
 
     @cached_property
     def ranks(self) -> list[int]:

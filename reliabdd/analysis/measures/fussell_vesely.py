@@ -23,6 +23,7 @@ _SMALL = 30
 
 
 def fussell_vesely(basis: Basis) -> Column:
+    basis.compiled.description.inventory.require_two_states("Fussell-Vesely importance")
     basis.compiled.coherent_tree("Fussell-Vesely importance")
     found = _by_separation(basis.compiled.description, basis.values)
     return [

@@ -43,31 +43,31 @@ class Measures:
         columns: dict[str, Column] | None = None,
         resolution: float = 0.0,
     ) -> None:
-        self._description, self._basis = description, Basis(compiled, values)
+        self._description, self.basis = description, Basis(compiled, values)
         self.inventory, self.labels, self.values = description.inventory, description.labels, values
         if columns:
-            self._basis.birnbaum = columns["birnbaum"]
-        self._columns = columns or {"birnbaum": self._basis.birnbaum}
-        self.resolution = resolution if columns else self._basis.resolved.resolution
+            self.basis.birnbaum = columns["birnbaum"]
+        self._columns = columns or {"birnbaum": self.basis.birnbaum}
+        self.resolution = resolution if columns else self.basis.resolved.resolution
 
     def known(self) -> list[str]:
         return list(MEASURES)
 
     def shown(self) -> list[str]:
-        costly = {key for key, own in MEASURES.items() if own.costly or (own.costly_if_wide and self._basis.is_wide)}
+        costly = {key for key, own in MEASURES.items() if own.costly or (own.costly_if_wide and self.basis.is_wide)}
         return [key for key in MEASURES if key not in costly or key in self._columns]
 
     def ranks(self) -> list[int]:
-        return self._basis.ranks
+        return self.basis.ranks
 
     def column(self, measure: str) -> Column:
         if measure not in self._columns:
-            self._columns[measure] = MEASURES[measure].compute(self._basis)
+            self._columns[measure] = MEASURES[measure].compute(self.basis)
         return self._columns[measure]
 
     def of_groups(self) -> dict[Name, dict[str, Any]]:
         """With all of a common-cause group's components perfect, or failed, at once."""
-        basis, index, found = self._basis, self.inventory.index, {}
+        basis, index, found = self.basis, self.inventory.index, {}
         for group, members in self._description.groups.items():
             risks = []
             for working in (True, False):
@@ -93,6 +93,7 @@ class Measures:
             "fails": values.fails,
             "shape": values.shape,
             "bits": values.bits,
+            "cancels": values.cancels,
         }
         return pickled(
             "measures", description=self._description, values=numbers, columns=self._columns, resolution=self.resolution

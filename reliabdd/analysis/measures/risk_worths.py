@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.analysis import levels
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
 from reliabdd.passes import floats
@@ -12,7 +13,7 @@ _CANCELLED = 1e-2
 
 
 def improvement(basis: Basis) -> Column:
-    return [derivative * q for derivative, q in zip(basis.birnbaum, basis.values.fails)]
+    return [derivative * q for derivative, q in zip(basis.birnbaum, basis.chances.fails)]
 
 
 def criticality(basis: Basis) -> Column:
@@ -30,11 +31,15 @@ def risk_reduction_worth(basis: Basis) -> Column:
 def _risks_given(basis: Basis, working: bool) -> Column:
     """Q is linear in each p. Where the sum cancels, a pass without subtraction gives the digits."""
     values, tree = basis.values, basis.compiled.tree
-    changes = [-q for q in values.fails] if working else values.works
+    changes = [-q for q in basis.chances.fails] if working else basis.chances.works
     risks: list[Any] = [basis.risk + change * birnbaum for change, birnbaum in zip(changes, basis.birnbaum)]
     if values.kind not in ("float", "array"):
         return risks
     cancelled = [i for i, risk in enumerate(risks) if np.any(risk < _CANCELLED * basis.risk)]
+    chain_of = {i: chain for chain in basis.chains.values() for i in chain}
+    for i in chain_of.keys() & cancelled:
+        risks[i] = levels.risk_given(tree, values, chain_of[i], i, working)
+    cancelled = [i for i in cancelled if i not in chain_of]
     if basis.is_wide:
         found = {i: probability(tree, values.forcing(i, working))[1] for i in cancelled}
     else:
