@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from reliabdd.laws.standby import Standby, standby
     from reliabdd.laws.time_formulas import TimeFormula
     from reliabdd.laws.time_reserves import TimeReserve, time_reserve
+    from reliabdd.missions import Mission, mission
     from reliabdd.model.names import ByName
     from reliabdd.networks import all_pairs, outputs
     from reliabdd.results.bounds import Bounds, Interval
@@ -48,19 +49,20 @@ if TYPE_CHECKING:
     from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
+    from reliabdd.states import MultiState, from_flow, multistate
     from reliabdd.system import System
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Bounds", "ByName", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed", "Dominance", "Error",
-    "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet",
-    "ModelError", "ModelWarning", "Outages", "Product", "ProofTested", "Reduction", "Repairable", "Row",
-    "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System", "Table", "TimeFormula", "TimeReserve",
-    "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component", "exponential",
-    "from_cuts", "from_dd", "from_fault_tree", "from_graph", "from_matrix", "from_paths", "k_of_n", "load",
-    "load_event_trees", "outputs", "parallel", "plot", "proof_tested", "repairable", "series", "standby",
-    "time_reserve", "weibull",
+    "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime", "LikelySet", "Mission",
+    "ModelError", "ModelWarning", "MultiState", "Outages", "Product", "ProofTested", "Reduction", "Repairable",
+    "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System", "Table", "TimeFormula",
+    "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "component",
+    "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_flow", "from_graph", "from_matrix",
+    "from_paths", "k_of_n", "load", "load_event_trees", "mission", "multistate", "outputs", "parallel", "plot",
+    "proof_tested", "repairable", "series", "standby", "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -88,6 +90,8 @@ _HOMES = {
     "results.outages": "Outages",
     "results.sequences": "Sequences",
     "event_trees": "EventTrees load_event_trees",
+    "states": "MultiState from_flow multistate",
+    "missions": "Mission mission",
     "system": "System",
     "runtime.pickling": "_restore",
 }

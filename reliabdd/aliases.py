@@ -143,3 +143,4 @@ class LoadOptions(GraphOptions, total=False):
     encoding: str | None
     sheet: str | None
     time_unit: str | None
+    flow: float | Fraction | None

@@ -22,6 +22,7 @@ from reliabdd.analysis.certainty import cut_off
 from reliabdd.arguments import whole_number
 from reliabdd.compile.interchange import structure_of
 from reliabdd.errors import ModelError, warn
+from reliabdd.missions import Mission
 from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.graphs import read_graph
@@ -32,6 +33,7 @@ from reliabdd.model.network import BRIDGE
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
+from reliabdd.states import from_flow
 from reliabdd.system import Part, System, combined
 
 if TYPE_CHECKING:
@@ -435,7 +437,16 @@ def loaded(path: Any, options: dict[str, Any]) -> tuple[System, Reading]:
     """What `load` gives, and the record of how it was read."""
     from reliabdd.io.loading import read
 
+    demand = options.pop("flow", None)
     description, reading = read(path, options)
     for message in reading.warnings:
         warn(message)
-    return _checked(description), reading
+    system = Mission(description) if description.phases else _checked(description)
+    if demand is None:
+        return system, reading
+    ends = tuple(dict.fromkeys([*system.sources, *system.terminals]))
+    if len(ends) != 2 or len(system.sources) > 1:
+        raise ModelError("a flow runs from one node to one other: give these two as the terminals, the source first")
+    reading.unused.pop("capacity", None)
+    reading.note("capacities from 'capacity'")
+    return from_flow(system, *ends, demand, memory=description.memory), reading

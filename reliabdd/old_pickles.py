@@ -97,10 +97,10 @@ class _OldImportance:
 
 class _OldFamily:
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from reliabdd.analysis.families import restored_sets
+        from reliabdd.analysis.levels import minimal_sets
         from reliabdd.results.families import Family
 
-        _become(self, Family(restored_sets(_old_description(state), state["_cuts"])))
+        _become(self, Family(minimal_sets(_old_description(state), state["_cuts"])))
 
 
 class _GoneModules:

@@ -32,13 +32,12 @@ from reliabdd.aliases import (
     Time,
     Values,
 )
-from reliabdd.analysis import polynomials, probability
+from reliabdd.analysis import levels, polynomials, probability
 from reliabdd.analysis.availability import Maintained
 from reliabdd.analysis.certainty import why_certain
 from reliabdd.analysis.certified import certified_bounds
 from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.dominance import dominance
-from reliabdd.analysis.families import MinimalSets
 from reliabdd.analysis.implicants import PrimeImplicants
 from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures.registry import Measures
@@ -55,6 +54,7 @@ from reliabdd.model.description import Description, joined
 from reliabdd.model.graphs import graph_of
 from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.levels import marginals
 from reliabdd.model.names import ByName, checked_name, name_list, warn_if_a_value
 from reliabdd.model.network import Network
 from reliabdd.model.records import from_record, to_record
@@ -192,7 +192,10 @@ class System:
         {'a': (0.75, 0.25), 'b': exponential(0.5)}
         """
         stored = [i for i, entry in enumerate(self._inventory.entries) if entry.value]
-        shown = (entry.value and as_shown(entry.value) for entry in self._inventory.entries)
+        shown: list[Any] = [entry.value and as_shown(entry.value) for entry in self._inventory.entries]
+        for chain in self._inventory.chains.values():
+            for position, *pair in zip(chain, *marginals(*zip(*(shown[i] for i in chain)))):
+                shown[position] = tuple(pair)
         return MappingProxyType(self._inventory.by_name(shown, stored))
 
     @property
@@ -504,6 +507,7 @@ class System:
         >>> voter.polynomial("bernstein")
         p**3 + 3*p**2*(1 - p)
         """
+        self._inventory.require_two_states("polynomial")
         return polynomials.polynomial(self._compiled.tree, form)
 
     def expression(self) -> Expression:
@@ -525,6 +529,7 @@ class System:
         >>> rb.parallel("a", "b").expression()
         -p_a*p_b + p_a + p_b
         """
+        self._inventory.require_two_states("expression")
         return probability.expression(self._compiled.tree, self._symbols)
 
     def path_counts(self) -> list[int]:
@@ -541,6 +546,7 @@ class System:
         >>> rb.catalog.bridge().path_counts()
         [0, 0, 2, 8, 5, 1]
         """
+        self._inventory.require_two_states("path_counts")
         return polynomials.path_counts(self._compiled.tree)
 
     def signature(self) -> list[Fraction]:
@@ -562,6 +568,7 @@ class System:
         >>> rb.series("a", rb.parallel("b", "c")).signature()
         [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
         """
+        self._inventory.require_two_states("signature")
         return polynomials.signature(self._compiled.coherent_tree("the signature"))
 
     def survival_signature(self, types: Iterable[Iterable[Name]]) -> dict[tuple[int, ...], Fraction]:
@@ -588,6 +595,7 @@ class System:
         >>> rb.catalog.bridge().survival_signature([[1, 2, 3, 4], [5]])[2, 1]
         Fraction(2, 3)
         """
+        self._inventory.require_two_states("survival_signature")
         return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
 
     @overload
@@ -634,14 +642,7 @@ class System:
         >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
         {'a': 0.25, 'b': 0.5}
         """
-        values = assign(self._inventory, p, q, t)
-        if method not in ("bdd", "paths"):
-            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
-        if method == "paths":
-            found, resolution = methods.birnbaum_from_paths(self._description, values), 0.0
-        else:
-            found, resolution, _ = probability.resolved_gradient(self._compiled.tree, values)
-        return Derivatives(zip(self.components, map(values.shaped, found)), self._inventory.aliases, resolution)
+        return self._birnbaum(p, q, t, method)
 
     def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
         """Rank the components by how much they matter to the system.
@@ -690,7 +691,7 @@ class System:
         >>> round(table["birnbaum"]["pump"], 3), round(table["raw"]["a"], 3)
         (0.99, 1.743)
         """
-        return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
+        return self._importance(p, q, t)
 
     def redundancy(
         self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
@@ -721,6 +722,7 @@ class System:
         {'a': 0.5625, 'b': 0.46875}
         """
         values = assign(self._inventory, p, q, t)
+        self._inventory.require_two_states("redundancy")
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
         return self._inventory.by_name(map(values.shaped, found))
 
@@ -797,7 +799,7 @@ class System:
         >>> rb.catalog.grid(5).minimal_paths().count()
         8512
         """
-        return Family(MinimalSets(self._description, self._compiled, cuts=False))
+        return Family(levels.minimal_sets(self._description, cuts=False, compiled=self._compiled))
 
     def minimal_cuts(self) -> Family:
         """The minimal cut sets: the least sets of components whose failure stops the system.
@@ -823,7 +825,7 @@ class System:
         >>> [sorted(cut) for cut in rb.series("a", rb.parallel("b", "c")).minimal_cuts()]
         [['a'], ['b', 'c']]
         """
-        return Family(MinimalSets(self._description, self._compiled, cuts=True))
+        return Family(levels.minimal_sets(self._description, cuts=True, compiled=self._compiled))
 
     def prime_implicants(self) -> Family:
         """The smallest conditions under which the system has failed, whether it is coherent or not.
@@ -847,6 +849,7 @@ class System:
         >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
         [[('a', False), ('b', True)]]
         """
+        self._inventory.require_two_states("prime_implicants")
         return Family(PrimeImplicants(self._description, self._compiled))
 
     def disjoint_products(self) -> DisjointProducts:
@@ -867,6 +870,7 @@ class System:
         >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
         R = p[a] + p[b] p[c] q[a]
         """
+        self._inventory.require_two_states("disjoint_products")
         return methods.disjoint_products(self._description, self._symbols)
 
     def bounds(
@@ -1052,6 +1056,7 @@ class System:
         >>> [step.rule for step in steps], round(steps.reliability, 3)
         (['parallel', 'series'], 0.891)
         """
+        self._inventory.require_two_states("reduce")
         found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
@@ -1393,7 +1398,7 @@ class System:
         """
         values = overridden(self._inventory, p, q)
         inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
-        return System(replace(self._description, inventory=inventory), self._compiled)
+        return self._with_description(replace(self._description, inventory=inventory))
 
     def with_common_cause(
         self,
@@ -1469,6 +1474,8 @@ class System:
         if not isinstance(parts, Mapping):
             raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
         new = {position: as_part(part) for position, part in self._inventory.positions(parts).items()}
+        if any(self._inventory.entries[position].level for position in new):
+            self._inventory.require_two_states("substitute")
         index = self._inventory.index
         root = replace_components(
             self._description.root,
@@ -1501,6 +1508,7 @@ class System:
         >>> sorted(rb.series("a", "b").to_dd().support)
         ['a', 'b']
         """
+        self._inventory.require_two_states("to_dd")
         return function_of(self._compiled.single, unique_texts(self.components, str), manager)
 
     def save(self, path: FilePath) -> None:
@@ -1555,7 +1563,7 @@ class System:
         return f"<System: {summary(self._description).title}>"
 
     def _repr_html_(self) -> str:
-        return summary(self._description, why_certain(self._description, self._compiled)).html()
+        return summary(self._description, self._why_certain()).html()
 
     @cached_property
     def _symbols(self) -> list[Any]:
@@ -1565,8 +1573,33 @@ class System:
 
     def _result_table(self, works: Any, fails: Any, t: float | None) -> Table:
         certain = np.any(works == 0) or np.any(fails == 0)
-        reason = why_certain(self._description, self._compiled, thorough=True) if certain else None
+        reason = self._why_certain(thorough=True) if certain else None
         return result_table(self._description, works, fails, t, reason)
+
+    def _why_certain(self, thorough: bool = False) -> str | None:
+        return why_certain(self._description, self._compiled, thorough)
+
+    def _with_description(self, description: Description) -> System:
+        """With other values, and the same structure."""
+        return System(description, self._compiled)
+
+    def _valued(self, p: Any, q: Any, t: Any) -> System:
+        """A plain system with these values stored."""
+        return self.with_values(p, q=q)
+
+    def _importance(self, p: Any, q: Any, t: Any) -> Importance:
+        return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
+
+    def _birnbaum(self, p: Any, q: Any, t: Any, method: str) -> Derivatives[Any]:
+        values = assign(self._inventory, p, q, t)
+        if method not in ("bdd", "paths"):
+            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
+        if method == "paths":
+            self._inventory.require_two_states("birnbaum(method='paths')")
+            found, resolution = methods.birnbaum_from_paths(self._description, values), 0.0
+        else:
+            found, resolution, _ = levels.birnbaum(self._compiled.tree, values, self._inventory.chains)
+        return Derivatives(zip(self.components, map(values.shaped, found)), self._inventory.aliases, resolution)
 
     def _network(self, wanted: str) -> Network:
         if self._description.root.kind != "network":
@@ -1597,6 +1630,10 @@ def system_from_record(**record: Any) -> System:
 
 def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
     """The structure and the components of a name, a system, True or False."""
+    if isinstance(part, System) and part._description.phases:
+        raise ModelError("a mission cannot be a part of another system: put the other parts into its phases")
+    if hasattr(part, "_as_part"):  # a component with several states, which refuses
+        part._as_part()
     if isinstance(part, System):
         return part._description.root, part._inventory
     if isinstance(part, bool):

@@ -17,7 +17,7 @@ import reliabdd as rb
 
 def members(cls):
     """The methods and properties that users see. Of a law, that is one; the rest serve the numerics."""
-    if hasattr(cls, "probabilities"):
+    if hasattr(cls, "probabilities") and cls is not rb.EventTrees:
         return ["probabilities"] if cls is rb.Lifetime else []
     own = [base for base in cls.__mro__ if base.__module__.startswith("reliabdd")]
     found = {name: item for base in own for name, item in vars(base).items() if not name.startswith("_")}

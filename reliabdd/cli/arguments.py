@@ -58,6 +58,7 @@ def _shared_options() -> _Parser:
     model.add_argument("--failing", choices=["edges", "nodes", "both"], help="default: edges, and nodes with a value")
     model.add_argument("--perfect", nargs="+", metavar="NAME", help="nodes, or links as A-B, that never fail")
     model.add_argument("--directed", action=argparse.BooleanOptionalAction, help="whether links run one way")
+    model.add_argument("--flow", type=float, metavar="DEMAND", help="what the links' capacities must carry to the sink")
     model.add_argument("--top", metavar="GATE", help="the top gate of a fault tree")
     model.add_argument("--order", metavar="HEURISTIC", help="the variable order (default: auto)")
     model.add_argument("--memory", metavar="SIZE", help="the memory budget, such as 4GB")

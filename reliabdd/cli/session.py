@@ -16,7 +16,7 @@ from reliabdd.model.values import chosen_side
 
 _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
-    "sheet", "encoding", "time_unit",
+    "sheet", "encoding", "time_unit", "flow",
 )  # fmt: skip
 
 
@@ -33,7 +33,9 @@ def run(options: Namespace, notes: list[str]) -> int:
     given = chosen_side(options.p, options.q)
     if options.time is not None:
         checked_time(options.time)
-    system, reading = (options.load or loaded)(options.files, {key: getattr(options, key) for key in _LOAD_OPTIONS})
+    system, reading = (options.load or loaded)(
+        options.files, {key: own for key in _LOAD_OPTIONS if (own := getattr(options, key)) is not None}
+    )
     notes.append(f"Read as {reading.summary()}.")
     if given is not None:
         amount = number_in(given.amount.strip())

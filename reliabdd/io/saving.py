@@ -16,6 +16,8 @@ def write(description: Description, target: Any) -> None:
         known = formats_for(suffix, writing=True)
         if not known:
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
+        if description.phases and suffix != ".json":
+            raise ModelError("this format cannot hold the phases of a mission: save as .json")
         content = known[0].imported(writing=True).write(description, suffix)
         if known[0].reads:
             check_round_trip(description, path, content)

@@ -7,7 +7,7 @@ from reliabdd.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.network import node_labels
 from reliabdd.results.tables import Table
-from reliabdd.results.text import labelled, number, probability_text
+from reliabdd.results.text import label, labelled, number, probability_text
 
 _SHAPES = {"and": "series", "or": "parallel", "not": "negation", "component": "one component"}
 
@@ -33,6 +33,16 @@ def summary(description: Description, note: str | None = None) -> Table:
         everyone = len(network.terminals) == len(network.nodes)
         terminals = [network.nodes[v] for v in network.terminals]
         rows.append(["terminals", "all nodes" if everyone else _listed(terminals, node_labels(network))])
+    elif root.kind == "flow":
+        network = root.detail.network
+        shape = f"flow of {root.detail.asked:g} through {_counted(len(network.nodes), 'node')}"
+        rows += [
+            ["source", label(network.nodes[network.sources[0]])],
+            ["sink", label(network.nodes[network.terminals[0]])],
+        ]
+    elif description.phases:
+        shape = f"mission of {_counted(len(description.phases), 'phase')}"
+        rows.append(["durations", ", ".join(number(phase.duration) for phase in description.phases)])
     elif root.label is not None:
         shape = f"fault tree {labelled(root.label, labels)}"
     elif description.set_list:
@@ -51,7 +61,7 @@ def summary(description: Description, note: str | None = None) -> Table:
 
 def result_table(description: Description, works: Any, fails: Any, t: float | None, note: str | None) -> Table:
     about = summary(description)
-    rows = [row for row in about.rows if row[0] in ("sources", "terminals")]
+    rows = [row for row in about.rows if row[0] in ("sources", "terminals", "source", "sink", "durations")]
     rows += [] if t is None else [["time", f"{number(t)} {description.time_unit or ''}".strip()]]
     rows += [
         ["reliability", probability_text(works, fails, 15)],

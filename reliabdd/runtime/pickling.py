@@ -18,7 +18,9 @@ _MAKERS = {
     "description": "model.records:from_record",
     "measures": "analysis.measures.registry:restored_measures",
     "prime implicants": "analysis.implicants:PrimeImplicants",
-    "minimal sets": "analysis.families:restored_sets",
+    "minimal sets": "analysis.levels:minimal_sets",
+    "Mission": "missions:mission_from_record",
+    "measures of a mission": "analysis.phases:MissionMeasures",
 }
 
 

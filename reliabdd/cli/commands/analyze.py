@@ -21,7 +21,8 @@ def run(system: System, options: Namespace) -> Outcome:
         data["reliability"] = {"lower": bounds.lower, "upper": bounds.upper}
         data |= {"unreliability": bounds.unreliability._asdict(), "converged": bounds.converged}
         return Outcome(bounds.table().text(), data)
-    values = assign(system._inventory, t=options.time)
-    works, fails = map(values.shaped, system._probability(values, options.method, options.seconds))
+    plain = system._valued(None, None, options.time)
+    values = assign(plain._inventory, t=options.time)
+    works, fails = map(values.shaped, plain._probability(values, options.method, options.seconds))
     table = system._result_table(works, fails, options.time)
     return Outcome(table.text(), {"reliability": works, "unreliability": fails} | data)

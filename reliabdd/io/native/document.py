@@ -12,7 +12,8 @@ from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds levels, flows and phases. A system without them is written as version 1, which more readers open."""
 _BY_NAME = ("labels", "groups")
 
 
@@ -30,7 +31,10 @@ def write(description: Description, suffix: str) -> bytes:
     structure = [_with_nodes(row, json_values.encoded, json_values.encoded_data) for row in record.pop("structure")]
     for key in record.keys() & _BY_NAME:
         record[key] = [[json_values.encoded(name), item] for name, item in record[key]]
-    head = {"format": "reliabdd", "version": VERSION} | record
+    if description.phases:
+        record["phases"] = [_converted_phase(row, json_values.encoded) for row in record["phases"]]
+    is_new = description.phases or description.inventory.chains or any(row["kind"] == "flow" for row in structure)
+    head = {"format": "reliabdd", "version": 2 if is_new else 1} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
         fields.append(f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in rows) + "\n  ]")
@@ -42,17 +46,18 @@ def write(description: Description, suffix: str) -> bytes:
 def read(request: Request) -> Description:
     document = request.json
     version = document.get("version")
-    if type(version) is not int or version != VERSION:
+    if type(version) is not int or not 1 <= version <= VERSION:
         advice = ": upgrade reliabdd" if type(version) is int and version > VERSION else ""
         raise ModelError(
-            f"the file has the format version {version!r}, and this release reads version {VERSION}{advice}"
+            f"the file has the format version {version!r}, and this release reads versions 1 to {VERSION}{advice}"
         )
     try:
         known: dict[str, Any] = {}
         components = [_decoded_component(row, known) for row in document["components"]]
         structure = [_with_nodes(row, json_values.decoded, json_values.decoded_data) for row in document["structure"]]
         named = {key: [(json_values.decoded(name), item) for name, item in document.get(key, ())] for key in _BY_NAME}
-        return from_record(**document | {"components": components, "structure": structure} | named)
+        phases = [_converted_phase(row, json_values.decoded) for row in document.get("phases", ())]
+        return from_record(**document | {"components": components, "structure": structure, "phases": phases} | named)
     except Error:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
@@ -72,12 +77,17 @@ def _decoded_component(row: Record, known: dict[str, Any]) -> Record:
 
 
 def _converted(key: str, item: Any, convert: Callable[[Any], Any]) -> Any:
-    return item if key == "undirected" else list(map(convert, item)) if key == "aliases" else convert(item)
+    return item if key in ("undirected", "level") else list(map(convert, item)) if key == "aliases" else convert(item)
 
 
 def _with_nodes(row: Record, convert: Callable[[Any], Any], convert_data: Callable[[Any], Any]) -> Record:
     """A row of the structure, with the names of a network's nodes and its attributes converted."""
-    if row["kind"] != "network":
+    if row["kind"] not in ("network", "flow"):
         return row
     data = {key: convert_data(row[key]) for key in ("node_data", "link_data", "data") if key in row}
     return row | {"nodes": list(map(convert, row["nodes"]))} | data
+
+
+def _converted_phase(row: Record, convert: Callable[[Any], Any]) -> Record:
+    lifetimes = [{key: convert(item) for key, item in own.items()} for own in row["lifetimes"]]
+    return {"duration": convert(row["duration"]), "lifetimes": lifetimes}

@@ -33,6 +33,8 @@ def _identifier(name: Name) -> str:
 
 def write(description: Description, suffix: str) -> bytes:
     inventory, nodes = description.inventory, bottom_up(description.root)
+    if inventory.chains:
+        raise ModelError("Open-PSA has no components with several states: save as .json")
     if any(entry.uncertain for entry in inventory.entries):
         warn("each deviate is written as its mean: save as .json to keep them")
     labelled = {node: node.label for node in nodes if node.label is not None}
@@ -124,7 +126,7 @@ class _Writer:
             case "choice":
                 working = self.gate(self._joined("and", [self.gate(f"<not>{inputs[0]}</not>"), inputs[1]]))
                 return self._joined("or", [working, self.gate(self._joined("and", [inputs[0], inputs[2]]))])
-            case "network":
+            case "network" | "flow":
                 return self._network(node, inputs)
             case "at_least":
                 return self._at_least(len(inputs) - node.detail + 1, inputs)
@@ -139,7 +141,7 @@ class _Writer:
 
     def _network(self, node: Node, inputs: list[str]) -> str:
         """A network's diagram as gates. It is monotone, so it fails if high does, or the element and low do."""
-        elements = Node("network", [Node("component", (), i) for i in range(len(inputs))], node.detail)
+        elements = Node(node.kind, [Node("component", (), i) for i in range(len(inputs))], node.detail)
         tree = compile_system(Description(elements, Inventory(map(Entry, range(len(inputs))))))
         if tree.size() > _MOST_DIAGRAM_NODES:
             raise TooLargeError(

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cleaned, flag_in, is_missing, name_in, number_in
 from reliabdd.io.files import located
+from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.groups import names_groups, split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
@@ -62,6 +63,12 @@ def items_of(
     items, places = [Item() for _ in records], [record.where for record in records]
     values = ValueColumns(fields, source, reading)
     values.give(items, places)
+    capacities = [field for field in fields if source.noun == "link" and glued(field.title) == "capacity"]
+    if len(capacities) == 1 and capacities[0].column.meaning is None:
+        fields.remove(capacities[0])
+        reading.unused["capacity"] = None
+        for number, raw in filled[capacities[0].key].items():
+            items[number].data["capacity"] = capacity_in(raw, source.decimal_mark)
     for field in fields:
         used = field.key in values.used or _apply(field, filled[field.key], items, places, source, reading)
         if not used or field.column.meaning in ("length", "name"):

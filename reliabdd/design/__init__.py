@@ -1,0 +1,1 @@
+"""Searches for a better system: the best redundancy, and the best new link."""
