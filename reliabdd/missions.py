@@ -25,6 +25,8 @@ from reliabdd.runtime.pickling import pickled
 from reliabdd.system import System
 from reliabdd.transform.phases import unfolded, valued
 
+_CANCELLED = 1e-3
+
 
 class Mission(System):
     """A system that must get through one phase after another, as `mission` gives it.
@@ -43,7 +45,7 @@ class Mission(System):
     def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
         self._description, self._inventory = description, description.inventory
         self._unfolded = compiled or Compiled(unfolded(description))
-        self._by_phase: dict[int, Compiled] = {}
+        self._beginnings = {(len(description.phases), False): self._unfolded}
 
     def by_phase(self, p: Values | None = None, *, q: Values | None = None) -> list[Answer]:
         """For each phase, the probability that the mission fails in it. They add up to the unreliability.
@@ -67,12 +69,24 @@ class Mission(System):
         >>> [round(x, 6) for x in flight.by_phase(rb.exponential(0.001))]
         [0.019801, 0.008877]
         """
-        whole, found = self._valued(p, q, None)._description, list[Answer]()
-        for number, root in enumerate(whole.root.inputs):
-            # Its own diagram, since a difference of two unreliabilities would lose a small share.
-            own = replace(whole, root=Node("or", [negation(Node("and", whole.root.inputs[:number])), root]))
-            found.append(System(own, self._by_phase.setdefault(number, Compiled(own))).unreliability())
+        values, found, before = overridden(self._inventory, p, q), list[Answer](), 0
+        for count in range(1, len(self._description.phases) + 1):
+            risk: Any = self._risk_until(count, values, only_in_the_last=False)
+            has_cancelled = isinstance(risk, float) and risk - before < _CANCELLED * risk
+            found.append(self._risk_until(count, values, only_in_the_last=True) if has_cancelled else risk - before)
+            before = risk
         return found
+
+    def _risk_until(self, count: int, values: list[Any], only_in_the_last: bool) -> Answer:
+        """The probability of failing in the first phases."""
+        whole, key = self._description, (count, only_in_the_last)
+        if key not in self._beginnings:
+            own = unfolded(replace(whole, root=Node("and", whole.root.inputs[:count])), count - only_in_the_last)
+            *earlier, last = own.root.inputs
+            root = Node("or", [negation(Node("and", earlier)), last]) if only_in_the_last else own.root
+            self._beginnings[key] = Compiled(replace(own, root=root))
+        compiled = self._beginnings[key]
+        return System(valued(whole, compiled.description, values), compiled).unreliability()
 
     @property
     def _compiled(self) -> Compiled:  # type: ignore[override]

@@ -13,24 +13,24 @@ from reliabdd.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory, Level
 from reliabdd.model.levels import at_least, marginals
-from reliabdd.model.structure import Node, bottom_up, replace_components
+from reliabdd.model.structure import WORKS, Node, bottom_up, replace_components
 from reliabdd.model.values import Value
 
 
-def phases_of_use(mission: Description) -> list[list[int]]:
-    """For each component, the phases whose structures have it; the last phase if none does."""
-    index, used = mission.inventory.index, [set[int]() for _ in mission.inventory.names]
-    for number, root in enumerate(mission.root.inputs):
-        for node in bottom_up(root):
-            if node.kind == "component":
-                used[index[node.detail]].add(number)
-    return [sorted(own) or [len(mission.phases) - 1] for own in used]
+def unfolded(mission: Description, cancelling: int | None = None) -> Description:
+    """Without values. The level (name, k) says that the component works at the end of phase k, counted from 1.
 
-
-def unfolded(mission: Description) -> Description:
-    """Without values. The level (name, k) says that the component works at the end of phase k, counted from 1."""
-    inventory, entries, works_until = mission.inventory, [], dict[tuple[int, int], Node]()
-    for position, (name, phases) in enumerate(zip(inventory.names, phases_of_use(mission))):
+    The first `cancelling` phases, or all, are right only together, and not one by one.
+    """
+    inventory, roots = mission.inventory, list(mission.root.inputs)
+    roots[:cancelling] = _cancelled(roots[:cancelling], inventory)
+    used = [set[int]() for _ in inventory.names]
+    for number, root in enumerate(roots):
+        for node in (node for node in bottom_up(root) if node.kind == "component"):
+            used[inventory.index[node.detail]].add(number)
+    entries, works_until = [], dict[tuple[int, int], Node]()
+    for position, name in enumerate(inventory.names):
+        phases = sorted(used[position]) or [0]
         levels = [(name, number + 1) for number in phases]
         entries += [Entry(level, level=Level(rank, len(levels))) for rank, level in enumerate(levels, 1)]
         works_until |= {(position, number): node for number, node in zip(phases, at_least(levels)[1:])}
@@ -38,8 +38,30 @@ def unfolded(mission: Description) -> Description:
     def at_its_end(number: int, root: Node) -> Node:
         return replace_components(root, lambda node: works_until[inventory.index[node.detail], number])
 
-    roots = list(map(at_its_end, range(len(mission.phases)), mission.root.inputs))
-    return Description(Node("and", roots), Inventory(entries), memory=mission.memory)
+    return Description(
+        Node("and", map(at_its_end, range(len(roots)), roots)), Inventory(entries), memory=mission.memory
+    )
+
+
+def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
+    """What a later phase needs has worked until then, so earlier ones need not ask (Esary and Ziehms, 1975)."""
+    shapes: dict[Any, int] = {}
+    needed, found = set[int](), []
+    for root in reversed(roots):
+        shape, new, monotone = dict[Node, int](), dict[Node, Node](), set[Node]()
+        for node in bottom_up(root):
+            detail = inventory.index[node.detail] if node.kind == "component" else node.detail
+            shape[node] = shapes.setdefault((node.kind, detail, *map(shape.get, node.inputs)), len(shapes))
+            if node.kind not in ("not", "xor", "choice") and monotone.issuperset(node.inputs):
+                monotone.add(node)
+            is_known = shape[node] in needed and (node in monotone or node is root)
+            new[node] = WORKS if is_known else Node(node.kind, map(new.__getitem__, node.inputs), node.detail)
+        found.append(new[root])
+        series = {root}
+        for node in reversed(shape):
+            series.update(node.inputs if node in series and node.kind == "and" else ())
+        needed.update(map(shape.__getitem__, series))
+    return found[::-1]
 
 
 def valued(mission: Description, structure: Description, values: Sequence[Value | None]) -> Description:

@@ -78,7 +78,9 @@ class FormulaModule(DiagramModule):
         if ranks is not None:
             return [lambda: sorted(range(formula.leaves), key=ranks.__getitem__)]
         orders = [self._order_along_networks] if self._has_networks else candidates(formula, self._heuristic)
-        return [partial(with_chains_together, formula, order) for order in orders] if formula.chains else orders
+        if not formula.chains:
+            return orders
+        return [partial(with_chains_together, formula, order, woven) for order in orders for woven in (True, False)]
 
     def _order_along_networks(self) -> list[int]:
         """Each network's inputs in its own best order, the largest network first."""

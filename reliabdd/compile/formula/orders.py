@@ -40,10 +40,24 @@ def depth_first(formula: Formula, key: Callable[[int], tuple[float, float]] | No
     return order
 
 
-def with_chains_together(formula: Formula, order: Callable[[], list[int]]) -> list[int]:
-    """Each chain stands where its first leaf does. Apart, the diagram would have to remember every one of them."""
+def with_chains_together(formula: Formula, order: Callable[[], list[int]], woven: bool) -> list[int]:
+    """Each chain in one place, since apart the diagram would have to remember every one of them.
+
+    If `woven`, what is first met in a later part goes beside its neighbour there, and else to the end.
+    """
     chain_of = {leaf: chain for chain in formula.chains for leaf in chain}
-    return list(dict.fromkeys(member for leaf in order() for member in chain_of.get(leaf, (leaf,))))
+    last: tuple[int, ...] = ()
+    following = {last: last}
+    for leaf in order():
+        chain = chain_of.get(leaf, (leaf,))
+        if chain not in following:
+            following[chain], following[last], last = following[last], chain, chain
+        last = chain if woven else last
+    listed, chain = list[int](), following[()]
+    while chain:
+        listed += chain
+        chain = following[chain]
+    return listed
 
 
 def use_counts(formula: Formula) -> Counter[int]:

@@ -85,7 +85,7 @@ class _Move(NamedTuple):
 
 
 class FlowRule:
-    most_work = 1e11
+    most_work = 1.5e10
 
     def __init__(self, plan: Schedule) -> None:
         assert plan.core.demand is not None
