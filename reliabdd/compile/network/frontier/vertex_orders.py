@@ -84,8 +84,11 @@ def _origins(core: Core, beam: int) -> list[int]:
     return list(dict.fromkeys([*core.terminals[: beam // 2], *range(0, count, max(1, count // beam))]))[:beam]
 
 
-def improving_orders(core: Core, heuristic: str) -> Iterator[tuple[float, list[int]]]:
-    """The best order so far with its expected states: after the quick heuristics, and after each beam search."""
+def improving_orders(core: Core, heuristic: str, dearness: int = 1) -> Iterator[tuple[float, list[int]]]:
+    """The best order so far with its expected states: after the quick heuristics, and after each beam search.
+
+    `dearness` is the time that a state will take, relative to a plain one.
+    """
     neighbours = neighbours_of(core)
     if heuristic in ("bfs", "dfs"):
         order = (breadth_first if heuristic == "bfs" else depth_first)(neighbours, 0)
@@ -96,7 +99,7 @@ def improving_orders(core: Core, heuristic: str) -> Iterator[tuple[float, list[i
     )
     yield cost, best
     # Effort is counted, never timed, so that the order is the same on every machine.
-    slowness = 20 if core.directed or core.demand else 1
+    slowness = 20 if core.directed or core.demand else dearness
     beam, count = 8, len(neighbours)
     while beam * count * max(1.0, math.log(cost, GROWTH) / 12) ** 2 <= _MOST_BEAM_STEPS or beam == 8:
         effort = count * (_BEAM_LAYER_COST + beam * _BEAM_STEP_COST)
