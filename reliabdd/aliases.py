@@ -108,6 +108,9 @@ GateDefinition: TypeAlias = Sequence[object]
 NodeWeights: TypeAlias = Mapping[Any, float | Fraction] | str
 """A number for each node, or the name of the attribute that holds it."""
 
+UnitOptions: TypeAlias = Mapping[Any, Sequence[Mapping[str, object]]]
+"""For each component its types of unit, each with a value and its amounts of resources."""
+
 Order: TypeAlias = str | Iterable[Name]
 Memory: TypeAlias = float | str | None
 Seed: TypeAlias = int | RandomGenerator | None

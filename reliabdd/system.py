@@ -15,6 +15,7 @@ import numpy as np
 from reliabdd import methods
 from reliabdd.aliases import (
     Answer,
+    ComponentValue,
     DdFunction,
     DdManager,
     Expression,
@@ -30,6 +31,7 @@ from reliabdd.aliases import (
     Seed,
     StoredValue,
     Time,
+    UnitOptions,
     Values,
 )
 from reliabdd.analysis import levels, polynomials, probability
@@ -47,6 +49,7 @@ from reliabdd.analysis.supply import supply
 from reliabdd.arguments import positive_number, whole_number
 from reliabdd.checking import cross_check
 from reliabdd.compile.interchange import function_of
+from reliabdd.design.candidates import candidate_links
 from reliabdd.errors import ModelError, warn
 from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
@@ -64,6 +67,7 @@ from reliabdd.old_pickles import moved_names
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.derivatives import Derivatives
+from reliabdd.results.designs import Allocation, Candidates
 from reliabdd.results.dominance import Dominance
 from reliabdd.results.estimates import Estimate
 from reliabdd.results.families import Family
@@ -725,6 +729,107 @@ class System:
         self._inventory.require_two_states("redundancy")
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
         return self._inventory.by_name(map(values.shaped, found))
+
+    def allocate(
+        self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
+        max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | None = None,
+    ) -> Allocation:  # fmt: skip
+        """Choose the redundancy: the most reliable design within limits, or the cheapest that reaches a target.
+
+        Each component in `options` becomes 1 to `max_units` units in parallel, which fail independently. The others
+        keep their stored values. The system must be coherent, and may have any structure.
+
+        Parameters
+        ----------
+        options : mapping
+            From a component to its types, such as ``[{"p": 0.9, "cost": 1, "weight": 3}, ...]``. A type has "p" or "q",
+            or else the component's stored value. It may have a "name". Every other key is a resource.
+        limits : mapping, optional
+            The most of each resource, such as ``{"cost": 130}``. A limit may be used up exactly.
+        target : float, optional
+            A reliability. With it, the resource "cost" is minimised.
+        max_units : int, default 8
+            The most units for one component.
+        mixing : bool, default True
+            Whether one component's units may be of different types.
+        seconds : float, optional
+            Stop after about this time, with the best design found and a true bound. By default it goes on to the proof.
+        t : float, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        Allocation
+            With `counts`, `reliability`, `used`, `system`, `optimal` and `bound`.
+
+        Raises
+        ------
+        ModelError
+            If no design is feasible. The message says what would be.
+
+        References
+        ----------
+        .. [1] D. E. Fyffe, W. W. Hines and N. K. Lee, "System reliability allocation and a computational algorithm",
+           IEEE Transactions on Reliability R-17, 64-69 (1968).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> options = {"pump": [{"p": 0.9, "cost": 2}], "valve": [{"p": 0.95, "cost": 1}, {"p": 0.99, "cost": 3}]}
+        >>> rb.series("pump", "valve").allocate(options, {"cost": 8}).counts
+        {'pump': [3], 'valve': [2, 0]}
+        """
+        from reliabdd.design.allocation import Problem
+
+        problem = Problem(self._description, self._compiled, options, max_units, mixing, t)
+        found = problem.best(*problem.checked(limits, target), seconds)
+        counts = found.counts or []
+        design, used = System(problem.built(counts)), problem.used(counts)
+        works, fails = design._probability(assign(design._inventory, t=t))
+        reached, bound = (
+            (works, max(works, 1 - float(found.bound))) if target is None else (used["cost"], float(found.bound))
+        )
+        types = {name: [unit.name for unit in own] for name, own in zip(problem.names, problem.types)}
+        by_name = ByName[list[int]](zip(problem.names, counts), self._inventory.aliases)
+        return Allocation(
+            by_name, works, fails, used, design, found.is_proved, reached if found.is_proved else bound, target, types
+        )
+
+    def candidate_links(
+        self, candidates: Mapping[Any, ComponentValue], p: Values | None = None, *, q: Values | None = None,
+        t: Time | None = None, executor: Executor | None = None,
+    ) -> Candidates:  # fmt: skip
+        """For each of several new links, the network's unreliability if just that one were added.
+
+        Parameters
+        ----------
+        candidates : mapping
+            From a pair of nodes to the new link's reliability or lifetime. It goes beside any link already there.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        executor : concurrent.futures.Executor, optional
+            Runs the candidates that must be solved one by one. It does not change the result.
+
+        Returns
+        -------
+        Candidates
+            A dict from each pair to the unreliability, the best first.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> line = rb.from_graph(nx.path_graph(4))
+        >>> list(line.candidate_links({(0, 2): 0.9, (0, 3): 0.9}, 0.9))
+        [(0, 3), (0, 2)]
+        """
+        self._network("candidate links")
+        return candidate_links(self._description, self._compiled, candidates, p, q, t, executor)
 
     def supply(
         self,
