@@ -19,6 +19,8 @@ COMMANDS = {
     "sequences": ("sequences", "the probabilities of the sequences of event trees"),
     "uncertainty": ("uncertainty", "the spread of the unreliability, from a model's deviates"),
     "supply": ("supply", "each node's chance of being cut off from the sources"),
+    "allocate": ("allocate", "the best redundancy within limits, or the cheapest for a target"),
+    "candidates": ("candidates", "the unreliability with each of several new links"),
     "cuts": ("sets", "the minimal cut sets"),
     "paths": ("sets", "the minimal path sets"),
     "check": ("check", "the value by every independent method; status 1 unless they agree"),

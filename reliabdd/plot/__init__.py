@@ -4,6 +4,7 @@ What is too large to draw raises a `TooLargeError`.
 """
 
 from reliabdd.plot.charts import hazard, importance, lifetime, reliability, uncertainty
+from reliabdd.plot.designs import allocation
 from reliabdd.plot.diagrams import diagram
 from reliabdd.plot.graphs import network, supply
 from reliabdd.plot.reductions import reduction
@@ -11,6 +12,6 @@ from reliabdd.plot.safety import event_tree, unavailability
 from reliabdd.plot.structures import blocks, fault_tree
 
 __all__ = [
-    "blocks", "diagram", "event_tree", "fault_tree", "hazard", "importance", "lifetime", "network", "reduction",
-    "reliability", "supply", "unavailability", "uncertainty",
+    "allocation", "blocks", "diagram", "event_tree", "fault_tree", "hazard", "importance", "lifetime", "network",
+    "reduction", "reliability", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip

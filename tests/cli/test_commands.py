@@ -143,3 +143,14 @@ def test_availability_and_common_causes(run, tmp_path):
 def test_sequences(run, tmp_path):
     (tmp_path / "leak.xml").write_bytes((ROOT / "examples/leak.xml").read_bytes())
     assert run("sequences leak.xml --json")["sequences"][2]["probability"] == close(0.0015994)
+
+
+def test_allocate_and_candidates(run, tmp_path):
+    (tmp_path / "line.paths").write_text("pump,valve\n")
+    (tmp_path / "types.csv").write_text("Component;Type;p;Cost (k€)\npump;A;0,9;2\nvalve;B;0,95;1\nvalve;C;0,99;2,5\n")
+    found = run("allocate line.paths --options types.csv --limits cost=8 --json")
+    assert found["counts"][1] == {"component": "valve", "counts": [2, 0]} and found["optimal"]
+    assert "least feasible cost is 3" in run("allocate line.paths --options types.csv --limits cost=2", 2)
+    (tmp_path / "new.csv").write_text("from,to,q\n2,3,0.1\n1,4,0.1\n")
+    best = run("candidates bridge.csv --terminals 1 4 --links new.csv --json")["candidates"][0]
+    assert best == {"link": [1, 4], "unreliability": close(0.002152)}

@@ -96,3 +96,8 @@ def test_the_sawtooth_with_its_mean_and_an_event_tree():
     assert "SIL 3" in texts(ax)
     ax = drawn(rb.plot.event_tree, rb.load_event_trees(ROOT / "examples/leak.xml"))
     assert ["0.0016", "fire"] in map(str.split, texts(ax))
+
+
+def test_reliability_against_cost():
+    ax = drawn(rb.plot.allocation, rb.component("a"), {"a": [{"p": 0.9, "cost": 2}]}, {"cost": 6})
+    assert ax.collections[0].get_offsets().ravel().tolist() == close([2, 0.9, 4, 0.99, 6, 0.999, 8, 0.9999])

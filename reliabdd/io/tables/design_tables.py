@@ -1,0 +1,73 @@
+"""Tables of what could be built: the types of unit for each component, and candidates for new links."""
+
+import re
+from typing import Any
+
+from reliabdd.aliases import Name
+from reliabdd.errors import ModelError, warn
+from reliabdd.io.cells import is_missing, number_in
+from reliabdd.io.files import checked_path, located
+from reliabdd.io.networks.matching import Matcher
+from reliabdd.io.requests import Request
+from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.vocabulary import glued
+from reliabdd.io.tables.value_tables import ValueRow, ValueTable
+from reliabdd.model.description import Description
+from reliabdd.model.network import node_labels
+from reliabdd.model.values import Value
+
+_TYPE_NAMES = ("type", "label", "model", "variant")
+
+
+def _rows(path: str, description: Description) -> list[tuple[ValueRow, Value]]:
+    reading = Reading(description.time_unit)
+    rows = ValueTable.read(Request([checked_path(path)], {}, reading), is_tree=False).rows
+    found = []
+    for row in rows:
+        if row.item.value is None:
+            raise ModelError(f"{row.where}: {row.name!r} has no value")
+        if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
+            reading.warn(f"{path}: its groups and flags are not used")
+        found.append((row, row.item.value.resolved(reading, row.item.length)))
+    for message in reading.warnings:
+        warn(message)
+    return found
+
+
+def resource_name(title: str) -> str:
+    """In lower case, and without its unit."""
+    return re.sub(r"[(\[].*", "", title).strip().casefold()
+
+
+def read_options(path: str, description: Description) -> dict[Name, list[dict[str, Any]]]:
+    """A row for each type. Every further column that holds numbers is a resource."""
+    inventory, rows = description.inventory, _rows(path, description)
+    names, options = Matcher(inventory.index, description.labels), dict[Name, list[dict[str, Any]]]()
+    cells = [pair for row, _ in rows for pair in row.item.data.items() if glued(pair[0]) not in _TYPE_NAMES]
+    resources = dict.fromkeys(title for title, cell in cells if number_in(str(cell)) is not None)
+    if len(set(map(resource_name, resources))) < len(resources):
+        raise ModelError(f"{path}: two columns name the same resource")
+    for row, value in rows:
+        with located(row.where):
+            own: dict[str, Any] = {value.side: value.amount}
+            for title, cell in row.item.data.items():
+                if glued(title) in _TYPE_NAMES:
+                    own.setdefault("name", str(cell))
+                elif title in resources and not is_missing(str(cell)):
+                    if (amount := number_in(str(cell))) is None:
+                        raise ModelError(f"{title!r} is {cell!r:.40}, which is not a number")
+                    own[resource_name(title)] = cell if isinstance(cell, int) else float(amount)
+            options.setdefault(inventory.names[inventory.position(names.find(row.name))], []).append(own)
+    return options
+
+
+def read_candidates(path: str, description: Description) -> dict[tuple[Name, ...], Value]:
+    network, found = description.root.detail, {}
+    nodes = Matcher(network.nodes, node_labels(network))
+    for row, value in _rows(path, description):
+        if not isinstance(row.name, tuple):
+            raise ModelError(f"{row.where}: a new link needs its two ends, in the columns 'from' and 'to'")
+        if (link := tuple(map(nodes.find, row.name[:2]))) in found:
+            raise ModelError(f"{row.where}: the link {link!r} is listed twice")
+        found[link] = value
+    return found
