@@ -9,6 +9,7 @@ import statistics
 import sys
 import tempfile
 
+import design
 import harness
 import risk
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
@@ -348,11 +349,16 @@ SECTIONS = {
         risk.event_trees,
         risk.deviates,
         risk.repair,
+        design.allocation,
+        design.flows,
+        design.new_links,
+        design.missions,
         methods,
     )
 }
 NEED_SCRAM = {"fault_trees", "event_trees", "deviates"}
 NEED_SHARED = {"reference", "large", "infrastructure", "infrastructure_peers", "one_minute", "repair", *NEED_SCRAM}
+NEED_SHARED |= {"allocation", "missions"}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
