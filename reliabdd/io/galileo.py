@@ -7,7 +7,6 @@ from decimal import Decimal
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value, text_name
-from reliabdd.io.files import located
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
@@ -15,6 +14,7 @@ from reliabdd.laws.lifetimes import exponential
 from reliabdd.model.description import Description
 from reliabdd.model.names import suggestion
 from reliabdd.model.values import Value
+from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
 # These matter only under a spare gate, which is refused.

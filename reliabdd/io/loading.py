@@ -9,7 +9,6 @@ from typing import Any
 
 from reliabdd.errors import Error, ModelError
 from reliabdd.io.encodings import decoded
-from reliabdd.io.files import checked_path, located, read_bytes
 from reliabdd.io.formats import FORMATS, Format, extensions, formats_for
 from reliabdd.io.networks.finishing import finished, with_other_ends
 from reliabdd.io.networks.parsed import ParsedNetwork
@@ -20,10 +19,11 @@ from reliabdd.io.rules.vocabulary import parsed_columns
 from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.laws.lifetimes import as_law
 from reliabdd.laws.time_units import stretched
-from reliabdd.model.description import Description, with_options
+from reliabdd.model.description import Description, Origin, with_options
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import some, suggestion
 from reliabdd.model.values import Value
+from reliabdd.runtime.files import checked_path, located, read_bytes
 from reliabdd.runtime.memory import collector_paused
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
@@ -78,6 +78,8 @@ def read(
         if unused := [key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()]:
             raise ModelError(f"the option {some(unused)} does not apply to what this file holds")
         found = replace(found, time_unit=reading.time_unit)
+        files = {path.resolve(): checksum for path, checksum in reading.checksums.items()}
+        found = replace(found, origin=Origin(files, tuple(reading.notes), tuple(reading.warnings)))
     return with_options(found, options.get("order", found.order), options.get("memory", found.memory)), reading
 
 

@@ -1,5 +1,6 @@
 """What a reader is given: the files, the options of `load`, and the record of how they are read."""
 
+import hashlib
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,9 +10,9 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.encodings import decoded
-from reliabdd.io.files import read_bytes
 from reliabdd.io.json_text import parsed_json
 from reliabdd.io.rules.reading import Reading
+from reliabdd.runtime.files import read_bytes
 
 _HEAD_BYTES = 2**16
 
@@ -36,7 +37,9 @@ class Request:
 
     @cached_property
     def content(self) -> bytes:
-        return read_bytes(self.path, self.most_bytes) if self.given is None else self.given
+        content = read_bytes(self.path, self.most_bytes) if self.given is None else self.given
+        self.reading.checksums[self.path] = hashlib.sha256(content).hexdigest()
+        return content
 
     @cached_property
     def head(self) -> str:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.files import checked_path, located, write_atomically
 from reliabdd.io.formats import extensions, formats_for
 from reliabdd.io.round_trip import check_round_trip
 from reliabdd.model.description import Description
+from reliabdd.runtime.files import checked_path, located, write_atomically
 
 
 def write(description: Description, target: Any) -> None:

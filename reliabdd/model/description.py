@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.aliases import Name
@@ -32,6 +33,14 @@ class Phase(NamedTuple):
     """Those that replace the mission's own during this phase."""
 
 
+class Origin(NamedTuple):
+    """Where a system was loaded from, for its report. It is not saved."""
+
+    checksums: Mapping[Path, str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Description:
     root: Node
@@ -47,6 +56,7 @@ class Description:
     """Each common-cause group's components: its members, and then their joint failures."""
     phases: tuple[Phase, ...] = ()
     """Of a mission. The root's inputs are then the phases' structures."""
+    origin: Origin | None = None
 
     @property
     def set_list(self) -> str | None:

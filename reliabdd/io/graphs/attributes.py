@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, flag_in, number_in, text_name
-from reliabdd.io.files import located
 from reliabdd.io.networks.export import Attributes, Exported, exported
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.fields import Record, Source, items_of
@@ -18,6 +17,7 @@ from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, soun
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import coordinates_in
 from reliabdd.model.names import checked_name
+from reliabdd.runtime.files import located
 
 _KEYED = "keyed"
 """An attribute of the graph: the links' keys belong to their names."""

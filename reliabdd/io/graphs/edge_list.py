@@ -5,10 +5,10 @@ import re
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.files import located
 from reliabdd.io.graphs.attributes import Edge, parsed_graph
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
+from reliabdd.runtime.files import located
 from reliabdd.runtime.quiet import warnings_hidden
 
 _LONGEST_LINE = 100_000

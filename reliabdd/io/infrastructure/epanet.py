@@ -11,7 +11,6 @@ from typing import NamedTuple
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
-from reliabdd.io.files import located
 from reliabdd.io.infrastructure.numbers import exact, number
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
@@ -20,6 +19,7 @@ from reliabdd.io.rules.quantities import Quantity
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import unit_of
 from reliabdd.model.names import some
+from reliabdd.runtime.files import located
 
 _NODES, _LINKS = ("JUNCTIONS", "RESERVOIRS", "TANKS"), ("PIPES", "PUMPS", "VALVES")
 # These concern flows, quality, time and the map, so they connect nothing.

@@ -7,13 +7,13 @@ import re
 from dataclasses import dataclass, field
 
 from reliabdd.errors import ModelError
-from reliabdd.io.files import located
 from reliabdd.io.infrastructure.matlab import rows_of, statements, value_of
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.model.names import some
+from reliabdd.runtime.files import located
 
 # The columns that are read, counted from 1 as in the manual.
 _COLUMNS = {

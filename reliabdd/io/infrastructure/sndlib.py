@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
-from reliabdd.io.files import located
 from reliabdd.io.infrastructure.numbers import number
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import Item
+from reliabdd.runtime.files import located
 
 PATHS_NOT_USED = "the admissible paths are not used: any route counts"
 _SECTIONS = ("META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS")

@@ -3,11 +3,11 @@
 import re
 
 from reliabdd.errors import ModelError
-from reliabdd.io.files import located
 from reliabdd.io.infrastructure.sndlib import PATHS_NOT_USED, add_demand, add_link, add_node
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.xml_trees import Element, parsed_tree, xml_text
+from reliabdd.runtime.files import located
 
 
 def recognises(request: Request) -> bool:

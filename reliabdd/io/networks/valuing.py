@@ -7,7 +7,6 @@ from typing import Any
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import name_in
-from reliabdd.io.files import located
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink
 from reliabdd.io.networks.parsed import ParsedNetwork
@@ -16,6 +15,7 @@ from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable
 from reliabdd.model.names import suggestion
+from reliabdd.runtime.files import located
 
 
 def give_values(table: ValueTable, parsed: ParsedNetwork, links: list[NamedLink], reading: Reading) -> dict[Name, Item]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from reliabdd.aliases import Name
 from reliabdd.errors import Error
-from reliabdd.io.files import located
 from reliabdd.io.open_psa.definitions import EXPRESSIONS, Definitions
 from reliabdd.io.xml_trees import Element
+from reliabdd.runtime.files import located
 from reliabdd.transform.common_causes import check_factors, joint_failures, shares
 
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}

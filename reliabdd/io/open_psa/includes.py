@@ -6,9 +6,9 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from reliabdd.errors import TooLargeError
-from reliabdd.io.files import MOST_BYTES, located
 from reliabdd.io.requests import Request
 from reliabdd.io.xml_trees import Element, parsed_tree, xml_text
+from reliabdd.runtime.files import MOST_BYTES, located
 
 ROOTS = ("opsa-mef", "open-psa")
 MOST_INCLUDES = 1000

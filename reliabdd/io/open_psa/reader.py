@@ -1,12 +1,12 @@
 """Reading a model in the Open-PSA Model Exchange Format."""
 
-from reliabdd.io.files import located
 from reliabdd.io.open_psa.definitions import Definitions
 from reliabdd.io.open_psa.groups import Groups
 from reliabdd.io.open_psa.includes import ROOTS, Includer
 from reliabdd.io.open_psa.meanings import Meanings
 from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
+from reliabdd.runtime.files import located
 
 
 def linked_model(request: Request) -> tuple[Definitions, Groups]:

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cleaned, flag_in, is_missing, name_in, number_in
-from reliabdd.io.files import located
 from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.groups import names_groups, split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.value_columns import Field, ValueColumns
 from reliabdd.io.rules.vocabulary import FLAG_MEANINGS, VALUE_MEANINGS, Column, glued, sounds_relevant
+from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)
 _DIRECTIONS |= dict.fromkeys(["undirected", "twoway", "bidirectional", "both", "bothways", "mutual", "duplex"], False)

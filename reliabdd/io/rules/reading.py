@@ -24,6 +24,7 @@ class Reading:
     notes: dict[str, None] = field(default_factory=dict)
     unused: dict[str, None] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
+    checksums: dict[Path, str] = field(default_factory=dict)
     _titles_met: set[str] = field(default_factory=set)
     _sheets: dict[tuple[Path, str], bool] = field(default_factory=dict)
     _times: dict[tuple[str, str | None], bool] = field(default_factory=dict)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import decimal_mark_of, is_missing, number_in, quantity_in
-from reliabdd.io.files import located
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import Unit, is_a_unit, kinds_in, unit_of
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
+from reliabdd.runtime.files import located
 
 if TYPE_CHECKING:
     from reliabdd.io.rules.fields import Source

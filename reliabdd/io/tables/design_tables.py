@@ -6,7 +6,6 @@ from typing import Any
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
 from reliabdd.io.cells import is_missing, number_in
-from reliabdd.io.files import checked_path, located
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
@@ -15,6 +14,7 @@ from reliabdd.io.tables.value_tables import ValueRow, ValueTable
 from reliabdd.model.description import Description
 from reliabdd.model.network import node_labels
 from reliabdd.model.values import Value
+from reliabdd.runtime.files import checked_path, located
 
 _TYPE_NAMES = ("type", "label", "model", "variant")
 

@@ -4,7 +4,6 @@ import re
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cell_of, name_in, number_in, refuse_two_spellings, text_cell
-from reliabdd.io.files import located
 from reliabdd.io.networks.export import Attributes, exported
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS
@@ -12,6 +11,7 @@ from reliabdd.io.tables.ends import end_columns
 from reliabdd.io.tables.headers import DIRECTIVE
 from reliabdd.io.tables.layouts import Layout
 from reliabdd.model.description import Description
+from reliabdd.runtime.files import located
 
 _DIRECTIVE = re.compile(f"{DIRECTIVE}(terminals|sources|directed|keys|label)", re.IGNORECASE)
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, refuse_two_spellings
-from reliabdd.io.files import located
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of
@@ -17,6 +16,7 @@ from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.description import Description
 from reliabdd.model.fault_trees import CONNECTIVES
 from reliabdd.model.values import Value
+from reliabdd.runtime.files import located
 
 _TITLES = {
     "inputs": re.compile(

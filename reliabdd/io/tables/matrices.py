@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import folded, name_in, number_in, probability_value
-from reliabdd.io.files import located
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.tables.headers import has_header, without_title
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.matrices import graph_of_links
+from reliabdd.runtime.files import located
 
 _BLANK = ("", "-", "–", "—", "x", "X")
 

@@ -4,13 +4,13 @@ import re
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cell_of, name_in, number_in, refuse_two_spellings
-from reliabdd.io.files import located
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.headers import names_ends
 from reliabdd.io.tables.set_members import is_header, members_only
 from reliabdd.io.tables.sheets import Row, Sheet, split
 from reliabdd.model.description import Description
 from reliabdd.model.set_lists import read_sets
+from reliabdd.runtime.files import located
 
 _HEADING = re.compile(
     r"\W*(?:min(?:imal|\.)?[ _-]?)?(path|cut)(?:s|[ _-]?sets?)\b(?: (?:of|for) .*|\W*)", re.IGNORECASE

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import is_missing, name_in
-from reliabdd.io.files import located
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
@@ -19,6 +18,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.structure import bottom_up
 from reliabdd.model.values import same_value
+from reliabdd.runtime.files import located
 
 _ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.io.cells import Numeric
-from reliabdd.io.files import MOST_BYTES
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import is_a_unit
+from reliabdd.runtime.files import MOST_BYTES
 from reliabdd.runtime.quiet import warnings_hidden
 
 MOST_CELLS = 10_000_000
