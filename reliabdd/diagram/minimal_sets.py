@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliabdd.diagram.layers import FIRST_NODE, Diagram, require_room
+from reliabdd.diagram.layers import Diagram, require_room
 from reliabdd.diagram.node_table import NodeTable
 from reliabdd.diagram.programs import FALSE, TRUE, Program
 
@@ -70,8 +70,8 @@ def is_monotone(diagram: Diagram, budget: int) -> bool:
 def prime_implicants(diagram: Diagram, budget: int) -> Diagram:
     """The ZDD of the failure's prime implicants. Variable 2i says that input i has failed, and 2i + 1 that it works.
 
-    "These statements imply the failure" is a monotone function of the statements. Its minimal solutions are the prime
-    implicants, and some sets that contradict themselves, which are then taken out.
+    First comes the diagram of "these statements imply the failure", in which 2i + 1 is not asked once 2i holds. The
+    recursion for minimal sets is then just that of Coudert and Madre.
     """
     require_room(diagram, 100 * diagram.size, budget, "finding prime implicants")
     variables = np.stack([2 * diagram.variables, 2 * diagram.variables + 1], axis=1).ravel()
@@ -80,19 +80,9 @@ def prime_implicants(diagram: Diagram, budget: int) -> Diagram:
 
     def implied(i: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         up, down = Program.variable(level[2 * i + 1]), Program.variable(level[2 * i])
-        either, both = program.choices(low, TRUE, high), program.choices(low, high, FALSE)
-        return program.choices(down, program.choices(up, either, low), program.choices(up, high, both))
+        return program.choices(down, low, program.choices(up, high, program.choices(low, high, FALSE)))
 
     output = int(diagram.fold(TRUE, FALSE, implied, np.int64)[diagram.root])
-    sets = minimal_sets(
+    return minimal_sets(
         NodeTable(program, output, budget).diagram(variables, "Finding prime implicants"), False, budget
-    )
-    program, cells = Program(len(variables)), np.zeros(sets.cells, np.int64)
-    cells[TRUE], tests = TRUE, np.concatenate([[-1, -1], np.repeat(sets.variables, np.diff(sets.starts))])
-    for variable, own, low, high in sets.layers(upwards=True):
-        contradicts = (tests[high] == variable + 1) & (variable % 2 == 0)
-        high = np.where(contradicts, sets.children[np.where(contradicts, high, FIRST_NODE) - FIRST_NODE, 0], high)
-        cells[own] = program.choices(Program.variable(level[variable]), cells[high], cells[low])
-    return NodeTable(program, int(cells[sets.root]), budget, minimal_sets=True).diagram(
-        variables, "Finding prime implicants"
     )
