@@ -19,6 +19,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.symbolic import Polynomials
 
+_PATIENCE = 3
 DEFAULT_SECONDS = 60.0
 _DECIMALS = decimal.Context(prec=400, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _NEGLIGIBLE = decimal.Decimal("1e-20")
@@ -29,9 +30,13 @@ class Budget:
         self.method = method
         self._seconds = DEFAULT_SECONDS if seconds is None else positive_number(seconds, "seconds")
         self._deadline = time.monotonic() + self._seconds
+        self._latest, self._begun = self._deadline + _PATIENCE * self._seconds, time.thread_time()
 
     def check(self) -> None:
-        if time.monotonic() > self._deadline:
+        """Time that the machine gave to others does not count, within reason."""
+        if (now := time.monotonic()) > self._deadline:
+            self._deadline = min(self._latest, now + 0.9 * self._seconds - (time.thread_time() - self._begun))
+        if now > self._deadline:
             self.refuse(f"it did not finish in {self._seconds:g} s")
 
     def refuse(self, reason: str) -> NoReturn:
