@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from reliabdd.networks import all_pairs, outputs
     from reliabdd.results.bounds import Bounds, Interval
     from reliabdd.results.checks import CrossCheck, Row
-    from reliabdd.results.derivatives import Derivatives
+    from reliabdd.results.derivatives import Derivatives, Listing
     from reliabdd.results.designs import Allocation, Candidates
     from reliabdd.results.dominance import Dominance
     from reliabdd.results.estimates import Estimate, Share
@@ -58,12 +58,12 @@ __version__ = "0.1.0"
 __all__ = [
     "Allocation", "Bounds", "ByName", "Candidates", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed",
     "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime",
-    "LikelySet", "Mission", "ModelError", "ModelWarning", "MultiState", "Outages", "Product", "ProofTested",
-    "Reduction", "Repairable", "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System",
-    "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge",
-    "catalog", "component", "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_flow", "from_graph",
-    "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees", "mission", "multistate", "outputs",
-    "parallel", "plot", "proof_tested", "repairable", "series", "standby", "time_reserve", "weibull",
+    "LikelySet", "Listing", "Mission", "ModelError", "ModelWarning", "MultiState", "Outages", "Product",
+    "ProofTested", "Reduction", "Repairable", "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply",
+    "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs",
+    "bridge", "catalog", "component", "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_flow",
+    "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees", "mission", "multistate",
+    "outputs", "parallel", "plot", "proof_tested", "repairable", "series", "standby", "time_reserve", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -85,7 +85,7 @@ _HOMES = {
     "results.reductions": "Reduction Step",
     "results.tables": "Table",
     "results.uncertainty": "Spread Uncertainty",
-    "results.derivatives": "Derivatives",
+    "results.derivatives": "Listing Derivatives",
     "results.supply": "Supply",
     "laws.repair": "ProofTested Repairable proof_tested repairable",
     "results.outages": "Outages",

@@ -73,3 +73,7 @@ def warn(message: str) -> None:
     while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "reliabdd":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
+
+
+class MissingExtraError(Error, ModuleNotFoundError):
+    """An optional package is not installed."""

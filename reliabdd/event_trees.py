@@ -23,6 +23,8 @@ from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import some
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.results.sequences import Sequences
+from reliabdd.results.tables import Table
+from reliabdd.results.text import labelled
 from reliabdd.runtime.tasks import run_tasks
 from reliabdd.system import System
 
@@ -162,6 +164,11 @@ class EventTrees:
     def __repr__(self) -> str:
         events = dict.fromkeys(event for event, _ in self._by_sequence)
         return f"<EventTrees: {len(self._by_sequence):,} sequences after {some(events)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [[labelled(name, self._description.labels) for name in key] for key in self._by_sequence]
+        title = f"Event trees over {len(self.components):,} basic events"
+        return Table(title, ["initiating event", "sequence"], rows).shortened().html()
 
 
 def _union(paths: list[Path]) -> Node:

@@ -22,6 +22,7 @@ from reliabdd.constructors import from_graph
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import assign
 from reliabdd.model.names import ByName, name_list
+from reliabdd.results.derivatives import Listing
 from reliabdd.runtime.tasks import run_tasks
 from reliabdd.system import System
 
@@ -77,7 +78,7 @@ def all_pairs(
     t: Time | None = None,
     executor: Executor | None = None,
     **options: Unpack[FailureOptions],
-) -> ByName[Answer]:
+) -> Listing[Answer]:
     """The probability of being connected, for every pair of nodes.
 
     Parameters
@@ -98,7 +99,7 @@ def all_pairs(
 
     Returns
     -------
-    ByName
+    Listing
         A dict from each pair to its reliability. An undirected pair is listed once, and found in either order.
 
     Examples
@@ -124,4 +125,5 @@ def all_pairs(
     found = by_blocks(system._description, values, solve)
     number = {node: v for v, node in enumerate(system._network("pairs").nodes)}
     aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
-    return ByName((((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs), aliases)
+    items = (((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs)
+    return Listing(items, aliases, ("pair", "reliability"))

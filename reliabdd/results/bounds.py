@@ -9,6 +9,7 @@ from reliabdd.aliases import (
     Answer,
     Floats,
 )
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
 from reliabdd.runtime.pickling import pickled_as
@@ -97,6 +98,12 @@ class Bounds(Tabular):
             ["unreliability", number(q.lower, 12), number(q.upper, 12)],
         ]
         return Table(f"Bounds ({self.method})", ["", "lower", "upper"], rows, self.note)
+
+    def _records(self) -> Records:
+        return Records(
+            ["quantity", "lower", "upper"],
+            [["reliability", self.lower, self.upper], ["unreliability", *self.unreliability]],
+        )
 
 
 def rounded_outwards(

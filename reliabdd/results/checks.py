@@ -9,6 +9,7 @@ from reliabdd.aliases import (
 )
 from reliabdd.errors import UnknownKeyError
 from reliabdd.results.bounds import Interval
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text
 from reliabdd.runtime.pickling import pickled_as
@@ -158,6 +159,25 @@ class CrossCheck(Tabular):
         if self.of != "reliability":
             header, rows = ["method", self.of.replace("_", " "), *header[3:]], [[row[0], *row[2:]] for row in rows]
         return Table("", header, rows, verdict)
+
+    def _records(self) -> Records:
+        rows = [
+            [
+                x.method,
+                x.reliability,
+                x.unreliability,
+                *(x.interval or (None, None)),
+                x.difference,
+                x.agrees,
+                x.seconds,
+                x.skipped,
+            ]
+            for x in self.rows
+        ]
+        figure = "unreliability" if self.of == "reliability" else self.of
+        return Records(
+            ["method", "reliability", figure, "lower", "upper", "difference", "agrees", "seconds", "skipped"], rows
+        )
 
 
 def _cells(row: Row) -> list[str]:

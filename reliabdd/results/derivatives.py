@@ -7,11 +7,41 @@ import numpy as np
 
 from reliabdd.aliases import Name
 from reliabdd.model.names import ByName, Item
-from reliabdd.results.text import number
+from reliabdd.results.exports import Records
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled
 
 
-class Derivatives(ByName[Item]):
+class Listing(Tabular, ByName[Item]):
+    """A dict of results by name that is also a table, as `System.redundancy` and `all_pairs` give it.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> print(rb.component("a").redundancy(2, 0.5).table().text())
+    component  reliability
+    a          0.75
+    """
+
+    def __init__(self, items: Any, aliases: Mapping[Name, Name] | None, header: tuple[str, str]) -> None:
+        super().__init__(items, aliases)
+        self._header = header
+
+    def table(self) -> Table:
+        return Table("", self._header, [[label(name), number(value, 12)] for name, value in self.items()])
+
+    def _records(self) -> Records:
+        return Records(self._header, list(self.items()))
+
+    def __repr__(self) -> str:
+        return dict.__repr__(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Listing", items=dict(self), aliases=dict(self._aliases), header=self._header)
+
+
+class Derivatives(Listing[Item]):
     """The result of `System.birnbaum`: a dict from each component to its importance.
 
     Attributes
@@ -29,8 +59,12 @@ class Derivatives(ByName[Item]):
     """
 
     def __init__(self, items: Any = (), aliases: Mapping[Name, Name] | None = None, resolution: float = 0.0) -> None:
-        super().__init__(items, aliases)
+        super().__init__(items, aliases, ("component", "importance"))
         self.resolution = resolution
+
+    def table(self) -> Table:
+        rows = [[label(name), marked(x, self.resolution) or number(x)] for name, x in self.items()]
+        return Table("", self._header, rows, resolution_note(self.resolution, "value"))
 
     def __repr__(self) -> str:
         if not self.resolution:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from reliabdd.aliases import Answer, Name
 from reliabdd.model.names import ByName
 from reliabdd.numerics.quotients import quotient
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number, probability_text
 from reliabdd.runtime.pickling import pickled, pickled_as
@@ -77,6 +78,10 @@ class Allocation(Tabular):
         title = f"Reliability {probability_text(self.reliability, self.unreliability, 9)}{totals}"
         return Table(title, ["component", "units", "types"], rows, note)
 
+    def _records(self) -> Records:
+        rows = [[name, *pair] for name, own in self.counts.items() for pair in zip(self.types[name], own)]
+        return Records(["component", "type", "units"], rows, 2)
+
 
 class Candidates(Tabular, ByName[Answer]):
     """The result of `System.candidate_links`: a dict from each new link to the unreliability with it, the best first.
@@ -107,3 +112,7 @@ class Candidates(Tabular, ByName[Answer]):
         return Table(
             f"The unreliability is now {number(self.without)}.", ["new link", "unreliability", "share left"], rows
         )
+
+    def _records(self) -> Records:
+        items: Any = self.items()
+        return Records(["from", "to", "unreliability"], [[*link, risk] for link, risk in items], 2)

@@ -9,6 +9,7 @@ from reliabdd.aliases import (
 )
 from reliabdd.arguments import checked_time
 from reliabdd.laws.lifetimes import Weibull
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -71,3 +72,6 @@ class Dominance(Tabular):
         names = ", ".join(sorted(map(label, self.components)))
         rows = [["alpha", number(self.alpha)], ["beta", number(self.beta)], ["dominant", names]]
         return Table("ln R(t) ~ -beta t^alpha", [], rows)
+
+    def _records(self) -> Records:
+        return Records.of_one(alpha=self.alpha, beta=self.beta, components=sorted(self.components, key=label))

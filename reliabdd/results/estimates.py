@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from reliabdd.aliases import (
     Floats,
 )
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
 from reliabdd.runtime.pickling import pickled_as
@@ -84,3 +85,7 @@ class Estimate(Tabular):
         ]
         title = f"Simulation of {self.samples:,} samples, with a {100 * self.confidence:g}% interval"
         return Table(title, ["", "estimate", "lower", "upper"], rows)
+
+    def _records(self) -> Records:
+        rows = [["reliability", self.value, self.lower, self.upper], ["unreliability", *self.unreliability]]
+        return Records(["quantity", "estimate", "lower", "upper"], rows)

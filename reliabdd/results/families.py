@@ -17,7 +17,8 @@ from reliabdd.arguments import whole_number
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import is_member
+from reliabdd.model.names import is_member, sort_key
+from reliabdd.results.exports import MOST_ROWS, Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.runtime.pickling import pickled
 
@@ -191,6 +192,13 @@ class Family(Tabular):
         sizes = self.count_by_size()
         rows = [[str(size), _grouped(count)] for size, count in sizes.items()]
         return Table(f"{_grouped(sum(sizes.values()))} {self._sets.noun}", ["size", "sets"], rows)
+
+    def _records(self) -> Records:
+        if self.count() > MOST_ROWS:
+            raise TooLargeError(
+                f"{_grouped(self.count())} sets are too many for a table: use most_likely(), or iterate"
+            )
+        return Records(["size", "members"], [[len(own), sorted(own, key=sort_key)] for own in self], 0)
 
     def _display(self) -> Table:
         """Counts by size take long for a very large family, and a display does not wait for them."""

@@ -15,6 +15,7 @@ from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import ByName, some
 from reliabdd.results.derivatives import marked, resolution_note
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import description_of, label, number
 from reliabdd.runtime.pickling import pickled
@@ -143,10 +144,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         >>> float(table.to_pandas().loc["pump", "birnbaum"])
         0.75
         """
-        import pandas
-
-        index = pandas.Index(self.ranking, name="component", tupleize_cols=False)
-        return pandas.DataFrame({key: list(self[key].values()) for key in self}, index=index)
+        return super().to_pandas().drop(columns="label", errors="ignore")
 
     def table(self) -> Table:
         header, rows = ["component", *self], []
@@ -161,3 +159,9 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
             for group, own in self.groups.items()
         ]
         return Table("", header, rows, " ".join([*notes, resolution_note(self.resolution, "Birnbaum value")]).strip())
+
+    def _records(self) -> Records:
+        texts = [description_of(name, self._measures.labels) for name in self.ranking]
+        columns: dict[str, Any] = {"component": self.ranking} | ({"label": texts} if any(texts) else {})
+        columns |= {key: self[key].values() for key in self}
+        return Records(list(columns), list(zip(*columns.values())))

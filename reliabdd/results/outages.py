@@ -7,6 +7,7 @@ from typing import Any
 from reliabdd.aliases import Answer
 from reliabdd.laws.time_units import SECONDS
 from reliabdd.model.names import ByName
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -59,6 +60,11 @@ class Outages(Tabular):
         ]
         rows += [[f"share of {label(name)}", number(share, 4), ""] for name, share in self.shares.items()]
         return Table("Outages in the long run", [], rows)
+
+    def _records(self) -> Records:
+        keys = ("unavailability", "frequency", "mean_up_time", "mean_down_time")
+        shares = ([f"share of {label(name)}", share] for name, share in self.shares.items())
+        return Records(["quantity", "value"], [*([key, getattr(self, key)] for key in keys), *shares])
 
 
 def minutes_a_year(unavailability: Any) -> str:

@@ -10,6 +10,7 @@ from reliabdd.aliases import (
     NetworkXGraph,
 )
 from reliabdd.errors import UnknownIndexError
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
@@ -143,3 +144,16 @@ class Reduction(Tabular):
                 left = f"{len(self.remainder)} nodes and {self.remainder.number_of_edges()} links"
             note = f"The {left} left need a pivot: R = {number(self.omega, 12)} · R(rest)"
         return Table(f"Reduction by {self.method}", ["step", "rule", "replaced", "new values", "Ω"], rows, note)
+
+    def _records(self) -> Records:
+        rows = [
+            [
+                count,
+                step.rule,
+                step.replaced,
+                [f"{label(x)} = {number(p, 17)}" for x, p in step.values.items()],
+                step.omega,
+            ]
+            for count, step in enumerate(self.steps, 1)
+        ]
+        return Records(["step", "rule", "replaced", "new values", "omega"], rows, 0)

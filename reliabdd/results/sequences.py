@@ -5,6 +5,7 @@ from typing import Any
 
 from reliabdd.aliases import Answer, Name
 from reliabdd.model.names import ByName
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import labelled, number
 from reliabdd.runtime.pickling import pickled
@@ -32,3 +33,7 @@ class Sequences(Tabular, ByName[Answer]):
         keys: list[Any] = list(self)
         rows = [[*(labelled(name, self._labels) for name in key), number(self[key], 9)] for key in keys]
         return Table("", ["initiating event", "sequence", "probability"], rows)
+
+    def _records(self) -> Records:
+        items: Any = self.items()
+        return Records(["initiating_event", "sequence", "probability"], [[*key, value] for key, value in items], 2)

@@ -10,6 +10,7 @@ from reliabdd.errors import ModelError, UnknownKeyError
 from reliabdd.model.names import ByName, some
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives, marked, resolution_note
+from reliabdd.results.exports import Records
 from reliabdd.results.outages import minutes_a_year, per_year
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
@@ -203,6 +204,13 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
             for row, down, often in zip(rows, self["unavailability"].values(), self["frequency"].values()):
                 row += [minutes_a_year(down), per_year(often, self._time_unit)]
         return Table(" ".join(totals), header, rows, resolution_note(self.resolution, "unavailability"))
+
+    def _records(self) -> Records:
+        columns: dict[str, Any] = {"label": self._labels} if self._labels else {}
+        columns |= self._columns
+        return Records(
+            ["node", *columns], [[v, *(own.get(v) for own in columns.values())] for v in self["unavailability"]]
+        )
 
 
 class _Missing(ModelError, AttributeError):

@@ -4,6 +4,7 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reliabdd.results.exports import Exportable, Records
 from reliabdd.results.text import printable
 from reliabdd.runtime.pickling import pickled_as
 
@@ -13,7 +14,7 @@ _LONG_CELL = 40
 
 @pickled_as("Table", "title", "header", "rows", "note")
 @dataclass(frozen=True)
-class Table:
+class Table(Exportable):
     """Rows of text: how a result shows itself. A result's `table()` gives one.
 
     Attributes
@@ -114,12 +115,19 @@ class Table:
             f"<table><thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>{note}</div>"
         )
 
+    def _records(self) -> Records:
+        width = max(map(len, (self.header, *self.rows)))
+        return Records([*self.header, *(f"column {i + 1}" for i in range(len(self.header), width))], self.rows, 0)
+
+    def _repr_html_(self) -> str:
+        return self.shortened().html()
+
 
 def _escaped(text: str) -> str:
     return html.escape(printable(text))
 
 
-class Tabular:
+class Tabular(Exportable):
     """A result that shows itself as a table, in a terminal and in a notebook."""
 
     def table(self) -> Table:

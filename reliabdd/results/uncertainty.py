@@ -12,6 +12,7 @@ from reliabdd.aliases import (
 from reliabdd.arguments import float_array
 from reliabdd.errors import ModelError
 from reliabdd.model.names import ByName
+from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
 from reliabdd.runtime.pickling import pickled_as
@@ -146,6 +147,10 @@ class Spread(Tabular):
         rows = [["mean", number(self.mean, 9)], ["deviation", number(self.deviation)]]
         rows += [[f"{share:.1%} quantile", number(value, 9)] for share, value in self.quantiles.items()]
         return Table(f"{len(self.samples):,} samples", [], rows)
+
+    def _records(self) -> Records:
+        quantiles = {f"{share:.1%} quantile": value for share, value in self.quantiles.items()}
+        return Records.of_one(samples=len(self.samples), mean=self.mean, deviation=self.deviation, **quantiles)
 
 
 @pickled_as("Uncertainty", "samples", "unreliability")
