@@ -57,6 +57,12 @@ class RandomGenerator(Protocol):
     def integers(self, low: int, /) -> object: ...
 
 
+class Widget(Protocol):
+    """A widget of `ipywidgets`."""
+
+    def close(self) -> None: ...
+
+
 class DdManager(Protocol):
     """A `BDD` of the `dd` package."""
 

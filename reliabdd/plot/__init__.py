@@ -1,4 +1,4 @@
-"""Pictures, on Matplotlib. Each function takes `ax=`, and returns the axes that it drew on.
+"""Pictures, on Matplotlib. Each function but `explore` takes `ax=`, and returns the axes that it drew on.
 
 What is too large to draw raises a `TooLargeError`.
 """
@@ -6,12 +6,14 @@ What is too large to draw raises a `TooLargeError`.
 from reliabdd.plot.charts import hazard, importance, lifetime, reliability, uncertainty
 from reliabdd.plot.designs import allocation
 from reliabdd.plot.diagrams import diagram
+from reliabdd.plot.fault_trees import fault_tree
 from reliabdd.plot.graphs import network, supply
 from reliabdd.plot.reductions import reduction
 from reliabdd.plot.safety import event_tree, unavailability
-from reliabdd.plot.structures import blocks, fault_tree
+from reliabdd.plot.sliders import explore
+from reliabdd.plot.structures import blocks
 
 __all__ = [
-    "allocation", "blocks", "diagram", "event_tree", "fault_tree", "hazard", "importance", "lifetime", "network",
-    "reduction", "reliability", "supply", "unavailability", "uncertainty",
+    "allocation", "blocks", "diagram", "event_tree", "explore", "fault_tree", "hazard", "importance", "lifetime",
+    "network", "reduction", "reliability", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip

@@ -1,5 +1,6 @@
 """What all pictures share."""
 
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -38,9 +39,15 @@ def axes(ax: Axes | None, width: float = 6.4, height: float = 4.0) -> Axes:
     return make_figure(figsize=(width, height), layout="constrained").subplots()
 
 
-def short(name: Any, most: int = 28) -> str:
-    text = label(name)
+def short(number: Any, most: int) -> str:
+    """For a formula or a list in a caption. Names are `wrapped`."""
+    text = label(number)
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def wrapped(name: Any, width: int = 28) -> str:
+    """The whole name, on as many lines as it needs."""
+    return textwrap.fill(label(name), width)
 
 
 def write(ax: Axes, at: Any, text: str, **style: Any) -> Any:
@@ -65,3 +72,23 @@ def connect(ax: Axes, start: Any, end: Any, arrow: bool = False, bend: float = 0
 def require_small(count: int, most: int, what: str, instead: str) -> None:
     if count > most:
         raise TooLargeError(f"too large to draw: more than {most:,} {what}; {instead}")
+
+
+def legend_text(name: str) -> str:
+    """A legend would take a dollar sign for mathematics, and hide what begins with an underscore."""
+    return (" " if str(name).startswith("_") else "") + label(name).replace("$", r"\$")
+
+
+def next_colour(ax: Axes) -> str:
+    """For one more curve: those drawn so far are marked by their `gid`."""
+    colours = [BLUE, ORANGE, "#2e8b57", "#8450a8", "#b8860b", "#c23b6e", INK]
+    return colours[sum(str(line.get_gid()).startswith("curve") for line in ax.lines) % len(colours)]
+
+
+def curve(ax: Axes, x: Any, y: Any, name: str | None) -> str:
+    """Draw one of several designs, and return its colour."""
+    colour = next_colour(ax)
+    ax.plot(x, y, color=colour, gid=f"curve{len(ax.lines)}", label=name and legend_text(name), lw=2)
+    if name:
+        ax.legend(frameon=False)
+    return colour

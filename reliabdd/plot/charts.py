@@ -17,7 +17,7 @@ from reliabdd.aliases import (
 from reliabdd.arguments import float_array, whole_number
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import bottom_up
-from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, short
+from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, next_colour, wrapped
 from reliabdd.results.importance import Importance
 from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
@@ -41,7 +41,12 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
 
 
 def reliability(
-    system: System, p: Numbers | None = None, *, bounds: str | None = "auto", ax: Axes | None = None
+    system: System,
+    p: Numbers | None = None,
+    *,
+    bounds: str | None = "auto",
+    label: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw R against a reliability p that all components share.
 
@@ -54,6 +59,8 @@ def reliability(
     bounds : str or None, default "auto"
         The band to draw: "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent
         systems.
+    label : str, optional
+        The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 
@@ -78,14 +85,14 @@ def reliability(
         ax.fill_between(
             grid,
             *np.array([band.lower, band.upper], float),
-            color=BLUE,
+            color=next_colour(ax),
             alpha=0.15,
             lw=0,
-            label=f"{band.method.title()} bounds",
+            label=None if ax.lines else f"{band.method.title()} bounds",
         )
-    ax.plot(grid, grid, color=GREY, ls=":", label="one component")
-    ax.plot(grid, values, color=BLUE, lw=2, label="system")
-    ax.legend(frameon=False)
+    if not ax.lines:
+        ax.plot(grid, grid, color=GREY, ls=":", label="one component")
+    curve(ax, grid, values, label or "system")
     return _tidy(ax, "component reliability p", "system reliability R")
 
 
@@ -104,6 +111,7 @@ def lifetime(
     *,
     t: Numbers | None = None,
     with_hazard: bool = True,
+    label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw R(t), and the hazard on a second axis.
@@ -119,6 +127,8 @@ def lifetime(
         The times. By default they run until R has all but fallen.
     with_hazard : bool, default True
         Whether to draw the hazard.
+    label : str, optional
+        The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 
@@ -136,19 +146,26 @@ def lifetime(
     values = system.reliability(p, t=times)
     rates = np.asarray(system.hazard(p, t=times[values > 1e-290])) if with_hazard else None
     ax = axes(ax)
-    ax.plot(times, values, color=BLUE, lw=2)
+    colour = curve(ax, times, values, label)
     ax.set_ylim(0, 1.02)
     _tidy(ax, "time t", "reliability R(t)")
     if rates is not None:
-        second = ax.twinx()
-        second.plot(times[values > 1e-290], rates, color=ORANGE, ls="--")
-        second.set_ylabel("hazard (dashed)", color=ORANGE)
-        second.set_ylim(bottom=0)
-        ax.yaxis.label.set_color(BLUE)
+        twins = (other for other in ax.get_shared_x_axes().get_siblings(ax) if other.bbox.bounds == ax.bbox.bounds)
+        second = next((other for other in twins if other is not ax), None) or ax.twinx()
+        second.plot(times[values > 1e-290], rates, color=colour, ls="--")
+        second.set_ylabel("hazard (dashed)")
+        second.set_ylim(0, auto=True)
     return ax
 
 
-def hazard(system: System, p: Values | None = None, *, t: Numbers | None = None, ax: Axes | None = None) -> Axes:
+def hazard(
+    system: System,
+    p: Values | None = None,
+    *,
+    t: Numbers | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the system's failure rate over time.
 
     Parameters
@@ -160,6 +177,8 @@ def hazard(system: System, p: Values | None = None, *, t: Numbers | None = None,
         serve for the rest.
     t : array, optional
         The times. By default they run until R has all but fallen.
+    label : str, optional
+        The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 
@@ -176,7 +195,7 @@ def hazard(system: System, p: Values | None = None, *, t: Numbers | None = None,
     times = _times(system, p, t)
     rates = np.asarray(system.hazard(p, t=times))
     ax = axes(ax)
-    ax.plot(times, rates, color=ORANGE, lw=2)
+    curve(ax, times, rates, label)
     return _tidy(ax, "time t", "hazard")
 
 
@@ -226,12 +245,14 @@ def importance(
     names = sorted(values, key=lambda name: -abs(values[name])) if measure != "birnbaum" else list(values)
     names = names[: whole_number(top, "top", 1)]
     longest = max((abs(x) for x in values.values() if math.isfinite(x)), default=1.0)
-    ax = axes(ax, 6.8, 1.4 + 0.25 * len(names))
+    texts = [wrapped(description_of(name, table._measures.labels) or name, 34) for name in names]
+    lines = max((text.count("\n") + 1 for text in texts), default=1)
+    ax = axes(ax, 6.8, 1.4 + max(0.25, 0.14 * lines) * len(names))
     bars = ax.barh(range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE)
     ax.bar_label(bars, ["∞" if math.isinf(values[name]) else "" for name in names], padding=3)
     ax.set_yticks(
         range(len(names)),
-        [short(description_of(name, table._measures.labels) or name) for name in names],
+        texts,
         parse_math=False,
         usetex=False,
         fontsize=8,

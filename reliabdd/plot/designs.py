@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from reliabdd.aliases import UnitOptions
 from reliabdd.design.allocation import Problem
-from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes
+from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
 from reliabdd.system import System
 
 _BUDGETS = 40
@@ -62,7 +62,7 @@ def allocation(
     ax = axes(ax)
     costs, works = np.array(sorted(found)).T
     colour, is_first = f"C{len(ax.collections) // 2}" if ax.collections else BLUE, not ax.collections
-    ax.step(costs, np.maximum.accumulate(works), where="post", color=colour, label=label and label.replace("$", r"\$"))
+    ax.step(costs, np.maximum.accumulate(works), where="post", color=colour, label=label and legend_text(label))
     ax.scatter(
         costs, works, 18, [colour if found[key] else "white" for key in sorted(found)], edgecolors=colour, zorder=3
     )

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS
-from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, connect, dots, require_small, short, write
+from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, connect, dots, require_small, wrapped, write
 from reliabdd.system import System
 
 _MOST_NODES = 150
@@ -85,7 +85,7 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
                 color="white",
                 bbox={"boxstyle": "square,pad=0.4", "color": shade},
             )
-    names = [short(system.components[slot]) for slot in layers]
+    names = [wrapped(system.components[slot]) for slot in layers]
     ax.set_yticks(range(0, -len(layers), -1), names, parse_math=False, usetex=False)
     ax.set(xticks=[], xlim=(-widest / 2 - 1, widest / 2 + 1), ylim=(-len(layers) - 0.5, 0.5))
     ax.tick_params(length=0)

@@ -21,7 +21,8 @@ from reliabdd.aliases import (
 )
 from reliabdd.errors import ModelError
 from reliabdd.model.network import Element, Network, elements_of, node_labels
-from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, short, write
+from reliabdd.model.structure import bottom_up
+from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
 from reliabdd.system import System
 
@@ -29,7 +30,7 @@ _PLATE = {"boxstyle": "round,pad=0.2", "color": "white"}
 _SHOWN_DECADES, _NAMED = 6, 5
 
 
-def _scale(values: list[float]) -> Any:
+def colour_scale(values: list[float]) -> Any:
     """Importances span decades, so the scale is logarithmic where they do."""
     sizes = [x for x in values if 0 < x < math.inf] or [1.0]
     top, bottom = max(sizes), max(min(sizes), max(sizes) * 10.0**-_SHOWN_DECADES)
@@ -82,7 +83,7 @@ def network(
     >>> import reliabdd as rb
     >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
-    net, elements = _network_of(system)
+    net, elements = network_of(system)
     values: list[float] = []
     if measure is not None:
         if p is None and q is None and not all(entry.value for entry in system._inventory.entries):
@@ -92,13 +93,18 @@ def network(
         column = table[measure]
         shown = (element.risks if element.component is None else [element.component] for element in elements[:-1])
         values = [max((abs(float(column[name])) for name in names), default=0.0) for names in shown]
-    scale, at, ax = _scale(values), positions(net), _axes_for(net, ax)
-    levels = [*(_level(scale, value) for value in values or [0.0] * (len(elements) - 1)), None]
+    scale, at, ax = colour_scale(values), positions(net), _axes_for(net, ax)
+    levels = [*(share_on(scale, value) for value in values or [0.0] * (len(elements) - 1)), None]
     _draw_links(ax, net, at, scale, levels)
     for tail, head, position in net.links if len(net.links) <= 30 else ():
         if not isinstance(elements[position].component, tuple | None):
             write(
-                ax, (at[tail] + at[head]) / 2, short(elements[position].component), color=BLUE, fontsize=9, bbox=_PLATE
+                ax,
+                (at[tail] + at[head]) / 2,
+                wrapped(elements[position].component, 20),
+                color=BLUE,
+                fontsize=9,
+                bbox=_PLATE,
             )
     ranked = sorted((link for link in net.links if levels[link[2]] is not None), key=lambda link: -values[link[2]])
     ends = [v for link in ranked[:_NAMED] for v in link[:2]]
@@ -139,34 +145,43 @@ def supply(
     >>> import reliabdd as rb
     >>> ax = rb.plot.supply(rb.catalog.grid(4), 0.9)
     """
-    net, elements = _network_of(system)
+    net, elements = network_of(system)
     column = system.supply(p, q=q, t=t)["unavailability"]
     if not all(isinstance(value, Real) for value in column.values()):
         raise ModelError("a picture of a network needs one number for each component")
     values = [float(column[node]) for node in net.nodes]
-    scale, at, ax = _scale(values), positions(net), _axes_for(net, ax)
+    scale, at, ax = colour_scale(values), positions(net), _axes_for(net, ax)
     _draw_links(ax, net, at, scale, [None] * len(elements))
     fed = replace(net, terminals=(), sources=net.sources if net.has_sources else net.terminals_in_order[:1])
     worst = sorted(range(len(values)), key=lambda v: -values[v])[: 2 * _NAMED]
-    _draw_nodes(ax, fed, at, [_colour(scale, _level(scale, value), "white") for value in values], worst)
+    _draw_nodes(ax, fed, at, [_colour(scale, share_on(scale, value), "white") for value in values], worst)
     ax.figure.colorbar(scale, ax=ax, shrink=0.7, label="Probability of being cut off")
     return ax
 
 
-def _network_of(system: System) -> tuple[Network, list[Element]]:
+def network_of(system: System) -> tuple[Network, list[Element]]:
+    """In a flow or a design, an element's components stand as its risks."""
     root = system._description.root
-    elements = elements_of(root)
-    if elements is None:
+    if root.kind not in ("network", "flow"):
         raise ModelError("this system is no plain network: use plot.blocks or plot.fault_tree")
-    require_small(len(root.detail.links), 50_000, "links", "use plot.importance")
-    return root.detail, elements
+    net = root.detail if root.kind == "network" else root.detail.network
+    require_small(len(net.links), 50_000, "links", "use plot.importance")
+    parts = (tuple(node.detail for node in bottom_up(part) if node.kind == "component") for part in root.inputs)
+    return net, elements_of(root) or [*(Element(None, names) for names in parts), Element()]
+
+
+def aspect_of(at: np.ndarray) -> float:
+    """On what looks like a map, a degree of latitude is longer than one of longitude."""
+    within = np.abs(at).max() <= 180 and np.abs(at[:, 1]).max() < 80
+    on_a_map = within and np.ptp(at[:, 1]) < abs(at[:, 1].mean()) and (at % 1).any()
+    return 1 / math.cos(math.radians(at[:, 1].mean())) if on_a_map else 1.0
 
 
 def _axes_for(net: Network, ax: Axes | None) -> Axes:
     return axes(ax, *((7.0, 5.0) if len(net.nodes) < 20 else (7.0, 6.6) if len(net.nodes) < 500 else (9.5, 8.5)))
 
 
-def _level(scale: Any, value: float) -> float | None:
+def share_on(scale: Any, value: float) -> float | None:
     """From 0 to 1 along the scale; None for a value that is not on it."""
     return float(scale.norm(min(value, scale.norm.vmax or 1.0))) if value > 0 else None
 
@@ -196,11 +211,11 @@ def _draw_links(ax: Axes, net: Network, at: np.ndarray, scale: Any, levels: list
         ax.add_collection(LineCollection(segments, colors=shades, linewidths=widths, capstyle="round"))
 
 
-def _with_room_for_a_label(names: list[str], at: np.ndarray, marked: set[int], notable: list[int]) -> list[int]:
+def with_room_for_a_label(names: list[str], at: np.ndarray, marked: set[int], notable: list[int]) -> list[int]:
     """A few marked nodes; then the notable ones, and in a small network all others, that cover no label before them."""
     chosen = sorted(marked) if len(marked) <= 12 else []
     places = at / max(np.ptp(at, axis=0).max(), 1e-12)
-    half = [0.009 * len(name) for name in names]
+    half = [0.009 * max(map(len, name.split("\n"))) for name in names]
     for v in (*notable, *(range(len(names)) if len(names) <= 60 else ())):
         if not any((np.abs(places[v] - places[w]) < (half[v] + half[w], 0.022)).all() for w in chosen):
             chosen.append(v)
@@ -215,8 +230,8 @@ def _draw_nodes(ax: Axes, net: Network, at: np.ndarray, shades: list[Any], notab
     frame = (130, 1.8) if len(marked) <= 12 else (10, 0.5)
     dots(ax, at[sorted(marked)], s=size + frame[0], marker="s", facecolors="none", edgecolors=BLUE, linewidths=frame[1])
     labels = node_labels(net)
-    names = [short(labels.get(node, node), 18) for node in net.nodes]
-    for v in _with_room_for_a_label(names, at, marked, notable):
+    names = [wrapped(labels.get(node, node), 18) for node in net.nodes]
+    for v in with_room_for_a_label(names, at, marked, notable):
         style = {
             "fontsize": 9 if v in marked or len(net.nodes) < 20 else 8 if v in notable else 6.5,
             "weight": "bold" if v in marked or (v in notable and len(net.nodes) >= 20) else None,
@@ -227,12 +242,6 @@ def _draw_nodes(ax: Axes, net: Network, at: np.ndarray, shades: list[Any], notab
                 ax.transData, ax.get_figure(root=True), y=8 if v in marked else 2 + size**0.5 / 2, units="points"
             )
         )
-    on_a_map = bool(
-        np.abs(at).max() <= 180
-        and np.abs(at[:, 1]).max() < 80
-        and np.ptp(at[:, 1]) < abs(at[:, 1].mean())
-        and (at % 1).any()
-    )
-    ax.set_aspect(1 / math.cos(math.radians(at[:, 1].mean())) if on_a_map else 1, adjustable="datalim")
+    ax.set_aspect(aspect_of(at), adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()

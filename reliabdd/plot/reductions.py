@@ -10,7 +10,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from reliabdd.errors import ModelError
-from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, ORANGE, axes, connect, dots, require_small, short, write
+from reliabdd.plot.canvas import (
+    BLUE,
+    GREY,
+    HALO,
+    INK,
+    ORANGE,
+    axes,
+    connect,
+    dots,
+    require_small,
+    short,
+    wrapped,
+    write,
+)
 from reliabdd.plot.layouts import layout
 from reliabdd.results.reductions import Reduction
 from reliabdd.results.text import label, number
@@ -101,7 +114,7 @@ def _draw_panel(ax: Axes, graph: Any, at: dict[Any, np.ndarray]) -> None:
         fill = INK if data["terminal"] else "white"
         dots(ax, at[v], s=170 if small else 30, c=fill, edgecolors=ORANGE if "p" in data else INK)
         if small:
-            write(ax, at[v], short(v, 5), fontsize=6.5, color="white" if data["terminal"] else INK)
+            write(ax, at[v], wrapped(v, 5), fontsize=6.5, color="white" if data["terminal"] else INK)
         if small and "p" in data:
             write(
                 ax,

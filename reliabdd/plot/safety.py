@@ -14,7 +14,7 @@ from reliabdd.errors import ModelError
 from reliabdd.event_trees import EventTrees
 from reliabdd.model.assignment import assign
 from reliabdd.model.names import some
-from reliabdd.plot.canvas import BLUE, GREY, INK, axes, require_small, write
+from reliabdd.plot.canvas import BLUE, GREY, INK, axes, legend_text, require_small, write
 from reliabdd.results.text import label, number
 from reliabdd.system import System
 
@@ -68,7 +68,7 @@ def unavailability(
     ax = axes(ax, 7.0, 4.2)
     is_first, lowest = not ax.lines, ax.get_ylim()[0] if ax.lines else np.inf
     [line] = ax.plot(times, curve, lw=1.6, color=BLUE if is_first else f"C{len(ax.lines) // 2}")
-    named = (label or "").replace("$", r"\$")
+    named = legend_text(label or "")
     ax.axhline(mean, color=line.get_color(), ls="--", label=f"{named + ': ' * bool(named)}mean {number(mean, 3)}")
     if mean > 0:
         ax.set_yscale("log")

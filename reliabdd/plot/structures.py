@@ -1,4 +1,4 @@
-"""A structure as a block diagram or as a fault tree. A part that repeats is drawn each time."""
+"""A structure as a block diagram. A part that repeats is drawn each time."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,9 +6,10 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from reliabdd.model.description import Description
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up
-from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, PAPER, axes, require_small, short, write
+from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, wrapped, write
 from reliabdd.system import System
 
 _MOST_PARTS = 160
@@ -16,7 +17,7 @@ _GAP = 0.35
 _INCHES = 0.62
 
 
-def _is_bridge(node: Node) -> bool:
+def is_bridge(node: Node) -> bool:
     return (
         node.kind == "network"
         and node.detail.links == BRIDGE.links
@@ -26,24 +27,40 @@ def _is_bridge(node: Node) -> bool:
     )
 
 
-def _inputs(node: Node) -> tuple[Node, ...]:
+def drawn_inputs(node: Node) -> tuple[Node, ...]:
     """A network is one box, unless it is a bridge."""
-    return () if node.kind == "network" and not _is_bridge(node) else node.inputs
+    return () if node.kind in ("network", "flow") and not is_bridge(node) else node.inputs
+
+
+def with_levels_whole(description: Description) -> Node:
+    """The structure with each level as one component, in place of its run of steps."""
+    inventory, new = description.inventory, dict[Node, Node]()
+    if not inventory.chains:
+        return description.root
+    for node in bottom_up(description.root):
+        last = node.inputs[-1] if node.kind == "and" and node.inputs else None
+        level = last and last.kind == "component" and inventory.entries[inventory.index[last.detail]].level
+        is_run = last and level and level.rank > 1
+        new[node] = (
+            last if last and is_run else Node(node.kind, map(new.__getitem__, node.inputs), node.detail, node.label)
+        )
+    return new[description.root]
 
 
 def _drawable(system: System) -> Node:
     count: dict[Node, int] = {}
-    for node in bottom_up(system._description.root):
-        count[node] = min(_MOST_PARTS + 1, 1 + sum(count[child] for child in _inputs(node)))
+    root = with_levels_whole(system._description)
+    for node in bottom_up(root):
+        count[node] = min(_MOST_PARTS + 1, 1 + sum(count[child] for child in drawn_inputs(node)))
     require_small(count[node], _MOST_PARTS, "parts", "draw a subsystem, or use plot.importance")
     return node
 
 
 def _caption(node: Node) -> str:
     if node.kind == "component":
-        return short(node.detail, 20)
-    if node.kind == "network":
-        return f"network of {len(node.inputs)}"
+        return wrapped(node.detail, 20)
+    if node.kind in ("network", "flow"):
+        return f"{node.kind} of {len(node.inputs)}"
     return (
         "always"
         if node.kind == "and" or node.detail is True or node.detail == 0 and node.kind == "at_least"
@@ -64,13 +81,13 @@ def _wire(ax: Axes, *points: tuple[float, float]) -> None:
 
 
 def _box(text: str) -> _Block:
-    width = 0.5 + 0.115 * max(2, len(text))
+    width, height = 0.5 + 0.115 * max(2, *map(len, text.split("\n"))), 0.5 + 0.23 * text.count("\n")
 
     def draw(ax: Axes, x: float, y: float) -> None:
-        ax.add_patch(Rectangle((x, y - 0.25), width, 0.5, facecolor=PAPER, edgecolor=BLUE, zorder=2))
+        ax.add_patch(Rectangle((x, y - height / 2), width, height, facecolor=PAPER, edgecolor=BLUE, zorder=2))
         write(ax, (x + width / 2, y), text)
 
-    return _Block(width, 0.5, draw)
+    return _Block(width, height, draw)
 
 
 def _centred(ax: Axes, part: _Block, left: float, right: float, y: float) -> None:
@@ -137,7 +154,7 @@ def _bridged(a: _Block, b: _Block, c: _Block, d: _Block, e: _Block) -> _Block:
 
 
 def _block(node: Node) -> _Block:
-    parts = list(map(_block, _inputs(node)))
+    parts = list(map(_block, drawn_inputs(node)))
     if not parts:
         return _box(_caption(node))
     if node.kind in ("and", "network"):
@@ -176,91 +193,5 @@ def blocks(system: System, *, ax: Axes | None = None) -> Axes:
     _centred(ax, whole, -0.5, whole.width + 0.5, 0)
     ax.scatter([-0.5, whole.width + 0.5], [0, 0], c=INK, s=25)
     ax.set(xlim=(-0.7, whole.width + 0.7), ylim=(-whole.height / 2 - 0.3, whole.height / 2 + 0.3))
-    ax.set_axis_off()
-    return ax
-
-
-def _gate_text(node: Node) -> str:
-    """What must happen below for this failure: the dual of the node."""
-    n = len(node.inputs)
-    if node.kind == "at_least":
-        return f"≥ {n - node.detail + 1} of {n}"
-    words = {
-        "and": "OR",
-        "or": "AND",
-        "not": "NOT",
-        "xor": "XOR" if n % 2 else "XNOR",
-        "choice": "IF",
-        "network": "BRIDGE",
-    }
-    return words[node.kind]
-
-
-def fault_tree(system: System, *, ax: Axes | None = None) -> Axes:
-    """Draw the fault tree, from the top event on the left to the components' failures on the right.
-
-    Parameters
-    ----------
-    system : System
-        The system to draw.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. The default is a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes drawn on.
-
-    Raises
-    ------
-    TooLargeError
-        If there are more than 160 parts.
-
-    Examples
-    --------
-    >>> import reliabdd as rb
-    >>> ax = rb.plot.fault_tree(rb.from_fault_tree({"top": ("and", ["a", "b"])}))
-    """
-    placed: list[tuple[Node, int, float, list[float]]] = []
-    rows = 0
-
-    def place(node: Node, depth: int) -> float:
-        nonlocal rows
-        below = [place(child, depth + 1) for child in _inputs(node)]
-        rows += not below
-        placed.append((node, depth, (below[0] + below[-1]) / 2 if below else rows, below))
-        return placed[-1][2]
-
-    place(_drawable(system), 0)
-    columns = max(depth for _, depth, _, _ in placed) + 1
-    ax = axes(ax, 0.6 + 1.55 * columns, 0.6 + 0.4 * rows)
-    for node, depth, row, below in placed:
-        for level in below:
-            ax.plot(
-                [depth, depth + 0.5, depth + 0.5, depth + 1],
-                [row, row, level, level],
-                color=GREY,
-                lw=1,
-                zorder=1,
-            )
-        if below:
-            text = "\n".join([*([short(node.label, 18)] if node.label else []), _gate_text(node)])
-            write(
-                ax,
-                (depth, row),
-                text,
-                bbox={"boxstyle": "square,pad=0.35", "facecolor": "white", "edgecolor": ORANGE},
-            )
-        else:
-            text = {"always": "never occurs", "never": "occurs"}.get(
-                _caption(node) if node.kind != "component" else "", _caption(node)
-            )
-            write(
-                ax,
-                (depth, row),
-                text,
-                bbox={"boxstyle": "round,pad=0.4", "facecolor": PAPER, "edgecolor": BLUE},
-            )
-    ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows + 0.7, 0.3))
     ax.set_axis_off()
     return ax

@@ -79,7 +79,6 @@ def test_any_small_system_can_be_drawn(seed):
     [
         lambda: rb.plot.diagram(rb.catalog.grid(6)),
         lambda: rb.plot.blocks(rb.series(*range(500))),
-        lambda: rb.plot.fault_tree(rb.series(*range(500))),
         lambda: rb.plot.network(rb.from_graph(nx.path_graph(60_000))),
         lambda: rb.plot.reduction(rb.catalog.tree(100).reduce(0.9)),
     ],
@@ -101,3 +100,42 @@ def test_the_sawtooth_with_its_mean_and_an_event_tree():
 def test_reliability_against_cost():
     ax = drawn(rb.plot.allocation, rb.component("a"), {"a": [{"p": 0.9, "cost": 2}]}, {"cost": 6})
     assert ax.collections[0].get_offsets().ravel().tolist() == close([2, 0.9, 4, 0.99, 6, 0.999, 8, 0.9999])
+
+
+def test_a_fault_tree_runs_downwards_with_labels_and_probabilities():
+    name = "the standby pump of the eastern train does not start"
+    tree = rb.from_fault_tree({"top": ("or", ["a", "both"]), "both": ("and", [name, "b"])})
+    ax = drawn(rb.plot.fault_tree, tree, q=0.1)
+    height = {" ".join(text.get_text().split()): text.get_position()[1] for text in ax.texts}
+    assert height["top"] > height["OR"] > height["both"] > height["AND"] > height[name]
+    assert (height["0.109"], height["0.01"]) == pytest.approx((height["OR"], height["AND"]), abs=0.05)
+    assert "b" not in texts(drawn(rb.plot.fault_tree, tree, depth=1))
+    assert "a" not in texts(drawn(rb.plot.fault_tree, tree, top="both"))
+
+
+def test_a_large_fault_tree_is_cut():
+    shown = texts(drawn(rb.plot.fault_tree, rb.series(*range(500)), q=1e-3))
+    assert "T1\n483 more inputs" in shown and f"{1 - 0.999**483:.3g}" in shown
+
+
+def test_designs_are_compared_on_one_axes():
+    for picture, arguments in (
+        (rb.plot.reliability, ()),
+        (rb.plot.lifetime, [rb.exponential(1)]),
+        (rb.plot.hazard, [rb.exponential(1)]),
+    ):
+        ax = drawn(picture, BRIDGE, *arguments, label="bridge")
+        picture(rb.series("a", "b"), *arguments, label="series", ax=ax)
+        assert [text.get_text() for text in ax.get_legend().texts][-2:] == ["bridge", "series"]
+        assert ax.lines[-1].get_color() != ax.lines[-2].get_color() and len(ax.figure.axes) <= 2
+
+
+def test_sliders_change_the_reliability_and_the_ranking():
+    pytest.importorskip("ipywidgets")
+    controls, output = rb.plot.explore(rb.series("a", "b")).children
+    common, singles = controls.children
+    assert "R = 0.81," in output.value
+    common.value = 0.5
+    assert "R = 0.25," in output.value and [slider.value for slider in singles.children] == [0.5, 0.5]
+    singles.children[1].value = 0.1
+    assert "R = 0.05," in output.value and output.value.index(">b<") < output.value.index(">a<")
