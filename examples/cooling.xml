@@ -30,7 +30,9 @@
     <define-basic-event name="pump-B">
       <exponential><parameter name="pump-rate"/><system-mission-time/></exponential>
     </define-basic-event>
-    <define-basic-event name="power"><float value="0.01"/></define-basic-event>
+    <define-basic-event name="power">
+      <lognormal-deviate><float value="0.01"/><float value="3"/><float value="0.95"/></lognormal-deviate>
+    </define-basic-event>
     <define-basic-event name="diesel"><float value="0.05"/></define-basic-event>
     <define-basic-event name="sensor-1"><float value="0.004"/></define-basic-event>
     <define-basic-event name="sensor-2"><float value="0.004"/></define-basic-event>

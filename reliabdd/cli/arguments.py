@@ -4,28 +4,57 @@ import argparse
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from reliabdd import __version__
 from reliabdd.errors import ModelError
 from reliabdd.io.formats import formats_in_words
 
-# Each command's module in cli/commands/, and what the command gives.
+
+class Command(NamedTuple):
+    module: str
+    """In cli/commands/."""
+    gives: str
+    example: str
+    prints_a_table: bool = True
+
+
+_FEEDER = "examples/feeder.csv --sources North South"
 COMMANDS = {
-    "analyze": ("analyze", "the reliability and the unreliability"),
-    "polynomial": ("polynomial", "the exact reliability polynomial"),
-    "importance": ("importance", "the components, ranked by importance"),
-    "availability": ("availability", "how much of the time a repaired system is down, and how often"),
-    "sequences": ("sequences", "the probabilities of the sequences of event trees"),
-    "uncertainty": ("uncertainty", "the spread of the unreliability, from a model's deviates"),
-    "supply": ("supply", "each node's chance of being cut off from the sources"),
-    "allocate": ("allocate", "the best redundancy within limits, or the cheapest for a target"),
-    "candidates": ("candidates", "the unreliability with each of several new links"),
-    "cuts": ("sets", "the minimal cut sets"),
-    "paths": ("sets", "the minimal path sets"),
-    "check": ("check", "the value by every independent method; status 1 unless they agree"),
-    "convert": ("convert", "the system in another format, chosen by the extension"),
-    "report": ("report", "one self-contained HTML page"),
+    "analyze": Command("analyze", "the reliability and the unreliability", "examples/bridge.csv --terminals s t"),
+    "polynomial": Command("polynomial", "the exact reliability polynomial", "examples/bridge.csv --terminals s t"),
+    "importance": Command(
+        "importance", "the components, ranked by importance", "examples/germany50.csv -o ranking.xlsx"
+    ),
+    "availability": Command("availability", "how much of the time a repaired system is down, and how often", _FEEDER),
+    "sequences": Command("sequences", "the probabilities of the sequences of event trees", "examples/leak.xml"),
+    "uncertainty": Command(
+        "uncertainty", "the spread of the unreliability, from a model's deviates", "examples/cooling.xml --time 1000"
+    ),
+    "supply": Command(
+        "supply",
+        "each node's chance of being cut off from the sources",
+        f"{_FEEDER} --values examples/feeder-nodes.csv",
+    ),
+    "allocate": Command(
+        "allocate",
+        "the best redundancy within limits, or the cheapest for a target",
+        "examples/pumps.paths --options examples/pumps-options.csv --limits cost=120",
+    ),
+    "candidates": Command(
+        "candidates",
+        "the unreliability with each of several new links",
+        f"{_FEEDER} --links examples/feeder-candidates.csv",
+    ),
+    "cuts": Command("sets", "the minimal cut sets", "examples/cooling.xml --time 1000 --likely"),
+    "paths": Command("sets", "the minimal path sets", "examples/bridge.csv --terminals s t"),
+    "check": Command(
+        "check", "the value by every independent method; status 1 unless they agree", "examples/bridge.csv"
+    ),
+    "convert": Command(
+        "convert", "the system in another format, chosen by the extension", "examples/bridge.csv bridge.graphml", False
+    ),
+    "report": Command("report", "one self-contained HTML page", f"{_FEEDER} -o feeder.html", False),
 }
 
 
@@ -74,19 +103,26 @@ def _shared_options() -> _Parser:
 
 def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     arguments = sys.argv[1:] if arguments is None else arguments
-    style: dict[str, Any] = {
-        "epilog": f"formats:\n{formats_in_words()}",
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
-    }
-    parser = _Parser(prog="reliabdd", description="Exact system reliability on binary decision diagrams.", **style)
+
+    def style(command: str) -> dict[str, Any]:
+        epilog = f"example:\n  reliabdd {command} {COMMANDS[command].example}\n\nformats:\n{formats_in_words()}"
+        return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
+
+    parser = _Parser(
+        prog="reliabdd", description="Exact system reliability on binary decision diagrams.", **style("analyze")
+    )
     parser.add_argument("--version", action="version", version=f"reliabdd {__version__}")
     chooser, shared = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), _shared_options()
-    for name, (module, gives) in COMMANDS.items():
+    for name, (module, gives, _, prints_a_table) in COMMANDS.items():
         own = chooser.add_parser(
-            name, parents=[shared], help=gives, description=f"Gives {gives}.", allow_abbrev=False, **style
+            name, parents=[shared], help=gives, description=f"Gives {gives}.", allow_abbrev=False, **style(name)
         )
         if name in arguments:  # importing a command takes a while, and `reliabdd --help` needs none
             command = import_module(f"reliabdd.cli.commands.{module}")
-            own.set_defaults(run=command.run, prepare=None, load=None, given={})
+            own.set_defaults(run=command.run, prepare=None, load=None, given={}, table=None, used=[])
+            if prints_a_table:
+                own.add_argument(
+                    "-o", "--output", dest="table", metavar="FILE", help="save the table: .csv, .xlsx or .json"
+                )
             command.add_arguments(own)
     return parser.parse_args(arguments)

@@ -1,10 +1,9 @@
 """What all commands share: loading the system, and printing the outcome."""
 
 import json
-import math
 import sys
 from argparse import Namespace
-from fractions import Fraction
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.arguments import checked_time
@@ -13,6 +12,8 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.model.values import chosen_side
+from reliabdd.results.exports import Exportable, plain, table_path
+from reliabdd.runtime.files import checked_path
 
 _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
@@ -23,6 +24,8 @@ _LOAD_OPTIONS = (
 class Outcome(NamedTuple):
     text: str
     data: dict[str, Any]
+    table: Exportable | None = None
+    """What -o saves."""
     status: int = 0
 
 
@@ -30,13 +33,14 @@ def run(options: Namespace, notes: list[str]) -> int:
     """Print the outcome. `notes` gets what belongs on standard error."""
     if options.prepare:
         options.prepare(options)
+    if options.table:
+        refuse_overwriting(table_path(options.table), options)
     given = chosen_side(options.p, options.q)
     if options.time is not None:
         checked_time(options.time)
     system, reading = (options.load or loaded)(
         options.files, {key: own for key in _LOAD_OPTIONS if (own := getattr(options, key)) is not None}
     )
-    notes.append(f"Read as {reading.summary()}.")
     if given is not None:
         amount = number_in(given.amount.strip())
         if amount is None:
@@ -53,20 +57,19 @@ def run(options: Namespace, notes: list[str]) -> int:
     sys.set_int_max_str_digits(0)  # exact counts can be very long
     try:
         outcome = options.run(system, options)
-        print(json.dumps(_plain(outcome.data), indent=2) if options.json else outcome.text)
+        for title in options.used:
+            reading.unused.pop(title, None)
+        notes.append(f"Read as {reading.summary()}.")
+        if options.table and outcome.table is not None:
+            outcome.table.save(options.table)
+            notes.append(f"Wrote {options.table}.")
+        print(json.dumps(plain(outcome.data), indent=2) if options.json else outcome.text)
     finally:
         sys.set_int_max_str_digits(digits)
     return outcome.status
 
 
-def _plain(item: Any) -> Any:
-    """Strict JSON: what is infinite is the text "inf", and what is undefined is null."""
-    if isinstance(item, dict):
-        return {str(key): _plain(value) for key, value in item.items()}
-    if isinstance(item, list | tuple):
-        return list(map(_plain, item))
-    if isinstance(item, float | Fraction):
-        return float(item) if math.isfinite(item) else None if math.isnan(item) else str(item)
-    if hasattr(item, "tolist"):
-        return _plain(item.tolist())
-    return item if item is None or isinstance(item, str | int) else str(item)
+def refuse_overwriting(target: Path, options: Namespace) -> None:
+    inputs = [*options.files, *(vars(options).get(key) for key in ("values", "options", "links"))]
+    if target.resolve() in [checked_path(name).resolve() for name in inputs if name]:
+        raise ModelError(f"{target} is an input, and the result would overwrite it: choose another -o")

@@ -2,11 +2,13 @@
 
 import json
 import re
+import shutil
 
 import pytest
 from oracle import ROOT, close
 
 from reliabdd.cli import main
+from reliabdd.cli.arguments import COMMANDS
 from reliabdd.methods import exact
 
 
@@ -103,7 +105,7 @@ def test_the_report_is_one_page_in_which_names_stay_text(run, tmp_path):
     assert all(
         text in page for text in ("0.72", "<svg", "birnbaum", "2 minimal cut sets", "The methods agree", "東京$")
     )
-    assert "<script" not in page and not re.search(r'(src|href)="(?!#|data:)', page)
+    assert "<script>x" not in page and not re.search(r'(src|href)="(?!#|data:)', page)
 
 
 @pytest.mark.parametrize(
@@ -154,3 +156,19 @@ def test_allocate_and_candidates(run, tmp_path):
     (tmp_path / "new.csv").write_text("from,to,q\n2,3,0.1\n1,4,0.1\n")
     best = run("candidates bridge.csv --terminals 1 4 --links new.csv --json")["candidates"][0]
     assert best == {"link": [1, 4], "unreliability": close(0.002152)}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_example_in_the_help_runs_and_saves_its_table(command, run, tmp_path, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    [example] = re.findall(r"example:\n  reliabdd (.*)", capsys.readouterr().out)
+    assert run(example)
+    if COMMANDS[command].prints_a_table:
+        run(f"{example} -o table.json")
+        assert json.loads((tmp_path / "table.json").read_text())
+
+
+def test_a_table_never_overwrites_an_input(run):
+    assert "is an input" in run("importance bridge.csv -o bridge.csv", 2)

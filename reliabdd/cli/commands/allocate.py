@@ -32,4 +32,4 @@ def run(system: System, options: Namespace) -> Outcome:
     )  # fmt: skip
     data = {key: getattr(found, key) for key in ("reliability", "unreliability", "used", "optimal", "bound")}
     data["counts"] = [{"component": name, "counts": counts} for name, counts in found.counts.items()]
-    return Outcome(found.table().text(), data)
+    return Outcome(found.table().text(), data, found)

@@ -5,6 +5,7 @@ from typing import Any
 
 from reliabdd.cli.session import Outcome
 from reliabdd.model.assignment import assign
+from reliabdd.results.exports import Records
 from reliabdd.system import System
 
 
@@ -20,9 +21,10 @@ def run(system: System, options: Namespace) -> Outcome:
         bounds = system.bounds(t=options.time, tolerance=options.bounds, seconds=options.seconds)
         data["reliability"] = {"lower": bounds.lower, "upper": bounds.upper}
         data |= {"unreliability": bounds.unreliability._asdict(), "converged": bounds.converged}
-        return Outcome(bounds.table().text(), data)
+        return Outcome(bounds.table().text(), data, bounds)
     plain = system._valued(None, None, options.time)
     values = assign(plain._inventory, t=options.time)
     works, fails = map(values.shaped, plain._probability(values, options.method, options.seconds))
     table = system._result_table(works, fails, options.time)
-    return Outcome(table.text(), {"reliability": works, "unreliability": fails} | data)
+    sides = {"reliability": works, "unreliability": fails}
+    return Outcome(table.text(), sides | data, Records.of_one(**sides))

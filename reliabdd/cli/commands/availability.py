@@ -5,6 +5,7 @@ from typing import Any
 
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
+from reliabdd.results.exports import Records
 from reliabdd.results.outages import minutes_a_year, per_year, safety_integrity_level
 from reliabdd.results.tables import Table
 from reliabdd.results.text import number
@@ -24,7 +25,7 @@ def run(system: System, options: Namespace) -> Outcome:
         found = system.outages()
         data |= {key: getattr(found, key) for key in ("unavailability", "frequency", "mean_up_time", "mean_down_time")}
         data["shares"] = [{"component": name, "share": share} for name, share in found.shares.items()]
-        return Outcome(found.table().shortened(_SHOWN_ROWS).text(), data)
+        return Outcome(found.table().shortened(_SHOWN_ROWS).text(), data, found)
     data |= {"unavailability": system.unavailability(t=t), "mean_unavailability": system.mean_unavailability(t=t)}
     mean = data["mean_unavailability"]
     rows = [
@@ -37,4 +38,8 @@ def run(system: System, options: Namespace) -> Outcome:
         rows.append(["frequency", number(data["frequency"]), per_year(data["frequency"], system.time_unit)])
     except ModelError as error:
         data["frequency"], note = None, f"There is no frequency: {error}."
-    return Outcome(Table(f"At the time {number(t)} {system.time_unit or ''}".strip(), [], rows, note).text(), data)
+    return Outcome(
+        Table(f"At the time {number(t)} {system.time_unit or ''}".strip(), [], rows, note).text(),
+        data,
+        Records.of_one(**data),
+    )

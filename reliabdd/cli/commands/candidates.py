@@ -18,4 +18,4 @@ def run(system: System, options: Namespace) -> Outcome:
     values = {link: amount if side == "p" else 1 - Fraction(str(amount)) for link, (side, amount) in links.items()}
     found = system.candidate_links(values, t=options.time)
     rows = [{"link": link, "unreliability": risk} for link, risk in found.items()]
-    return Outcome(found.table().text(), {"unreliability": found.without, "candidates": rows})
+    return Outcome(found.table().text(), {"unreliability": found.without, "candidates": rows}, found)

@@ -27,5 +27,6 @@ def run(system: System, options: Namespace) -> Outcome:
     return Outcome(
         check.table().text(),
         data | {"methods": [{key: getattr(row, key) for key in _ROW_KEYS} for row in check]},
+        check,
         int(not check.agree),
     )

@@ -25,4 +25,6 @@ def run(system: System, options: Namespace) -> Outcome:
         for name in importance.ranking[:limit]
     ]
     more = {"resolution": importance.resolution} if importance.resolution else {}
-    return Outcome(importance.table().shortened(limit).text(), {"importance": rows} | more)
+    return Outcome(
+        importance.table().shortened(limit).text(), {"importance": rows} | more, importance._records().first(limit)
+    )

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from reliabdd.cli.session import Outcome
+from reliabdd.results.exports import Records
 from reliabdd.system import System
 
 
@@ -16,4 +17,5 @@ def run(system: System, options: Namespace) -> Outcome:
     return Outcome(
         f"{'Q(q)' if options.form == 'failure' else 'R(p)'} = {text}",
         {"form": options.form, "polynomial": text} | counts,
+        Records.of_one(form=options.form, polynomial=text),
     )

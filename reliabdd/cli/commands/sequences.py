@@ -16,4 +16,4 @@ def run(trees: EventTrees, options: Namespace) -> Outcome:
         {"initiating_event": event, "sequence": name, "probability": found[event, name]}
         for event, name in trees.sequences
     ]
-    return Outcome(found.table().text(), {"sequences": rows})
+    return Outcome(found.table().text(), {"sequences": rows}, found)

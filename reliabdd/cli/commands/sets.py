@@ -7,6 +7,7 @@ from typing import Any
 from reliabdd.arguments import whole_number
 from reliabdd.cli.session import Outcome
 from reliabdd.model.names import sort_key
+from reliabdd.results.exports import Records
 from reliabdd.results.text import labelled, number
 from reliabdd.system import System
 
@@ -31,10 +32,15 @@ def run(system: System, options: Namespace) -> Outcome:
     chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
     listed = [sorted(members, key=sort_key) for members in chosen]
     lines = ["{" + ", ".join(map(shown, members)) + "}" for members in listed]
-    data = {"count": sum(sizes.values()), "count_by_size": sizes, "sets": listed}
+    data: dict[str, Any] = {"count": sum(sizes.values()), "count_by_size": sizes, "sets": listed}
     if options.likely:
         data["probabilities"] = [members.probability for members in chosen]
         lines = [f"{number(members.probability):<12} {line}" for members, line in zip(chosen, lines)]
     if more := sum(sizes.values()) - len(listed):
         lines.append(f"... and {more:,} more: raise --limit to list them")
-    return Outcome("\n".join([family.table().text(), "", *lines]), data)
+    rows = [
+        [len(members), *chance, list(map(shown, members))]
+        for members, *chance in zip(listed, *([data["probabilities"]] if options.likely else []))
+    ]
+    table = Records(["size", *["probability"] * options.likely, "members"], rows, 0)
+    return Outcome("\n".join([family.table().text(), "", *lines]), data, table)

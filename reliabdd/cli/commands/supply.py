@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(system: System, options: Namespace) -> Outcome:
     known = {key.casefold(): key for data in system._network("supply").node_data for key in data}
     weights: dict[str, Any] = {key: getattr(options, key) or known.get(key) for key in ("customers", "demand")}
+    options.used += weights.values()
     found = system.supply(t=options.time, **weights)
     nodes = list(found["unavailability"])
     limit = len(nodes) if options.limit is None else whole_number(options.limit, "--limit", 0)
@@ -43,4 +44,4 @@ def run(system: System, options: Namespace) -> Outcome:
         ]
         table = Table("The demand that is lost when a component fails", ["component", "importance"], cells)
         text += f"\n\n{table.shortened(_SHOWN_COMPONENTS).text()}"
-    return Outcome(text, data)
+    return Outcome(text, data, found._records().first(limit))

@@ -17,4 +17,4 @@ def run(system: System, options: Namespace) -> Outcome:
     if spread.samples.min() == spread.samples.max():
         warn("all samples are equal, since no deviate bears on the result")
     data = {"mean": spread.mean, "deviation": spread.deviation, "quantiles": dict(spread.quantiles)}
-    return Outcome(f"The unreliability in {spread.table().text()}", {"unreliability": data})
+    return Outcome(f"The unreliability in {spread.table().text()}", {"unreliability": data}, spread)
