@@ -137,7 +137,9 @@ def from_flow(
     loaded: Any = G._description if isinstance(G, System) else None
     found = flow_of(graph_of(loaded) if loaded else G, source, sink, demand, capacity, failing, perfect)
     if loaded:
-        found = replace(found, labels={**loaded.labels, **found.labels}, time_unit=loaded.time_unit)
+        found = replace(
+            found, labels={**loaded.labels, **found.labels}, time_unit=loaded.time_unit, origin=loaded.origin
+        )
     if problem := cut_off(found):
         warn(f"{problem}, so the reliability is 0")
     return System(with_options(found, order, memory))

@@ -66,7 +66,7 @@ from reliabdd.model.values import as_shown
 from reliabdd.old_pickles import moved_names
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
-from reliabdd.results.derivatives import Derivatives
+from reliabdd.results.derivatives import Derivatives, Listing
 from reliabdd.results.designs import Allocation, Candidates
 from reliabdd.results.dominance import Dominance
 from reliabdd.results.estimates import Estimate
@@ -699,7 +699,7 @@ class System:
 
     def redundancy(
         self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
-    ) -> ByName[Answer]:
+    ) -> Listing[Answer]:
         """For each component, the system's reliability if that one were in parallel with copies of itself.
 
         Parameters
@@ -716,7 +716,7 @@ class System:
 
         Returns
         -------
-        ByName
+        Listing
             A dict from each component to R with just that component made redundant.
 
         Examples
@@ -728,7 +728,9 @@ class System:
         values = assign(self._inventory, p, q, t)
         self._inventory.require_two_states("redundancy")
         found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
-        return self._inventory.by_name(map(values.shaped, found))
+        return Listing(
+            zip(self.components, map(values.shaped, found)), self._inventory.aliases, ("component", "reliability")
+        )
 
     def allocate(
         self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
@@ -1641,6 +1643,40 @@ class System:
         from reliabdd.io.saving import write
 
         write(self._description, path)
+
+    def report(
+        self, path: FilePath, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
+        title: str | None = None, seconds: float | None = None,
+    ) -> None:  # fmt: skip
+        """Write a report to hand on: one HTML file that works offline, and prints on A4.
+
+        It has the result in plain words, the inputs, the assumptions, a picture, the ranking, the likeliest cut sets,
+        availability and supply where the values allow, the cross-check, and definitions.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float, optional
+            The mission time, which lifetimes need.
+        title : str, optional
+            The heading. The default is made from the name of the file that the system was loaded from.
+        seconds : float, optional
+            The time for each method of the cross-check.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().report("bridge.html", 0.9, title="The bridge")
+        """
+        from reliabdd.report.page import write_report
+
+        write_report(self.with_values(p, q=q), path, t, title, seconds)
 
     def __and__(self, other: Part) -> System:
         return System(combined(Node("and"), [self, other]))

@@ -147,7 +147,7 @@ class Maintained:
         order = (
             range(len(parts))
             if values.kind == "symbolic"
-            else sorted(range(len(parts)), key=lambda i: -np.sum(parts[i]))
+            else sorted(range(len(parts)), key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
         )
         up, down = (_tidy(quotient(side, frequency), None) for side in (works, fails))
         return Outages(fails, frequency, up, down, self._inventory.by_name(shares, order), time_unit)

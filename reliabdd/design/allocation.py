@@ -165,5 +165,11 @@ class Problem:
         root = replace_components(description.root, lambda node: nodes.get(inventory.index[node.detail], node))
         order = description.order if isinstance(description.order, str) else "auto"
         return replace(
-            description, root=root, inventory=Inventory(entries), labels=labels, order=order, from_sets=False
+            description,
+            root=root,
+            inventory=Inventory(entries),
+            labels=labels,
+            order=order,
+            from_sets=False,
+            origin=None,
         )

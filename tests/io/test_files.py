@@ -14,7 +14,7 @@ from oracle import ROOT, close, floats, random_system
 from scipy import stats
 
 import reliabdd as rb
-from reliabdd.io import files
+from reliabdd.runtime import files
 
 NETWORK_FORMATS = [".csv", ".tsv", ".xlsx", ".graphml", ".gml"]
 

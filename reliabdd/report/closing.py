@@ -1,0 +1,113 @@
+"""The last sections: how the result was confirmed, the terms, and what made the report."""
+
+import re
+from datetime import date
+
+from reliabdd import __version__
+from reliabdd.report.markup import facts, paragraph, table
+from reliabdd.report.study import Study
+from reliabdd.results.checks import CrossCheck, Row
+from reliabdd.results.text import number
+
+_METHODS = {
+    "bdd": "Binary decision diagram, which gave the result",
+    "scm": "Structure convolution method (SCM)",
+    "factoring": "Factoring",
+    "polygon": "Polygon-to-chain reductions",
+    "sdp": "Sum of disjoint products",
+    "enumeration": "Enumeration of all states",
+    "esary-proschan": "Esary–Proschan bounds",
+    "bonferroni": "Bonferroni bounds",
+    "simulation": "Monte Carlo simulation",
+    "other engine": "Bounds from a second network algorithm",
+    "rare events": "Simulation of rare failures",
+    "markov": "Markov chain",
+    "repair simulation": "Simulation of failures and repairs",
+}
+# Each is shown if the report uses it.
+_TERMS = {
+    "Reliability": "The probability that the system works.",
+    "Unreliability": "The probability that the system has failed. It is also called the risk here.",
+    "Availability": "The probability that a system which is repaired is up. Unavailability is that of being down.",
+    "Birnbaum importance": "The system's reliability with the component working, less that with it failed.",
+    "Share of the risk": "The part of the unreliability that would go if the component were perfect, also called its "
+    "criticality. Shares need not add up to 100%.",
+    "RAW": "Risk achievement worth: how many times the unreliability grows if the component has failed.",
+    "RRW": "Risk reduction worth: how many times the unreliability shrinks if the component is perfect.",
+    "Minimal cut set": "A group of components whose failure stops the system, and from which none can be left out.",
+    "Fault tree": "Gates that combine failures, the basic events, up to the system's failure, the top event.",
+    "Terminal": "A node that must be connected for the network to work.",
+    "PFDavg": "The probability of failing on demand, averaged over the period.",
+    "SIL": "Safety integrity level. IEC 61508 gives each level a band of PFDavg; SIL 2 runs from 0.001 to 0.01.",
+    "SAIFI": "System average interruption frequency index: how often the average customer is cut off.",
+    "SAIDI": "System average interruption duration index: for how long the average customer is cut off.",
+    "CAIDI": "Customer average interruption duration index: how long an interruption lasts on average.",
+    "ASAI": "Average service availability index: the share of time that the average customer is supplied.",
+    "Binary decision diagram": "A flow chart that asks about one component after another, and so covers every "
+    "combination of failures exactly once.",
+}
+_ALWAYS = ("Reliability", "Unreliability")
+
+
+def verdict(check: CrossCheck | None) -> tuple[str, str]:
+    """Its kind, and its words."""
+    if check and check.disagreeing:
+        return "bad", "The methods disagree. Do not rely on this result until the difference is explained."
+    if check and check.confirming:
+        count = len({method.partition(":")[0] for method in check.confirming})
+        return "good", f"The methods agree: {count} independent exact method{'s' * (count > 1)} gave the same value."
+    held = sum(bool(row.interval and row.agrees) for row in check or ())
+    more = f" {held} of the bounds and simulations finished, and each holds the value." * bool(held)
+    return (
+        "open",
+        f"Not checked in the time given: no independent exact method finished, and none gave another value.{more}",
+    )
+
+
+def confirmation(study: Study) -> str:
+    def cells(row: Row) -> list[str]:
+        method, _, question = row.method.partition(": ")
+        name = _METHODS.get(method, method) + f", for the outage {question}" * bool(question)
+        if row.skipped:
+            return [name, "", "Did not finish" if "did not finish" in row.skipped else "Not suited to this system"]
+        found = (
+            " to ".join(number(float(x), 4) for x in row.interval)
+            if row.interval
+            else number(float(row.unreliability or 0), 10)
+        )
+        return [
+            name,
+            found,
+            {None: "", True: "Holds the value" if row.interval else "Agrees", False: "Disagrees"}[row.agrees],
+        ]
+
+    words = "Other methods worked the value out again from the same model. An exact one must match it to nine digits."
+    listed = (
+        table(["Method", "Unreliability, unless named otherwise", "Outcome"], list(map(cells, study.check)))
+        if study.check
+        else ""
+    )
+    return paragraph(words) * bool(listed) + paragraph(verdict(study.check)[1]) + listed
+
+
+def definitions(page: str) -> str:
+    lower = page.lower()
+
+    def is_used(term: str) -> bool:
+        return bool(re.search(rf"\b{term}\b", page)) if term.isupper() else term.lower() in lower
+
+    return facts((pair for pair in _TERMS.items() if pair[0] in _ALWAYS or is_used(pair[0])), anchored=True)
+
+
+def about(study: Study) -> str:
+    origin = study.description.origin
+    files = (
+        [("Input file", f"{path.name}, SHA-256 {digest}") for path, digest in origin.checksums.items()]
+        if origin
+        else []
+    )
+    made = [("Made by", f"reliabdd {__version__}"), ("Date", date.today().isoformat())]
+    note = "The values that were used are those under Inputs, also where they differ from a file's."
+    return facts([*made, *(files or [("Input file", "None: the model was built in a program.")])]) + paragraph(
+        note, "note"
+    ) * bool(files)
