@@ -14,6 +14,7 @@ from oracle import ROOT, close, floats, random_system
 from scipy import stats
 
 import reliabdd as rb
+from reliabdd.io.native.document import VERSION
 from reliabdd.runtime import files
 
 NETWORK_FORMATS = [".csv", ".tsv", ".xlsx", ".graphml", ".gml"]
@@ -96,7 +97,7 @@ def test_saving_is_atomic(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": VERSION + 1}, f"version {VERSION + 1}.*upgrade"),
         ({"structure": [{"kind": "and", "inputs": [0]}]}, "damaged"),
         ({"structure": [{"kind": "nand"}]}, "'nand'"),
         ({"components": [{"name": "a", "p": 2}]}, "outside"),
