@@ -171,11 +171,6 @@ def mission(phases: Iterable[Sequence[object]]) -> Mission:
     Mission
         A `System` that also has `by_phase`.
 
-    References
-    ----------
-    .. [1] X. Zang, H. Sun and K. S. Trivedi, "A BDD-based algorithm for reliability analysis of phased-mission
-       systems", IEEE Transactions on Reliability 48(1), 50-60 (1999).
-
     Examples
     --------
     >>> import reliabdd as rb

@@ -1,8 +1,7 @@
 """Answers about the steps of a component with several states, turned into answers about its levels.
 
 The level (name, k) is the event that the component is in state k or above. Its Birnbaum importance is R given that
-event, less R given the opposite (Zio and Podofillini, 2003). Where one of the two cannot happen, the state next to the
-level stands in.
+event, less R given the opposite. Where one of the two cannot happen, the state next to the level stands in.
 """
 
 from collections.abc import Iterable, Iterator, Mapping

@@ -44,7 +44,7 @@ def unfolded(mission: Description, cancelling: int | None = None) -> Description
 
 
 def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
-    """What a later phase needs has worked until then, so earlier ones need not ask (Esary and Ziehms, 1975)."""
+    """What a later phase needs has worked until then, so earlier ones need not ask."""
     shapes: dict[Any, int] = {}
     needed, found = set[int](), []
     for root in reversed(roots):
