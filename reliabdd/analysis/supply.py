@@ -14,8 +14,8 @@ from reliabdd.compile.assemble import compile_system
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.names import ByName, is_member, some, suggestion
-from reliabdd.model.network import PERFECT, Network, elements_of, node_labels
+from reliabdd.model.names import ByName, doubt_about, is_member, some, suggestion
+from reliabdd.model.network import PERFECT, Network, elements_of, node_attribute, node_labels
 from reliabdd.model.structure import Node
 from reliabdd.numerics.quotients import quotient
 from reliabdd.passes.cut_off import TOLERANCE
@@ -73,10 +73,10 @@ def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
         return None
     if isinstance(given, str):
         attributes = dict(zip(network.nodes, network.node_data))
-        known = {key for data in attributes.values() for key in data}
-        if given not in known:
+        if (name := node_attribute(network, given)) is None:
+            known = {key for data in attributes.values() for key in data}
             raise ModelError(f"{what}: no node has the attribute {given!r}{suggestion(given, known)}")
-        given = {node: data[given] for node, data in attributes.items() if data.get(given) is not None}
+        given = {node: data[name] for node, data in attributes.items() if data.get(name) is not None}
     given = given.to_dict() if hasattr(given, "to_dict") else given
     if not isinstance(given, Mapping):
         raise ModelError(f"{what} must be a mapping from nodes to numbers, or the name of an attribute")
@@ -86,9 +86,8 @@ def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
         if not is_member(node, number):
             raise ModelError(f"{what}: {node!r} is no node of the network{suggestion(node, number)}")
         if not isinstance(amount, Real) or not math.isfinite(amount) or (what == "customers" and amount < 0):
-            raise ModelError(
-                f"{what} of {node!r} is {amount!r:.40}, but must be a number{' from 0' * (what == 'customers')}"
-            )
+            wanted = f"a number{' from 0' * (what == 'customers')}{doubt_about(amount)}"
+            raise ModelError(f"{what} of {node!r} is {amount!r:.40}, but must be {wanted}")
         weights[number[node]] = amount.item() if isinstance(amount, np.generic) else amount
     if negative := [node for node, amount in zip(network.nodes, weights) if amount < 0]:
         warn(f"the demand of {some(negative)} is negative, and lowers the unsupplied demand")

@@ -1,5 +1,7 @@
 """Names of components: any hashable values, of mixed types."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from difflib import get_close_matches
@@ -108,3 +110,15 @@ def warn_if_a_value(name: object) -> None:
     is_probability = isinstance(name, Real | Decimal) and name == name and 0 <= float(name) <= 1
     if is_probability or isinstance(name, Law) or is_distribution(name):
         warn(f"{name!r:.60} is taken as a component's name, not as its value: write component(name, p) to give a value")
+
+
+def bare_title(title: str) -> str:
+    """A column's or an attribute's name in lower case, and without its unit in brackets."""
+    return re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", title)).strip().casefold()
+
+
+def doubt_about(cell: Any) -> str:
+    """The end of a message, if a reader left the cell as text because its mark may be that of the thousands."""
+    if not (isinstance(cell, str) and re.fullmatch(r"\d{1,3}[.,]\d{3}", cell)):
+        return ""
+    return f": write {re.sub('[.,]', '', cell)}, or {cell}0 for a decimal fraction"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
-from reliabdd.model.names import name_list, suggestion
+from reliabdd.model.names import bare_title, name_list, some, suggestion
 from reliabdd.model.structure import WORKS, Node, leaf
 
 PERFECT = -1
@@ -93,6 +93,17 @@ def node_labels(network: Network) -> dict[Name, str]:
     """Apart from the system's labels, since a node may have the name of a link."""
     labels = ((node, data.get("label")) for node, data in zip(network.nodes, network.node_data))
     return {node: text for node, text in labels if isinstance(text, str) and text != str(node)}
+
+
+def node_attribute(network: Network, name: str) -> str | None:
+    """The nodes' attribute of this name, or else the one that differs from it only in letter case or by a unit."""
+    known = dict.fromkeys(key for data in network.node_data for key in data if isinstance(key, str))
+    if name in known:
+        return name
+    alike = [key for key in known if name.casefold() in (key.casefold(), bare_title(key))]
+    if len(alike) > 1:
+        raise ModelError(f"{name!r} may be any of the attributes {some(alike)}: give the whole name of one")
+    return next(iter(alike), None)
 
 
 def with_ends(network: Network, terminals: Any, sources: Any) -> Network:

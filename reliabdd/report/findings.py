@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from reliabdd import plot
-from reliabdd.errors import Error, TooLargeError
+from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.methods.truth import working_states
-from reliabdd.model.names import sort_key
-from reliabdd.model.network import node_labels
+from reliabdd.model.names import bare_title, sort_key
+from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.fault_trees import Drawing
 from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, percent, table
@@ -186,12 +186,16 @@ def supply(study: Study) -> str:
     if root.kind != "network" or study.description.inventory.chains:
         return ""
     network = root.detail
-    known = {key.casefold(): key for data in network.node_data for key, x in data.items() if isinstance(x, int | float)}
-    if not (network.has_sources or "customers" in known):
+    if not (network.has_sources or any(bare_title(key) == "customers" for data in network.node_data for key in data)):
         return ""
     if network.directed and len(network.nodes) > _MOST_ONE_BY_ONE:
         raise TooLargeError("each node would take a calculation of its own")
-    found = system.supply(t=study.t, customers=known.get("customers"), demand=known.get("demand"))
+    remark = "A node is cut off when no working source reaches it."
+    try:
+        customers, demand = node_attribute(network, "customers"), node_attribute(network, "demand")
+        found = system.supply(t=study.t, customers=customers, demand=demand)
+    except ModelError as error:
+        found, remark = system.supply(t=study.t), f"{remark} Customers and demands are left out, since {error}."
     period, labels, pairs = "year" if system.time_unit else study.unit, node_labels(network), []
     if "demand" in found:
         pairs.append(
@@ -226,4 +230,4 @@ def supply(study: Study) -> str:
         "Customers",
         "Demand",
     ]
-    return paragraph("A node is cut off when no working source reaches it.") + facts(pairs) + table(header, rows)
+    return paragraph(remark) + facts(pairs) + table(header, rows)

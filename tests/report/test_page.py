@@ -38,6 +38,13 @@ def test_a_utility_network(tmp_path):
     assert not re.search(r"\w=|\(\)|_", words)
 
 
+def test_customers_that_are_no_numbers_are_left_out_by_name(tmp_path):
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, {1: 5, 2: "Acme"}, "Customers")
+    words = words_of(rb.from_graph(graph, sources=[0]), tmp_path, 0.9)
+    assert "left out, since customers of 2 is 'Acme'" in words and "Probability of being cut off" in words
+
+
 def test_a_safety_function_a_mission_and_levels(tmp_path):
     pair = rb.parallel("a", "b")
     assert "PFDavg, is 0.000619, which is in the band of SIL 3" in words_of(

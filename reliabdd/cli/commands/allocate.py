@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
-from reliabdd.io.tables.design_tables import read_options, resource_name
+from reliabdd.io.tables.design_tables import read_options
+from reliabdd.model.names import bare_title
 from reliabdd.system import System
 
 
@@ -25,7 +26,7 @@ def run(system: System, options: Namespace) -> Outcome:
     for name, _, most in (text.partition("=") for text in options.limits):
         if (amount := number_in(most)) is None:
             raise ModelError(f"--limits takes a resource with its most, such as cost=130, and not {name!r}")
-        limits[resource_name(name)] = float(amount)
+        limits[bare_title(name)] = float(amount)
     found = system.allocate(
         read_options(options.options, system._description), limits, target=options.target,
         max_units=options.max_units, mixing=options.mixing, seconds=options.seconds, t=options.time,

@@ -5,6 +5,7 @@ from typing import Any
 
 from reliabdd.arguments import whole_number
 from reliabdd.cli.session import Outcome
+from reliabdd.model.network import node_attribute
 from reliabdd.results.derivatives import marked
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled, number
@@ -22,8 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    known = {key.casefold(): key for data in system._network("supply").node_data for key in data}
-    weights: dict[str, Any] = {key: getattr(options, key) or known.get(key) for key in ("customers", "demand")}
+    network = system._network("supply")
+    weights: dict[str, Any] = {}
+    for key in ("customers", "demand"):
+        given = getattr(options, key)
+        weights[key] = node_attribute(network, given or key) or given
     options.used += weights.values()
     found = system.supply(t=options.time, **weights)
     nodes = list(found["unavailability"])

@@ -3,18 +3,16 @@
 Whatever may bear on the result is used, named in a warning, or refused. The rest is kept as plain data.
 """
 
-import math
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import Numeric, cleaned, flag_in, is_missing, name_in, number_in
+from reliabdd.io.cells import Numeric, cleaned, decimal_mark_of, flag_in, is_missing, name_in, number_in
 from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.groups import names_groups, split_groups
 from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.kept_columns import COORDINATES, kept_cells
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.value_columns import Field, ValueColumns
 from reliabdd.io.rules.vocabulary import FLAG_MEANINGS, VALUE_MEANINGS, Column, glued, sounds_relevant
@@ -25,6 +23,7 @@ _DIRECTIONS |= dict.fromkeys(["undirected", "twoway", "bidirectional", "both", "
 _DIRECTION_TITLES = ("type", "edgetype", "linktype", "direction", "directionality", "dir")
 _STATE_TITLES = ("status", "state", "active", "enabled", "service", "operational")
 _RUNNING = ("inservice", "in", "on", "up", "ok", "active", "existing", "operational", "live")
+_NAMING = ("name", "component", "key", "group", "risks", "label")
 _RESERVED = ("p", "q", "component", "risks", "perfect", "label")
 
 
@@ -63,6 +62,9 @@ def items_of(
     items, places = [Item() for _ in records], [record.where for record in records]
     values = ValueColumns(fields, source, reading)
     values.give(items, places)
+    if source.is_table:
+        cells = {cell for field in fields if field.column.meaning not in _NAMING for cell in field.cells.values()}
+        source = source._replace(decimal_mark=decimal_mark_of(cells) or source.decimal_mark)
     capacities = [field for field in fields if source.noun == "link" and glued(field.title) == "capacity"]
     if len(capacities) == 1 and capacities[0].column.meaning is None:
         fields.remove(capacities[0])
@@ -175,18 +177,13 @@ def _loose_name(cell: str) -> Any:
 def _keep(field: Field, raw: dict[int, Any], items: list[Item], source: Source) -> None:
     if field.title in _RESERVED or not field.title:
         return
-    numbers = [number_in(cell) for cell in raw.values()] if source.is_table else [None]
-    numeric = all(number is not None and math.isfinite(number) for number in numbers)
-    for place, (number, cell) in enumerate(raw.items()):
-        kept: Any = numbers[place] if numeric else str(cell) if isinstance(cell, str) else cell
-        if numeric:
-            kept = int(kept) if isinstance(kept, Decimal) and re.fullmatch(r"-?\d+", cell) else float(kept)
-        items[number].data[field.title] = kept
+    for number, cell in (kept_cells(field.title, raw, source.decimal_mark) if source.is_table else raw).items():
+        items[number].data[field.title] = str(cell) if isinstance(cell, str) else cell
 
 
 def _say_unused(field: Field, source: Source, reading: Reading, has_values: bool) -> None:
     meaning, words, cells = field.column.meaning, glued(field.title), set(field.cells.values())
-    if words in ("x", "y", "pos", "lon", "lat", "longitude", "latitude", "graphics") and source.noun != "link":
+    if words in (*COORDINATES, "pos", "graphics") and source.noun != "link":
         return
     reading.unused[field.title] = None
     if meaning == "ignore" or all(map(is_missing, cells)):

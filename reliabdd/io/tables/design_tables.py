@@ -5,18 +5,20 @@ from typing import Any
 
 from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
-from reliabdd.io.cells import is_missing, number_in
+from reliabdd.io.cells import is_missing
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import glued
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable
 from reliabdd.model.description import Description
+from reliabdd.model.names import bare_title, doubt_about
 from reliabdd.model.network import node_labels
 from reliabdd.model.values import Value
 from reliabdd.runtime.files import checked_path, located
 
 _TYPE_NAMES = ("type", "label", "model", "variant")
+_AMOUNT_WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+\w?|[\d.,]+ ?[^\d\s]{1,4}")
 
 
 def _rows(path: str, description: Description) -> list[tuple[ValueRow, Value]]:
@@ -34,18 +36,16 @@ def _rows(path: str, description: Description) -> list[tuple[ValueRow, Value]]:
     return found
 
 
-def resource_name(title: str) -> str:
-    """In lower case, and without its unit."""
-    return re.sub(r"[(\[].*", "", title).strip().casefold()
-
-
 def read_options(path: str, description: Description) -> dict[Name, list[dict[str, Any]]]:
     """A row for each type. Every further column that holds numbers is a resource."""
     inventory, rows = description.inventory, _rows(path, description)
     names, options = Matcher(inventory.index, description.labels), dict[Name, list[dict[str, Any]]]()
     cells = [pair for row, _ in rows for pair in row.item.data.items() if glued(pair[0]) not in _TYPE_NAMES]
-    resources = dict.fromkeys(title for title, cell in cells if number_in(str(cell)) is not None)
-    if len(set(map(resource_name, resources))) < len(resources):
+    resources = dict.fromkeys(title for title, cell in cells if not isinstance(cell, str) or doubt_about(cell))
+    unread = {title: cell for title, cell in cells if title not in resources and _AMOUNT_WITH_UNIT.fullmatch(cell)}
+    for title, cell in unread.items():
+        warn(f"{path}: the column {title!r} is no resource, since {cell!r} is no number: put the unit in its title")
+    if len(set(map(bare_title, resources))) < len(resources):
         raise ModelError(f"{path}: two columns name the same resource")
     for row, value in rows:
         with located(row.where):
@@ -54,9 +54,9 @@ def read_options(path: str, description: Description) -> dict[Name, list[dict[st
                 if glued(title) in _TYPE_NAMES:
                     own.setdefault("name", str(cell))
                 elif title in resources and not is_missing(str(cell)):
-                    if (amount := number_in(str(cell))) is None:
-                        raise ModelError(f"{title!r} is {cell!r:.40}, which is not a number")
-                    own[resource_name(title)] = cell if isinstance(cell, int) else float(amount)
+                    if isinstance(cell, str):
+                        raise ModelError(f"{title!r} is {cell!r:.40}, which is not a number{doubt_about(cell)}")
+                    own[bare_title(title)] = cell
             options.setdefault(inventory.names[inventory.position(names.find(row.name))], []).append(own)
     return options
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import is_missing, name_in
+from reliabdd.io.cells import is_missing, name_in, number_in
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
@@ -21,6 +21,7 @@ from reliabdd.model.values import same_value
 from reliabdd.runtime.files import located
 
 _ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}
+_DESCRIPTIONS = ("label", "demand", "customers", "load")
 
 
 class ValueRow(NamedTuple):
@@ -39,11 +40,10 @@ class ValueTable:
                 raise ModelError("the table holds no values")
             self.about, names = _names(layout)
             items = layout.items("event" if is_tree else "component", f"{path}: ")
-            described = any(
-                glued(key) in ("label", "demand", "customers", "load") for item in items for key in item.data
-            )
+            described = any(glued(key) in _DESCRIPTIONS for item in items for key in item.data)
             if not (described or any(item.value or _says_more(item) for item in items)):
-                raise ModelError(f"{layout.place}no column holds values: name one {', '.join(VALUE_MEANINGS)}")
+                titles = ", ".join((*VALUE_MEANINGS, *_DESCRIPTIONS))
+                raise ModelError(f"{layout.place}no column holds values: name one {titles}")
             self.rows: list[ValueRow] = []
             for row, name, item in zip(layout.rows, names, items):
                 if not (item.value or _says_more(item) or (described and item.data)):
@@ -114,14 +114,24 @@ def _layout(sheet: Sheet, reading: Reading) -> Layout:
     layout = layout_of(sheet, reading)
     rows = layout.rows
     if (
-        layout.header is None
-        and len(rows) > 1
-        and all(reading.column(cell).meaning for cell in rows[0].cells[1:] or [""])
+        (
+            layout.header is None
+            and len(rows) > 1
+            and all(reading.column(cell).meaning for cell in rows[0].cells[1:] or [""])
+        )
+        or layout.header is None
+        and rows
+        and _heads_descriptions(rows[0])
     ):
         layout = layout_below(sheet, rows[0], rows[1:], reading)
     if layout.rows:
         layout.check_widths(len(layout.header.cells) if layout.header else min(3, len(layout.rows[0].cells)))
     return layout
+
+
+def _heads_descriptions(row: Row) -> bool:
+    """A table of customers or demands has no column of values by which to know its header."""
+    return any(glued(cell) in _DESCRIPTIONS for cell in row.cells) and all(number_in(x) is None for x in row.cells)
 
 
 def _names(layout: Layout) -> tuple[str | None, list[Any]]:
