@@ -405,7 +405,8 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
         "matrix", "paths", "cuts" or "tree". `columns` gives the meanings of columns or attributes, as in "from,to,q"
         or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read and how.
         `time_unit` is the unit of `t`, such as "h" or "yr"; by default it is that of the file's failure rates.
-        `sources=[]` leaves out a file's own sources, such as a grid's generators.
+        `sources=[]` leaves out a file's own sources, such as a grid's generators. `flow` is a demand that the links'
+        capacities must carry between the two terminals, as in `from_flow`.
 
     Returns
     -------

@@ -14,7 +14,7 @@ from oracle import ROOT
 import reliabdd as rb
 from reliabdd.cli import main
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -31,6 +31,7 @@ def test_page(page, beside_the_examples, capsys):
     assert set(re.findall(r"(?m)^```(\w+)", text)) <= {"pycon", "console", "sh"}
     examples = doctest.DocTestParser().get_doctest(re.sub(r"(?m)^```.*", "", text), {}, page.name, str(page), 0)
     assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+    capsys.readouterr()
     for block in re.findall(r"(?s)```console\n(.*?)```", text):
         for command, expected in re.findall(r"(?ms)^\$ reliabdd (.*?)\n(.*?)(?=^\$ |\Z)", block):
             assert main(shlex.split(command)) == 0
