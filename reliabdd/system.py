@@ -1,4 +1,7 @@
-"""`System`: a thin front. Each method resolves the values and calls one function."""
+"""`System`: a thin front. Each method resolves the values and calls one function.
+
+The independent methods, the searches and the files are imported where they are used, which shortens start-up.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack, overload
 
 import numpy as np
 
-from reliabdd import methods
 from reliabdd.aliases import (
     Answer,
     ComponentValue,
@@ -47,11 +49,8 @@ from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
 from reliabdd.analysis.supply import supply
 from reliabdd.arguments import positive_number, whole_number
-from reliabdd.checking import cross_check
 from reliabdd.compile.interchange import function_of
-from reliabdd.design.candidates import candidate_links
 from reliabdd.errors import ModelError, warn
-from reliabdd.methods.truth import working_states
 from reliabdd.model.assignment import Assignment, assign, complete, overridden
 from reliabdd.model.description import Description, joined
 from reliabdd.model.graphs import graph_of
@@ -332,6 +331,8 @@ class System:
         >>> pair.works(["a"]), pair.works(["a", "b"])
         (True, False)
         """
+        from reliabdd.methods.truth import working_states
+
         states = [1] * len(self.components)
         for name in name_list(failed, "failed"):
             states[self._inventory.position(name)] = 0
@@ -831,6 +832,8 @@ class System:
         [(0, 3), (0, 2)]
         """
         self._network("candidate links")
+        from reliabdd.design.candidates import candidate_links
+
         return candidate_links(self._description, self._compiled, candidates, p, q, t, executor)
 
     def supply(
@@ -977,6 +980,8 @@ class System:
         >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
         R = p[a] + p[b] p[c] q[a]
         """
+        from reliabdd import methods
+
         self._inventory.require_two_states("disjoint_products")
         return methods.disjoint_products(self._description, self._symbols)
 
@@ -1031,6 +1036,8 @@ class System:
         """
         values = assign(self._inventory, p, q, t)
         if method != "diagram":
+            from reliabdd import methods
+
             return methods.classical_bounds(self._description, values, method, whole_number(order, "order", 1))
         tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
         seconds = None if seconds is None else positive_number(seconds, "seconds")
@@ -1083,6 +1090,8 @@ class System:
         >>> estimate.lower < 0.97848 < estimate.upper
         True
         """
+        from reliabdd import methods
+
         values = assign(self._inventory, p, q, t)
         return methods.simulate(self._description, values, samples, seed, confidence, executor)
 
@@ -1125,6 +1134,8 @@ class System:
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True
         """
+        from reliabdd.checking import cross_check
+
         return cross_check(self._compiled, self._description, self._probability, p, q, t, of, seconds)
 
     def reduce(
@@ -1163,6 +1174,8 @@ class System:
         >>> [step.rule for step in steps], round(steps.reliability, 3)
         (['parallel', 'series'], 0.891)
         """
+        from reliabdd import methods
+
         self._inventory.require_two_states("reduce")
         found = methods.reduce(self._description, assign(self._inventory, p, q, t), method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
@@ -1737,6 +1750,8 @@ class System:
             raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
         if method == "paths":
             self._inventory.require_two_states("birnbaum(method='paths')")
+            from reliabdd import methods
+
             found, resolution = methods.birnbaum_from_paths(self._description, values), 0.0
         else:
             found, resolution, _ = levels.birnbaum(self._compiled.tree, values, self._inventory.chains)
@@ -1750,6 +1765,8 @@ class System:
     def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
         if method == "bdd":
             return probability.probability(self._compiled.tree_for(values), values)
+        from reliabdd import methods
+
         return methods.probability(self._description, values, method, seconds)
 
     def _lifetime(self, p: Any, q: Any, purpose: str) -> SystemLifetime:

@@ -1,5 +1,7 @@
 """Probabilities that are themselves uncertain, as the deviates of an Open-PSA model give them."""
 
+from __future__ import annotations  # or the annotations would import numpy.random at every start
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 

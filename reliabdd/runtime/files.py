@@ -1,7 +1,6 @@
 """Bytes and text to and from disk."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -55,7 +54,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     if len(content) > MOST_BYTES:
         raise TooLargeError(f"the file would be over {MOST_BYTES // 10**6} MB, and could not be read again")
     path = Path(os.path.realpath(path))
-    temporary = path.with_name(f".reliabdd-{secrets.token_hex(6)}.tmp")
+    temporary = path.with_name(f".reliabdd-{os.urandom(6).hex()}.tmp")
     try:
         with temporary.open("xb") as file:
             file.write(content)
