@@ -16,6 +16,7 @@ HERE = Path(__file__).resolve().parent
 SHARED = HERE.parents[1] / "shared"
 MEMORY_CAP = 8e9
 disagreements: list[str] = []
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode, so a new process must too
 
 
 @dataclass
