@@ -27,6 +27,8 @@ class Outcome(NamedTuple):
     table: Exportable | None = None
     """What -o saves."""
     status: int = 0
+    all_rows: int = 0
+    """How many rows the table has without --limit."""
 
 
 def run(options: Namespace, notes: list[str]) -> int:
@@ -61,8 +63,10 @@ def run(options: Namespace, notes: list[str]) -> int:
             reading.unused.pop(title, None)
         notes.append(f"Read as {reading.summary()}.")
         if options.table and outcome.table is not None:
-            outcome.table.save(options.table)
-            notes.append(f"Wrote {options.table}.")
+            records = outcome.table._records()
+            records.save(options.table)
+            cut = f", with the first {len(records.rows):,} of {outcome.all_rows:,} rows: raise --limit to save more"
+            notes.append(f"Wrote {options.table}{cut if len(records.rows) < outcome.all_rows else ''}.")
         print(json.dumps(plain(outcome.data), indent=2) if options.json else outcome.text)
     finally:
         sys.set_int_max_str_digits(digits)

@@ -172,3 +172,18 @@ def test_the_example_in_the_help_runs_and_saves_its_table(command, run, tmp_path
 
 def test_a_table_never_overwrites_an_input(run):
     assert "is an input" in run("importance bridge.csv -o bridge.csv", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "rows"), [("importance", 5), ("supply --sources 1", 4), ("cuts", 6), ("paths", 8), ("cuts --likely", 6)]
+)
+def test_a_saved_table_says_when_the_limit_cut_it(run, tmp_path, capsys, line, rows):
+    command, *flags = line.split()
+    for limit, note in (
+        (2, f"Wrote t.csv, with the first 2 of {rows} rows: raise --limit to save more."),
+        (rows, "Wrote t.csv."),
+        (99, "Wrote t.csv."),
+    ):
+        assert main([command, "bridge.csv", *flags, "--limit", str(limit), "-o", "t.csv"]) == 0
+        assert note in capsys.readouterr().err.splitlines()
+        assert len((tmp_path / "t.csv").read_text().splitlines()) == 1 + min(limit, rows)

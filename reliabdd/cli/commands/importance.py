@@ -25,6 +25,5 @@ def run(system: System, options: Namespace) -> Outcome:
         for name in importance.ranking[:limit]
     ]
     more = {"resolution": importance.resolution} if importance.resolution else {}
-    return Outcome(
-        importance.table().shortened(limit).text(), {"importance": rows} | more, importance._records().first(limit)
-    )
+    text, records = importance.table().shortened(limit).text(), importance._records()
+    return Outcome(text, {"importance": rows} | more, records.first(limit), all_rows=len(records.rows))

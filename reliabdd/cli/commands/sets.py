@@ -43,4 +43,4 @@ def run(system: System, options: Namespace) -> Outcome:
         for members, *chance in zip(listed, *([data["probabilities"]] if options.likely else []))
     ]
     table = Records(["size", *["probability"] * options.likely, "members"], rows, 0)
-    return Outcome("\n".join([family.table().text(), "", *lines]), data, table)
+    return Outcome("\n".join([family.table().text(), "", *lines]), data, table, all_rows=data["count"])

@@ -48,4 +48,4 @@ def run(system: System, options: Namespace) -> Outcome:
         ]
         table = Table("The demand that is lost when a component fails", ["component", "importance"], cells)
         text += f"\n\n{table.shortened(_SHOWN_COMPONENTS).text()}"
-    return Outcome(text, data, found._records().first(limit))
+    return Outcome(text, data, found._records().first(limit), all_rows=len(nodes))
