@@ -21,7 +21,7 @@ class _CompilationNotice(event.Listener):
         module = started.data["dispatcher"].py_func.__module__ or ""
         if not self.shown and module.startswith("reliabdd.") and sys.stderr is not None:
             self.shown = True
-            print("reliabdd: compiling kernels on first use; this takes a few seconds", file=sys.stderr)
+            print("reliabdd: compiling kernels on first use; this can take half a minute", file=sys.stderr)
 
     def on_end(self, ended: Any) -> None:
         pass
