@@ -123,8 +123,9 @@ def test_the_default_budget_heeds_a_limit_on_the_address_space():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
-def test_an_interrupt_ends_the_helper_threads():
-    ended = []
+def test_an_interrupt_ends_the_helper_threads(request):
+    ended, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def endless(number):
         if number == 0:
