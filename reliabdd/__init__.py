@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     from reliabdd.states import MultiState, from_flow, multistate
     from reliabdd.system import System
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Allocation", "Bounds", "ByName", "Candidates", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed",
@@ -68,7 +68,7 @@ __all__ = [
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
-    "errors": "Error ModelError ModelWarning TooLargeError",
+    "errors": "Error ModelError ModelWarning TooLargeError MissingExtraError UnknownIndexError UnknownKeyError",
     "laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
     "laws.standby": "Standby standby",
     "laws.time_formulas": "TimeFormula",
@@ -101,13 +101,15 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in (*__all__, "_restore"):
-            raise AttributeError(f"module 'reliabdd' has no attribute {name!r}")
         if name in ("catalog", "plot"):
             return import_module(f"reliabdd.{name}")
-        home = next((module for module, names in _HOMES.items() if name in names.split()), "constructors")
-        globals()[name] = getattr(import_module(f"reliabdd.{home}"), name)
-        return globals()[name]
+        home = next((module for module, names in _HOMES.items() if name in names.split()), None)
+        if home is None and name not in __all__:
+            raise AttributeError(f"module 'reliabdd' has no attribute {name!r}")
+        found = globals()[name] = getattr(import_module(f"reliabdd.{home or 'constructors'}"), name)
+        if not isinstance(found, type):  # a pickle names a function by its module
+            found.__module__ = __name__
+        return found
 
 
 def __dir__() -> list[str]:

@@ -77,3 +77,7 @@ def warn(message: str) -> None:
 
 class MissingExtraError(Error, ModuleNotFoundError):
     """An optional package is not installed."""
+
+
+for _kind in (Error, ModelError, TooLargeError, UnknownKeyError, UnknownIndexError, ModelWarning, MissingExtraError):
+    _kind.__module__ = "reliabdd"  # for pickles and tracebacks

@@ -18,13 +18,14 @@ from reliabdd.laws.time_formulas import TimeFormula
 from reliabdd.laws.time_units import stretched
 from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.description import Description
-from reliabdd.model.event_trees import Path
+from reliabdd.model.event_trees import Factor, Path
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import some
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.results.sequences import Sequences
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled
+from reliabdd.runtime.pickling import pickled
 from reliabdd.runtime.tasks import run_tasks
 from reliabdd.system import System
 
@@ -161,6 +162,12 @@ class EventTrees:
             total = total + occurs * math.prod(_at(factor.amount, t) for factor in own[0].factors)
         return total
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        whole = self._description
+        root = Node("and", [whole.root, *(Node("or", path.formulas) for path in self._paths)])
+        rows = [(*path[:3], list(map(tuple, path.factors))) for path in self._paths]
+        return pickled("EventTrees", description=replace(whole, root=root), paths=rows)
+
     def __repr__(self) -> str:
         events = dict.fromkeys(event for event, _ in self._by_sequence)
         return f"<EventTrees: {len(self._by_sequence):,} sequences after {some(events)}>"
@@ -169,6 +176,13 @@ class EventTrees:
         rows = [[labelled(name, self._description.labels) for name in key] for key in self._by_sequence]
         title = f"Event trees over {len(self.components):,} basic events"
         return Table(title, ["initiating event", "sequence"], rows).shortened().html()
+
+
+def event_trees_from_record(description: Description, paths: list[Any]) -> EventTrees:
+    """The inputs of the root are the model's own root, and then each path's formulas."""
+    root, *gates = description.root.inputs
+    listed = [Path._make([*row[:3], gate.inputs, tuple(map(Factor._make, row[3]))]) for row, gate in zip(paths, gates)]
+    return EventTrees(replace(description, root=root), listed)
 
 
 def _union(paths: list[Path]) -> Node:

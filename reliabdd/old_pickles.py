@@ -42,6 +42,8 @@ def moved_names(module: str) -> Callable[[str], Any]:
     def find(name: str) -> Any:
         if target := MOVED.get(f"{old}:{name}"):
             home, name = target.split(":")
+        elif name in import_module("reliabdd").__all__:
+            return getattr(import_module("reliabdd"), name)
         elif old in MOVED and name[0].isupper():
             if MOVED[old] is None:
                 return _Discarded
@@ -62,14 +64,15 @@ class _Discarded:
 
 def _old_system(rows: Any, entries: Any, order: Any, memory: Any, from_sets: bool) -> Any:
     from reliabdd.model.description import describe
-    from reliabdd.model.inventory import Inventory
+    from reliabdd.model.inventory import Entry, Inventory
     from reliabdd.model.structure import Node
     from reliabdd.system import System
 
     nodes: list[Node] = []
     for kind, inputs, detail, label in rows:
         nodes.append(Node(kind, [nodes[i] for i in inputs], detail, label))
-    return System(describe(nodes[-1], Inventory(entries), order, memory, from_sets))
+    whole = Inventory(Entry(*entry) for entry in entries)  # the protocols 0 and 1 leave out the fields added since
+    return System(describe(nodes[-1], whole, order, memory, from_sets))
 
 
 def _old_description(state: dict[str, Any]) -> Any:

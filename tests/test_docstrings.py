@@ -78,6 +78,6 @@ def test_the_examples_run(tmp_path, monkeypatch):
     matplotlib.use("agg")
     modules = [found.name for found in pkgutil.walk_packages(rb.__path__, "reliabdd.") if "__main__" not in found.name]
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    results = [doctest.testmod(importlib.import_module(name), optionflags=flags) for name in modules]
+    results = [doctest.testmod(importlib.import_module(name), optionflags=flags) for name in ["reliabdd", *modules]]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > len(PUBLIC)

@@ -17,3 +17,6 @@ __all__ = [
     "allocation", "blocks", "diagram", "event_tree", "explore", "fault_tree", "hazard", "importance", "lifetime",
     "network", "reduction", "reliability", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip
+
+for _name in __all__:  # a pickle names a function by its module
+    globals()[_name].__module__ = __name__

@@ -20,6 +20,7 @@ _MAKERS = {
     "prime implicants": "analysis.implicants:PrimeImplicants",
     "minimal sets": "analysis.levels:minimal_sets",
     "Mission": "missions:mission_from_record",
+    "EventTrees": "event_trees:event_trees_from_record",
     "measures of a mission": "analysis.phases:MissionMeasures",
 }
 

@@ -92,11 +92,22 @@ def test_a_new_pickle_names_nothing_internal(path):
             return super().find_class(module, name)
 
     Watching(io.BytesIO(pickle.dumps(opened(path)))).load()
-    assert {pair for pair in asked if pair[0].startswith("reliabdd")} == {("reliabdd", "_restore")}
+    ours = {pair for pair in asked if pair[0].startswith("reliabdd")}
+    if path.parent.name == "protocols":  # these also hold errors, functions and classes, which go by their names
+        ours -= {("reliabdd", name) for name in ("ModelError", "UnknownKeyError", "k_of_n", "weibull")}
+        ours -= {("reliabdd.plot", "diagram"), *((own.__module__, own.__name__) for own in (rb.System, rb.Standby))}
+    assert ours == {("reliabdd", "_restore")}
 
 
-@pytest.mark.parametrize("name", ["network", "blocks", "directed", "paths", "lifetimes", "symbols", "time-laws"])
-def test_json_is_written_as_the_release_wrote_it(name, tmp_path):
-    released = HERE / "0.1.0" / f"{name}.json"
+@pytest.mark.parametrize(
+    "released",
+    [
+        *(HERE / "0.1.0" / f"{name}.json" for name in ("network", "blocks", "directed", "paths", "lifetimes")),
+        *(HERE / "0.1.0" / f"{name}.json" for name in ("symbols", "time-laws")),
+        *(path for path in SAMPLES if path.match("0.2.0/*.json")),
+    ],
+    ids=short,
+)
+def test_json_is_written_as_the_release_wrote_it(released, tmp_path):
     rb.load(released).save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(released.read_text())

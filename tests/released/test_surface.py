@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -13,13 +14,27 @@ from pathlib import Path
 import networkx as nx
 import pytest
 import scipy.stats
+from oracle import ROOT
 
 import reliabdd as rb
 from reliabdd import cli
 
 RELEASE = Path(__file__).parent / "0.1.0"
-SURFACE = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
-SCOPE = {"rb": rb, "scipy": scipy, "Mapping": Mapping}
+SURFACES = {
+    path.parent.name: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(RELEASE.parent.glob("*/surface.json"))
+}
+SCOPE = {"rb": rb, "nx": nx, "scipy": scipy, "Mapping": Mapping}
+
+
+def each(*keys):
+    """Runs a test on every entry that a release has under these keys."""
+    entries = [
+        pytest.param(name, entry, id=f"{release} {name}")
+        for release, surface in SURFACES.items()
+        for name, entry in reduce(dict.get, keys, surface).items()
+    ]
+    return pytest.mark.parametrize(("name", "released"), entries)
 
 
 def public(dotted):
@@ -42,20 +57,20 @@ def assert_accepts(function, released):
         assert present[name].default is not inspect.Parameter.empty or present[name].kind.name.startswith("VAR")
 
 
-@pytest.mark.parametrize("module", SURFACE["modules"])
-def test_names(module):
-    assert set(SURFACE["modules"][module]) <= set(public(module).__all__)
-    assert all(hasattr(public(module), name) for name in public(module).__all__)
+@each("modules")
+def test_names(name, released):
+    assert set(released) <= set(public(name).__all__)
+    assert all(hasattr(public(name), member) for member in public(name).__all__)
 
 
-@pytest.mark.parametrize("name", SURFACE["errors"])
-def test_errors(name):
-    assert all(issubclass(public(name), eval(base, dict(SCOPE))) for base in SURFACE["errors"][name])
+@each("errors")
+def test_errors(name, released):
+    assert all(issubclass(public(name), eval(base, dict(SCOPE))) for base in released)
 
 
-@pytest.mark.parametrize("name", SURFACE["callables"])
-def test_signature(name):
-    assert_accepts(public(name), SURFACE["callables"][name])
+@each("callables")
+def test_signature(name, released):
+    assert_accepts(public(name), released)
 
 
 OPTIONS = {"terminals": None, "sources": None, "failing": "both", "perfect": [], "order": "bfs", "memory": "1GB"}
@@ -71,15 +86,23 @@ ARGUMENTS = {
 
 @pytest.mark.parametrize(
     ("name", "option"),
-    [(name, x) for name, listed in SURFACE["callables"].items() for old in listed for x in old.get("accepts", ())],
+    sorted(
+        {
+            (name, option)
+            for surface in SURFACES.values()
+            for name, listed in surface["callables"].items()
+            for old in listed
+            for option in old.get("accepts", ())
+        }
+    ),
 )
 def test_options_are_taken(name, option):
     assert public(name)(*ARGUMENTS.get(name.split(".")[-1], (3,)), **{option: OPTIONS.get(option)}) is not None
 
 
-@pytest.mark.parametrize("name", SURFACE["types"])
-def test_result_type(name):
-    released = SURFACE["types"][name]
+@each("types")
+def test_result_type(name, released, monkeypatch):
+    monkeypatch.chdir(ROOT)
     example = eval(released["example"], dict(SCOPE))
     assert all(isinstance(example, eval(base, dict(SCOPE))) for base in released["is_a"])
     assert all(hasattr(example, attribute) for attribute in released["attributes"] + released["protocols"])
@@ -92,9 +115,11 @@ def test_result_type(name):
 @pytest.mark.parametrize(
     ("command", "flag"),
     [
-        pytest.param(command, flag, id=f"{command} {flag['flags'][-1]}")
-        for command, own in SURFACE["cli"]["commands"].items()
-        for flag in SURFACE["cli"]["shared_flags"] + own
+        pytest.param(command, flag, id=f"{release} {command} {flag['flags'][-1]}")
+        for release, surface in SURFACES.items()
+        for command, own in surface["cli"]["commands"].items()
+        for flag in surface["cli"]["shared_flags"] + own
+        if "takes" in flag
     ],
 )
 def test_flag(command, flag):
@@ -110,6 +135,14 @@ def test_flag(command, flag):
         assert "default" not in flag or plain[key] == flag["default"]
 
 
+@each("cli", "commands")
+def test_a_command_keeps_its_flags(name, released, capsys):
+    with pytest.raises(SystemExit):
+        cli.parsed([name, "--help"])
+    offered = set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", capsys.readouterr().out))
+    assert {spelling for flag in released for spelling in flag["flags"]} <= offered
+
+
 def key_paths(item, prefix=""):
     if isinstance(item, list):
         return set.intersection(*(key_paths(member, f"{prefix}[]") for member in item)) if item else set()
@@ -120,12 +153,12 @@ def key_paths(item, prefix=""):
     return found
 
 
-@pytest.mark.parametrize("line", SURFACE["cli"]["json_keys"])
-def test_json_keys(line, tmp_path, monkeypatch, capsys):
+@each("cli", "json_keys")
+def test_json_keys(name, released, tmp_path, monkeypatch, capsys):
     shutil.copy(RELEASE / "network.json", tmp_path)
     monkeypatch.chdir(tmp_path)
-    assert cli.main(shlex.split(line)[1:]) == 0
-    assert set(SURFACE["cli"]["json_keys"][line]) <= key_paths(json.loads(capsys.readouterr().out))
+    assert cli.main(shlex.split(name)[1:]) == 0
+    assert set(released) <= key_paths(json.loads(capsys.readouterr().out))
 
 
 @pytest.mark.parametrize(("arguments", "status"), [(["--version"], 0), (["analyze", "missing.csv"], 2)])
