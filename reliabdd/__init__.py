@@ -7,11 +7,11 @@ command line. Every other module is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from reliabdd.old_pickles import install_import_hook
+from reliabdd.compat.old_pickles import install_import_hook
 
 if TYPE_CHECKING:
     from reliabdd import catalog, plot
-    from reliabdd.constructors import (
+    from reliabdd.api.constructors import (
         bridge,
         component,
         from_cuts,
@@ -25,16 +25,18 @@ if TYPE_CHECKING:
         parallel,
         series,
     )
+    from reliabdd.api.event_trees import EventTrees, load_event_trees
+    from reliabdd.api.missions import Mission, mission
+    from reliabdd.api.networks import all_pairs, outputs
+    from reliabdd.api.states import MultiState, from_flow, multistate
+    from reliabdd.api.system import System
     from reliabdd.errors import Error, ModelError, ModelWarning, TooLargeError
-    from reliabdd.event_trees import EventTrees, load_event_trees
-    from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
-    from reliabdd.laws.repair import ProofTested, Repairable, proof_tested, repairable
-    from reliabdd.laws.standby import Standby, standby
-    from reliabdd.laws.time_formulas import TimeFormula
-    from reliabdd.laws.time_reserves import TimeReserve, time_reserve
-    from reliabdd.missions import Mission, mission
+    from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
+    from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, repairable
+    from reliabdd.model.laws.standby import Standby, standby
+    from reliabdd.model.laws.time_formulas import TimeFormula
+    from reliabdd.model.laws.time_reserves import TimeReserve, time_reserve
     from reliabdd.model.names import ByName
-    from reliabdd.networks import all_pairs, outputs
     from reliabdd.results.bounds import Bounds, Interval
     from reliabdd.results.checks import CrossCheck, Row
     from reliabdd.results.derivatives import Derivatives, Listing
@@ -50,8 +52,6 @@ if TYPE_CHECKING:
     from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
-    from reliabdd.states import MultiState, from_flow, multistate
-    from reliabdd.system import System
 
 __version__ = "0.3.0"
 
@@ -69,12 +69,12 @@ __all__ = [
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
     "errors": "Error ModelError ModelWarning TooLargeError MissingExtraError UnknownIndexError UnknownKeyError",
-    "laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
-    "laws.standby": "Standby standby",
-    "laws.time_formulas": "TimeFormula",
-    "laws.time_reserves": "TimeReserve time_reserve",
+    "model.laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
+    "model.laws.standby": "Standby standby",
+    "model.laws.time_formulas": "TimeFormula",
+    "model.laws.time_reserves": "TimeReserve time_reserve",
     "model.names": "ByName",
-    "networks": "all_pairs outputs",
+    "api.networks": "all_pairs outputs",
     "results.bounds": "Bounds Interval",
     "results.checks": "CrossCheck Row",
     "results.dominance": "Dominance",
@@ -87,14 +87,14 @@ _HOMES = {
     "results.uncertainty": "Spread Uncertainty",
     "results.derivatives": "Listing Derivatives",
     "results.supply": "Supply",
-    "laws.repair": "ProofTested Repairable proof_tested repairable",
+    "model.laws.repair": "ProofTested Repairable proof_tested repairable",
     "results.outages": "Outages",
     "results.sequences": "Sequences",
-    "event_trees": "EventTrees load_event_trees",
-    "states": "MultiState from_flow multistate",
-    "missions": "Mission mission",
+    "api.event_trees": "EventTrees load_event_trees",
+    "api.states": "MultiState from_flow multistate",
+    "api.missions": "Mission mission",
     "results.designs": "Allocation Candidates",
-    "system": "System",
+    "api.system": "System",
     "runtime.pickling": "_restore",
 }
 
@@ -106,7 +106,7 @@ if not TYPE_CHECKING:
         home = next((module for module, names in _HOMES.items() if name in names.split()), None)
         if home is None and name not in __all__:
             raise AttributeError(f"module 'reliabdd' has no attribute {name!r}")
-        found = globals()[name] = getattr(import_module(f"reliabdd.{home or 'constructors'}"), name)
+        found = globals()[name] = getattr(import_module(f"reliabdd.{home or 'api.constructors'}"), name)
         if not isinstance(found, type):  # a pickle names a function by its module
             found.__module__ = __name__
         return found

@@ -7,20 +7,15 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from reliabdd.aliases import (
-    Graph,
-    GraphOptions,
-    Name,
-    SourceOptions,
-)
-from reliabdd.arguments import whole_number
-from reliabdd.constructors import from_graph, from_paths
+from reliabdd.api.constructors import from_graph, from_paths
+from reliabdd.api.networks import outputs
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError
-from reliabdd.laws.lifetimes import weibull
+from reliabdd.model.aliases import Graph, GraphOptions, Name, SourceOptions
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.networks import outputs
-from reliabdd.system import System
+from reliabdd.model.laws.lifetimes import weibull
 
 __all__ = [
     "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "dominant_k4", "eight_components",

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.arguments import checked_time, is_symbolic
+from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.laws.lifetimes import Exponential, Lifetime, as_law
-from reliabdd.laws.repair import ProofTested, Repairable
-from reliabdd.laws.upkeep import intensity, tests_of, with_repairs
+from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.inventory import Inventory
+from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.laws.upkeep import intensity, tests_of, with_repairs
 from reliabdd.model.values import Value
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.numerics.quotients import quotient

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.polynomials import reliability_polynomial
+from reliabdd.engine.compiled import Compiled
 from reliabdd.model.description import Description
 from reliabdd.model.names import some
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
+from reliabdd.symbolic.polynomials import reliability_polynomial
 
 _MOST_TO_COMPILE = 24
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from reliabdd.engine.modules.protocol import Enclosure, Module
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
-from reliabdd.modules.protocol import Enclosure, Module
-from reliabdd.modules.tree import ModuleTree
-from reliabdd.passes.enclosures import Rounds
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
 _DEFAULT_TOLERANCE = 1e-9

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
-from reliabdd.arguments import is_symbolic
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.min_plus import least_costs, on_least_cost_paths
 from reliabdd.errors import ModelError
-from reliabdd.laws.lifetimes import Exponential, weibull_parameters
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.laws.lifetimes import Exponential, weibull_parameters
 from reliabdd.model.values import Value
-from reliabdd.modules.tree import ModuleTree
-from reliabdd.passes.min_plus import least_costs, on_least_cost_paths
 from reliabdd.results.dominance import Dominance
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from reliabdd.analysis.compiled import Compiled
-from reliabdd.analysis.polynomials import integer_polynomials
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.numerics.rings import Ring
-from reliabdd.passes.families import FamilyTree
 from reliabdd.runtime.pickling import pickled
+from reliabdd.symbolic.polynomials import integer_polynomials
 
 _COST_OF_IMPOSSIBLE = 1e9
 

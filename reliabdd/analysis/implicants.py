@@ -4,15 +4,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.families import MinimalSets
-from reliabdd.diagram.minimal_sets import prime_implicants
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.diagram.minimal_sets import prime_implicants
+from reliabdd.engine.modules.set_families import SetFamily, ZddFamily
+from reliabdd.engine.modules.tree import Branch
+from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.modules.set_families import SetFamily, ZddFamily
-from reliabdd.modules.tree import Branch
-from reliabdd.passes.families import FamilyTree
 from reliabdd.runtime.pickling import pickled
 
 

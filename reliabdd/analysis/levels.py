@@ -10,16 +10,16 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.families import MinimalSets
 from reliabdd.analysis.probability import gradient, probability, resolved_gradient
-from reliabdd.analysis.wide import Gradient
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.wide import Gradient
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.levels import marginals
 from reliabdd.model.structure import Node, leaf, replace_components
-from reliabdd.modules.tree import ModuleTree
-from reliabdd.passes.families import FamilyTree
 
 Chains = Mapping[Any, list[int]]
 _SMALLEST_DIVISOR = 1e-100

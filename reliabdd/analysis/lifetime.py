@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
-from reliabdd.analysis.polynomials import reliability_polynomial
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.arguments import checked_time, float_array, is_symbolic
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes import exact
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import checked_time, float_array, is_symbolic
 from reliabdd.model.assignment import assign_values
-from reliabdd.model.symbolic import Polynomials
+from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
 from reliabdd.model.values import Value
-from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.polynomial_rings import Polynomials
 from reliabdd.numerics.precision import SPARE_BITS, with_bits
 from reliabdd.numerics.quadrature import integral_to_infinity
 from reliabdd.numerics.rings import Ring
-from reliabdd.passes import exact
+from reliabdd.symbolic.polynomials import reliability_polynomial
 
 
 class SystemLifetime:

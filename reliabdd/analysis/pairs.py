@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 from typing import Any
 
 from reliabdd.analysis.probability import probability
-from reliabdd.compile.assemble import compile_system
+from reliabdd.engine.assemble import compile_system
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.network import PERFECT, Network

@@ -3,10 +3,10 @@
 from itertools import accumulate
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.analysis.measures.basis import Column
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.runtime.pickling import pickled
 

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from reliabdd.analysis import polynomials, wide
+from reliabdd.engine import wide
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes import exact
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
-from reliabdd.model.symbolic import Polynomials
-from reliabdd.modules.tree import ModuleTree
+from reliabdd.numerics.polynomial_rings import Polynomials
 from reliabdd.numerics.rings import Ring
-from reliabdd.passes import exact
+from reliabdd.symbolic import polynomials
 
 _MOST_WORD_OPERATIONS = 2 * 10**9
 _NESTED_NODES = 40

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
+from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.model.assignment import Assignment
-from reliabdd.modules.tree import ModuleTree
 
 _CANCELLED = 1e-2
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
-from reliabdd.arguments import seed_sequence, whole_number
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes import floats
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.laws.deviates import Deviates
-from reliabdd.laws.law import is_distribution
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import seed_sequence, whole_number
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.inventory import Inventory
+from reliabdd.model.laws.deviates import Deviates
+from reliabdd.model.laws.law import is_distribution
 from reliabdd.model.values import Side, Value, checked_value
-from reliabdd.modules.tree import ModuleTree
-from reliabdd.passes import floats
 from reliabdd.results.uncertainty import Spread, Uncertainty
 from reliabdd.runtime.tasks import run_tasks
 

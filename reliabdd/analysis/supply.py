@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.analysis.probability import probability, resolved_gradient
-from reliabdd.analysis.wide import is_exact
-from reliabdd.compile.assemble import compile_system
+from reliabdd.engine.assemble import compile_system
+from reliabdd.engine.passes.cut_off import TOLERANCE
+from reliabdd.engine.wide import is_exact
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
@@ -18,7 +19,6 @@ from reliabdd.model.names import ByName, doubt_about, is_member, some, suggestio
 from reliabdd.model.network import PERFECT, Network, elements_of, node_attribute, node_labels
 from reliabdd.model.structure import Node
 from reliabdd.numerics.quotients import quotient
-from reliabdd.passes.cut_off import TOLERANCE
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.supply import Supply
 from reliabdd.runtime.memory import collector_paused, effective_budget
@@ -149,9 +149,9 @@ def _on_join_tree(
     demand: list[Any] | None,
     frequencies: list[Any] | None,
 ) -> _Nodes | None:
-    from reliabdd.compile.network.decomposition.engine import Decomposition
-    from reliabdd.compile.network.decomposition.pieces import SOURCE, pieces_of
-    from reliabdd.compile.network.decomposition.supply import vertex_supply
+    from reliabdd.engine.network.decomposition.engine import Decomposition
+    from reliabdd.engine.network.decomposition.pieces import SOURCE, pieces_of
+    from reliabdd.engine.network.decomposition.supply import vertex_supply
 
     elements, index = elements_of(description.root), description.inventory.index
     if network.directed or elements is None:

@@ -6,11 +6,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from reliabdd.arguments import checked_time
-from reliabdd.constructors import loaded
+from reliabdd.api.constructors import loaded
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.networks.matching import Matcher
+from reliabdd.model.arguments import checked_time
 from reliabdd.model.values import chosen_side
 from reliabdd.results.exports import Exportable, plain, table_path
 from reliabdd.runtime.files import checked_path

@@ -7,8 +7,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Name
 from reliabdd.model.values import Side, Value
 
 _NUMBER = re.compile(r"[+-]?(\d{1,400}[.,]?\d{0,400}|[.,]\d{1,400})([eE][+-]?\d{1,4})?", re.ASCII)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value, text_name
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
-from reliabdd.laws.lifetimes import exponential
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
+from reliabdd.model.laws.lifetimes import exponential
 from reliabdd.model.names import suggestion
 from reliabdd.model.values import Value
 from reliabdd.runtime.files import located

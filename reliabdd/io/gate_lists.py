@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.rules.reading import Reading
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.inventory import Entry, Inventory

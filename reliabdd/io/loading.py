@@ -17,10 +17,10 @@ from reliabdd.io.rules.quantities import WrittenValue
 from reliabdd.io.rules.reading import Reading, checked_time_unit
 from reliabdd.io.rules.vocabulary import parsed_columns
 from reliabdd.io.tables.value_tables import ValueTable
-from reliabdd.laws.lifetimes import as_law
-from reliabdd.laws.time_units import stretched
 from reliabdd.model.description import Description, Origin, with_options
 from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.model.laws.time_units import stretched
 from reliabdd.model.names import some, suggestion
 from reliabdd.model.values import Value
 from reliabdd.runtime.files import checked_path, located, read_bytes

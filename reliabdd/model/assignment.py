@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reliabdd.arguments import checked_time, is_symbolic
 from reliabdd.errors import Error, ModelError
-from reliabdd.laws.lifetimes import as_law
-from reliabdd.laws.repair import Repairable, long_run
+from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.inventory import Inventory
+from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.model.laws.repair import Repairable, long_run
 from reliabdd.model.levels import checked_states, marginals, steps_of
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, checked_value, chosen_side

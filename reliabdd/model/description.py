@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
+from reliabdd.model.aliases import Name
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node

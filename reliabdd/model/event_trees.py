@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reliabdd.laws.time_formulas import TimeFormula
+from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.structure import Node
 
 

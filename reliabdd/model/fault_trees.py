@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, TypeVar
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Name
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import checked_name, is_member, some, suggestion, warn_if_a_value
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import checked_name, name_list, reversed_edge, sort_key, suggestion

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from reliabdd.aliases import Name
+from reliabdd.model.aliases import Name
 
 
 def unique_texts(names: Iterable[Name], spell: Callable[[Name], str]) -> list[str]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
-from reliabdd.laws.deviates import Deviate
+from reliabdd.model.aliases import Name
+from reliabdd.model.laws.deviates import Deviate
 from reliabdd.model.names import ByName, is_member, reversed_edge, some, suggestion
 from reliabdd.model.values import Value, same_value
 

@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from reliabdd.aliases import Name
-from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError
-from reliabdd.laws.lifetimes import parameter
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.structure import WORKS, Node, leaf
 from reliabdd.model.values import Value
 

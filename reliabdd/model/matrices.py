@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Name
 from reliabdd.model.values import Value, checked_value
 
 

@@ -9,9 +9,9 @@ from itertools import islice
 from numbers import Real
 from typing import Any, TypeVar
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, UnknownKeyError, warn
-from reliabdd.laws.law import Law, is_distribution
+from reliabdd.model.aliases import Name
+from reliabdd.model.laws.law import Law, is_distribution
 from reliabdd.runtime.pickling import pickled
 
 Item = TypeVar("Item")

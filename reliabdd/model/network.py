@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import bare_title, name_list, some, suggestion
 from reliabdd.model.structure import WORKS, Node, leaf
 

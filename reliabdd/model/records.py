@@ -6,15 +6,15 @@ The field names are released, and docs/formats.md lists them. Names and values s
 from dataclasses import replace
 from typing import Any, get_args
 
-from reliabdd.arguments import whole_number
 from reliabdd.errors import ModelError
-from reliabdd.laws.deviates import Deviate, Deviates
-from reliabdd.laws.lifetimes import parameter
-from reliabdd.laws.time_formulas import checked_steps
-from reliabdd.laws.time_units import SECONDS
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description, Phase, describe
 from reliabdd.model.flows import Flow
 from reliabdd.model.inventory import Entry, Inventory, Level
+from reliabdd.model.laws.deviates import Deviate, Deviates
+from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.model.laws.time_formulas import checked_steps
+from reliabdd.model.laws.time_units import SECONDS
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Kind, Node, bottom_up
 from reliabdd.model.values import Value, checked_value

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
-from reliabdd.aliases import Name
+from reliabdd.model.aliases import Name
 
 Kind = Literal["component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network", "flow"]
 

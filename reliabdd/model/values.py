@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from reliabdd.arguments import float_array, is_symbolic
 from reliabdd.errors import ModelError
-from reliabdd.laws.distributions import frozen, same_distribution
-from reliabdd.laws.law import Law, is_distribution
+from reliabdd.model.arguments import float_array, is_symbolic
+from reliabdd.model.laws.distributions import frozen, same_distribution
+from reliabdd.model.laws.law import Law, is_distribution
 
 Side = Literal["p", "q"]
 

@@ -9,19 +9,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.aliases import (
-    Numbers,
-    Time,
-    Values,
-)
-from reliabdd.arguments import float_array, whole_number
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Numbers, Time, Values
+from reliabdd.model.arguments import float_array, whole_number
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, next_colour, wrapped
 from reliabdd.results.importance import Importance
 from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
-from reliabdd.system import System
 
 _TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}
 

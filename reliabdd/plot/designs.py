@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.aliases import UnitOptions
-from reliabdd.design.allocation import Problem
+from reliabdd.analysis.design.allocation import Problem
+from reliabdd.api.system import System
+from reliabdd.model.aliases import UnitOptions
 from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
-from reliabdd.system import System
 
 _BUDGETS = 40
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from reliabdd.diagram.layers import FAILS, FIRST_NODE, WORKS
+from reliabdd.api.system import System
+from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, connect, dots, require_small, wrapped, write
-from reliabdd.system import System
 
 _MOST_NODES = 150
 

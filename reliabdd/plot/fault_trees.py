@@ -10,18 +10,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from reliabdd.aliases import Name, Values
-from reliabdd.arguments import whole_number
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.laws.lifetimes import as_law
-from reliabdd.laws.repair import Repairable
+from reliabdd.model.aliases import Name, Values
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.names import suggestion
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.plot.canvas import BLUE, INK, PAPER, axes, require_small, wrapped, write
 from reliabdd.plot.structures import drawn_inputs, with_levels_whole
 from reliabdd.results.text import description_of, label, number
-from reliabdd.system import System
 
 _COLUMN, _BOX, _LINE, _SYMBOL, _DROP = 1.15, 1.07, 0.125, 0.42, 0.34
 _MOST_COLUMNS, _MOST_ASKED_FOR, _MOST_LEVELS = 18, 300, 12

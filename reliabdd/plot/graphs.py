@@ -15,16 +15,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import offset_copy
 
-from reliabdd.aliases import (
-    Time,
-    Values,
-)
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Time, Values
 from reliabdd.model.network import Element, Network, elements_of, node_labels
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
-from reliabdd.system import System
 
 _PLATE = {"boxstyle": "round,pad=0.2", "color": "white"}
 _SHOWN_DECADES, _NAMED = 6, 5

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.aliases import Time, Values
-from reliabdd.arguments import positive_number
+from reliabdd.api.event_trees import EventTrees
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError
-from reliabdd.event_trees import EventTrees
+from reliabdd.model.aliases import Time, Values
+from reliabdd.model.arguments import positive_number
 from reliabdd.model.assignment import assign
 from reliabdd.model.names import some
 from reliabdd.plot.canvas import BLUE, GREY, INK, axes, legend_text, require_small, write
 from reliabdd.results.text import label, number
-from reliabdd.system import System
 
 _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
 

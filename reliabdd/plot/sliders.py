@@ -5,15 +5,15 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from reliabdd.aliases import Name, Values, Widget
 from reliabdd.analysis.measures.registry import Measures
+from reliabdd.api.system import System
 from reliabdd.errors import Error
+from reliabdd.model.aliases import Name, Values, Widget
 from reliabdd.model.assignment import Assignment, assign
 from reliabdd.results.exports import optional
 from reliabdd.results.importance import Importance
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled, number, probability_text
-from reliabdd.system import System
 
 _SLIDERS, _RANKED, _MOST_LIVE = 8, 10, 300
 _DEFAULT = 0.9

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from reliabdd.api.system import System
 from reliabdd.model.description import Description
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, wrapped, write
-from reliabdd.system import System
 
 _MOST_PARTS = 160
 _GAP = 0.35

@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from reliabdd import plot
+from reliabdd.api.system import System
+from reliabdd.checks.truth import working_states
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.methods.truth import working_states
 from reliabdd.model.names import bare_title, sort_key
 from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
@@ -17,7 +18,6 @@ from reliabdd.results.derivatives import marked, resolution_note
 from reliabdd.results.families import Family
 from reliabdd.results.outages import minutes_a_year, safety_integrity_level
 from reliabdd.results.text import label, number
-from reliabdd.system import System
 
 _CUTS, _BARS, _COLUMNS, _LEVELS, _PAGES = 15, 12, 8, 6, 6
 _LARGEST_FOR_CUTS, _MEMORY_FOR_CUTS, _MOST_BLOCKS = 3_000_000, 300 * 10**6, 40

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from reliabdd.laws.lifetimes import Exponential, Weibull, as_law
-from reliabdd.laws.repair import ProofTested, Repairable
-from reliabdd.laws.standby import Standby
-from reliabdd.laws.time_formulas import TimeFormula
-from reliabdd.laws.time_reserves import TimeReserve
+from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
+from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.laws.standby import Standby
+from reliabdd.model.laws.time_formulas import TimeFormula
+from reliabdd.model.laws.time_reserves import TimeReserve
 from reliabdd.model.network import PERFECT, node_labels
 from reliabdd.model.values import Value
 from reliabdd.report.closing import verdict

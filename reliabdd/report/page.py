@@ -6,6 +6,7 @@ from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
+from reliabdd.api.system import System
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.formats import extensions
 from reliabdd.report import closing, findings, opening
@@ -13,7 +14,6 @@ from reliabdd.report.markup import paragraph, text
 from reliabdd.report.study import Study
 from reliabdd.results.checks import CrossCheck
 from reliabdd.runtime.files import checked_path, located, write_atomically
-from reliabdd.system import System
 
 _OTHER_FORMATS = (
     ".pdf", ".ps", ".eps", ".doc", ".docx", ".odt", ".rtf", ".tex", ".md", ".rst", ".ppt", ".pptx", ".odp", ".xls",

@@ -3,17 +3,17 @@
 from functools import cached_property
 from typing import Any
 
-from reliabdd.aliases import Name
+from reliabdd.api.system import System
 from reliabdd.errors import Error, TooLargeError
-from reliabdd.laws.lifetimes import as_law
-from reliabdd.laws.repair import Repairable
-from reliabdd.laws.time_units import SECONDS
-from reliabdd.laws.upkeep import tests_of
+from reliabdd.model.aliases import Name
 from reliabdd.model.assignment import assign
+from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.model.laws.repair import Repairable
+from reliabdd.model.laws.time_units import SECONDS
+from reliabdd.model.laws.upkeep import tests_of
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance
 from reliabdd.results.text import description_of, label, number
-from reliabdd.system import System
 
 UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day", "wk": "week", "month": "month", "yr": "year"}
 

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from reliabdd.aliases import (
-    Expression,
-)
 from reliabdd.errors import UnknownKeyError
+from reliabdd.model.aliases import Expression
 from reliabdd.results.bounds import Interval
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

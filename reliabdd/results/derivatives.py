@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import Name
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import ByName, Item
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

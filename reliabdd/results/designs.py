@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from reliabdd.aliases import Answer, Name
+from reliabdd.model.aliases import Answer, Name
 from reliabdd.model.names import ByName
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.exports import Records
@@ -16,7 +16,7 @@ from reliabdd.results.text import label, number, probability_text
 from reliabdd.runtime.pickling import pickled, pickled_as
 
 if TYPE_CHECKING:
-    from reliabdd.system import System
+    from reliabdd.api.system import System
 
 
 @pickled_as(

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 
-from reliabdd.aliases import (
-    Answer,
-    Name,
-    Time,
-)
-from reliabdd.arguments import checked_time
-from reliabdd.laws.lifetimes import Weibull
+from reliabdd.model.aliases import Answer, Name, Time
+from reliabdd.model.arguments import checked_time
+from reliabdd.model.laws.lifetimes import Weibull
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number

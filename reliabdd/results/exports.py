@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import DataFrame, FilePath
 from reliabdd.errors import MissingExtraError, ModelError, TooLargeError
+from reliabdd.model.aliases import DataFrame, FilePath
 from reliabdd.results.text import label
 from reliabdd.runtime.files import checked_path, located, write_atomically
 

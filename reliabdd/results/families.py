@@ -8,13 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol
 
-from reliabdd.aliases import (
-    Name,
-    Time,
-    Values,
-)
-from reliabdd.arguments import whole_number
 from reliabdd.errors import TooLargeError
+from reliabdd.model.aliases import Name, Time, Values
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import is_member, sort_key

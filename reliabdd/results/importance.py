@@ -5,12 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
-from reliabdd.aliases import (
-    Answer,
-    DataFrame,
-    Name,
-)
 from reliabdd.errors import UnknownKeyError
+from reliabdd.model.aliases import Answer, DataFrame, Name
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import ByName, some

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from reliabdd.aliases import Answer
-from reliabdd.laws.time_units import SECONDS
+from reliabdd.model.aliases import Answer
+from reliabdd.model.laws.time_units import SECONDS
 from reliabdd.model.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

@@ -4,12 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from reliabdd.aliases import (
-    Answer,
-    Name,
-    NetworkXGraph,
-)
 from reliabdd.errors import UnknownIndexError
+from reliabdd.model.aliases import Answer, Name, NetworkXGraph
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliabdd.aliases import Answer, Name
+from reliabdd.model.aliases import Answer, Name
 from reliabdd.model.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliabdd.aliases import Name
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.network import node_labels
 from reliabdd.results.tables import Table

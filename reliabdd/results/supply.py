@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from reliabdd.aliases import Answer, Name
 from reliabdd.errors import ModelError, UnknownKeyError
+from reliabdd.model.aliases import Answer, Name
 from reliabdd.model.names import ByName, some
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives, marked, resolution_note

@@ -5,12 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.aliases import (
-    Floats,
-    Numbers,
-)
-from reliabdd.arguments import float_array
 from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Floats, Numbers
+from reliabdd.model.arguments import float_array
 from reliabdd.model.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

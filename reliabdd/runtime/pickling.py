@@ -14,13 +14,14 @@ Class = TypeVar("Class", bound=type)
 
 # What makes each kind again. Any other kind is the public class of that name.
 _MAKERS = {
-    "System": "system:system_from_record",
+    "System": "api.system:system_from_record",
+    "distribution": "model.laws.distributions:Adapted",
     "description": "model.records:from_record",
     "measures": "analysis.measures.registry:restored_measures",
     "prime implicants": "analysis.implicants:PrimeImplicants",
     "minimal sets": "analysis.levels:minimal_sets",
-    "Mission": "missions:mission_from_record",
-    "EventTrees": "event_trees:event_trees_from_record",
+    "Mission": "api.missions:mission_from_record",
+    "EventTrees": "api.event_trees:event_trees_from_record",
     "measures of a mission": "analysis.phases:MissionMeasures",
 }
 

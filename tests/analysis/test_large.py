@@ -14,11 +14,11 @@ import pytest
 from oracle import close, floats, random_fault_tree, random_network
 
 import reliabdd as rb
-from reliabdd.analysis import compiled
 from reliabdd.analysis.measures import fussell_vesely
-from reliabdd.compile.formula import race
-from reliabdd.compile.formula.module import FormulaModule
-from reliabdd.compile.formula.rounded import rounded_enclosure
+from reliabdd.engine import compiled
+from reliabdd.engine.formula import race
+from reliabdd.engine.formula.module import FormulaModule
+from reliabdd.engine.formula.rounded import rounded_enclosure
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import run_on_threads
 

@@ -10,7 +10,7 @@ import pytest
 from oracle import SHARED, close, floats, needs_shared, package_files
 
 import reliabdd as rb
-from reliabdd.compile.network.decomposition import supply as on_tree
+from reliabdd.engine.network.decomposition import supply as on_tree
 
 
 def random_feeder(seed):

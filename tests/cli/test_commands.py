@@ -7,9 +7,9 @@ import shutil
 import pytest
 from oracle import ROOT, close
 
+from reliabdd.checks import exact
 from reliabdd.cli import main
 from reliabdd.cli.arguments import COMMANDS
-from reliabdd.methods import exact
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from oracle import ROOT, random_system
 
 import reliabdd as rb
-from reliabdd.methods import exact
+from reliabdd.checks import exact
 
 FEEDER = ROOT / "examples/feeder.csv"
 HOSTILE = ['<img src=x onerror="document.title=1">', "</title></svg><script>document.title=1</script>", "=1+1 $x^$"]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis import levels
-from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.probability import probability
-from reliabdd.analysis.wide import Gradient, is_exact
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.wide import Gradient, is_exact
 from reliabdd.model.assignment import Assignment
 
 Column = list[Any]

@@ -7,16 +7,16 @@ from typing import Any
 from reliabdd.analysis.certainty import cut_off
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
-from reliabdd.compile.assemble import compile_system
-from reliabdd.diagram.layers import Diagram
+from reliabdd.engine.assemble import compile_system
+from reliabdd.engine.diagram.layers import Diagram
+from reliabdd.engine.modules.diagrams import GivenDiagram
+from reliabdd.engine.modules.protocol import Module
+from reliabdd.engine.modules.tree import Branch, ModuleTree
+from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.network import PERFECT
 from reliabdd.model.structure import Node
-from reliabdd.modules.diagrams import GivenDiagram
-from reliabdd.modules.protocol import Module
-from reliabdd.modules.tree import Branch, ModuleTree
-from reliabdd.passes.families import FamilyTree
 from reliabdd.runtime.tasks import run_tasks
 
 _SMALL = 30

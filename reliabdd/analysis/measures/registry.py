@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
-from reliabdd.analysis.compiled import Compiled
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
+from reliabdd.engine.compiled import Compiled
+from reliabdd.model.aliases import Name
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.runtime.pickling import pickled

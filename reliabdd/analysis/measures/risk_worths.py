@@ -7,7 +7,7 @@ import numpy as np
 from reliabdd.analysis import levels
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
-from reliabdd.passes import floats
+from reliabdd.engine.passes import floats
 
 _CANCELLED = 1e-2
 

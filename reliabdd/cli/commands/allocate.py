@@ -2,12 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
 from reliabdd.io.tables.design_tables import read_options
 from reliabdd.model.names import bare_title
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.model.assignment import assign
 from reliabdd.results.exports import Records
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
 from reliabdd.results.exports import Records
 from reliabdd.results.outages import minutes_a_year, per_year, safety_integrity_level
 from reliabdd.results.tables import Table
 from reliabdd.results.text import number
-from reliabdd.system import System
 
 _SHOWN_ROWS = 14
 

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.io.tables.design_tables import read_candidates
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.system import System
 
 _ROW_KEYS = ("method", "reliability", "unreliability", "interval", "difference", "agrees", "seconds", "skipped")
 

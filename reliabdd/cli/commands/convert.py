@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
 from reliabdd.results.summary import summary
 from reliabdd.results.text import printable
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from reliabdd.arguments import whole_number
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.system import System
+from reliabdd.model.arguments import whole_number
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.results.exports import Records
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

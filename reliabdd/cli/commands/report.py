@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome, refuse_overwriting
 from reliabdd.results.text import printable
 from reliabdd.runtime.files import checked_path
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reliabdd.api.event_trees import EventTrees, loaded_event_trees
 from reliabdd.cli.session import Outcome
-from reliabdd.event_trees import EventTrees, loaded_event_trees
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from itertools import islice
 from typing import Any
 
-from reliabdd.arguments import whole_number
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.names import sort_key
 from reliabdd.results.exports import Records
 from reliabdd.results.text import labelled, number
-from reliabdd.system import System
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from reliabdd.arguments import whole_number
+from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.model.arguments import whole_number
 from reliabdd.model.network import node_attribute
 from reliabdd.results.derivatives import marked
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled, number
-from reliabdd.system import System
 
 _SHOWN_COMPONENTS = 10
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, flag_in, number_in, text_name
 from reliabdd.io.networks.export import Attributes, Exported, exported
@@ -14,6 +13,7 @@ from reliabdd.io.rules.fields import Record, Source, items_of
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, sounds_relevant
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import coordinates_in
 from reliabdd.model.names import checked_name

@@ -5,13 +5,13 @@ The format is that of Paredes, Dueñas-Osorio, Meel and Vardi, https://github.co
 
 import re
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.fields import Record, Source, items_of
 from reliabdd.io.rules.vocabulary import Column
+from reliabdd.model.aliases import Name
 
 
 def recognises(request: Request) -> bool:

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
 from reliabdd.io.infrastructure.numbers import exact, number
@@ -18,6 +17,7 @@ from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import unit_of
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import some
 from reliabdd.runtime.files import located
 

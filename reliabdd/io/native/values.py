@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.arguments import is_symbolic
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.laws.distributions import family_named, is_standard
-from reliabdd.laws.law import is_distribution
-from reliabdd.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
-from reliabdd.laws.repair import ProofTested, Repairable, proof_tested, repairable
-from reliabdd.laws.standby import Standby, standby
-from reliabdd.laws.time_formulas import TimeFormula, checked_steps
-from reliabdd.laws.time_reserves import TimeReserve, time_reserve
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.laws.distributions import family_named, is_standard
+from reliabdd.model.laws.law import is_distribution
+from reliabdd.model.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, repairable
+from reliabdd.model.laws.standby import Standby, standby
+from reliabdd.model.laws.time_formulas import TimeFormula, checked_steps
+from reliabdd.model.laws.time_reserves import TimeReserve, time_reserve
 from reliabdd.model.names import sort_key
 
 _SYMPY_OPERATIONS = (

@@ -5,14 +5,14 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_cell
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of, sounds_relevant
-from reliabdd.laws.lifetimes import Exponential, Weibull
-from reliabdd.laws.repair import ProofTested, Repairable
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
+from reliabdd.model.laws.lifetimes import Exponential, Weibull
+from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.network import PERFECT, elements_of
 from reliabdd.model.values import Side, Value
 

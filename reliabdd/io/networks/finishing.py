@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink, is_directed, named_links
@@ -15,6 +14,7 @@ from reliabdd.io.rules.groups import apply_groups, memberships
 from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueTable
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import read_graph
 from reliabdd.model.inventory import Inventory

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import is_member, name_list, some
 from reliabdd.results.text import label
 

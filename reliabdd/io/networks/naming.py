@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import count, repeat
 
-from reliabdd.aliases import Name
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
+from reliabdd.model.aliases import Name
 
 
 @dataclass(eq=False)

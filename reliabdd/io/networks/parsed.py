@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.items import Item
+from reliabdd.model.aliases import Name
 
 
 class Link(NamedTuple):

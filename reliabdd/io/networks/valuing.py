@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import name_in
 from reliabdd.io.networks.matching import Matcher
@@ -14,6 +13,7 @@ from reliabdd.io.rules.groups import split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import suggestion
 from reliabdd.runtime.files import located
 

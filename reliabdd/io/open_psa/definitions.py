@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.xml_trees import Element
-from reliabdd.laws.time_formulas import OPERATIONS, TIME
 from reliabdd.model.fault_trees import CONNECTIVES, chosen_top, dependency_order
+from reliabdd.model.laws.time_formulas import OPERATIONS, TIME
 from reliabdd.model.names import suggestion
 
 TESTS = ("test-initiating-event", "test-functional-event")

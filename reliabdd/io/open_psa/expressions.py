@@ -9,9 +9,9 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.xml_trees import Element
-from reliabdd.laws.lifetimes import exponential, weibull
-from reliabdd.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.fault_trees import dependency_order
+from reliabdd.model.laws.lifetimes import exponential, weibull
+from reliabdd.model.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
 from reliabdd.model.values import Value
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import Error
 from reliabdd.io.open_psa.definitions import EXPRESSIONS, Definitions
 from reliabdd.io.xml_trees import Element
+from reliabdd.model.aliases import Name
+from reliabdd.model.transform.common_causes import check_factors, joint_failures, shares
 from reliabdd.runtime.files import located
-from reliabdd.transform.common_causes import check_factors, joint_failures, shares
 
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 

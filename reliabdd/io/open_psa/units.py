@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from reliabdd.io.rules.reading import Reading, common_unit
 from reliabdd.io.xml_trees import Element
-from reliabdd.laws.time_formulas import TIME
-from reliabdd.laws.time_units import ratio
+from reliabdd.model.laws.time_formulas import TIME
+from reliabdd.model.laws.time_units import ratio
 
 _RATES = {"hours-1": ("h", Fraction(1)), "years-1": ("yr", Fraction(1)), "fit": ("h", Fraction(1, 10**9))}
 _TIMES = {"hours": "h", "years": "yr"}

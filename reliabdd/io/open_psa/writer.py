@@ -7,16 +7,16 @@ from itertools import count
 from typing import Any
 from xml.sax.saxutils import escape
 
-from reliabdd.aliases import Name
-from reliabdd.compile.assemble import compile_system
+from reliabdd.engine.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.io.cells import probability_cell
-from reliabdd.laws.lifetimes import Exponential, Weibull, weibull_parameters
-from reliabdd.laws.repair import ProofTested, Repairable
-from reliabdd.laws.time_formulas import TIME, TimeFormula
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts
 from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.laws.lifetimes import Exponential, Weibull, weibull_parameters
+from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.laws.time_formulas import TIME, TimeFormula
 from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up
 from reliabdd.model.values import Value
 from reliabdd.results.text import label

@@ -8,11 +8,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, number_in, refuse_two_spellings
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
+from reliabdd.model.aliases import Name
 from reliabdd.model.names import some
 
 _NO_GROUP = frozenset({"no", "nil", "nan", "false", "(none)", "keine", "kein", "/", ".", "---", "not applicable", "[]"})

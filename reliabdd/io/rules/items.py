@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
+from reliabdd.model.aliases import Name
 
 REPAIR_WITHOUT_RATE = (
     "repair times and test intervals are used only beside a failure rate or an MTTF, which some rows lack"

@@ -10,7 +10,7 @@ from pathlib import Path
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
-from reliabdd.laws.time_units import SECONDS, ratio
+from reliabdd.model.laws.time_units import SECONDS, ratio
 from reliabdd.model.names import some
 
 

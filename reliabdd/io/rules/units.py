@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.laws.time_units import ratio
+from reliabdd.model.laws.time_units import ratio
 
 
 def _words(table: dict[str, object]) -> dict:

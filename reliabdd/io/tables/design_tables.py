@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError, warn
 from reliabdd.io.cells import is_missing
 from reliabdd.io.networks.matching import Matcher
@@ -11,6 +10,7 @@ from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import glued
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.names import bare_title, doubt_about
 from reliabdd.model.network import node_labels

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from reliabdd.aliases import Name
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, refuse_two_spellings
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
@@ -13,6 +12,7 @@ from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of
 from reliabdd.io.tables.layouts import Layout, layout_below
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.io.tables.value_tables import ValueTable
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.fault_trees import CONNECTIVES
 from reliabdd.model.values import Value

@@ -1,0 +1,52 @@
+"""The cross-check of a system. It sets the engine and the independent methods side by side."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from reliabdd.analysis.availability import Maintained
+from reliabdd.analysis.certified import other_engines_bounds
+from reliabdd.checks import comparison
+from reliabdd.checks.repair import QUESTIONS
+from reliabdd.engine.compiled import Compiled
+from reliabdd.errors import ModelError
+from reliabdd.model.arguments import checked_time, is_symbolic
+from reliabdd.model.assignment import Assignment, assign, complete
+from reliabdd.model.description import Description
+from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.names import some
+from reliabdd.results.checks import CrossCheck, Row
+
+
+def cross_check(
+    compiled: Compiled, description: Description, solve: Callable[[Assignment], tuple[Any, Any]],
+    p: Any, q: Any, t: Any, of: str, seconds: float | None,
+) -> CrossCheck:  # fmt: skip
+    """`solve` gives (R, Q) just as the system's own methods do."""
+    if of not in ("reliability", *QUESTIONS):
+        raise ModelError(f"of={of!r} is none of {some(['reliability', *QUESTIONS])}")
+    stored = complete(description.inventory, p, q)
+    maintained, moment = Maintained(compiled, description.inventory, stored), None if t is None else checked_time(t)
+
+    def by_repair(question: str, answer: Any, suffix: str = "") -> list[Row]:
+        return comparison.repair_rows(description, stored, question, moment, answer, seconds, suffix)
+
+    def by_state(values: Assignment) -> list[Row]:
+        tree = compiled.tree_for(values)
+        value, bounds = partial(solve, values), partial(other_engines_bounds, tree, values)
+        return list(comparison.cross_check(description, values, value, bounds, seconds))
+
+    if of in ("mean_unavailability", "failure_frequency"):
+        started, answer = time.perf_counter(), getattr(maintained, of)(t)
+        if is_symbolic(answer) or hasattr(answer, "shape") and answer.shape:
+            raise ModelError(f"a cross-check of {of} needs one number for each value and for t")
+        return CrossCheck((Row("bdd", None, answer, seconds=time.perf_counter() - started), *by_repair(of, answer)), of)
+    values = maintained.at(t) if of == "unavailability" else assign(description.inventory, p, q, t)
+    rows, kinds = by_state(values), {type(value.amount) for value in stored}
+    counts_repairs = Repairable in kinds if t is None else ProofTested in kinds and Repairable not in kinds
+    if (of == "unavailability" or counts_repairs) and values.kind != "symbolic":
+        rows += by_repair("unavailability", rows[0].unreliability)
+        if t is None and Repairable in kinds and compiled.tree.monotone:
+            rows += by_repair("failure_frequency", maintained.failure_frequency(None), ": frequency")
+    return CrossCheck(tuple(rows), of)

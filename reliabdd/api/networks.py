@@ -1,0 +1,122 @@
+"""Many systems from one network."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from itertools import combinations, permutations
+from typing import Any, Unpack
+
+from reliabdd.analysis.pairs import Job, by_blocks, reliabilities
+from reliabdd.api.constructors import from_graph
+from reliabdd.api.system import System
+from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Answer, FailureOptions, Graph, Name, Time, Values
+from reliabdd.model.assignment import assign
+from reliabdd.model.names import ByName, name_list
+from reliabdd.results.derivatives import Listing
+from reliabdd.runtime.tasks import run_tasks
+
+_MOST_TASKS = 256
+
+
+def outputs(
+    G: Graph, sources: Iterable[Name], targets: Iterable[Name], **options: Unpack[FailureOptions]
+) -> dict[Name, System]:
+    """One system for each output of a network, all over the same components.
+
+    The systems share components, so combine them with `&` and `|`, and never by multiplying their reliabilities.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+        As in `from_graph`.
+    sources : list of nodes
+        The inputs.
+    targets : list of nodes
+        The outputs.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    dict
+        From each target to the `System` that works while some source reaches it.
+
+    References
+    ----------
+    .. [1] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
+    >>> fed = rb.outputs(nx.DiGraph([("in", "x"), ("x", "a"), ("x", "b")]), ["in"], ["a", "b"])
+    >>> (fed["a"] & fed["b"]).polynomial()
+    p**3
+    """
+    starts = name_list(sources, "sources")
+    if not starts:
+        raise ModelError("the list of sources is empty")
+    return ByName((end, from_graph(G, [end], sources=starts, **options)) for end in name_list(targets, "targets"))
+
+
+def all_pairs(
+    G: Graph,
+    p: Values | None = None,
+    *,
+    q: Values | None = None,
+    t: Time | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[FailureOptions],
+) -> Listing[Answer]:
+    """The probability of being connected, for every pair of nodes.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+        As in `from_graph`.
+    p : value or mapping, optional
+        The probability that a component works, or its lifetime: one value for all components, or a mapping from
+        names to values. Stored values serve for the rest.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
+    t : float or array, optional
+        The mission time, which lifetimes need.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in parts. It does not change the result.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    Listing
+        A dict from each pair to its reliability. An undirected pair is listed once, and found in either order.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import reliabdd as rb
+    >>> rb.all_pairs(nx.path_graph(3), 0.5)
+    {(0, 1): 0.5, (0, 2): 0.25, (1, 2): 0.5}
+    """
+    if "terminals" in options or "sources" in options:
+        raise ModelError("all_pairs takes no terminals and no sources")
+    nodes: Any = G
+    system = from_graph(G, list(nodes)[:1] if hasattr(G, "is_multigraph") else None, **options)
+    values = assign(system._inventory, p, q, t)
+    pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
+
+    def solve(jobs: list[Job]) -> list[Any]:
+        size = max(1, math.ceil(len(jobs) / _MOST_TASKS))
+        tasks = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+        found = run_tasks(partial(reliabilities, system._description, values), tasks, executor, "All pairs")
+        return [value for batch in found for value in batch]
+
+    found = by_blocks(system._description, values, solve)
+    number = {node: v for v, node in enumerate(system._network("pairs").nodes)}
+    aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
+    items = (((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs)
+    return Listing(items, aliases, ("pair", "reliability"))

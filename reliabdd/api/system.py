@@ -1,0 +1,1813 @@
+"""`System`: a thin front. Each method resolves the values and calls one function.
+
+The independent methods, the searches and the files are imported where they are used, which shortens start-up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, TypeAlias, Unpack, overload
+
+import numpy as np
+
+from reliabdd.analysis import levels, probability
+from reliabdd.analysis.availability import Maintained
+from reliabdd.analysis.certainty import why_certain
+from reliabdd.analysis.certified import certified_bounds
+from reliabdd.analysis.dominance import dominance
+from reliabdd.analysis.implicants import PrimeImplicants
+from reliabdd.analysis.lifetime import SystemLifetime
+from reliabdd.analysis.measures.registry import Measures
+from reliabdd.analysis.redundancy import redundancy
+from reliabdd.analysis.sampling import propagate
+from reliabdd.analysis.supply import supply
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.interchange import function_of
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.aliases import (
+    Answer,
+    ComponentValue,
+    DdFunction,
+    DdManager,
+    Expression,
+    FilePath,
+    Floats,
+    MethodOptions,
+    Name,
+    NetworkXGraph,
+    NodeWeights,
+    Numbers,
+    Parameter,
+    PlainValues,
+    Seed,
+    StoredValue,
+    Time,
+    UnitOptions,
+    Values,
+)
+from reliabdd.model.arguments import positive_number, whole_number
+from reliabdd.model.assignment import Assignment, assign, complete, overridden
+from reliabdd.model.description import Description, joined
+from reliabdd.model.graphs import graph_of
+from reliabdd.model.identifiers import unique_texts, words_of
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.levels import marginals
+from reliabdd.model.names import ByName, checked_name, name_list, warn_if_a_value
+from reliabdd.model.network import Network
+from reliabdd.model.records import from_record, to_record
+from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.model.transform.common_causes import with_common_cause
+from reliabdd.model.values import as_shown
+from reliabdd.results.bounds import Bounds
+from reliabdd.results.checks import CrossCheck
+from reliabdd.results.derivatives import Derivatives, Listing
+from reliabdd.results.designs import Allocation, Candidates
+from reliabdd.results.dominance import Dominance
+from reliabdd.results.estimates import Estimate
+from reliabdd.results.families import Family
+from reliabdd.results.importance import Importance
+from reliabdd.results.outages import Outages
+from reliabdd.results.products import DisjointProducts
+from reliabdd.results.reductions import Reduction
+from reliabdd.results.summary import result_table, summary
+from reliabdd.results.supply import Supply
+from reliabdd.results.tables import Table
+from reliabdd.results.uncertainty import Uncertainty
+from reliabdd.runtime.pickling import pickled
+from reliabdd.symbolic import polynomials
+
+
+class System:
+    """A system of independent components, each of which either works or has failed.
+
+    Make one with `from_graph`, `from_paths`, `series`, `load` or their kin, and not by calling this class. A system
+    never changes. Its decision diagram is built on first need, and then serves every question.
+
+    The kind of value decides the kind of answer: floats, NumPy arrays, fractions and SymPy expressions each give
+    their own kind. `a & b` works while both work, `a | b` while either works, and `~a` while `a` has failed.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> import reliabdd as rb
+    >>> bridge = rb.from_paths([{1, 4}, {2, 3}, {1, 5, 3}, {2, 5, 4}])
+    >>> bridge.polynomial()
+    2*p**5 - 5*p**4 + 2*p**3 + 2*p**2
+    >>> bridge.reliability(Fraction(9, 10))
+    Fraction(12231, 12500)
+    """
+
+    def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
+        if not isinstance(description, Description):
+            raise ModelError("make a System with from_graph, from_paths, series, load or their kin")
+        self._description = description
+        self._inventory = description.inventory
+        self._compiled = compiled or Compiled(description)
+
+    @property
+    def components(self) -> tuple[Name, ...]:
+        """The names of all components, including those that cannot affect the system.
+
+        Returns
+        -------
+        tuple
+            The names, in the order of their first appearance.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("pump", rb.parallel("a", "b")).components
+        ('pump', 'a', 'b')
+        """
+        return self._inventory.names
+
+    @property
+    def symbols(self) -> Mapping[Name, Expression]:
+        """The SymPy symbol that stands for each component's reliability in `expression`.
+
+        Returns
+        -------
+        mapping
+            From names to symbols.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("pump", "valve").symbols["pump"]
+        p_pump
+        """
+        return self._inventory.by_name(self._symbols)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes in the system's decision diagrams, which this builds.
+
+        Returns
+        -------
+        int
+            Plain series and parallel parts need no diagram, and count 0.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.k_of_n(2, "a", "b", "c").size
+        4
+        """
+        return self._compiled.tree.size()
+
+    @property
+    def order(self) -> list[Name]:
+        """The components in the order of the diagram's variables.
+
+        Returns
+        -------
+        list
+            All components. The list can be given as `order=` to a constructor.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b", order=["b", "a"]).order
+        ['b', 'a']
+        """
+        if not isinstance(self._description.order, str):
+            return list(self._description.order)
+        return [self.components[i] for i in self._compiled.tree.order()]
+
+    @property
+    def values(self) -> Mapping[Name, StoredValue]:
+        """The values that are stored with the components.
+
+        Returns
+        -------
+        mapping
+            Read-only, from a name to its lifetime or to the pair (p, q). Components without a value are left out.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> dict((rb.component("a", q=0.25) & rb.component("b", rb.exponential(0.5))).values)
+        {'a': (0.75, 0.25), 'b': exponential(0.5)}
+        """
+        stored = [i for i, entry in enumerate(self._inventory.entries) if entry.value]
+        shown: list[Any] = [entry.value and as_shown(entry.value) for entry in self._inventory.entries]
+        for chain in self._inventory.chains.values():
+            for position, *pair in zip(chain, *marginals(*zip(*(shown[i] for i in chain)))):
+                shown[position] = tuple(pair)
+        return MappingProxyType(self._inventory.by_name(shown, stored))
+
+    @property
+    def labels(self) -> Mapping[Name, str]:
+        """The descriptions that a file or a graph gives to components, nodes and gates.
+
+        Returns
+        -------
+        mapping
+            Read-only, from a name to its text.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.Graph([(1, 2, {"label": "Harbour cable"})])).labels[1, 2]
+        'Harbour cable'
+        """
+        return MappingProxyType(ByName(self._description.labels, self._inventory.aliases))
+
+    @property
+    def time_unit(self) -> str | None:
+        r"""The unit of `t` and of every rate, as the file names it or `load` was told.
+
+        Returns
+        -------
+        str or None
+            "s", "min", "h", "d", "wk", "month" or "yr"; None where no unit is known.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> from pathlib import Path
+        >>> _ = Path("line.csv").write_text("from,to,failure rate (FIT)\ns,t,500\n")
+        >>> rb.load("line.csv").time_unit
+        'h'
+        """
+        return self._description.time_unit
+
+    @property
+    def graph(self) -> NetworkXGraph:
+        """A copy of the network, with its values and its other attributes.
+
+        Returns
+        -------
+        NetworkX graph
+            A stored value is the attribute `p` or `q`, and coordinates are `pos`. A link that never fails has
+            `perfect`. Of the other attributes, those that are text, numbers, or lists and dicts of them are kept.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> network = rb.from_graph(nx.Graph([("s", "t", {"q": 0.1, "km": 12})]))
+        >>> network.graph.edges["s", "t"]
+        {'km': 12, 'q': 0.1}
+        """
+        return graph_of(self._description)
+
+    @property
+    def terminals(self) -> tuple[Name, ...]:
+        """The nodes of a network that must be connected, or be reached from a source.
+
+        Returns
+        -------
+        tuple
+            Their names, in the order given.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.path_graph(4), [3, 0]).terminals
+        (3, 0)
+        """
+        network = self._network("terminals")
+        return tuple(network.nodes[v] for v in network.terminals_in_order)
+
+    @property
+    def sources(self) -> tuple[Name, ...]:
+        """The nodes that feed a network.
+
+        Returns
+        -------
+        tuple
+            Their names. It is empty where the terminals only need to reach each other.
+
+        Raises
+        ------
+        ModelError
+            If the system is no network.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import reliabdd as rb
+        >>> rb.from_graph(nx.path_graph(4), [1], sources=[0, 3]).sources
+        (0, 3)
+        """
+        network = self._network("sources")
+        return tuple(network.nodes[v] for v in network.sources) if network.has_sources else ()
+
+    def works(self, failed: Iterable[Name] = ()) -> bool:
+        """Tell whether the system works when just these components have failed.
+
+        Parameters
+        ----------
+        failed : collection of names, default ()
+            The failed components. All others work.
+
+        Returns
+        -------
+        bool
+            The value of the structure function.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b")
+        >>> pair.works(["a"]), pair.works(["a", "b"])
+        (True, False)
+        """
+        from reliabdd.checks.truth import working_states
+
+        states = [1] * len(self.components)
+        for name in name_list(failed, "failed"):
+            states[self._inventory.position(name)] = 0
+        return bool(working_states(self._description.root, self._inventory.index, states, 1))
+
+    @overload
+    def reliability(
+        self,
+        p: PlainValues | None = ...,
+        *,
+        q: PlainValues | None = ...,
+        t: float | None = ...,
+        **how: Unpack[MethodOptions],
+    ) -> float: ...
+    @overload
+    def reliability(
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+    ) -> Fraction: ...
+    @overload
+    def reliability(
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def reliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def reliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+    ) -> Answer: ...
+    def reliability(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        method: str = "bdd",
+        seconds: float | None = None,
+    ) -> Answer:
+        """The probability R that the system works.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
+            "enumeration" give the same value more slowly, and serve as checks.
+        seconds : float, optional
+            The time after which an independent method gives up; 60 by default.
+
+        Returns
+        -------
+        float, Fraction, array or SymPy expression
+            R, in the kind of number that the values have.
+
+        Raises
+        ------
+        ModelError
+            If a component has no value, or a value is no probability.
+        TooLargeError
+            If the work does not fit the memory budget. `bounds` still gives an interval for a network.
+
+        Examples
+        --------
+        >>> from fractions import Fraction
+        >>> import reliabdd as rb
+        >>> pumps = rb.parallel("a", "b")
+        >>> pumps.reliability(0.9)
+        0.99
+        >>> pumps.reliability({"a": Fraction(1, 2), "b": Fraction(1, 3)})
+        Fraction(2, 3)
+        >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
+        0.990944
+        """
+        values = assign(self._inventory, p, q, t)
+        return values.shaped(self._probability(values, method, seconds)[0])
+
+    @overload
+    def unreliability(
+        self,
+        p: PlainValues | None = ...,
+        *,
+        q: PlainValues | None = ...,
+        t: float | None = ...,
+        **how: Unpack[MethodOptions],
+    ) -> float: ...
+    @overload
+    def unreliability(
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+    ) -> Fraction: ...
+    @overload
+    def unreliability(
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def unreliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+    ) -> Floats: ...
+    @overload
+    def unreliability(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+    ) -> Answer: ...
+    def unreliability(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        method: str = "bdd",
+        seconds: float | None = None,
+    ) -> Answer:
+        """The probability Q that the system has failed.
+
+        Q is never formed as 1 - R, so it has all its digits however small it is. Give tiny failure probabilities as
+        `q`.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
+            "enumeration" give the same value more slowly, and serve as checks.
+        seconds : float, optional
+            The time after which an independent method gives up; 60 by default.
+
+        Returns
+        -------
+        float, Fraction, array or SymPy expression
+            Q, in the kind of number that the values have.
+
+        Raises
+        ------
+        TooLargeError
+            If the work does not fit the memory budget. `bounds` still gives an interval for a network.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
+        1e-18
+        """
+        values = assign(self._inventory, p, q, t)
+        return values.shaped(self._probability(values, method, seconds)[1])
+
+    def polynomial(self, form: str = "expanded") -> Expression:
+        """The reliability polynomial: R when all components have the same reliability.
+
+        Parameters
+        ----------
+        form : str, default "expanded"
+            "expanded" gives R in powers of `p`, and "bernstein" as a sum of terms N p^k (1 - p)^(n - k). "failure"
+            gives Q in powers of `q`.
+
+        Returns
+        -------
+        SymPy expression
+            The polynomial, with exact integer coefficients.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> voter = rb.k_of_n(2, "a", "b", "c")
+        >>> voter.polynomial()
+        -2*p**3 + 3*p**2
+        >>> voter.polynomial("bernstein")
+        p**3 + 3*p**2*(1 - p)
+        """
+        self._inventory.require_two_states("polynomial")
+        return polynomials.polynomial(self._compiled.tree, form)
+
+    def expression(self) -> Expression:
+        """R as a formula in the reliability of each component.
+
+        Returns
+        -------
+        SymPy expression
+            The expanded polynomial in `symbols`.
+
+        Raises
+        ------
+        TooLargeError
+            If it has more than 200,000 terms.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").expression()
+        -p_a*p_b + p_a + p_b
+        """
+        self._inventory.require_two_states("expression")
+        return probability.expression(self._compiled.tree, self._symbols)
+
+    def path_counts(self) -> list[int]:
+        """Count the states in which the system works, by their number of working components.
+
+        Returns
+        -------
+        list of int
+            N_0 to N_n, where N_k counts the working states with exactly k working components.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().path_counts()
+        [0, 0, 2, 8, 5, 1]
+        """
+        self._inventory.require_two_states("path_counts")
+        return polynomials.path_counts(self._compiled.tree)
+
+    def signature(self) -> list[Fraction]:
+        """Samaniego's signature: which failure stops the system, when components fail in random order.
+
+        Returns
+        -------
+        list of Fraction
+            s_1 to s_n, where s_k is the probability that the k-th failure stops the system.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, never works or never fails.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", rb.parallel("b", "c")).signature()
+        [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
+        """
+        self._inventory.require_two_states("signature")
+        return polynomials.signature(self._compiled.coherent_tree("the signature"))
+
+    def survival_signature(self, types: Iterable[Iterable[Name]]) -> dict[tuple[int, ...], Fraction]:
+        """The probability of working, given how many components of each type work.
+
+        Parameters
+        ----------
+        types : list of collections of names
+            The components of each type. Every component has exactly one type.
+
+        Returns
+        -------
+        dict
+            From a tuple, with the number of working components of each type, to a Fraction.
+
+        References
+        ----------
+        .. [1] F. P. A. Coolen and T. Coolen-Maturi, "Generalizing the signature to systems with multiple types of
+           components" (2012), doi:10.1007/978-3-642-30662-4_8.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().survival_signature([[1, 2, 3, 4], [5]])[2, 1]
+        Fraction(2, 3)
+        """
+        self._inventory.require_two_states("survival_signature")
+        return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
+
+    @overload
+    def birnbaum(
+        self, p: PlainValues | None = ..., *, q: PlainValues | None = ..., t: float | None = ..., method: str = ...
+    ) -> Derivatives[float]: ...
+    @overload
+    def birnbaum(
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., method: str = ...
+    ) -> Mapping[Name, Answer]: ...
+    def birnbaum(
+        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "bdd"
+    ) -> Mapping[Name, Answer]:
+        """Birnbaum's importance of every component: the derivative of R by its reliability.
+
+        It is also R with the component working, less R with it failed.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "bdd"
+            "paths" takes it from the minimal paths instead, as a check.
+
+        Returns
+        -------
+        Derivatives
+            A dict from each component to its importance. On a wide network, `.resolution` bounds their error.
+
+        References
+        ----------
+        .. [1] Z. W. Birnbaum, "On the importance of different components in a multicomponent system", in
+           Multivariate Analysis II, Academic Press, 581-592 (1969).
+        .. [2] Howeidi and Hassan, Journal of Management and Engineering Sciences (2026).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
+        {'a': 0.25, 'b': 0.5}
+        """
+        return self._birnbaum(p, q, t, method)
+
+    def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
+        """Rank the components by how much they matter to the system.
+
+        Let Q be the system's unreliability, Q1 that with the component certain to work, and Q0 that with it failed.
+        The table has these measures:
+
+        - "birnbaum": Q0 - Q1. It decides the ranking.
+        - "structural": Birnbaum's measure with every reliability at 1/2. On a wide network it is computed only when
+          you ask for it, and is often out of reach.
+        - "improvement": Q - Q1, the gain from making the component perfect.
+        - "criticality": (Q - Q1) / Q, that gain as a share of Q.
+        - "raw": Q0 / Q, the risk achievement worth.
+        - "rrw": Q / Q1, the risk reduction worth.
+        - "fussell_vesely": the probability that a minimal cut set with the component has failed, over Q.
+          It costs more than the rest, and is computed when you ask for it.
+        - "cumulative_share": the share of all Birnbaum importance, down to this rank.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        Importance
+            The table. `table["raw"]["pump"]` is one entry, `table.ranking` lists the components from the most
+            important, and `table.to_pandas()` gives a DataFrame.
+
+        References
+        ----------
+        .. [1] Z. W. Birnbaum, "On the importance of different components in a multicomponent system", in
+           Multivariate Analysis II, Academic Press, 581-592 (1969).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> table = rb.series("pump", rb.parallel("a", "b")).importance(0.9)
+        >>> table.ranking
+        ['pump', 'a', 'b']
+        >>> round(table["birnbaum"]["pump"], 3), round(table["raw"]["a"], 3)
+        (0.99, 1.743)
+        """
+        return self._importance(p, q, t)
+
+    def redundancy(
+        self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
+    ) -> Listing[Answer]:
+        """For each component, the system's reliability if that one were in parallel with copies of itself.
+
+        Parameters
+        ----------
+        m : int
+            The number of units in parallel, the original included. They fail independently.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        Listing
+            A dict from each component to R with just that component made redundant.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b").redundancy(2, {"a": 0.5, "b": 0.75})
+        {'a': 0.5625, 'b': 0.46875}
+        """
+        values = assign(self._inventory, p, q, t)
+        self._inventory.require_two_states("redundancy")
+        found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
+        return Listing(
+            zip(self.components, map(values.shaped, found)), self._inventory.aliases, ("component", "reliability")
+        )
+
+    def allocate(
+        self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
+        max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | None = None,
+    ) -> Allocation:  # fmt: skip
+        """Choose the redundancy: the most reliable design within limits, or the cheapest that reaches a target.
+
+        Each component in `options` becomes 1 to `max_units` units in parallel, which fail independently. The others
+        keep their stored values. The system must be coherent, and may have any structure.
+
+        Parameters
+        ----------
+        options : mapping
+            From a component to its types, such as ``[{"p": 0.9, "cost": 1, "weight": 3}, ...]``. A type has "p" or "q",
+            or else the component's stored value. It may have a "name". Every other key is a resource.
+        limits : mapping, optional
+            The most of each resource, such as ``{"cost": 130}``. A limit may be used up exactly.
+        target : float, optional
+            A reliability. With it, the resource "cost" is minimised.
+        max_units : int, default 8
+            The most units for one component.
+        mixing : bool, default True
+            Whether one component's units may be of different types.
+        seconds : float, optional
+            Stop after about this time, with the best design found and a true bound. By default it goes on to the proof.
+        t : float, optional
+            The mission time, which lifetimes need.
+
+        Returns
+        -------
+        Allocation
+            With `counts`, `reliability`, `used`, `system`, `optimal` and `bound`.
+
+        Raises
+        ------
+        ModelError
+            If no design is feasible. The message says what would be.
+
+        References
+        ----------
+        .. [1] D. E. Fyffe, W. W. Hines and N. K. Lee, "System reliability allocation and a computational algorithm",
+           IEEE Transactions on Reliability R-17, 64-69 (1968).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> options = {"pump": [{"p": 0.9, "cost": 2}], "valve": [{"p": 0.95, "cost": 1}, {"p": 0.99, "cost": 3}]}
+        >>> rb.series("pump", "valve").allocate(options, {"cost": 8}).counts
+        {'pump': [3], 'valve': [2, 0]}
+        """
+        from reliabdd.analysis.design.allocation import Problem
+
+        problem = Problem(self._description, self._compiled, options, max_units, mixing, t)
+        found = problem.best(*problem.checked(limits, target), seconds)
+        counts = found.counts or []
+        design, used = System(problem.built(counts)), problem.used(counts)
+        works, fails = design._probability(assign(design._inventory, t=t))
+        reached, bound = (
+            (works, max(works, 1 - float(found.bound))) if target is None else (used["cost"], float(found.bound))
+        )
+        types = {name: [unit.name for unit in own] for name, own in zip(problem.names, problem.types)}
+        by_name = ByName[list[int]](zip(problem.names, counts), self._inventory.aliases)
+        return Allocation(
+            by_name, works, fails, used, design, found.is_proved, reached if found.is_proved else bound, target, types
+        )
+
+    def candidate_links(
+        self, candidates: Mapping[Any, ComponentValue], p: Values | None = None, *, q: Values | None = None,
+        t: Time | None = None, executor: Executor | None = None,
+    ) -> Candidates:  # fmt: skip
+        """For each of several new links, the network's unreliability if just that one were added.
+
+        Parameters
+        ----------
+        candidates : mapping
+            From a pair of nodes to the new link's reliability or lifetime. It goes beside any link already there.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        executor : concurrent.futures.Executor, optional
+            Runs the candidates that must be solved one by one. It does not change the result.
+
+        Returns
+        -------
+        Candidates
+            A dict from each pair to the unreliability, the best first.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> line = rb.from_graph(nx.path_graph(4))
+        >>> list(line.candidate_links({(0, 2): 0.9, (0, 3): 0.9}, 0.9))
+        [(0, 3), (0, 2)]
+        """
+        self._network("candidate links")
+        from reliabdd.analysis.design.candidates import candidate_links
+
+        return candidate_links(self._description, self._compiled, candidates, p, q, t, executor)
+
+    def supply(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        customers: NodeWeights | None = None,
+        demand: NodeWeights | None = None,
+    ) -> Supply:
+        """For every node of a network, the probability that no working source reaches it.
+
+        The network is fed from its sources, or else from its first terminal.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        customers, demand : mapping or str, optional
+            A number for each node, where a missing node counts 0; or the name of a node attribute.
+
+        Returns
+        -------
+        Supply
+            A table with a row for each node, the worst first. With `demand` it also has `unsupplied`, the expected
+            demand that is cut off, and `importance`, its derivative by each component's failure probability. With
+            repairable values and no `t` it has the columns "frequency" and "duration", and with `customers` the
+            indices `saifi`, `saidi`, `caidi` and `asai`.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> import networkx as nx
+        >>> ring = rb.from_graph(nx.cycle_graph(4), sources=[0])
+        >>> table = ring.supply(0.5, demand={2: 16})
+        >>> table["unavailability"][2], table.unsupplied
+        (0.5625, 9.0)
+        """
+        self._network("supply")
+        values = assign(self._inventory, p, q, t)
+        frequencies = self._maintained(p, q).long_run_intensities(values) if t is None else None
+        return supply(self._description, values, customers, demand, frequencies)
+
+    def minimal_paths(self) -> Family:
+        """The minimal path sets: the least sets of components whose working keeps the system working.
+
+        Returns
+        -------
+        Family
+            Frozensets of names, which can be counted and searched without being listed.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        References
+        ----------
+        .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+           203-211 (1993).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(path) for path in rb.parallel("a", rb.series("b", "c")).minimal_paths()]
+        [['a'], ['b', 'c']]
+        >>> rb.catalog.grid(5).minimal_paths().count()
+        8512
+        """
+        return Family(levels.minimal_sets(self._description, cuts=False, compiled=self._compiled))
+
+    def minimal_cuts(self) -> Family:
+        """The minimal cut sets: the least sets of components whose failure stops the system.
+
+        Returns
+        -------
+        Family
+            Frozensets of names, which can be counted and searched without being listed.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        References
+        ----------
+        .. [1] A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+           203-211 (1993).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(cut) for cut in rb.series("a", rb.parallel("b", "c")).minimal_cuts()]
+        [['a'], ['b', 'c']]
+        """
+        return Family(levels.minimal_sets(self._description, cuts=True, compiled=self._compiled))
+
+    def prime_implicants(self) -> Family:
+        """The smallest conditions under which the system has failed, whether it is coherent or not.
+
+        A prime implicant says of some components that they have failed, and of others that they work. For a coherent
+        system they are its minimal cut sets.
+
+        Returns
+        -------
+        Family
+            Of frozensets of pairs (name, works).
+
+        References
+        ----------
+        .. [1] O. Coudert and J. C. Madre, "Implicit and incremental computation of primes and essential primes of
+           Boolean functions", 29th Design Automation Conference, 36-39 (1992).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
+        [[('a', False), ('b', True)]]
+        """
+        self._inventory.require_two_states("prime_implicants")
+        return Family(PrimeImplicants(self._description, self._compiled))
+
+    def disjoint_products(self) -> DisjointProducts:
+        """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
+
+        Returns
+        -------
+        DisjointProducts
+            The terms, which show themselves as a formula.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
+        R = p[a] + p[b] p[c] q[a]
+        """
+        from reliabdd import checks
+
+        self._inventory.require_two_states("disjoint_products")
+        return checks.disjoint_products(self._description, self._symbols)
+
+    def bounds(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        method: str = "diagram",
+        tolerance: float | None = None,
+        order: int = 2,
+        seconds: float | None = None,
+    ) -> Bounds:
+        """Lower and upper bounds that are certain to hold the reliability.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "diagram"
+            "diagram" works for a network or a fault tree of any size: it leaves out the least likely states, and
+            their weight is the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
+        tolerance : float, optional
+            For "diagram": the width to reach, relative to the smaller of R and Q. Without one, the search aims at
+            1e-9 for a few seconds.
+        order : int, default 2
+            For "bonferroni": the number of sums of inclusion and exclusion.
+        seconds : float, optional
+            For "diagram": stop after about this time, with the narrowest interval reached.
+
+        Returns
+        -------
+        Bounds
+            `lower` and `upper` for R, and the same for Q under `unreliability`.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> bounds = rb.catalog.grid(12).bounds(q=0.01, tolerance=1e-6)
+        >>> round(bounds.unreliability.upper, 8), bounds.converged
+        (0.00020403, True)
+        """
+        values = assign(self._inventory, p, q, t)
+        if method != "diagram":
+            from reliabdd import checks
+
+            return checks.classical_bounds(self._description, values, method, whole_number(order, "order", 1))
+        tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
+        seconds = None if seconds is None else positive_number(seconds, "seconds")
+        return certified_bounds(self._compiled.tree_for(values), values, tolerance, seconds)
+
+    def simulate(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        samples: int,
+        seed: Seed = None,
+        confidence: float = 0.95,
+        executor: Executor | None = None,
+    ) -> Estimate:
+        """Estimate the reliability by drawing the components' states at random (Monte Carlo).
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        samples : int
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        confidence : float, default 0.95
+            The confidence level of the interval.
+        executor : concurrent.futures.Executor, optional
+            Runs the work in parts. It does not change the result.
+
+        Returns
+        -------
+        Estimate
+            The `value`, with an exact binomial interval from `lower` to `upper`.
+
+        References
+        ----------
+        .. [1] C. J. Clopper and E. S. Pearson, Biometrika 26(4), 404-413 (1934), doi:10.1093/biomet/26.4.404.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> estimate = rb.catalog.bridge().simulate(0.9, samples=100_000, seed=1)
+        >>> estimate.lower < 0.97848 < estimate.upper
+        True
+        """
+        from reliabdd import checks
+
+        values = assign(self._inventory, p, q, t)
+        return checks.simulate(self._description, values, samples, seed, confidence, executor)
+
+    def cross_check(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        seconds: float | None = None,
+        of: str = "reliability",
+    ) -> CrossCheck:
+        """Compute the reliability by every independent method, and compare each with the diagram's value.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        seconds : float, optional
+            The time for each method. By default each has five seconds, and factoring a minute where it may be
+            the only one to finish.
+        of : str, default "reliability"
+            Or "unavailability", "mean_unavailability" or "failure_frequency". Where components are repaired, a
+            Markov chain and a simulation of failures and repairs are among the methods.
+
+        Returns
+        -------
+        CrossCheck
+            A row for each method. `agree` is True if none differs and an exact one confirms the value. Where
+            none finishes, the other network engine and a simulation of rare failures get rows too.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().cross_check(0.9).agree
+        True
+        """
+        from reliabdd.analysis.cross_check import cross_check
+
+        return cross_check(self._compiled, self._description, self._probability, p, q, t, of, seconds)
+
+    def reduce(
+        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
+    ) -> Reduction:
+        """Simplify the system step by step, as one would by hand, until no rule applies.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        method : str, default "scm"
+            "scm", the structure convolution method, joins series and parallel links and turns triangles into stars.
+            "polygon" turns polygons into chains. "factoring" uses the series and parallel rules only.
+
+        Returns
+        -------
+        Reduction
+            The steps, and the reliability or else what is left.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+        .. [2] Rebaiaia and Ait-Kadi, American Journal of Operations Research 7, 201-224 (2017),
+           doi:10.4236/ajor.2017.73014.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> steps = rb.series("a", rb.parallel("b", "c")).reduce(0.9)
+        >>> [step.rule for step in steps], round(steps.reliability, 3)
+        (['parallel', 'series'], 0.891)
+        """
+        from reliabdd import checks
+
+        self._inventory.require_two_states("reduce")
+        found = checks.reduce(self._description, assign(self._inventory, p, q, t), method)
+        return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
+
+    def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
+        """The mean time to failure: the integral of R(t) over all time, with no repair.
+
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float, Fraction or SymPy expression
+            Exact for exponential lifetimes with integer, Fraction or symbolic rates. Infinite if R(t) does not fall
+            to 0 fast enough.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> import reliabdd as rb
+        >>> round(rb.parallel("a", "b").mttf(rb.exponential(0.001)), 6)
+        1500.0
+        >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
+        49/(60*lambda)
+        """
+        return self._lifetime(p, q, "mttf").mttf()
+
+    def hazard(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The system's failure rate at a time: -R'(t) / R(t).
+
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        t : float, array or SymPy expression
+            The time. It must be given.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float, array or SymPy expression
+            Failures per unit of time, given that the system still works.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, or R(t) is 0 in floating point.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
+        0.002
+        """
+        return self._lifetime(p, q, "hazard").hazard(t)
+
+    def time_to(
+        self, reliability: Numbers | Fraction, p: Values | None = None, *, q: Values | None = None
+    ) -> float | Floats:
+        """The time at which R(t) falls to a given level.
+
+        Parameters
+        ----------
+        reliability : float or array
+            The level, above 0 and at most 1. With 0.9 the answer is the B10 life.
+        p : lifetime or mapping, optional
+            One lifetime for all components, or a mapping from names to lifetimes or fixed probabilities. Stored
+            values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        float or array
+            The first such time; infinite if R(t) stays above the level.
+
+        Raises
+        ------
+        ModelError
+            If the system is not coherent, that is, if some failure can restore it.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
+        105.36
+        """
+        return self._lifetime(p, q, "time_to").time_to(reliability)
+
+    def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The probability that the system is up at a time, with its components repaired.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            Exact in the long run, if the rates are fractions or symbols.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.availability(), 6), round(pair.availability(t=5), 6)
+        (0.99, 0.998183)
+        """
+        return self._maintained(p, q).sides(t)[0]
+
+    def unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The probability that the system is down at a time, with its components repaired.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            To full relative precision, however small.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.unavailability(), 6)
+        0.01
+        """
+        return self._maintained(p, q).sides(t)[1]
+
+    def mean_unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The mean of the system's unavailability from 0 to `t`. For a safety function it is the PFDavg of IEC 61508.
+
+        It is not the unavailability at the components' means, which is too low where units are tested together.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        t : float or array
+            The end of the period.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            Integrated piece by piece between the tests, to a relative 1e-9 or better.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.proof_tested(5e-6, 8760))
+        >>> round(pair.mean_unavailability(t=8760), 7)
+        0.0006189
+        """
+        return self._maintained(p, q).mean_unavailability(t)
+
+    def failure_frequency(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+        """The expected number of system failures per unit of time. The system must be coherent.
+
+        It is the sum over the components of Birnbaum importance times rate times availability. A component with a
+        fixed probability never changes state, and so begins no outage.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        t : float or array, optional
+            The time. Without one, the answer is for the long run.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        number, array or SymPy expression
+            In failures per unit of time.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.failure_frequency(), 6)
+        0.002
+        """
+        return self._maintained(p, q).failure_frequency(t)
+
+    def outages(self, p: Values | None = None, *, q: Values | None = None) -> Outages:
+        """How often the system is down in the long run, for how long, and through which component.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        Outages
+            With `unavailability`, `frequency`, `mean_up_time`, `mean_down_time` and `shares`.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> found = rb.series("a", "b").outages(rb.repairable(mttf=100, mttr=1))
+        >>> round(found.mean_up_time, 9)
+        50.0
+        """
+        return self._maintained(p, q).outages(self.time_unit)
+
+    def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
+        """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
+
+        Parameters
+        ----------
+        p : lifetime or mapping, optional
+            Weibull or exponential lifetimes. Stored values serve for the rest.
+        q : lifetime or mapping, optional
+            In place of `p`. A lifetime means the same in either.
+
+        Returns
+        -------
+        Dominance
+            `alpha` and `beta` of ln R(t) ~ -beta t^alpha, and the dominant `components`.
+
+        References
+        ----------
+        .. [1] Losev, Vestnik TvGU, Applied Mathematics, no. 4, 81-92 (2025).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> found = rb.catalog.dominant_k4().dominant()
+        >>> found.alpha, found.components
+        (0.4, frozenset({(1, 4)}))
+        """
+        return dominance(self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q))
+
+    def uncertainty(
+        self,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        t: Time | None = None,
+        samples: int,
+        seed: Seed = None,
+        executor: Executor | None = None,
+    ) -> Uncertainty:
+        """The spread of R when the components' probabilities are themselves uncertain.
+
+        Here a `scipy.stats` distribution describes a probability, and not a lifetime. Each component draws its own
+        value, even from a distribution that it shares. The deviates of an Open-PSA model are used too. There,
+        events that share a parameter or a common-cause group share a draw.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            Distributions of the components' reliabilities, or fixed values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float or array, optional
+            The mission time, which lifetimes need.
+        samples : int
+            The number of draws. R is exact for each.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        executor : concurrent.futures.Executor, optional
+            Runs the work in parts. It does not change the result.
+
+        Returns
+        -------
+        Uncertainty
+            The samples of R with their mean and quantiles, and the same for Q under `unreliability`.
+
+        References
+        ----------
+        .. [1] Martyushev, Malozyomov et al., Mathematics 14(4), 723 (2026), doi:10.3390/math14040723.
+
+        Examples
+        --------
+        >>> import scipy.stats
+        >>> import reliabdd as rb
+        >>> spread = rb.catalog.bridge().uncertainty(scipy.stats.beta(30, 1.5), samples=10_000, seed=0)
+        >>> round(spread.mean, 3)
+        0.995
+        """
+        values = complete(self._inventory, p, q)
+        return propagate(self._compiled.tree, self._inventory, values, t, samples, seed, executor)
+
+    def with_values(self, p: Values | None = None, *, q: Values | None = None) -> System:
+        """The same system with these values stored, so that later calls need none.
+
+        Parameters
+        ----------
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+
+        Returns
+        -------
+        System
+            A new system, which shares this one's diagram.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").with_values(q={"a": 0.5, "b": 0.25}).unreliability()
+        0.125
+        """
+        values = overridden(self._inventory, p, q)
+        inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
+        return self._with_description(replace(self._description, inventory=inventory))
+
+    def with_common_cause(
+        self,
+        members: Iterable[Name],
+        *,
+        beta: Parameter | None = None,
+        mgl: Sequence[Parameter] | None = None,
+        alpha: Sequence[Parameter] | None = None,
+        phi: Sequence[Parameter] | None = None,
+        staggered: bool = False,
+        name: str | None = None,
+    ) -> System:
+        """The system with a group of like components that can also fail together, from one cause.
+
+        The members must have one stored value, their total. It is split into an independent part, which stays under
+        each member's name, and a new component for each joint failure, such as "ccf[a b]". A probability is split as
+        it is. Of an `exponential`, `repairable` or `proof_tested`, the rate is split.
+
+        Parameters
+        ----------
+        members : list of names
+            Two or more components.
+        beta : number, optional
+            The beta factor: the share of failures that strike all members.
+        mgl : list of numbers, optional
+            The multiple Greek letters [beta, gamma, ...].
+        alpha, phi : list of numbers, optional
+            The alpha or phi factors, from level 1. They add up to 1.
+        staggered : bool, default False
+            For `alpha`: whether the members are tested in turn.
+        name : str, optional
+            The group's name. The default is "ccf", then "ccf2", and so on.
+
+        Returns
+        -------
+        System
+            A new system. `importance().groups` has the importance of the whole group.
+
+        References
+        ----------
+        .. [1] A. Mosleh, D. M. Rasmuson and F. M. Marshall, NUREG/CR-5485 (1998).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(q=0.01).with_common_cause(["a", "b"], beta=0.1)
+        >>> pair.components, round(pair.unreliability(), 8)
+        (('a', 'b', 'ccf[a b]'), 0.00108092)
+        """
+        models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
+        return System(with_common_cause(self._description, members, models, staggered, name))
+
+    def substitute(self, parts: Mapping[Any, Part]) -> System:
+        """Use this system as a template, and put other parts in place of some components.
+
+        Parameters
+        ----------
+        parts : mapping
+            From a component to its replacement: a name, a `System`, True (always works) or False (has failed). A
+            name that stays keeps its stored value, unless the replacement brings one.
+
+        Returns
+        -------
+        System
+            A new system.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
+        ('a', 'x', 'y')
+        """
+        if not isinstance(parts, Mapping):
+            raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
+        new = {position: as_part(part) for position, part in self._inventory.positions(parts).items()}
+        if any(self._inventory.entries[position].level for position in new):
+            self._inventory.require_two_states("substitute")
+        index = self._inventory.index
+        root = replace_components(
+            self._description.root,
+            lambda node: new[index[node.detail]][0] if index[node.detail] in new else node,
+        )
+        parts_in_place = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries))
+        systems = [part._description for part in (self, *parts.values()) if isinstance(part, System)]
+        whole = joined(root, parts_in_place.filled_from(self._inventory), systems)
+        order = self._description.order
+        return System(
+            replace(whole, order=order if isinstance(order, str) else "auto", memory=self._description.memory)
+        )
+
+    def to_dd(self, manager: DdManager | None = None) -> DdFunction:
+        """The structure function as a function of the `dd` package, true when the system works.
+
+        Parameters
+        ----------
+        manager : dd BDD, optional
+            The manager to build it in. The default is a new one.
+
+        Returns
+        -------
+        dd Function
+            Its variables are the components' names, as text.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> sorted(rb.series("a", "b").to_dd().support)
+        ['a', 'b']
+        """
+        self._inventory.require_two_states("to_dd")
+        return function_of(self._compiled.single, unique_texts(self.components, str), manager)
+
+    def save(self, path: FilePath) -> None:
+        """Write the system to a file, in the format that the extension names.
+
+        The file is written whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            ".json" holds any system. Tables, graph files and Open-PSA (".xml") each hold some kinds.
+
+        Raises
+        ------
+        ModelError
+            If the format cannot hold this system.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").with_values(0.9).save("pair.json")
+        >>> rb.load("pair.json").reliability()
+        0.99
+        """
+        from reliabdd.io.saving import write
+
+        write(self._description, path)
+
+    def report(
+        self, path: FilePath, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
+        title: str | None = None, seconds: float | None = None,
+    ) -> None:  # fmt: skip
+        """Write a report to hand on: one HTML file that works offline, and prints on A4.
+
+        It has the result in plain words, the inputs, the assumptions, a picture, the ranking, the likeliest cut sets,
+        availability and supply where the values allow, the cross-check, and definitions.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        p : value or mapping, optional
+            The probability that a component works, or its lifetime: one value for all components, or a mapping from
+            names to values. Stored values serve for the rest.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
+        t : float, optional
+            The mission time, which lifetimes need.
+        title : str, optional
+            The heading. The default is made from the name of the file that the system was loaded from.
+        seconds : float, optional
+            The time for each method of the cross-check.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.bridge().report("bridge.html", 0.9, title="The bridge")
+        """
+        from reliabdd.report.page import write_report
+
+        write_report(self.with_values(p, q=q), path, t, title, seconds)
+
+    def __and__(self, other: Part) -> System:
+        return System(combined(Node("and"), [self, other]))
+
+    def __rand__(self, other: Part) -> System:
+        return System(combined(Node("and"), [other, self]))
+
+    def __or__(self, other: Part) -> System:
+        return System(combined(Node("or"), [self, other]))
+
+    def __ror__(self, other: Part) -> System:
+        return System(combined(Node("or"), [other, self]))
+
+    def __invert__(self) -> System:
+        return System(replace(self._description, root=negation(self._description.root)))
+
+    def __bool__(self) -> bool:
+        warn("a System is always true, so 'and', 'or' and 'not' do not combine systems: use &, | and ~")
+        return True
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("System", **to_record(self._description))
+
+    def __repr__(self) -> str:
+        return f"<System: {summary(self._description).title}>"
+
+    def _repr_html_(self) -> str:
+        return summary(self._description, self._why_certain()).html()
+
+    @cached_property
+    def _symbols(self) -> list[Any]:
+        import sympy
+
+        return list(map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}")))
+
+    def _result_table(self, works: Any, fails: Any, t: float | None) -> Table:
+        certain = np.any(works == 0) or np.any(fails == 0)
+        reason = self._why_certain(thorough=True) if certain else None
+        return result_table(self._description, works, fails, t, reason)
+
+    def _why_certain(self, thorough: bool = False) -> str | None:
+        return why_certain(self._description, self._compiled, thorough)
+
+    def _with_description(self, description: Description) -> System:
+        """With other values, and the same structure."""
+        return System(description, self._compiled)
+
+    def _valued(self, p: Any, q: Any, t: Any) -> System:
+        """A plain system with these values stored."""
+        return self.with_values(p, q=q)
+
+    def _importance(self, p: Any, q: Any, t: Any) -> Importance:
+        return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
+
+    def _birnbaum(self, p: Any, q: Any, t: Any, method: str) -> Derivatives[Any]:
+        values = assign(self._inventory, p, q, t)
+        if method not in ("bdd", "paths"):
+            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
+        if method == "paths":
+            self._inventory.require_two_states("birnbaum(method='paths')")
+            from reliabdd import checks
+
+            found, resolution = checks.birnbaum_from_paths(self._description, values), 0.0
+        else:
+            found, resolution, _ = levels.birnbaum(self._compiled.tree, values, self._inventory.chains)
+        return Derivatives(zip(self.components, map(values.shaped, found)), self._inventory.aliases, resolution)
+
+    def _network(self, wanted: str) -> Network:
+        if self._description.root.kind != "network":
+            raise ModelError(f"this system is no network, so it has no {wanted}")
+        return self._description.root.detail
+
+    def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
+        if method == "bdd":
+            return probability.probability(self._compiled.tree_for(values), values)
+        from reliabdd import checks
+
+        return checks.probability(self._description, values, method, seconds)
+
+    def _lifetime(self, p: Any, q: Any, purpose: str) -> SystemLifetime:
+        return SystemLifetime(
+            self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
+        )
+
+    def _maintained(self, p: Any, q: Any) -> Maintained:
+        return Maintained(self._compiled, self._inventory, complete(self._inventory, p, q))
+
+
+Part: TypeAlias = Name | System
+"""A component's name, a system, True or False."""
+
+
+def system_from_record(**record: Any) -> System:
+    return System(from_record(**record))
+
+
+def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
+    """The structure and the components of a name, a system, True or False."""
+    if isinstance(part, System) and part._description.phases:
+        raise ModelError("a mission cannot be a part of another system: put the other parts into its phases")
+    if hasattr(part, "_as_part"):  # a component with several states, which refuses
+        part._as_part()
+    if isinstance(part, System):
+        return part._description.root, part._inventory
+    if isinstance(part, bool):
+        return WORKS if part else FAILS, Inventory(())
+    if isinstance(part, list | set) or hasattr(part, "__next__"):
+        raise ModelError(f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)")
+    if hasattr(part, "is_multigraph"):
+        raise ModelError("a part is a name or a System, not a graph: use from_graph first")
+    warn_if_a_value(part)
+    return leaf(checked_name(part)), Entry(part)
+
+
+def combined(gate: Node, parts: Iterable[Any]) -> Description:
+    """A gate like `gate`, over these parts."""
+    listed = list(parts)
+    pairs = list(map(as_part, listed))
+    root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
+    systems = [part._description for part in listed if isinstance(part, System)]
+    return joined(root, Inventory([entry for _, entry in pairs]), systems)

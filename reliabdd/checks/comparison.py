@@ -1,0 +1,143 @@
+"""The cross-check: the diagram's value beside those of all other methods."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from reliabdd.checks import exact, repair
+from reliabdd.checks.monte_carlo import simulate
+from reliabdd.checks.rare_events import rare_event_interval
+from reliabdd.checks.sets import bounds
+from reliabdd.errors import Error, ModelError
+from reliabdd.model.arguments import positive_number
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.values import Value
+from reliabdd.numerics.precision import bits_of
+from reliabdd.results.bounds import Interval
+from reliabdd.results.checks import CrossCheck, Row
+
+TOLERANCE = 1e-9
+_CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
+_DRAWS_PER_SECOND = 10**7
+_BRIEF_SECONDS, _SECONDS_ONCE_CONFIRMED = 5.0, 1.0
+_MOST_FOR_FACTORING = 300  # it reaches furthest, but in a larger network that five seconds do not solve, nothing helps
+_OTHER_ENGINE = "other engine"
+
+
+def cross_check(
+    description: Description,
+    values: Assignment,
+    by_diagram: Callable[[], tuple[Any, Any]],
+    by_other_engine: Callable[[float], Interval],
+    seconds: float | None,
+) -> CrossCheck:
+    """`by_other_engine` gives limits of Q within so many seconds."""
+    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
+    if values.kind == "array":
+        raise ModelError("cross_check needs one value for each component, not arrays")
+    started = time.perf_counter()
+    works, fails = map(values.shaped, by_diagram())
+    rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
+
+    def time_for(method: str) -> float | None:
+        """None is a method's full time."""
+        if confirmed := [row.seconds for row in rows if row.agrees and row.interval is None]:
+            return min(limit, max(_SECONDS_ONCE_CONFIRMED, 3 * min(confirmed)))
+        return None if method == "factoring" and len(values.works) <= _MOST_FOR_FACTORING else limit
+
+    def by_exact(method: str) -> dict[str, Any]:
+        r, q = exact.probability(description, values, method, seconds or time_for(method))
+        if values.kind == "symbolic":
+            difference, agrees = (r - works).expand(), _same_formula(works, r) and _same_formula(fails, q)
+        else:
+            difference = max(_difference(works, r), _difference(fails, q))
+            agrees = (works, fails) == (r, q) if values.kind == "exact" else difference <= TOLERANCE
+        return {"reliability": r, "unreliability": q, "difference": difference, "agrees": bool(agrees)}
+
+    def by_interval(method: str) -> dict[str, Any]:
+        values.single(method)
+        found: Any
+        if method == "simulation":
+            samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND) // max(1, len(values.works))))
+            found = simulate(description, values, samples, 0, _CONFIDENCE, None)
+        else:
+            found = bounds.classical_bounds(description, values, method, 2, seconds or time_for(method) or limit)
+        agrees = _holds(found, works) and _holds(found.unreliability, fails)
+        return {"interval": Interval(found.unreliability.lower, found.unreliability.upper), "agrees": agrees}
+
+    def at_large_sizes(method: str) -> dict[str, Any]:
+        found = (
+            by_other_engine(limit)
+            if method == _OTHER_ENGINE
+            else rare_event_interval(description, values, _CONFIDENCE, limit)
+        )
+        return {"interval": found, "agrees": _holds(found, fails)}
+
+    def add(method: str, run: Callable[[str], dict[str, Any]]) -> None:
+        rows.append(_row(method, partial(run, method)))
+
+    for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
+        add(method, by_exact if method in exact.METHODS else by_interval)
+    if not CrossCheck(tuple(rows)).confirming:
+        add(_OTHER_ENGINE, at_large_sizes)
+        add("rare events", at_large_sizes)
+    return CrossCheck(tuple(rows))
+
+
+def _difference(mine: Any, theirs: Any) -> float:
+    """Relative to the larger. Floats that have both underflowed count as equal, and NaN as unlike anything."""
+    larger = max(abs(mine), abs(theirs))
+    if mine == theirs or (isinstance(mine, float) and larger < 1e-300):
+        return 0.0
+    return float(abs(mine - theirs) / larger) if mine == mine and theirs == theirs else math.inf
+
+
+def _same_formula(mine: Any, theirs: Any) -> bool:
+    """Equal; or where there are Floats, equal in each coefficient to a relative tolerance."""
+    if (mine - theirs).expand() == 0:
+        return True
+    if bits_of(mine, theirs) is None:
+        return False
+    ours, others = (side.expand().as_coefficients_dict() for side in (mine, theirs))
+    return all(_difference(ours.get(term, 0), others.get(term, 0)) <= TOLERANCE for term in {*ours, *others})
+
+
+def _holds(interval: Any, value: Any) -> bool:
+    return float(interval.lower) * (1 - TOLERANCE) <= float(value) <= float(interval.upper) * (1 + TOLERANCE)
+
+
+def repair_rows(
+    description: Description,
+    values: list[Value],
+    question: str,
+    t: Any,
+    answer: Any,
+    seconds: float | None,
+    suffix: str = "",
+) -> list[Row]:
+    """The Markov chain and the simulation of repairs, beside the diagram's `answer` to the question."""
+    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
+    samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND / 10) // max(1, len(values))))
+
+    def by_chain() -> dict[str, Any]:
+        found = repair.by_markov_chain(description, values, question, t)
+        difference = _difference(float(answer), found)
+        return {"unreliability": found, "difference": difference, "agrees": difference <= TOLERANCE}
+
+    def by_simulation() -> dict[str, Any]:
+        found = repair.by_simulation(description, values, question, t, samples, _CONFIDENCE)
+        return {"interval": found, "agrees": _holds(found, answer)}
+
+    return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
+
+
+def _row(method: str, run: Callable[[], dict[str, Any]]) -> Row:
+    started = time.perf_counter()
+    try:
+        outcome = run()
+    except Error as error:
+        outcome = {"skipped": str(error)}
+    return Row(method, **outcome, seconds=time.perf_counter() - started)

@@ -1,0 +1,83 @@
+"""The structure function itself, on many states at once: bit i of every integer belongs to state i."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import and_, or_, xor
+
+from reliabdd.checks.flows import Carrier
+from reliabdd.model.aliases import Name
+from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.structure import Node, bottom_up
+
+
+def working_states(root: Node, index: Mapping[Name, int], components: Sequence[int], every: int) -> int:
+    """The states in which `root` works, from those in which each component does."""
+    states: dict[Node, int] = {}
+    for node in bottom_up(root):
+        if node.kind == "component":
+            states[node] = components[index[node.detail]]
+        else:
+            states[node] = _gate(node, [states[child] for child in node.inputs], every)
+    return states[root]
+
+
+def _gate(node: Node, inputs: list[int], every: int) -> int:
+    match node.kind:
+        case "constant":
+            return every if node.detail else 0
+        case "not":
+            return every ^ inputs[0]
+        case "and":
+            return reduce(and_, inputs, every)
+        case "or":
+            return reduce(or_, inputs, 0)
+        case "xor":
+            return reduce(xor, inputs, 0)
+        case "choice":
+            return inputs[0] & inputs[1] | (every ^ inputs[0]) & inputs[2]
+        case "at_least":
+            return _at_least(node.detail, inputs, every)
+        case "network":
+            return _connected(node.detail, inputs, every)
+        case "flow":
+            return Carrier(node.detail).working_states(inputs, every)
+    raise AssertionError(f"a node of the kind {node.kind!r} is no gate")
+
+
+def _at_least(k: int, inputs: list[int], every: int) -> int:
+    # A binary counter for each state, started so that its top digit is set by the k-th input.
+    top = max(k, len(inputs)).bit_length()
+    digits = [every * ((2**top - k) >> place & 1) for place in range(top + 1)]
+    for carry in inputs:
+        for place, digit in enumerate(digits):
+            digits[place], carry = digit ^ carry, digit & carry
+            if not carry:
+                break
+    return digits[top]
+
+
+def _connected(network: Network, inputs: list[int], every: int) -> int:
+    def working(position: int) -> int:
+        return every if position == PERFECT else inputs[position]
+
+    leaving: list[list[tuple[int, int]]] = [[] for _ in network.nodes]
+    for tail, head, position in network.links:
+        leaving[tail].append((head, position))
+        if not network.directed:
+            leaving[head].append((tail, position))
+    reached = [0] * len(network.nodes)
+    for source in network.sources:
+        reached[source] = working(network.node_inputs[source])
+    queue, queued = deque(network.sources), set(network.sources)
+    while queue:
+        tail = queue.popleft()
+        queued.remove(tail)
+        for head, position in leaving[tail]:
+            more = reached[head] | reached[tail] & working(position) & working(network.node_inputs[head])
+            if more != reached[head]:
+                reached[head] = more
+                if head not in queued:
+                    queued.add(head)
+                    queue.append(head)
+    return reduce(and_, (reached[terminal] for terminal in network.terminals))

@@ -1,0 +1,1 @@
+"""All that exists only so that the files of earlier releases open."""

@@ -1,0 +1,53 @@
+"""What old pickles call, or fill with their attributes. Each gives today's object, or turns into it."""
+
+from typing import Any
+
+from reliabdd.analysis.levels import minimal_sets
+from reliabdd.analysis.measures.registry import restored_measures
+from reliabdd.api.event_trees import EventTrees
+from reliabdd.api.system import System
+from reliabdd.model.description import Description, describe
+from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.structure import Node
+from reliabdd.results.families import Family
+from reliabdd.results.importance import Importance
+
+
+def old_system(rows: Any, entries: Any, order: Any, memory: Any, from_sets: bool) -> System:
+    nodes: list[Node] = []
+    for kind, inputs, detail, label in rows:
+        nodes.append(Node(kind, [nodes[i] for i in inputs], detail, label))
+    whole = Inventory(Entry(*entry) for entry in entries)  # the protocols 0 and 1 leave out the fields added since
+    return System(describe(nodes[-1], whole, order, memory, from_sets))
+
+
+def _description(state: dict[str, Any]) -> Description:
+    """The lazy results of 0.1.0 pickled all their attributes, the compiled system among them."""
+    old, entries = state["_compiled"]._description, vars(state["_inventory"])["_listing"].entries
+    return describe(old.root, Inventory(entries), old.order, old.memory, old.on_dd)
+
+
+def _become(placeholder: Any, result: object) -> None:
+    placeholder.__class__, placeholder.__dict__ = type(result), vars(result)
+
+
+class OldImportance:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _become(self, Importance(restored_measures(_description(state), vars(state["_values"]), state["_columns"])))
+
+
+class OldFamily:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _become(self, Family(minimal_sets(_description(state), state["_cuts"])))
+
+
+class OldEventTrees:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _become(self, EventTrees(state["_description"], state["_paths"]))
+
+
+class DiscardedTuple(tuple[Any, ...]):
+    """A compiled part that the protocols 0 and 1 can make only as a tuple."""
+
+    def __new__(cls, *fields: object) -> "DiscardedTuple":
+        return super().__new__(cls)

@@ -1,0 +1,86 @@
+"""What is computed once for a structure, on first need, whatever the values."""
+
+from functools import cached_property
+
+import numpy as np
+
+from reliabdd.engine.assemble import compile_system
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes import floats
+from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.errors import ModelError
+from reliabdd.model.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.structure import bottom_up
+
+_LEAST_TO_FOLD, _FREE_FOLDINGS = 30, 4
+
+
+class Compiled:
+    def __init__(self, description: Description) -> None:
+        self.description = description
+        self._families: dict[bool, FamilyTree] = {}
+        self._folded: tuple[dict[int, bool], ModuleTree] | None = None
+        self._foldings = 0
+
+    @cached_property
+    def tree(self) -> ModuleTree:
+        return compile_system(self.description)
+
+    @cached_property
+    def single(self) -> ModuleTree:
+        """The system as one diagram over the components themselves."""
+        return compile_system(self.description, modular=False)
+
+    def tree_for(self, values: Assignment) -> ModuleTree:
+        """For R and Q at these values alone. In a fault tree, the events at 0 or 1 are folded away first."""
+        if values.kind not in ("float", "exact") or not self._is_worth_folding:
+            return self.tree
+        fixed = {i: not q for i, (p, q) in enumerate(zip(values.works, values.fails)) if not (p and q)}
+        last = self._folded
+        if last and last[0].items() <= fixed.items():
+            return last[1]
+        if last and self._foldings >= _FREE_FOLDINGS:  # so that a loop over cases does not compile each anew
+            fixed = dict(fixed.items() & last[0].items())
+        tree = compile_system(self.description, fixed=fixed) if fixed else self.tree
+        if fixed or self._foldings >= _FREE_FOLDINGS:
+            self._folded, self._foldings = (fixed, tree), self._foldings + 1
+        return tree
+
+    @cached_property
+    def _is_worth_folding(self) -> bool:
+        description = self.description
+        if len(description.inventory.names) < _LEAST_TO_FOLD or not isinstance(description.order, str):
+            return False
+        return description.root.kind != "network" and all(
+            node.kind not in ("network", "flow") for node in bottom_up(description.root)
+        )
+
+    def coherent_tree(self, purpose: str) -> ModuleTree:
+        """A tree without negations; an error if some component's failure can repair the system."""
+        tree, culprit = self._coherence
+        if tree is None:
+            raise ModelError(
+                f"{purpose} needs a coherent system, but this one is non-coherent: the failure of {culprit} "
+                "can make it work. Its reliability and its other importance measures are exact all the same"
+            )
+        return tree
+
+    def family(self, cuts: bool) -> FamilyTree:
+        if cuts not in self._families:
+            tree = self.coherent_tree("a family of minimal sets")
+            self._families[cuts] = FamilyTree(tree, [module.minimal_sets(cuts) for module, _ in tree.branches])
+        return self._families[cuts]
+
+    @cached_property
+    def _coherence(self) -> tuple[ModuleTree | None, str]:
+        if self.tree.monotone:
+            return self.tree, ""
+        # A negative derivative settles it at once. Only a full check can show coherence.
+        for level in (0.5, 0.9, 0.99, 0.1):
+            works = level ** np.random.default_rng(0).uniform(0.5, 1.5, self.tree.components)
+            derivatives = floats.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
+            if min(derivatives) < -1e-12:
+                return None, repr(self.description.inventory.names[int(np.argmin(derivatives))])
+        monotone = all(module.is_monotone() for module, _ in self.single.branches)
+        return self.single if monotone else None, "a component"

@@ -1,0 +1,72 @@
+"""A race between variable orders. No heuristic is best for every formula, and a bad one costs dearly."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from reliabdd.engine.diagram.node_table import NodeTable
+from reliabdd.errors import TooLargeError
+from reliabdd.runtime.progress import Progress
+
+Entrant = tuple[NodeTable, list[int]]
+_FIRST_SLICE = 200_000
+_LONGEST_SLICE = 2**21
+_STUCK_FROM = 50_000_000
+_LAST_CHALLENGE = 20_000_000
+
+
+def race(entrants: Iterator[Entrant], patient: bool) -> Entrant:
+    """The first to finish. Each round runs the one that is furthest along, and a challenger beside it.
+
+    Rounds are counted in steps, never timed, so the winner is the same on every machine. Unless `patient`, the race is
+    given up when even the leader is stuck; it gets longer in the second half of its program.
+    """
+    running = [next(entrants)]
+    budget = running[0][0].budget
+    if _advanced(running[0][0], _FIRST_SLICE) is True:
+        return running[0]
+    running += entrants
+    moved_at, furthest = 0, 0.0
+    with Progress("Building the diagram") as progress, ThreadPoolExecutor(1) as pool:
+        while True:
+            leader, *others = sorted(running, key=lambda entrant: -entrant[0].progress)
+            # One that has had its chance and is far behind only takes memory from the rest.
+            others = [
+                other
+                for other in others
+                if other[0].steps < _LAST_CHALLENGE or other[0].progress > leader[0].progress - 0.1
+            ]
+            running = [leader, *others]
+            chosen = [
+                leader,
+                *sorted(others, key=lambda other: other[0].steps * 2 ** others.index(other))[:1],
+            ]
+            steps = min(max(_FIRST_SLICE, leader[0].steps // 4), _LONGEST_SLICE)
+            free = budget - sum(table.memory for table, _ in running)
+            for table, _ in chosen:
+                table.budget = table.memory + free // len(chosen)
+            beside = [pool.submit(_advanced, table, steps) for table, _ in chosen[1:]]
+            outcomes = [_advanced(leader[0], steps), *(future.result() for future in beside)]
+            if True in outcomes:
+                return chosen[outcomes.index(True)]
+            for outcome in outcomes:
+                if isinstance(outcome, TooLargeError):
+                    if not others:
+                        raise outcome
+                    running.pop()
+                    break
+            table = leader[0]
+            if table.progress > furthest + 0.02:
+                moved_at, furthest = table.steps, table.progress
+            if not patient and table.steps > max(_STUCK_FROM * (1 if table.progress < 0.5 else 3), 2 * moved_at):
+                raise TooLargeError(
+                    f"the diagram grows without getting on: it is {table.progress:.0%} through its operations after "
+                    f"{table.steps:,} steps. Use bounds() for a certified interval, or give memory= to go on regardless"
+                )
+            progress.update(table.progress)
+
+
+def _advanced(table: NodeTable, steps: int) -> bool | TooLargeError:
+    try:
+        return table.advance(steps)
+    except TooLargeError as error:
+        return error.with_traceback(None)

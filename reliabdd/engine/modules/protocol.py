@@ -1,0 +1,126 @@
+"""What every module can do. Passes call these methods, and never ask what kind of module they have."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from reliabdd.engine.diagram.layers import Diagram
+from reliabdd.engine.modules.set_families import SetFamily
+from reliabdd.model.structure import Node
+from reliabdd.numerics.rings import Ring
+
+
+class Enclosure(NamedTuple):
+    """The probability known to work, known to fail, and dropped unexamined."""
+
+    works: float
+    fails: float
+    dropped: float = 0.0
+    rounding: float = 0.0
+    """A bound on the relative rounding error of each of the three."""
+    limited: bool = False
+    """Whether the memory budget, and not the threshold, decided what was dropped."""
+    work: int = 0
+    """The states visited, weighted by their length."""
+
+
+class CutOff(Protocol):
+    """A way to floats for a module that is too wide for a quick exact answer. It leaves out a known weight."""
+
+    @property
+    def exact_work(self) -> float:
+        """About the work of an exact answer, counted as in an `Enclosure`; infinite if that is out of reach."""
+
+    @property
+    def most_work(self) -> float:
+        """The work that one answer is worth."""
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float, most_work: float) -> Enclosure:
+        """Without what is lighter than `threshold`. It raises a `TooLargeError` past `most_work`."""
+
+    def linearised(
+        self, works: list[float], fails: list[float], threshold: float
+    ) -> tuple[Enclosure, Sequence[float], Sequence[float]]:
+        """Also dR/dp of every input, and a bound on the absolute error of each."""
+
+
+class Module(Protocol):
+    """A Boolean function of independent inputs. It does not know what feeds them, so a tree may use it twice.
+
+    `works`, `fails` and `costs` have one entry for each input. A module that cannot serve a pass raises an
+    `Error` that says so.
+    """
+
+    # Its shape.
+
+    @property
+    def trend(self) -> Literal[1, 0, -1]:
+        """1 if it plainly rises with every input, -1 if it plainly falls, and otherwise 0."""
+
+    def is_monotone(self) -> bool:
+        """Whether no input's failure can make it work. Unlike `trend`, this may take long."""
+
+    def size(self) -> int:
+        """The nodes that it adds to `System.size`."""
+
+    def nodes_visited(self) -> int:
+        """The diagram nodes that one exact pass visits; 0 for a closed formula."""
+
+    def input_order(self) -> Sequence[int]:
+        """Its inputs in the order of its variables."""
+
+    def diagram(self) -> Diagram:
+        """The function as a decision diagram."""
+
+    def structure(self, inputs: Sequence[Node]) -> Node:
+        """The function as gates over these inputs."""
+
+    def prepared(self) -> "Module":
+        """The same function with all built that many passes will need, and nothing that does not pickle."""
+
+    # Floats, or flat arrays of floats.
+
+    def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
+        """(R, Q), of which the smaller has full relative precision."""
+
+    def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
+        """dR/dp of every input."""
+
+    def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
+        """(R, Q) with each of these inputs in turn certain to be up, or down."""
+        return [
+            self.probability([*works[:i], float(up), *works[i + 1 :]], [*fails[:i], float(not up), *fails[i + 1 :]])
+            for i in places
+        ]
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
+        """(R, Q) for one value of each input. It may drop states lighter than `threshold`."""
+
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
+        """An enclosure by an engine that `probability` does not use, if the module has one."""
+
+    def cut_off(self) -> CutOff | None:
+        """None if `probability` and `derivatives` are the way to go."""
+
+    # Exact arithmetic.
+
+    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
+        """R in the ring."""
+
+    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
+        """dR/dp of every input, in the ring."""
+
+    def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
+        """R modulo `prime`, at many points."""
+
+    # For monotone modules only.
+
+    def least_cost(self, costs: Sequence[float], join: np.ufunc) -> float:
+        """The least cost of inputs that make it work; `join` combines costs."""
+
+    def least_costs_through(self, costs: Sequence[float]) -> Sequence[float]:
+        """For each input, the least sum of costs over the paths that hold it."""
+
+    def minimal_sets(self, cuts: bool) -> SetFamily:
+        """Its minimal paths or cuts, as sets of its inputs."""

@@ -1,0 +1,81 @@
+"""A module that hands each pass on to another."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from reliabdd.engine.diagram.layers import Diagram
+from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
+from reliabdd.engine.modules.set_families import SetFamily
+from reliabdd.model.structure import Node
+from reliabdd.numerics.rings import Ring
+
+
+class StandIn(Module):
+    """An engine that computes only numbers leaves to a diagram whatever concerns sets of components."""
+
+    @abstractmethod
+    def for_sets(self) -> Module: ...
+
+    def for_numbers(self) -> Module:
+        return self.for_sets()
+
+    @property
+    def trend(self) -> Literal[1, 0, -1]:
+        return 0
+
+    def is_monotone(self) -> bool:
+        return self.for_sets().is_monotone()
+
+    def input_order(self) -> Sequence[int]:
+        return self.for_sets().input_order()
+
+    def diagram(self) -> Diagram:
+        return self.for_sets().diagram()
+
+    def structure(self, inputs: Sequence[Node]) -> Node:
+        return self.for_sets().structure(inputs)
+
+    def least_cost(self, costs: Sequence[float], join: np.ufunc) -> float:
+        return self.for_sets().least_cost(costs, join)
+
+    def least_costs_through(self, costs: Sequence[float]) -> Sequence[float]:
+        return self.for_sets().least_costs_through(costs)
+
+    def minimal_sets(self, cuts: bool) -> SetFamily:
+        return self.for_sets().minimal_sets(cuts)
+
+    def size(self) -> int:
+        return self.for_numbers().size()
+
+    def nodes_visited(self) -> int:
+        return self.for_numbers().nodes_visited()
+
+    def prepared(self) -> Module:
+        return self.for_numbers().prepared()
+
+    def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
+        return self.for_numbers().probability(works, fails)
+
+    def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
+        return self.for_numbers().derivatives(works, fails)
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
+        return self.for_numbers().enclosure(works, fails, threshold)
+
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
+        return None
+
+    def cut_off(self) -> CutOff | None:
+        return None
+
+    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
+        return self.for_numbers().exact_probability(works, ring)
+
+    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
+        return self.for_numbers().exact_derivatives(works, ring)
+
+    def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
+        return self.for_numbers().residues(works, prime)

@@ -1,0 +1,77 @@
+"""A network core solved on its join tree: exactly, or with a cut-off."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from reliabdd.engine.modules.protocol import Enclosure
+from reliabdd.engine.network.decomposition.join_kernels import totals
+from reliabdd.engine.network.decomposition.join_tree import EXACT_GROWTH, JoinTree, first_join_tree
+from reliabdd.engine.network.decomposition.pieces import Pieces
+from reliabdd.engine.network.decomposition.plan import Plan, plan_of
+from reliabdd.engine.network.decomposition.tables import Ascent, Table, guide_rows, value_rows
+from reliabdd.engine.network.decomposition.tape import Tape
+
+_EPSILON = 2.0**-53
+MOST_EXACT_PAIRS = 2e9
+WORK_PER_PAIR = 2
+"""In the time that the frontier search takes for a state."""
+
+
+class Decomposition:
+    def __init__(self, pieces: Pieces, sketch: JoinTree) -> None:
+        self.pieces, self._sketch = pieces, sketch
+
+    @classmethod
+    def of(cls, pieces: Pieces) -> "Decomposition | None":
+        """With a quick join tree, which tells the cost roughly. None if the network is too wide."""
+        tree = first_join_tree(pieces, tries=2) if len(pieces.listed) > 1 else None
+        return None if tree is None else cls(pieces, tree.annealed(min(2e7, 150 * len(pieces.listed))))
+
+    @cached_property
+    def tree(self) -> JoinTree:
+        return self._sketch.polished()
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_of(self.pieces, self.tree)
+
+    def exact_cost(self, rough: bool = False) -> float:
+        """About the pairs of an exact pass. A cause has two states, where a vertex has about three."""
+        tree = self._sketch if rough else self.tree
+        fails = sum(bool(piece.ends) and not set(piece.ends).isdisjoint(piece.causes) for piece in self.pieces.listed)
+        return tree.cost(EXACT_GROWTH + fails / len(self.pieces.listed))
+
+    def exact_tape(self, inputs: int, budget: int) -> Tape:
+        ascent = Ascent(self.plan, value_rows([0.5] * inputs, [0.5] * inputs), 0.0, budget, recording=True)
+        return Tape(ascent, ascent.run(MOST_EXACT_PAIRS), budget)
+
+    def enclosure(
+        self, works: Sequence[float], fails: Sequence[float], threshold: float, budget: int, most_work: float
+    ) -> Enclosure:
+        ascent = Ascent(self.plan, value_rows(works, fails), threshold, budget)
+        root = ascent.run(most_work / WORK_PER_PAIR)
+        alive, lost = totals(root.pool, root.starts)
+        return self._enclosure(alive, lost, root, ascent, 1.0)
+
+    def linearised(
+        self, works: Sequence[float], fails: Sequence[float], threshold: float, budget: int
+    ) -> tuple[Enclosure, np.ndarray, np.ndarray]:
+        """Also dR/dp of every input, and a bound on its error: the gap, given the input's less likely state."""
+        values = value_rows(works, fails)
+        guide, inflation = guide_rows(values)
+        ascent = Ascent(self.plan, guide, threshold, budget, recording=True)
+        root = ascent.run()
+        r, q, derivatives = Tape(ascent, root, budget).derivatives(values)
+        found = self._enclosure(r, q, root, ascent, inflation)
+        return found, np.maximum(derivatives, 0.0), found.dropped / guide[:-1, :2].min(axis=1)
+
+    def _enclosure(self, works: float, fails: float, root: Table, ascent: Ascent, inflation: float) -> Enclosure:
+        # A leaf rounds a weight in its p or q, and a join in the product and in the compensated sum.
+        rounding = 2 * _EPSILON * (len(self.plan.steps) + 2)
+        # The weight left out is summed without compensation.
+        dropped = (root.lost_alive if works < fails else root.lost) * inflation * (1 + 1e-6)
+        if dropped and works < fails:
+            fails = max(fails, 1 - works - dropped)
+        return Enclosure(works, fails, dropped, rounding, work=WORK_PER_PAIR * ascent.pairs)

@@ -1,0 +1,236 @@
+"""A network as a circuit: irrelevant parts go, and blocks, series and parallel links become gates.
+
+What is left of a block is a `Core`, for an engine. Every step keeps the Boolean function,
+not only the probability, so polynomials, importances and minimal sets stay exact.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from reliabdd.engine.circuit import Circuit, Gate
+from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.network.sharing import Link, with_shared_parts_apart
+from reliabdd.model.network import PERFECT, Network
+
+
+class Demand(NamedTuple):
+    """What a core must carry to its other terminal. No two of its links are equal."""
+
+    amount: int
+    capacities: tuple[int, ...]
+    one_way: bool
+
+
+class Core(NamedTuple):
+    """A network in which vertex 0 must reach every terminal. Terminals, 0 among them, are perfect."""
+
+    links: tuple[Link, ...]
+    vertex_inputs: tuple[int, ...]
+    terminals: tuple[int, ...]
+    directed: bool
+    demand: Demand | None = None
+
+
+class _Block(NamedTuple):
+    links: list[Link]
+    source: int
+    terminals: set[int]
+
+
+def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], reduce: bool) -> int:
+    """The literal "the network works". Here the third field of a link is a literal."""
+    literal_of = [*inputs, TRUE]  # PERFECT is the last place
+    vertex = [literal_of[position] for position in network.node_inputs]
+    links = [(tail, head, literal_of[position]) for tail, head, position in network.links]
+    source, directed = network.sources[0], network.directed
+    if len(network.sources) > 1:
+        source = len(vertex)
+        vertex.append(TRUE)
+        links += [(source, start, TRUE) for start in network.sources]
+    terminals = {source, *network.terminals}
+    required = [vertex[terminal] for terminal in sorted(terminals)]
+    for terminal in terminals:
+        vertex[terminal] = TRUE
+    if reduce:
+        links = with_shared_parts_apart(circuit, links, vertex, required)
+    links = [link for link in links if link[2] != FALSE and vertex[link[0]] and vertex[link[1]]]
+    if directed:
+        links = useful_arcs(links, source, terminals)
+    else:
+        links, source, terminals = _contracted(links, vertex, source, terminals)
+    blocks = blocks_between(links, source, terminals)
+    if blocks is None:
+        return FALSE
+
+    uses = Counter(link[2] for block in blocks for link in block.links)
+    uses.update(vertex)
+    shared = {literal for literal, count in uses.items() if count > 1 and literal != TRUE}
+    if blocks and (shared or not reduce):  # blocks that share a component are not independent
+        blocks = [_Block([link for block in blocks for link in block.links], source, terminals)]
+    for block in blocks:
+        for terminal in sorted(block.terminals):
+            required.append(vertex[terminal])
+            vertex[terminal] = TRUE
+    for block in blocks:
+        if directed:
+            block = block._replace(links=useful_arcs(block.links, block.source, block.terminals))
+        if reduce and len(block.links) > 1:
+            block = block._replace(links=_SeriesParallel(circuit, block, vertex, directed, shared).links())
+        required.append(_block_literal(circuit, block, vertex, directed))
+    return circuit.all_of(required)
+
+
+def _reached(arcs: Iterable[Sequence[int]], starts: Iterable[int]) -> set[int]:
+    heads = defaultdict(list)
+    for arc in arcs:
+        heads[arc[0]].append(arc[1])
+    stack = list(starts)
+    reached = set(stack)
+    while stack:
+        for head in heads[stack.pop()]:
+            if head not in reached:
+                reached.add(head)
+                stack.append(head)
+    return reached
+
+
+def useful_arcs(arcs: list[Link], source: int, terminals: set[int]) -> list[Link]:
+    targets = terminals - {source}
+    dead_end = next(iter(targets)) if len(targets) == 1 else None
+    arcs = [arc for arc in arcs if arc[1] not in (source, arc[0]) and arc[0] != dead_end]
+    fed = _reached(arcs, [source])
+    feeding = _reached([(head, tail) for tail, head, _ in arcs], targets)
+    return [arc for arc in arcs if arc[0] in fed and arc[1] in feeding]
+
+
+def _contracted(
+    links: list[Link], vertex: list[int], source: int, terminals: set[int]
+) -> tuple[list[Link], int, set[int]]:
+    """Perfect vertices that a perfect link joins become one; loops go."""
+    parent = list(range(len(vertex)))
+
+    def find(v: int) -> int:
+        while parent[v] != v:
+            parent[v] = parent[parent[v]]
+            v = parent[v]
+        return v
+
+    for tail, head, literal in links:
+        if literal == TRUE and vertex[tail] == TRUE and vertex[head] == TRUE:
+            parent[find(head)] = find(tail)
+    merged = [find(v) for v in range(len(vertex))]
+    links = [(merged[tail], merged[head], literal) for tail, head, literal in links if merged[tail] != merged[head]]
+    return links, merged[source], {merged[terminal] for terminal in terminals}
+
+
+def blocks_between(links: list[Link], source: int, terminals: set[int]) -> list[_Block] | None:
+    """The biconnected blocks between the source and the terminals; None if a terminal is cut off.
+
+    Hopcroft and Tarjan's search. A cut vertex with a terminal behind it is a terminal of its block.
+    """
+    incident = defaultdict(list)
+    for number, (tail, head, _) in enumerate(links):
+        incident[tail].append((head, number))
+        incident[head].append((tail, number))
+    date, lowest = {source: 0}, {source: 0}
+    needed = set(terminals)
+    blocks: list[_Block] = []
+    open_links: list[int] = []
+    stack = [(source, -1, 0, iter(incident[source]))]
+    while stack:
+        v, arrived_by, opened, unvisited = stack[-1]
+        for w, number in unvisited:
+            if w not in date:
+                date[w] = lowest[w] = len(date)
+                stack.append((w, number, len(open_links), iter(incident[w])))
+                open_links.append(number)
+                break
+            if number != arrived_by and date[w] < date[v]:
+                open_links.append(number)
+                lowest[v] = min(lowest[v], date[w])
+        else:
+            stack.pop()
+            if not stack:
+                break
+            above = stack[-1][0]
+            lowest[above] = min(lowest[above], lowest[v])
+            if lowest[v] >= date[above]:
+                own = [links[number] for number in sorted(open_links[opened:])]
+                del open_links[opened:]
+                inside = {end for link in own for end in link[:2] if end != above and end in needed}
+                if inside:
+                    needed.add(above)
+                    blocks.append(_Block(own, above, inside | {above}))
+    return blocks[::-1] if terminals <= date.keys() else None
+
+
+class _SeriesParallel:
+    """Joins series and parallel links until none is left, in linear time.
+
+    Links with a shared component stay as they are: a gate over them would be no module.
+    """
+
+    def __init__(self, circuit: Circuit, block: _Block, vertex: list[int], directed: bool, shared: set[int]) -> None:
+        self._circuit, self._directed = circuit, directed
+        self._kept = [link for link in block.links if link[2] in shared]
+        self._arcs: dict[int, dict[int, int]] = defaultdict(dict)  # FALSE where only the opposite arc exists
+        for link in block.links:
+            if link[2] not in shared:
+                self._add(*link)
+        fixed = block.terminals | {end for link in self._kept for end in link[:2]}
+        pending = list(self._arcs)
+        while pending:
+            v = pending.pop()
+            if v in self._arcs and len(self._arcs[v]) <= 2 and v not in fixed and vertex[v] not in shared:
+                pending += self._bypass(v, vertex[v])
+
+    def links(self) -> list[Link]:
+        return self._kept + [
+            (tail, head, literal)
+            for tail, heads in self._arcs.items()
+            for head, literal in heads.items()
+            if literal != FALSE and (self._directed or tail < head)
+        ]
+
+    def _add(self, tail: int, head: int, literal: int) -> None:
+        known = self._arcs[tail].get(head, FALSE)
+        joined = self._arcs[tail][head] = self._circuit.any_of([known, literal]) if known else literal
+        if self._directed:
+            self._arcs[head].setdefault(tail, FALSE)
+        else:
+            self._arcs[head][tail] = joined
+
+    def _bypass(self, v: int, own: int) -> list[int]:
+        """Remove a vertex with two neighbours at most, and return those to look at again."""
+        arcs, ends = self._arcs, list(self._arcs[v])
+        routes = [(a, b, arcs[a][v], arcs[v][b]) for a in ends for b in ends if a != b and arcs[a][v] and arcs[v][b]]
+        if not self._directed:
+            routes = routes[:1]
+        elif len(routes) == 2 and own != TRUE:
+            return []  # the two new arcs would share the vertex
+        del arcs[v]
+        for end in ends:
+            del arcs[end][v]
+        for a, b, first, second in routes:
+            self._add(a, b, self._circuit.all_of([first, own, second]))
+        return ends
+
+
+def _block_literal(circuit: Circuit, block: _Block, vertex: list[int], directed: bool) -> int:
+    if len(block.links) == 1:
+        return block.links[0][2]
+    certain = [link[:2] for link in block.links if link[2] == vertex[link[0]] == vertex[link[1]] == TRUE]
+    if block.terminals <= _reached(certain if directed else certain + [arc[::-1] for arc in certain], [block.source]):
+        return TRUE
+    vertices = [block.source, *sorted({end for link in block.links for end in link[:2]} - {block.source})]
+    number = {v: i for i, v in enumerate(vertices)}
+    inputs: dict[int, int] = {}
+
+    def input_of(literal: int) -> int:
+        return PERFECT if literal == TRUE else inputs.setdefault(literal, len(inputs))
+
+    links = tuple((number[tail], number[head], input_of(literal)) for tail, head, literal in block.links)
+    vertex_inputs = tuple(input_of(vertex[v]) for v in vertices)
+    core = Core(links, vertex_inputs, tuple(sorted(number[v] for v in block.terminals)), directed)
+    return circuit.add(Gate("core", tuple(inputs), core))

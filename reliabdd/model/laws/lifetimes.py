@@ -1,0 +1,339 @@
+"""Lifetimes of components that are not repaired: exponential, Weibull and SciPy's distributions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Rational, Real
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail
+from reliabdd.model.laws.law import Law, is_distribution
+from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
+from reliabdd.runtime.pickling import pickled_as
+
+BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
+
+
+_MOST_STEPS = 150_000
+
+
+class Lifetime(Law):
+    """The distribution of a time to failure, as `exponential`, `weibull`, `standby` and `time_reserve` give it.
+
+    It serves wherever a probability does, together with a time `t`.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> isinstance(rb.weibull(2, 1000), rb.Lifetime)
+    True
+    """
+
+    def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
+        """The probabilities of surviving a time and of having failed by then.
+
+        Parameters
+        ----------
+        t : float, array or SymPy expression
+            The time.
+
+        Returns
+        -------
+        tuple
+            The two probabilities, each to full relative precision.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.exponential(1e-20).probabilities(1.0)
+        (1.0, 1e-20)
+        """
+        if is_symbolic(t) or self.is_symbolic:
+            if isinstance(t, np.ndarray):
+                raise ModelError(f"{self!r} is symbolic, so t cannot be an array")
+            survival = self.formula(t)
+            bits = bits_of(survival)
+            if bits is None or not (isinstance(t, float) or t.is_Number):
+                return survival, 1 - survival
+            import sympy
+
+            survival = self.formula(sympy.Float(t, precision=bits + SPARE_BITS))
+            return with_bits(survival, bits), with_bits(1 - survival, bits)
+        with np.errstate(all="ignore"):
+            works, fails = self.numeric(np.atleast_1d(t).ravel())
+        if np.isnan(works).any() or np.isnan(fails).any():
+            raise ModelError(f"the lifetime {self!r} gives NaN: check its parameters")
+        if np.ndim(t):
+            return works.reshape(np.shape(t)), fails.reshape(np.shape(t))
+        return float(works[0]), float(fails[0])
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error of `numeric`, below which an integrator would only chase noise."""
+        return 1e-12
+
+    @property
+    def is_symbolic(self) -> bool:
+        return False
+
+    def formula(self, t: Any) -> Any:
+        """The probability of surviving `t`, in SymPy."""
+        raise ModelError(f"the lifetime {self!r} has no closed form: give numbers, not symbols")
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(survival, failure) at a flat array of times."""
+        raise NotImplementedError
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def breakpoints(self) -> np.ndarray:
+        """Times around which the distribution changes, its kinks among them, for integrators."""
+        raise NotImplementedError
+
+
+def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
+    """A finite positive parameter, or with `zero` a non-negative one; exact numbers stay exact."""
+    least = "zero or more" if zero else "positive"
+    if is_symbolic(amount):
+        if amount.is_negative or (amount.is_zero and not zero):
+            raise ModelError(f"the {what} is {amount}, but must be {least}")
+        if not amount.is_Rational:
+            return amount
+        amount = Fraction(amount.p, amount.q)
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not math.isfinite(amount):
+        raise ModelError(f"the {what} must be a finite number, not {amount!r:.60}")
+    if amount < 0 or (amount == 0 and not zero):
+        raise ModelError(f"the {what} is {'negative' if amount else 'zero'} ({amount}), but must be {least}")
+    if isinstance(amount, Integral):
+        return int(amount)
+    return Fraction(amount) if isinstance(amount, Rational) else float(amount)
+
+
+@pickled_as("Exponential", "rate")
+@dataclass(frozen=True)
+class Exponential(Lifetime):
+    """The lifetime that `exponential` gives.
+
+    Attributes
+    ----------
+    rate : number
+        The failure rate.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.exponential(0.001).rate
+    0.001
+    """
+
+    rate: Any
+
+    def __repr__(self) -> str:
+        return f"exponential({self.rate!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.rate)
+
+    def formula(self, t: Any) -> Any:
+        import sympy
+
+        return sympy.exp(-sympy.sympify(self.rate) * t)
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        exposure = float(self.rate) * t if self.rate else np.zeros_like(t)
+        return np.exp(-exposure), -np.expm1(-exposure)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        return float(self.rate) * self.numeric(t)[0]
+
+    def breakpoints(self) -> np.ndarray:
+        return -np.log1p(-BREAKPOINT_SHARES) / float(self.rate) if self.rate else np.empty(0)
+
+
+@pickled_as("Weibull", "shape", "scale")
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    """The lifetime that `weibull` gives.
+
+    Attributes
+    ----------
+    shape, scale : number
+        The two parameters.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.weibull(2, 1000).scale
+    1000
+    """
+
+    shape: Any
+    scale: Any
+
+    def __repr__(self) -> str:
+        return f"weibull({self.shape!r}, {self.scale!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.shape) or is_symbolic(self.scale)
+
+    def formula(self, t: Any) -> Any:
+        import sympy
+
+        return sympy.exp(-((t / sympy.sympify(self.scale)) ** sympy.sympify(self.shape)))
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        exposure = (t / float(self.scale)) ** float(self.shape)
+        return np.exp(-exposure), -np.expm1(-exposure)
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        shape, scale = float(self.shape), float(self.scale)
+        survival = self.numeric(t)[0]
+        return np.where(survival > 0, shape / scale * (t / scale) ** (shape - 1) * survival, 0.0)
+
+    def breakpoints(self) -> np.ndarray:
+        return float(self.scale) * (-np.log1p(-BREAKPOINT_SHARES)) ** (1 / float(self.shape))
+
+
+@pickled_as("Distributed", "distribution")
+@dataclass(frozen=True)
+class Distributed(Lifetime):
+    """A distribution of `scipy.stats` as a lifetime. Its mass below zero counts as failed from the start.
+
+    You need not make one: a distribution serves as a value just as it is.
+
+    Attributes
+    ----------
+    distribution : scipy.stats distribution
+        The distribution of the time to failure.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> import reliabdd as rb
+    >>> rb.standby(scipy.stats.gamma(2)).units[0]
+    scipy.stats.gamma(2)
+    """
+
+    distribution: Any
+
+    def __repr__(self) -> str:
+        own = self.distribution
+        if not hasattr(own, "dist"):
+            return repr(own)
+        arguments = [*map(repr, own.args), *(f"{key}={item!r}" for key, item in own.kwds.items())]
+        return f"scipy.stats.{own.dist.name}({', '.join(arguments)})"
+
+    @property
+    def is_discrete(self) -> bool:
+        return is_discrete(self.distribution)
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        works, fails = self.distribution.sf(t), self.distribution.cdf(t)
+        if self.is_discrete or math.isnan(self._median):
+            return works, fails
+        late = t > self._median
+        upper = mended_tail(self.distribution, t, works, late, upper=True)
+        lower = mended_tail(self.distribution, t, fails, ~late, upper=False)
+        return np.where(late, upper, 1 - lower), np.where(late, 1 - upper, lower)
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self.distribution.ppf(0.5))
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        if self.is_discrete:
+            raise ModelError(f"the lifetime {self!r} is discrete, so it has no density")
+        density = self.distribution.pdf(t)
+        return np.where(np.isnan(density) & (t > self._median), 0.0, density)  # an overflow times an underflow
+
+    def breakpoints(self) -> np.ndarray:
+        times = np.concatenate([self.distribution.support(), self.distribution.ppf(BREAKPOINT_SHARES)])
+        if self.is_discrete:
+            times = np.concatenate([times, self._steps(times[np.isfinite(times)])])
+        return times[np.isfinite(times) & (times > 0)]
+
+    def _steps(self, marks: np.ndarray) -> np.ndarray:
+        """Where a discrete distribution jumps, as far as its weight is not negligible."""
+        listed = getattr(getattr(self.distribution, "dist", None), "xk", None)
+        if listed is not None:
+            return listed + (self.distribution.support()[0] - listed[0])
+        return marks.min() + np.arange(min(2 * np.ptp(marks) + 2, _MOST_STEPS)) if len(marks) else marks
+
+
+def as_law(amount: Any) -> Law | None:
+    """The law of a value that depends on time, or None for a fixed probability."""
+    if isinstance(amount, Law):
+        return amount
+    if not is_distribution(amount):
+        return None
+    amount = frozen(amount)
+    if any(map(np.ndim, (*amount.args, *amount.kwds.values()) if hasattr(amount, "dist") else amount.support())):
+        raise ModelError(f"{Distributed(amount)!r:.80} has arrays for parameters: give one distribution")
+    return Distributed(amount)
+
+
+def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
+    """(shape, shift, scale) of a Weibull lifetime, ours or SciPy's."""
+    if isinstance(amount, Weibull):
+        return amount.shape, 0, amount.scale
+    if is_distribution(amount) and is_standard(amount) and amount.dist.name == "weibull_min":
+        given = dict(zip(("c", "loc", "scale"), amount.args)) | amount.kwds
+        return given["c"], given.get("loc", 0), given.get("scale", 1)
+    return None
+
+
+def exponential(rate: Parameter) -> Lifetime:
+    """A constant failure rate: the component survives `t` with probability exp(-rate t).
+
+    Parameters
+    ----------
+    rate : float, Fraction or SymPy expression
+        Failures per unit of time, zero or more.
+
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.component("diode", rb.exponential(2.5e-6)).reliability(t=2000), 6)
+    0.995012
+    """
+    return Exponential(parameter(rate, "rate", zero=True))
+
+
+def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
+    """A Weibull lifetime: the component survives `t` with probability exp(-(t / scale)^shape).
+
+    Parameters
+    ----------
+    shape : float, Fraction or SymPy expression
+        Above 1 the component wears out; below 1 it fails early or lasts.
+    scale : float, Fraction or SymPy expression, default 1
+        The time by which 63.2% have failed.
+
+    Returns
+    -------
+    Lifetime
+        A value for any component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.component("bearing", rb.weibull(2, 1000)).reliability(t=500), 6)
+    0.778801
+    """
+    return Weibull(parameter(shape, "shape"), parameter(scale, "scale"))

@@ -1,0 +1,206 @@
+"""Components that fail and are put right again: by repair, or after a proof test."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from reliabdd.errors import ModelError
+from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.laws.law import Law
+from reliabdd.model.laws.lifetimes import Exponential, parameter
+from reliabdd.model.laws.periodic_tests import periodic_test
+from reliabdd.runtime.pickling import pickled_as
+
+
+@pickled_as("Repairable", "rate", "repair_rate")
+@dataclass(frozen=True)
+class Repairable(Exponential):
+    """The value that `repairable` gives. As a lifetime it is the time to the first failure.
+
+    Attributes
+    ----------
+    rate, repair_rate : number or SymPy expression
+        Of failing while up, and of being repaired while down.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.repairable(mttf=1000, mttr=8)
+    repairable(0.001, 0.125)
+    """
+
+    repair_rate: Any
+
+    def __repr__(self) -> str:
+        return f"repairable({self.rate!r}, {self.repair_rate!r})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.rate) or is_symbolic(self.repair_rate)
+
+
+def long_run(unit: Repairable) -> tuple[Any, Any]:
+    """The shares of time that it is up and down."""
+    total = unit.rate + unit.repair_rate
+    return unit.repair_rate / total, unit.rate / total
+
+
+@dataclass(frozen=True)
+class UnderRepair(Law):
+    """A `Repairable` with its repairs counted. It is up at the time 0."""
+
+    unit: Repairable
+
+    def probabilities(self, t: Any) -> tuple[Any, Any]:
+        (up, down), total = long_run(self.unit), self.unit.rate + self.unit.repair_rate
+        if is_symbolic(t) or self.unit.is_symbolic:
+            fails = down * Exponential(total).probabilities(t)[1]
+            return 1 - fails, fails
+        fresh, settled = Exponential(float(total)).probabilities(t)
+        return float(up) + float(down) * fresh, float(down) * settled
+
+
+@pickled_as("ProofTested", "rate", "interval", "first_test", "repair_time")
+@dataclass(frozen=True)
+class ProofTested(Law):
+    """The value that `proof_tested` gives.
+
+    Attributes
+    ----------
+    rate, interval, first_test, repair_time : number
+        As in `proof_tested`.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.proof_tested(1e-6, 8760)
+    proof_tested(1e-06, 8760)
+    """
+
+    rate: Any
+    interval: Any
+    first_test: Any
+    repair_time: Any
+
+    def __repr__(self) -> str:
+        first = f", first_test={self.first_test!r}" * (self.first_test != self.interval)
+        repair = f", repair_time={self.repair_time!r}" * (self.repair_time != 0)
+        return f"proof_tested({self.rate!r}, {self.interval!r}{first}{repair})"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return any(map(is_symbolic, (self.rate, self.interval, self.first_test, self.repair_time)))
+
+    def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
+        """The probabilities of being up and down at a time. At the instant of a test they are those just before it.
+
+        Parameters
+        ----------
+        t : float or array
+            The time.
+
+        Returns
+        -------
+        tuple
+            (up, down).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> round(rb.proof_tested(0.001, 100).probabilities(110)[1], 5)
+        0.00995
+        """
+        if is_symbolic(t) or self.is_symbolic:
+            raise ModelError(f"{self!r} has a formula only for mean_unavailability up to its first test: give numbers")
+        repair = [1 / float(self.repair_time)] if self.repair_time else []
+        arguments = float(self.rate), *repair, float(self.interval), float(self.first_test)
+        fails = np.minimum(periodic_test(*arguments, np.asarray(t, float)), 1.0)
+        return (1 - fails, fails) if np.ndim(t) else (float(1 - fails), float(fails))
+
+
+def repairable(
+    rate: Parameter | None = None,
+    repair_rate: Parameter | None = None,
+    *,
+    mttf: Parameter | None = None,
+    mttr: Parameter | None = None,
+) -> Repairable:
+    """A component that fails and is repaired at constant rates, independently of all others. It starts up.
+
+    Without `t` it counts with its long-run availability. `availability`, `unavailability`, `mean_unavailability`
+    and `failure_frequency` count its repairs at any time. In every other call with `t`, and in `mttf`, it is never
+    repaired.
+
+    Parameters
+    ----------
+    rate, repair_rate : number, Fraction or SymPy expression, optional
+        Of failing while up, and of being repaired while down. Fractions and symbols give exact answers.
+    mttf, mttr : number, Fraction or SymPy expression, optional
+        In their place: the mean time up, and the mean time to repair.
+
+    Returns
+    -------
+    Repairable
+        A value for a component.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> from fractions import Fraction
+    >>> pump = rb.repairable(mttf=Fraction(1000), mttr=10)
+    >>> rb.parallel("a", "b").unavailability(pump)
+    Fraction(1, 10201)
+    """
+    rates = []
+    for what, own, time_name, time in (("rate", rate, "mttf", mttf), ("repair_rate", repair_rate, "mttr", mttr)):
+        if (own is None) == (time is None):
+            raise ModelError(f"repairable needs {what} or {time_name}, and not both")
+        words = {"mttf": "mean time to failure", "mttr": "mean time to repair"}[time_name]
+        amount = parameter(time, words) if own is None else parameter(own, what.replace("_", " "), zero=what == "rate")
+        rates.append((amount, own is None))
+    exact = any(isinstance(amount, Fraction) or is_symbolic(amount) for amount, _ in rates)
+    kind = Fraction if exact else float
+    amounts = [(kind(amount) if isinstance(amount, int) else amount, is_time) for amount, is_time in rates]
+    return Repairable(*(parameter(1 / amount, "rate") if is_time else amount for amount, is_time in amounts))
+
+
+def proof_tested(
+    rate: Parameter, interval: Parameter, *, first_test: Parameter | None = None, repair_time: Parameter = 0
+) -> ProofTested:
+    """A component that fails unseen, until a periodic test finds it. It needs `t`.
+
+    Parameters
+    ----------
+    rate : number
+        Of dangerous, undetected failures.
+    interval : number
+        The time between tests.
+    first_test : number, optional
+        The time of the first test. The default is `interval`; another value staggers the tests.
+    repair_time : number, default 0
+        A unit that is found failed stays down for an exponential time with this mean.
+
+    Returns
+    -------
+    ProofTested
+        A value for a component.
+
+    References
+    ----------
+    .. [1] IEC 61508-6:2010, annex B.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> valves = rb.parallel("a", "b").with_values(rb.proof_tested(5e-6, 8760))
+    >>> round(valves.mean_unavailability(t=8760), 7)
+    0.0006189
+    """
+    between = parameter(interval, "test interval")
+    first = between if first_test is None else parameter(first_test, "time of the first test", zero=True)
+    return ProofTested(
+        parameter(rate, "rate", zero=True), between, first, parameter(repair_time, "repair time", zero=True)
+    )

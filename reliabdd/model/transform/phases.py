@@ -1,0 +1,120 @@
+"""A mission as one system, in which a component's level is the last phase that it survives."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+from reliabdd.errors import Error, ModelError
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.description import Description
+from reliabdd.model.inventory import Entry, Inventory, Level
+from reliabdd.model.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
+from reliabdd.model.levels import at_least, marginals
+from reliabdd.model.structure import WORKS, Node, bottom_up, replace_components
+from reliabdd.model.values import Value
+
+
+def unfolded(mission: Description, cancelling: int | None = None) -> Description:
+    """Without values. The level (name, k) says that the component works at the end of phase k, counted from 1.
+
+    The first `cancelling` phases, or all, are right only together, and not one by one.
+    """
+    inventory, roots = mission.inventory, list(mission.root.inputs)
+    roots[:cancelling] = _cancelled(roots[:cancelling], inventory)
+    used = [set[int]() for _ in inventory.names]
+    for number, root in enumerate(roots):
+        for node in (node for node in bottom_up(root) if node.kind == "component"):
+            used[inventory.index[node.detail]].add(number)
+    entries, works_until = [], dict[tuple[int, int], Node]()
+    for position, name in enumerate(inventory.names):
+        phases = sorted(used[position]) or [0]
+        levels = [(name, number + 1) for number in phases]
+        entries += [Entry(level, level=Level(rank, len(levels))) for rank, level in enumerate(levels, 1)]
+        works_until |= {(position, number): node for number, node in zip(phases, at_least(levels)[1:])}
+
+    def at_its_end(number: int, root: Node) -> Node:
+        return replace_components(root, lambda node: works_until[inventory.index[node.detail], number])
+
+    return Description(
+        Node("and", map(at_its_end, range(len(roots)), roots)), Inventory(entries), memory=mission.memory
+    )
+
+
+def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
+    """What a later phase needs has worked until then, so earlier ones need not ask."""
+    shapes: dict[Any, int] = {}
+    needed, found = set[int](), []
+    for root in reversed(roots):
+        shape, new, monotone = dict[Node, int](), dict[Node, Node](), set[Node]()
+        for node in bottom_up(root):
+            detail = inventory.index[node.detail] if node.kind == "component" else node.detail
+            shape[node] = shapes.setdefault((node.kind, detail, *map(shape.get, node.inputs)), len(shapes))
+            if node.kind not in ("not", "xor", "choice") and monotone.issuperset(node.inputs):
+                monotone.add(node)
+            is_known = shape[node] in needed and (node in monotone or node is root)
+            new[node] = WORKS if is_known else Node(node.kind, map(new.__getitem__, node.inputs), node.detail)
+        found.append(new[root])
+        series = {root}
+        for node in reversed(shape):
+            series.update(node.inputs if node in series and node.kind == "and" else ())
+        needed.update(map(shape.__getitem__, series))
+    return found[::-1]
+
+
+def valued(mission: Description, structure: Description, values: Sequence[Value | None]) -> Description:
+    """The unfolded `structure` with the values of its steps. `values` are those on the mission's clock."""
+    starts, entries = [0, *accumulate(phase.duration for phase in mission.phases)], []
+    for name, value, chain in zip(mission.inventory.names, values, structure.inventory.chains.values()):
+        begin, met = 0, False
+        for entry in (structure.inventory.entries[i] for i in chain):
+            level: Any = entry.name
+            pairs = []
+            for number in range(begin, level[1]):
+                duration, lifetimes = mission.phases[number]
+                own = lifetimes.get(name)
+                pairs.append(_through(name, own or value, starts[number], duration, is_new=bool(own) or not met))
+                met |= own is None
+            works, fails = (side[-1] for side in marginals(*zip(*pairs)))
+            is_rare = not is_symbolic(works + fails) and fails < works
+            entries.append(entry._replace(value=Value("q", fails) if is_rare else Value("p", works)))
+            begin = level[1]
+    return replace(structure, inventory=Inventory(entries))
+
+
+def _through(name: Name, value: Value | None, start: Any, duration: Any, is_new: bool) -> tuple[Any, Any]:
+    """The chances of surviving a phase and of failing in it. A fixed probability counts once, where it `is_new`."""
+    if value is None:
+        raise ModelError(f"no value for component {name!r}: give p or q")
+    side, amount = value
+    if (law := as_law(amount)) is None:
+        if getattr(amount, "ndim", 0):
+            raise ModelError(f"a mission needs one value for {name!r}, and not an array")
+        return (1, 0) if not is_new else (amount, 1 - amount) if side == "p" else (1 - amount, amount)
+    if not isinstance(law, Lifetime):
+        raise ModelError(f"nothing is tested or repaired in a mission, so {name!r} needs a lifetime, not {law!r:.60}")
+    try:
+        return _survival(law, *(x if is_symbolic(x) or law.is_symbolic else float(x) for x in (start, duration)))
+    except Error as error:
+        raise type(error)(f"component {name!r}: {error}") from None
+
+
+def _survival(law: Lifetime, start: Any, duration: Any) -> tuple[Any, Any]:
+    """S(end) / S(start), and its complement to full relative precision."""
+    if law.is_symbolic or is_symbolic(start + duration):
+        works = (law.formula(start + duration) / law.formula(start)).powsimp()
+        return works, 1 - works
+    if start == 0 or isinstance(law, Exponential):
+        return law.probabilities(duration)
+    if isinstance(law, Weibull):
+        shape = float(law.shape)
+        exposure = (start / float(law.scale)) ** shape * math.expm1(shape * math.log1p(duration / start))
+        return math.exp(-exposure), -math.expm1(-exposure)
+    before: Any = law.probabilities(start)
+    after: Any = law.probabilities(start + duration)
+    if not before[0]:
+        return 0.0, 1.0
+    lost = after[1] - before[1] if after[1] < before[0] else before[0] - after[0]
+    return min(1.0, after[0] / before[0]), min(1.0, max(0.0, lost / before[0]))

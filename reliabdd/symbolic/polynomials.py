@@ -1,0 +1,136 @@
+"""The reliability polynomial, the counts behind it, and signatures. All are exact."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.counting import working_counts
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.names import ByName, name_list, some
+from reliabdd.numerics.rings import Ring
+
+_MOST_DIRECT_BITS = 1e13
+_DIRECT_NODES, _DIRECT_NODES_PER_INPUT = 2_000, 20
+_MOST_BITS = 10**9
+
+
+def _require_writable(degree: int, bits: int) -> None:
+    if degree * bits > _MOST_BITS:
+        raise TooLargeError(
+            f"a polynomial of degree {degree:,} with coefficients of {bits:,} bits is too large to write out: "
+            "evaluate reliability() on an array of probabilities instead"
+        )
+
+
+def integer_polynomials() -> Ring:
+    from flint import fmpz_poly
+
+    work = 0
+
+    def before_product(factor: Any, others: Any) -> None:
+        nonlocal work
+        degree, bits = factor.degree() + others[0].degree(), factor.height_bits() + others[0].height_bits()
+        work += len(others) * degree * (bits + 64)
+        _require_writable(degree, bits if work < 200 * _MOST_BITS else _MOST_BITS)
+
+    return Ring(fmpz_poly([1]), before_product)
+
+
+def _shifted_reversal(coefficients: Sequence[Any], degree: int, shift: int) -> list[Any]:
+    """The coefficients of (1 + shift·x)^degree · f(x / (1 + shift·x)): from powers of p to counts, or back."""
+    from flint import fmpz_poly
+
+    reversal = fmpz_poly([0] * (degree + 1 - len(coefficients)) + list(coefficients)[::-1])
+    _require_writable(reversal.degree(), reversal.degree())
+    shifted = reversal(fmpz_poly([shift, 1])).coeffs()
+    return [0] * (degree + 1 - len(shifted)) + shifted[::-1]
+
+
+def reliability_polynomial(tree: ModuleTree) -> Any:
+    """R in powers of a common p, as a FLINT polynomial."""
+    from flint import fmpz_poly
+
+    ring = integer_polynomials()
+    slots = [fmpz_poly([0, 1])] * tree.components
+    for slot, (module, inputs) in enumerate(tree.branches, tree.components):
+        # Residues win on a wide diagram. On a long and thin one, their interpolation is most of the work.
+        nodes = module.nodes_visited()
+        is_wide = nodes > max(_DIRECT_NODES, _DIRECT_NODES_PER_INPUT * len(inputs))
+        if is_wide or nodes * len(inputs) ** 2 > _MOST_DIRECT_BITS:
+            below = {child: 0 for child in tree.below(slot) if child < tree.components}
+            counts = working_counts(tree, slot, below, [len(below)]).tolist()
+            slots.append(fmpz_poly(_shifted_reversal(counts, len(below), -1)))
+        else:
+            slots.append(module.exact_probability([slots[child] for child in inputs], ring))
+        for child in inputs:
+            slots[child] = None
+    return slots[-1]
+
+
+def failure_polynomial(tree: ModuleTree) -> Any:
+    """Q in powers of a common q."""
+    from flint import fmpz_poly
+
+    works = reliability_polynomial(tree)
+    _require_writable(works.degree(), works.degree())
+    return 1 - works(fmpz_poly([1, -1]))
+
+
+def path_counts(tree: ModuleTree) -> list[int]:
+    return list(map(int, _shifted_reversal(reliability_polynomial(tree).coeffs(), tree.components, 1)))
+
+
+def in_sympy(polynomial: Any, variable: Any) -> Any:
+    import sympy
+
+    return sympy.Add(*(int(c) * variable**power for power, c in enumerate(polynomial.coeffs()) if c))
+
+
+def polynomial(tree: ModuleTree, form: str) -> Any:
+    import sympy
+
+    p, n = sympy.Symbol("p"), tree.components
+    if form == "expanded":
+        return in_sympy(reliability_polynomial(tree), p)
+    if form == "failure":
+        return in_sympy(failure_polynomial(tree), sympy.Symbol("q"))
+    if form == "bernstein":
+        counts = enumerate(path_counts(tree))
+        return sympy.Add(*(sympy.Mul(count, p**k, (1 - p) ** (n - k)) for k, count in counts if count))
+    raise ModelError(f"unknown form {form!r}: choose 'expanded', 'bernstein' or 'failure'")
+
+
+def signature(tree: ModuleTree) -> list[Fraction]:
+    n, counts = tree.components, path_counts(tree)
+    if counts[0] or not counts[n]:
+        raise ModelError(f"this system {'never fails' if counts[0] else 'never works'}, so it has no signature")
+    surviving = [Fraction(count, math.comb(n, k)) if count else Fraction(0) for k, count in enumerate(counts)][::-1]
+    return [before - after for before, after in zip(surviving, surviving[1:])]
+
+
+def survival_signature(tree: ModuleTree, inventory: Inventory, types: Any) -> dict[tuple[int, ...], Fraction]:
+    if isinstance(types, str) or not hasattr(types, "__iter__"):
+        raise ModelError(f"types must be a list of groups of components, not {types!r}")
+    groups = [name_list(group, "each type") for group in (types.values() if hasattr(types, "values") else types)]
+    type_of: dict[int, int] = {}
+    for kind, group in enumerate(groups):
+        for name in group:
+            if inventory.position(name) in type_of:
+                raise ModelError(f"component {name!r} is given a type twice")
+            type_of[inventory.position(name)] = kind
+    if missing := [name for position, name in enumerate(inventory.names) if position not in type_of]:
+        raise ModelError(f"component {some(missing)} has no type")
+    sizes = [len(group) for group in groups]
+    if len(sizes) > 1:
+        counts = working_counts(tree, tree.root, type_of, sizes)
+    else:
+        counts = np.array(path_counts(tree), object).reshape([size + 1 for size in sizes])
+    shares: Any = ByName(
+        (at, Fraction(counts.item(at), math.prod(map(math.comb, sizes, at)))) for at in np.ndindex(counts.shape)
+    )
+    return shares
