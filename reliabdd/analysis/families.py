@@ -9,9 +9,9 @@ from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.numerics.polynomial_rings import IntegerPolynomials
 from reliabdd.numerics.rings import Ring
 from reliabdd.runtime.pickling import pickled
-from reliabdd.symbolic.polynomials import integer_polynomials
 
 _COST_OF_IMPOSSIBLE = 1e9
 
@@ -39,7 +39,7 @@ class MinimalSets:
     def count_by_size(self) -> dict[int, int]:
         from flint import fmpz_poly
 
-        counts = self._family.total(fmpz_poly([0, 1]), integer_polynomials())
+        counts = self._family.total(fmpz_poly([0, 1]), IntegerPolynomials())
         return {size: int(count) for size, count in enumerate(counts.coeffs()) if count}
 
     def likeliest(self, count: int, values: Assignment) -> list[tuple[list[int], Any]]:

@@ -19,7 +19,6 @@ from reliabdd.model.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials
 from reliabdd.numerics.precision import SPARE_BITS, with_bits
 from reliabdd.numerics.quadrature import integral_to_infinity
-from reliabdd.numerics.rings import Ring
 from reliabdd.symbolic.polynomials import reliability_polynomial
 
 
@@ -80,7 +79,7 @@ class SystemLifetime:
         else:
             try:
                 ring = Polynomials(values.works, values.fails)
-                works = exact.probability(self._tree, ring.works, Ring(ring.one, ring.before_product))
+                works = exact.probability(self._tree, ring.works, ring)
                 factors, terms = ring.generators, ring.terms(works)
             except TooLargeError:
                 raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None

@@ -33,7 +33,7 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     return works, 1 - works
 
 
-def _both_sides(tree: ModuleTree, works: list[Any], ring: Ring) -> list[Any]:
+def _both_sides(tree: ModuleTree, works: list[Any], ring: Ring[Any]) -> list[Any]:
     """Q is formed in the ring, before anything is rounded."""
     value = exact.probability(tree, works, ring)
     return [value, ring.one - value]
@@ -66,7 +66,7 @@ def _exactly(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any
 
     try:
         ring = Polynomials(values.works, values.fails, tree.budget)
-        return list(map(ring.to_sympy, pass_(tree, ring.works, Ring(ring.one, ring.before_product))))
+        return list(map(ring.to_sympy, pass_(tree, ring.works, ring)))
     except TooLargeError:
         # Nested blocks are short when left unexpanded. A diagram is not: it repeats what it shares.
         if _nesting(tree) > _NESTED_NODES or tree.components > 5000:
@@ -84,4 +84,4 @@ def _nesting(tree: ModuleTree) -> int:
 def expression(tree: ModuleTree, symbols: list[Any]) -> Any:
     """The expanded multilinear polynomial."""
     ring = Polynomials(symbols, [1 - symbol for symbol in symbols], tree.budget)
-    return ring.to_sympy(exact.probability(tree, ring.works, Ring(ring.one, ring.before_product)))
+    return ring.to_sympy(exact.probability(tree, ring.works, ring))

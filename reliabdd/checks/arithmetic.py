@@ -107,20 +107,16 @@ class Quotient:
             return self._ring.one * other, self._ring.one
         return other._above, other._below
 
-    def _times(self, a: Any, b: Any) -> Any:
-        self._ring.before_product(a, [b])
-        return a * b
-
     def __add__(self, other: Any) -> "Quotient":
         above, below = self._parts(other)
         if below == self._below:
             return Quotient(self._above + above, below, self._ring)
-        total = self._times(self._above, below) + self._times(above, self._below)
-        return Quotient(total, self._times(self._below, below), self._ring)
+        total = self._ring.times(self._above, below) + self._ring.times(above, self._below)
+        return Quotient(total, self._ring.times(self._below, below), self._ring)
 
     def __mul__(self, other: Any) -> "Quotient":
         above, below = self._parts(other)
-        return Quotient(self._times(self._above, above), self._times(self._below, below), self._ring)
+        return Quotient(self._ring.times(self._above, above), self._ring.times(self._below, below), self._ring)
 
     def __truediv__(self, other: "Quotient") -> "Quotient":
         return self * Quotient(other._below, other._above, self._ring)

@@ -1,4 +1,4 @@
-"""SymPy values as the generators of a polynomial ring, where arithmetic is fast and canonical."""
+"""Rings of polynomials in FLINT, where arithmetic is fast and canonical. They refuse what grows too large."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.precision import bits_of
+from reliabdd.numerics.rings import Ring
 from reliabdd.runtime.memory import resident_bytes
 
 MOST_TERMS = 200_000
@@ -13,9 +14,33 @@ _BYTES_PER_EXPONENT = 12  # the products, their sum, and the operands
 _MEASURED_EVERY = 10**5
 _MOST_GENERATORS = 2_000
 _MOST_EXPONENTS = 2 * 10**8
+_MOST_BITS = 10**9
 
 
-class Polynomials:
+def require_writable(degree: int, bits: int) -> None:
+    if degree * bits > _MOST_BITS:
+        raise TooLargeError(
+            f"a polynomial of degree {degree:,} with coefficients of {bits:,} bits is too large to write out: "
+            "evaluate reliability() on an array of probabilities instead"
+        )
+
+
+class IntegerPolynomials(Ring[Any]):
+    """In one variable."""
+
+    def __init__(self) -> None:
+        from flint import fmpz_poly
+
+        super().__init__(fmpz_poly([1]))
+        self._work = 0
+
+    def admit(self, factor: Any, others: Any) -> None:
+        degree, bits = factor.degree() + others[0].degree(), factor.height_bits() + others[0].height_bits()
+        self._work += len(others) * degree * (bits + 64)
+        require_writable(degree, bits if self._work < 200 * _MOST_BITS else _MOST_BITS)
+
+
+class Polynomials(Ring[Any]):
     """`works` has one polynomial for each component; `to_sympy` leads back."""
 
     def __init__(self, works: Sequence[Any], fails: Sequence[Any], budget: float = math.inf) -> None:
@@ -32,7 +57,7 @@ class Polynomials:
             raise self._too_large()
         self._bits = bits_of(*(value for value, _ in written.values() if value.is_Float))
         context = fmpq_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
-        self.one = context.constant(1)
+        super().__init__(context.constant(1))
         variable = dict(zip(self.generators, context.gens()))
         converted = {}
         for pair, (value, flipped) in written.items():
@@ -46,7 +71,7 @@ class Polynomials:
         self._work = self._unmeasured = self._before = 0
         self._budget = budget
 
-    def before_product(self, factor: Any, others: Any) -> None:
+    def admit(self, factor: Any, others: Any) -> None:
         sizes = [len(factor) * len(other) for other in others]
         self._work += sum(sizes) + 50 * len(sizes)
         likely_distinct = max(sizes) if len(self.generators) > 3 else max(map(len, others))

@@ -9,36 +9,13 @@ import numpy as np
 
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes.counting import working_counts
-from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.errors import ModelError
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import ByName, name_list, some
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.polynomial_rings import IntegerPolynomials, require_writable
 
 _MOST_DIRECT_BITS = 1e13
 _DIRECT_NODES, _DIRECT_NODES_PER_INPUT = 2_000, 20
-_MOST_BITS = 10**9
-
-
-def _require_writable(degree: int, bits: int) -> None:
-    if degree * bits > _MOST_BITS:
-        raise TooLargeError(
-            f"a polynomial of degree {degree:,} with coefficients of {bits:,} bits is too large to write out: "
-            "evaluate reliability() on an array of probabilities instead"
-        )
-
-
-def integer_polynomials() -> Ring:
-    from flint import fmpz_poly
-
-    work = 0
-
-    def before_product(factor: Any, others: Any) -> None:
-        nonlocal work
-        degree, bits = factor.degree() + others[0].degree(), factor.height_bits() + others[0].height_bits()
-        work += len(others) * degree * (bits + 64)
-        _require_writable(degree, bits if work < 200 * _MOST_BITS else _MOST_BITS)
-
-    return Ring(fmpz_poly([1]), before_product)
 
 
 def _shifted_reversal(coefficients: Sequence[Any], degree: int, shift: int) -> list[Any]:
@@ -46,7 +23,7 @@ def _shifted_reversal(coefficients: Sequence[Any], degree: int, shift: int) -> l
     from flint import fmpz_poly
 
     reversal = fmpz_poly([0] * (degree + 1 - len(coefficients)) + list(coefficients)[::-1])
-    _require_writable(reversal.degree(), reversal.degree())
+    require_writable(reversal.degree(), reversal.degree())
     shifted = reversal(fmpz_poly([shift, 1])).coeffs()
     return [0] * (degree + 1 - len(shifted)) + shifted[::-1]
 
@@ -55,7 +32,7 @@ def reliability_polynomial(tree: ModuleTree) -> Any:
     """R in powers of a common p, as a FLINT polynomial."""
     from flint import fmpz_poly
 
-    ring = integer_polynomials()
+    ring = IntegerPolynomials()
     slots = [fmpz_poly([0, 1])] * tree.components
     for slot, (module, inputs) in enumerate(tree.branches, tree.components):
         # Residues win on a wide diagram. On a long and thin one, their interpolation is most of the work.
@@ -66,7 +43,7 @@ def reliability_polynomial(tree: ModuleTree) -> Any:
             counts = working_counts(tree, slot, below, [len(below)]).tolist()
             slots.append(fmpz_poly(_shifted_reversal(counts, len(below), -1)))
         else:
-            slots.append(module.exact_probability([slots[child] for child in inputs], ring))
+            slots.append(module.in_ring([slots[child] for child in inputs], ring))
         for child in inputs:
             slots[child] = None
     return slots[-1]
@@ -77,7 +54,7 @@ def failure_polynomial(tree: ModuleTree) -> Any:
     from flint import fmpz_poly
 
     works = reliability_polynomial(tree)
-    _require_writable(works.degree(), works.degree())
+    require_writable(works.degree(), works.degree())
     return 1 - works(fmpz_poly([1, -1]))
 
 

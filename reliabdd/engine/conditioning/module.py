@@ -16,7 +16,7 @@ from reliabdd.engine.passes import cut_off, exact, floats
 from reliabdd.engine.passes.counting import residues_at
 from reliabdd.engine.passes.enclosures import Round, Rounds
 from reliabdd.model.assignment import Assignment
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 
 State = dict[int, bool]
 _CANCELLED = 1e-3
@@ -126,27 +126,24 @@ class Conditioned(StandIn):
     def cut_off(self) -> CutOff | None:
         return _ConditionedCutOff(self) if self.tree.cut_offs else None
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        fails = [ring.one - p for p in works]
-        terms = (
-            ring.times(
-                chance(state, works, fails),
-                exact.probability(self.tree, self.given(state, works, ring.one, ring.zero), ring),
-            )
-            for state in self.states()
-        )
-        return sum(terms, ring.zero)
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        cases = (self.given(state, works, ring.one, ring.zero) for state in self.states())
+        values = np.fromiter((exact.probability(self.tree, case, ring) for case in cases), object)
+        for i in reversed(self.shared):
+            values = ring.mix(works[i], values[1::2], values[::2])
+        return values[0]
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        found, fails = [ring.zero] * len(works), [ring.one - p for p in works]
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
+        found, fails = [ring.zero] * len(works), list(map(ring.complement, works))
         for state in self.states():
             given = self.given(state, works, ring.one, ring.zero)
+            chances = [works[i] if up else fails[i] for i, up in state.items()]
+            weight, value = ring.product(chances), exact.probability(self.tree, given, ring)
             for i, derivative in zip(self.origins, exact.gradient(self.tree, given, ring)):
                 if i not in state:
-                    found[i] = found[i] + ring.times(chance(state, works, fails), derivative)
-            value = exact.probability(self.tree, given, ring)
-            for i, up in state.items():
-                found[i] = found[i] + chance(state, works, fails, without=i) * (value if up else -value)
+                    found[i] += ring.times(weight, derivative)
+            for (i, up), others in zip(state.items(), ring.products_of_others(chances)):
+                found[i] += ring.times(others, value if up else ring.zero - value)
         return found
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:

@@ -71,13 +71,6 @@ class Diagram:
         return cells[self.root]
 
 
-def boxed(value: Any) -> np.ndarray:
-    """An array of one object, which NumPy will broadcast and never try to unpack."""
-    box = np.empty(1, object)
-    box[0] = value
-    return box
-
-
 def with_own_cells(children: Any, sizes: Any, variables: Any, root: int) -> Diagram:
     """A diagram in which row i has the cell i + 2, so that edges may skip layers."""
     starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)

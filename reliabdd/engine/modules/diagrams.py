@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from reliabdd.engine.diagram.arithmetic.derivatives import derivatives
 from reliabdd.engine.diagram.arithmetic.residues import residues
 from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.diagram.minimal_sets import is_monotone, minimal_sets
-from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
+from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.set_families import SetFamily, ZddFamily
 from reliabdd.model.structure import FAILS, WORKS, Node
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 from reliabdd.runtime.memory import Allowance
 
 
@@ -45,16 +45,6 @@ class DiagramModule(Module):
             self._built = diagram
             self._allowance.left -= diagram.children.nbytes
         return self._built
-
-    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
-        return None
-
-    def cut_off(self) -> CutOff | None:
-        return None
-
-    @property
-    def trend(self) -> Literal[1, 0, -1]:
-        return 0
 
     def is_monotone(self) -> bool:
         return is_monotone(self.diagram(), self.budget)
@@ -93,13 +83,10 @@ class DiagramModule(Module):
         p, q = (np.array([np.broadcast_to(value, columns) for value in side]).T for side in (works, fails))
         return list(np.array([derivatives(self.diagram(), *column, self.budget) for column in zip(p, q)]).T)
 
-    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
-        return Enclosure(*self.probability(works, fails))
-
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
         return exact.probability(self.diagram(), works, ring)
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
         return exact.derivatives(self.diagram(), works, ring)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:

@@ -11,11 +11,11 @@ import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, with_own_cells
-from reliabdd.engine.modules.protocol import Enclosure, Module
+from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.set_families import AllTogether, EachAlone, SetFamily
 from reliabdd.errors import ModelError
 from reliabdd.model.structure import Node
-from reliabdd.numerics.rings import Ring, products_of_others
+from reliabdd.numerics.rings import Ring, T, products_of_others
 
 _SHORT_SERIES = 32
 
@@ -43,15 +43,6 @@ class _Gate(Module):
     def prepared(self) -> Module:
         return self
 
-    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> None:
-        return None
-
-    def cut_off(self) -> None:
-        return None
-
-    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
-        return Enclosure(*self.probability(works, fails))
-
     def _chain(self, goes_on: int, end: int) -> Diagram:
         """One node for each input. The child `goes_on` leads to the next, and the last to the terminal `end`."""
         cells = [*range(FIRST_NODE, FIRST_NODE + self.inputs), end]
@@ -78,10 +69,10 @@ class Series(_Gate):
     def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
         return _series_of_others(works, fails, places) if up else [(0.0, 1.0)] * len(places)
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
         return ring.product(works)
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
         return ring.products_of_others(works)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
@@ -115,11 +106,11 @@ class Parallel(_Gate):
     def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
         return [(1.0, 0.0)] * len(places) if up else [pair[::-1] for pair in _series_of_others(fails, works, places)]
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        return ring.one - ring.product([ring.one - p for p in works])
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        return ring.complement(ring.product(list(map(ring.complement, works))))
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        return ring.products_of_others([ring.one - p for p in works])
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
+        return ring.products_of_others([ring.complement(p) for p in works])
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return (1 - _product_modulo([1 - p for p in works], prime)) % prime
@@ -153,11 +144,11 @@ class Negation(_Gate):
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         return [-1.0]
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        return ring.one - works[0]
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        return ring.complement(works[0])
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        return [-ring.one]
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
+        return [ring.zero - ring.one]
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return (1 - works[0]) % prime

@@ -8,7 +8,7 @@ import numpy as np
 from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.modules.set_families import SetFamily
 from reliabdd.model.structure import Node
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 
 
 class Enclosure(NamedTuple):
@@ -45,47 +45,14 @@ class CutOff(Protocol):
         """Also dR/dp of every input, and a bound on the absolute error of each."""
 
 
-class Module(Protocol):
-    """A Boolean function of independent inputs. It does not know what feeds them, so a tree may use it twice.
-
-    `works`, `fails` and `costs` have one entry for each input. A module that cannot serve a pass raises an
-    `Error` that says so.
-    """
-
-    # Its shape.
-
-    @property
-    def trend(self) -> Literal[1, 0, -1]:
-        """1 if it plainly rises with every input, -1 if it plainly falls, and otherwise 0."""
-
-    def is_monotone(self) -> bool:
-        """Whether no input's failure can make it work. Unlike `trend`, this may take long."""
-
-    def size(self) -> int:
-        """The nodes that it adds to `System.size`."""
-
-    def nodes_visited(self) -> int:
-        """The diagram nodes that one exact pass visits; 0 for a closed formula."""
-
-    def input_order(self) -> Sequence[int]:
-        """Its inputs in the order of its variables."""
-
-    def diagram(self) -> Diagram:
-        """The function as a decision diagram."""
-
-    def structure(self, inputs: Sequence[Node]) -> Node:
-        """The function as gates over these inputs."""
-
-    def prepared(self) -> "Module":
-        """The same function with all built that many passes will need, and nothing that does not pickle."""
-
-    # Floats, or flat arrays of floats.
+class Numbers(Protocol):
+    """R and its derivatives. Floats and residues have tuned paths, and every other arithmetic is a `Ring`."""
 
     def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
-        """(R, Q), of which the smaller has full relative precision."""
+        """(R, Q) from floats or flat arrays. The smaller has full relative precision."""
 
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
-        """dR/dp of every input."""
+        """dR/dp of every input, likewise."""
 
     def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
         """(R, Q) with each of these inputs in turn certain to be up, or down."""
@@ -94,27 +61,54 @@ class Module(Protocol):
             for i in places
         ]
 
-    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
-        """(R, Q) for one value of each input. It may drop states lighter than `threshold`."""
-
-    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
-        """An enclosure by an engine that `probability` does not use, if the module has one."""
-
-    def cut_off(self) -> CutOff | None:
-        """None if `probability` and `derivatives` are the way to go."""
-
-    # Exact arithmetic.
-
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        """R in the ring."""
-
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        """dR/dp of every input, in the ring."""
-
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         """R modulo `prime`, at many points."""
 
-    # For monotone modules only.
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T: ...
+
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]: ...
+
+    def size(self) -> int:
+        """The nodes that it adds to `System.size`."""
+
+    def nodes_visited(self) -> int:
+        """The diagram nodes that one exact pass visits; 0 for a closed formula."""
+
+
+class Bounded(Numbers, Protocol):
+    """Floats that leave out a known weight. By default a module leaves out nothing."""
+
+    @property
+    def trend(self) -> Literal[1, 0, -1]:
+        """1 if it plainly rises with every input, -1 if it plainly falls, and otherwise 0."""
+        return 0
+
+    def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
+        """(R, Q) for one value of each input. It may drop states lighter than `threshold`."""
+        return Enclosure(*self.probability(works, fails))
+
+    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
+        """An enclosure by an engine that `probability` does not use, if the module has one."""
+        return None
+
+    def cut_off(self) -> CutOff | None:
+        """None if `probability` and `derivatives` are the way to go."""
+        return None
+
+
+class Sets(Protocol):
+    """Which inputs make it work. The least costs and the minimal sets are for monotone modules only."""
+
+    def is_monotone(self) -> bool:
+        """Whether no input's failure can make it work. Unlike `trend`, this may take long."""
+
+    def input_order(self) -> Sequence[int]:
+        """Its inputs in the order of its variables."""
+
+    def diagram(self) -> Diagram: ...
+
+    def structure(self, inputs: Sequence[Node]) -> Node:
+        """The function as gates over these inputs."""
 
     def least_cost(self, costs: Sequence[float], join: np.ufunc) -> float:
         """The least cost of inputs that make it work; `join` combines costs."""
@@ -124,3 +118,13 @@ class Module(Protocol):
 
     def minimal_sets(self, cuts: bool) -> SetFamily:
         """Its minimal paths or cuts, as sets of its inputs."""
+
+
+class Module(Bounded, Sets, Protocol):
+    """A Boolean function of independent inputs. It does not know what feeds them, so a tree may use it twice.
+
+    `works`, `fails` and `costs` have one entry for each input. What it cannot serve, it refuses with an `Error`.
+    """
+
+    def prepared(self) -> "Module":
+        """The same function with all built that many passes will need, and nothing that does not pickle."""

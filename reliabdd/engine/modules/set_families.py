@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.min_plus import least_costs_of_cells
-from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, boxed
+from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
 from reliabdd.engine.diagram.minimal_sets import completing
-from reliabdd.numerics.rings import Ring, products_of_others
+from reliabdd.numerics.rings import Ring, T, boxed, products_of_others
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 START = -1
@@ -21,7 +21,7 @@ _THREADED_NODES = 1000
 
 
 class SetFamily(Protocol):
-    def total(self, weights: Sequence[Any], ring: Ring) -> Any:
+    def total(self, weights: Sequence[T], ring: Ring[T]) -> T:
         """The sum, over all sets, of the product of their inputs' weights."""
 
     def holds(self, members: set[int]) -> bool:
@@ -40,7 +40,7 @@ class AllTogether(SetFamily):
 
     inputs: int
 
-    def total(self, weights: Sequence[Any], ring: Ring) -> Any:
+    def total(self, weights: Sequence[T], ring: Ring[T]) -> T:
         return ring.product(weights)
 
     def holds(self, members: set[int]) -> bool:
@@ -56,8 +56,8 @@ class AllTogether(SetFamily):
 class EachAlone(SetFamily):
     """One set for each input."""
 
-    def total(self, weights: Sequence[Any], ring: Ring) -> Any:
-        return sum(weights, ring.zero)
+    def total(self, weights: Sequence[T], ring: Ring[T]) -> T:
+        return ring.total(weights)
 
     def holds(self, members: set[int]) -> bool:
         return len(members) == 1
@@ -77,7 +77,7 @@ class ZddFamily(SetFamily):
     zdd: Diagram
     budget: int
 
-    def total(self, weights: Sequence[Any], ring: Ring) -> Any:
+    def total(self, weights: Sequence[T], ring: Ring[T]) -> T:
         return self.zdd.fold_to_root(ring.zero, ring.one, lambda i, low, high: low + boxed(weights[i]) * high)
 
     def holds(self, members: set[int]) -> bool:

@@ -2,15 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from reliabdd.engine.diagram.layers import Diagram
-from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
+from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.set_families import SetFamily
 from reliabdd.model.structure import Node
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 
 
 class StandIn(Module):
@@ -21,10 +21,6 @@ class StandIn(Module):
 
     def for_numbers(self) -> Module:
         return self.for_sets()
-
-    @property
-    def trend(self) -> Literal[1, 0, -1]:
-        return 0
 
     def is_monotone(self) -> bool:
         return self.for_sets().is_monotone()
@@ -65,17 +61,11 @@ class StandIn(Module):
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         return self.for_numbers().enclosure(works, fails, threshold)
 
-    def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure | None:
-        return None
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        return self.for_numbers().in_ring(works, ring)
 
-    def cut_off(self) -> CutOff | None:
-        return None
-
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        return self.for_numbers().exact_probability(works, ring)
-
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        return self.for_numbers().exact_derivatives(works, ring)
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
+        return self.for_numbers().derivatives_in_ring(works, ring)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return self.for_numbers().residues(works, prime)

@@ -9,7 +9,7 @@ import numpy as np
 
 from reliabdd.engine.modules.set_families import START, SetFamily
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 
 # A partial set is two linked lists: the (slot, place) still to choose from, and the components chosen.
 _Partial = tuple[Any, Any]
@@ -22,13 +22,13 @@ class FamilyTree:
         """There is one family for each branch, whose modules are not used. `uncounted` members have no size."""
         self.tree, self.families, self._uncounted = tree, families, uncounted
 
-    def total(self, weight: Any, ring: Ring) -> Any:
+    def total(self, weight: T, ring: Ring[T]) -> T:
         """The sum, over all sets, of `weight` to the power of the set's size."""
         totals = [ring.one if i in self._uncounted else weight for i in range(self.tree.components)]
         for family, (_, inputs) in zip(self.families, self.tree.branches):
             totals.append(family.total([totals[child] for child in inputs], ring))
             for child in inputs:
-                totals[child] = None
+                totals[child] = ring.zero
         return totals[-1]
 
     def holds(self, components: Set[int]) -> bool:

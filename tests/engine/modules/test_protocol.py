@@ -4,12 +4,16 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
+from flint import fmpz_poly
 
 import reliabdd as rb
 from reliabdd.engine import assemble
 from reliabdd.engine.modules.protocol import Module
+from reliabdd.engine.network import engines
+from reliabdd.engine.passes import exact
+from reliabdd.numerics.rings import Ring
 
-METHODS = {name for name in vars(Module) if not name.startswith("_")}
+METHODS = {name for name in dir(Module) if not name.startswith("_")}
 
 
 class Foreign:
@@ -47,3 +51,31 @@ def test_passes_use_the_protocol_alone(question, monkeypatch):
     monkeypatch.setattr(assemble, "core_module", lambda *given: made.append(Foreign(engine(*given))) or made[-1])
     assert QUESTIONS[question](system()) == expected
     assert made
+
+
+class Series(Ring):
+    """A whole new arithmetic: power series in q, cut off after q^3."""
+
+    def multiply(self, a, b):
+        return (a * b).truncate(4)
+
+
+def wheel_with_a_duct():
+    graph = nx.wheel_graph(14)
+    nx.set_edge_attributes(graph, {(0, 1): "duct", (5, 6): "duct"}, "component")
+    return rb.from_graph(graph) & rb.parallel("duct", "spare")
+
+
+def chain_of_cliques():
+    return rb.from_graph(nx.ring_of_cliques(9, 5))
+
+
+@pytest.mark.parametrize("make", [rb.catalog.bridge, wheel_with_a_duct, chain_of_cliques, lambda: ~rb.catalog.mixed()])
+def test_a_new_arithmetic_is_one_small_class(make, monkeypatch):
+    expected = [int(c) for c in reversed(make().polynomial("failure").as_poly().all_coeffs())]
+    if make is chain_of_cliques:
+        monkeypatch.setattr(engines._Contest, "_sweep_cost", lambda *_: 1e11)  # so that it goes to the join tree
+    tree, ring = make()._compiled.tree, Series(fmpz_poly([1]))
+    works = [fmpz_poly([1, -1])] * tree.components
+    assert 1 - exact.probability(tree, works, ring) == fmpz_poly(expected[:4])
+    assert ring.total(exact.gradient(tree, works, ring)) == fmpz_poly(expected[:5]).derivative()

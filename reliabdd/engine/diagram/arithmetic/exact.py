@@ -1,28 +1,18 @@
-"""The value and the derivatives of one diagram, exactly, in any commutative ring."""
+"""The value and the derivatives of one diagram, in any ring."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from reliabdd.engine.diagram.layers import Diagram, boxed
-from reliabdd.numerics.rings import Ring
+from reliabdd.engine.diagram.layers import Diagram
+from reliabdd.numerics.rings import Ring, T, boxed
 
 
-def probability(diagram: Diagram, works: Sequence[Any], ring: Ring) -> Any:
-    return diagram.fold_to_root(ring.zero, ring.one, _mixing_rule(works, ring))
+def probability(diagram: Diagram, works: Sequence[T], ring: Ring[T]) -> T:
+    return diagram.fold_to_root(ring.zero, ring.one, lambda i, lows, highs: ring.mix(works[i], lows, highs))
 
 
-def _mixing_rule(works: Sequence[Any], ring: Ring) -> Callable[[int, np.ndarray, np.ndarray], np.ndarray]:
-    def mix(variable: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        difference = high - low
-        ring.before_product(works[variable], difference)
-        return low + boxed(works[variable]) * difference
-
-    return mix
-
-
-def derivatives(diagram: Diagram, works: Sequence[Any], ring: Ring) -> list[Any]:
+def derivatives(diagram: Diagram, works: Sequence[T], ring: Ring[T]) -> list[T]:
     zero = boxed(ring.zero)
     arriving = zero.repeat(diagram.cells)
     arriving[diagram.root] = ring.one
@@ -30,16 +20,14 @@ def derivatives(diagram: Diagram, works: Sequence[Any], ring: Ring) -> list[Any]
     for variable, own, low, high in diagram.layers(upwards=False):
         weight = reached[variable] = arriving[own].copy()
         arriving[own] = zero
-        ring.before_product(works[variable], weight)
-        working = boxed(works[variable]) * weight
+        working = ring.scaled(works[variable], weight)
         np.add.at(arriving, high, working)
         np.add.at(arriving, low, weight - working)
     derivatives = [ring.zero] * len(works)
-    mix = _mixing_rule(works, ring)
 
-    def mix_and_record(variable: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        derivatives[variable] = sum(map(ring.times, reached.pop(variable), high - low), ring.zero)
-        return mix(variable, low, high)
+    def mix_and_record(variable: int, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        derivatives[variable] = ring.total(map(ring.times, reached.pop(variable), highs - lows))
+        return ring.mix(works[variable], lows, highs)
 
     diagram.fold(ring.zero, ring.one, mix_and_record)
     return derivatives

@@ -14,7 +14,7 @@ from reliabdd.engine.network.decomposition.engine import MOST_EXACT_PAIRS, WORK_
 from reliabdd.engine.network.decomposition.tables import value_rows
 from reliabdd.engine.network.decomposition.tape import NOISE, Tape
 from reliabdd.errors import TooLargeError
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T
 from reliabdd.runtime.memory import Allowance
 
 _ACCURACY = 1e-12
@@ -77,11 +77,11 @@ class TreeModule(StandIn):
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         return Enclosure(*self.probability(works, fails), rounding=2.0**-52 * len(works))
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        return self._tape.exact_probability(works, ring)
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        return self._tape.in_ring(works, ring)
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> Sequence[Any]:
-        return self._tape.exact_derivatives(works, ring)
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
+        return self._tape.derivatives_in_ring(works, ring)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return self._tape.residues(works, prime)

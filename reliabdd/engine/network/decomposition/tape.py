@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.residues import centred
-from reliabdd.engine.diagram.layers import boxed
 from reliabdd.engine.network.decomposition import tape_kernels as kernels
 from reliabdd.engine.network.decomposition.join_kernels import DOWN, LOST
 from reliabdd.engine.network.decomposition.plan import EITHER, FAILED, WORKING, Leaf
 from reliabdd.engine.network.decomposition.tables import Ascent, Pairing, Table, too_large
 from reliabdd.model.network import PERFECT
-from reliabdd.numerics.rings import Ring
+from reliabdd.numerics.rings import Ring, T, boxed
 from reliabdd.runtime.progress import Progress
 
 Array = np.ndarray
@@ -129,10 +128,10 @@ class Tape:
             found[leaf.own] = (high - less_high) + (low - less_low)
         return works, fails, found
 
-    def _in_ring(self, works: Sequence[Any], ring: Ring, keep: bool) -> list[Any]:
+    def _tables_in(self, works: Sequence[T], ring: Ring[T], keep: bool) -> list[Any]:
         def of_leaf(leaf: Leaf) -> Array:
             p = ring.one if leaf.own == PERFECT else works[leaf.own]
-            weights = {FAILED: ring.one - p, WORKING: p, EITHER: ring.one}
+            weights = {FAILED: ring.complement(p), WORKING: p, EITHER: ring.one}
             return np.concatenate([boxed(weights[side]) for side in leaf.sides.tolist()])
 
         def of_join(pairing: Pairing, left: Array, right: Array) -> Array:
@@ -141,11 +140,11 @@ class Tape:
 
         return self.upwards(of_leaf, of_join, keep)
 
-    def exact_probability(self, works: Sequence[Any], ring: Ring) -> Any:
-        return sum(self._in_ring(works, ring, keep=False)[-1][~self._fails], ring.zero)
+    def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
+        return ring.total(self._tables_in(works, ring, keep=False)[-1][~self._fails])
 
-    def exact_derivatives(self, works: Sequence[Any], ring: Ring) -> list[Any]:
-        tables = self._in_ring(works, ring, keep=True)
+    def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> list[T]:
+        tables = self._tables_in(works, ring, keep=True)
         adjoints: list[Any] = [None] * len(tables)
         adjoints[-1] = np.concatenate([boxed(ring.zero if fails else ring.one) for fails in self._fails])
         for number, pairing, left, right in self.downwards():
@@ -166,7 +165,7 @@ def _pairs(pairing: Pairing) -> tuple[Array, Array]:
     return np.repeat(np.arange(len(counts)), counts), pairing.order[places]
 
 
-def _sums(rows: Array, count: int, factors: Array, others: Array, ring: Ring) -> Array:
+def _sums(rows: Array, count: int, factors: Array, others: Array, ring: Ring[T]) -> Array:
     sums = [ring.zero] * count
     for row, factor, other in zip(rows.tolist(), factors, others):
         sums[row] = sums[row] + ring.times(factor, other)
