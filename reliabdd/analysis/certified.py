@@ -9,6 +9,7 @@ from typing import Any
 
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
@@ -60,14 +61,13 @@ def _narrowed(
 ) -> Bounds:
     target, deadline = tolerance or _DEFAULT_TOLERANCE, time.monotonic() + (seconds or math.inf)
     aim = 1e-16 if seconds and not tolerance else target
-    history: list[tuple[float, float, int]] = []
-    threshold, rounds, bounds = 1e-4, Rounds(tree, values.works, values.fails), None
-    pace = math.inf
+    descent = Descent(1e-4, 0.85 * aim, margin=0.05, stride=2, noisy_work=_CHEAP_WORK)
+    rounds, bounds, pace = Rounds(tree, values.works, values.fails), None, math.inf
     while True:
         began = time.monotonic()
-        attempt = rounds.run(partial(enclose, threshold))
+        attempt = rounds.run(partial(enclose, descent.threshold))
         bounds = _narrower(bounds, rounded_outwards(attempt.worst[-1], attempt.best[-1], attempt.rounding))
-        whole = attempt.exact or (threshold == 0 and not attempt.limited)
+        whole = attempt.exact or (descent.threshold == 0 and not attempt.limited)
         if bounds.width <= aim or (whole and bounds.width == math.inf):  # the latter: R or Q is 0
             return bounds
         # The first rounds also choose orders and build diagrams, so the quickest pace is the true one.
@@ -78,14 +78,15 @@ def _narrowed(
             note = f"The memory budget ended the search {reached}: raise memory= for a narrower interval."
         elif whole or bounds.width <= 4 * attempt.rounding:
             note = f"Floating-point rounding ended the search {reached}."
-        elif growth < 1.3 and (history or time.monotonic() > deadline):
+        elif growth < 1.3 and (descent.step or time.monotonic() > deadline):
             note = f"The time ended the search {reached}: raise seconds= for a narrower interval."
         elif not (tolerance or seconds) and attempt.work > _DEFAULT_WORK / 3:
             note = f"Stopped {reached}: give tolerance= or seconds= for a narrower interval."
         if note:
             return bounds if bounds.width <= target else replace(bounds, converged=False, note=note)
-        history.append((threshold, float(bounds.width), attempt.work))
-        threshold = _next_threshold(history, aim, max(1.3, min(growth, 40 if tolerance else 6)))
+        descent.record(float(bounds.width), attempt.work)
+        growth = max(1.3, min(growth, 40 if tolerance else 6))
+        descent.lower(descent.needed, growth, min(6, growth))
 
 
 def _narrower(earlier: Bounds | None, found: tuple[float, float, Interval]) -> Bounds:
@@ -96,19 +97,3 @@ def _narrower(earlier: Bounds | None, found: tuple[float, float, Interval]) -> B
     new: Any = found
     fails = Interval(max(old.unreliability.lower, new[2].lower), min(old.unreliability.upper, new[2].upper))
     return Bounds(max(old.lower, new[0]), min(old.upper, new[1]), fails, "diagram")
-
-
-def _next_threshold(history: list[tuple[float, float, int]], target: float, most_growth: float) -> float:
-    """Width and work are near powers of the threshold: aim for the target, within a bound on the work."""
-    threshold, width, work = history[-1]
-    decades = 2.0
-    if len(history) > 1:
-        earlier, wider, less = history[-2]
-        last = math.log10(earlier / threshold)
-        work_slope = max(0.02, math.log10((work + 1) / (less + 1)) / last)
-        decades = min(2 * last + 1, math.log10(min(6, most_growth)) / work_slope)
-        if work > _CHEAP_WORK and width < wider < math.inf:
-            needed = 0.05 + math.log10(width / (0.85 * target)) / (math.log10(wider / width) / last)
-            if needed < decades or needed * work_slope < math.log10(most_growth):
-                decades = needed
-    return threshold * 10**-decades if threshold > 1e-290 else 0.0

@@ -3,11 +3,11 @@
 The threshold under which they leave things out is lowered until the known gap is too small to matter.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from reliabdd.engine.modules.protocol import Enclosure, Module
+from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Pair, Round, Rounds, gap_between, sides_of
 from reliabdd.engine.passes.floats import consistent
 from reliabdd.errors import TooLargeError
@@ -36,29 +36,25 @@ def at_threshold(rounds: Rounds, threshold: float, most_work: float) -> Round:
 def narrowed(rounds: Rounds, widest: float = TOLERANCE) -> Attempt | None:
     """An attempt within the tolerance; failing that, the best that is quick, if it is within `widest`."""
     most_work = max(own.most_work for own in rounds.tree.cut_offs.values())
-    threshold, limit, (width_slope, work_slope) = _FIRST_THRESHOLD, min(most_work, _FIRST_WORK), _FIRST_SLOPES
+    descent = Descent(_FIRST_THRESHOLD, TOLERANCE, 0.4, 21, *_FIRST_SLOPES, slope_limits=(0.3, 1.0))
     last: Attempt | None = None
-    while threshold > 1e-290:
+    while descent.threshold:
         try:
-            found = at_threshold(rounds, threshold, limit)
+            found = at_threshold(rounds, descent.threshold, most_work if last else min(most_work, _FIRST_WORK))
         except TooLargeError:
             break
-        if last and found.width < last.found.width < math.inf and found.width:
-            decades = math.log10(last.threshold / threshold)
-            width_slope = min(1.0, max(0.3, math.log10(last.found.width / found.width) / decades))
-            work_slope = max(0.02, math.log10((found.work + 1) / (last.found.work + 1)) / decades)
-        has_slopes, last = last is not None, Attempt(threshold, found)
+        last = Attempt(descent.threshold, found)
         if found.width < TOLERANCE:
             return last
-        needed = math.log10(found.width / TOLERANCE) / width_slope + 0.4
-        affordable = math.log10(most_work / (found.work + 1)) / work_slope
+        descent.record(found.width, found.work)
+        needed, affordable = descent.needed, descent.afforded_by(most_work / (found.work + 1))
         # The work grows ever more slowly, so this forecast is given the benefit of the doubt.
-        if has_slopes and found.work > _CHEAP_WORK and needed > 1.15 * affordable:
-            needed = affordable - 1 / work_slope
-            if needed < 1 or found.width * 10 ** (-width_slope * needed) > widest:
+        if descent.step and found.work > _CHEAP_WORK and needed > 1.15 * affordable:
+            needed = affordable - descent.afforded_by(10)
+            if needed < 1 or found.width * 10 ** (-descent.width_slope * needed) > widest:
                 break
-        safe = math.log10(max(_CHEAP_WORK * 10, found.work * 30) / (found.work + 1)) / work_slope
-        threshold, limit = threshold * 10 ** -(needed if needed <= min(safe, 30) else min(safe, 30) * 0.7), most_work
+        growth = max(_CHEAP_WORK * 10, found.work * 30) / (found.work + 1)
+        descent.lower(needed, growth, growth**0.7)
     return last if last and last.found.width < widest else None
 
 
