@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from reliabdd.compat.old_pickles import install_import_hook
+from reliabdd.runtime.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from reliabdd import catalog, plot
@@ -53,8 +54,6 @@ if TYPE_CHECKING:
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
 
-__version__ = "0.3.0"
-
 __all__ = [
     "Allocation", "Bounds", "ByName", "Candidates", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed",
     "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime",
@@ -68,7 +67,8 @@ __all__ = [
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
-    "errors": "Error ModelError ModelWarning TooLargeError MissingExtraError UnknownIndexError UnknownKeyError",
+    "errors": "Error ModelError ModelWarning TooLargeError MissingExtraError NoSuchPropertyError PropertyTooLargeError "
+    "UnknownIndexError UnknownKeyError",
     "model.laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
     "model.laws.standby": "Standby standby",
     "model.laws.time_formulas": "TimeFormula",

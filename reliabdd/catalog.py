@@ -10,6 +10,7 @@ import networkx as nx
 from reliabdd.api.constructors import from_graph, from_paths
 from reliabdd.api.networks import outputs
 from reliabdd.api.system import System
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Graph, GraphOptions, Name, SourceOptions
 from reliabdd.model.arguments import whole_number
@@ -41,7 +42,7 @@ def bridge() -> System:
     >>> rb.catalog.bridge().reliability(0.995)
     0.99994975311875
     """
-    return System(Description(bridge_network()._description.root, Inventory(map(Entry, range(1, 6)))))
+    return System(Description(subject_of(bridge_network()).description.root, Inventory(map(Entry, range(1, 6)))))
 
 
 def bridge_network(**options: Unpack[SourceOptions]) -> System:

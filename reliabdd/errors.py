@@ -53,6 +53,14 @@ class UnknownIndexError(ModelError, IndexError):
     """A result has no entry at this position."""
 
 
+class NoSuchPropertyError(ModelError, AttributeError):
+    """This kind of system lacks the property. `hasattr` and `inspect` pass over an `AttributeError`."""
+
+
+class PropertyTooLargeError(TooLargeError, AttributeError):
+    """The property is out of reach."""
+
+
 class ModelWarning(UserWarning):
     """The call was done, but you should know something, such as that a column of a file was not used.
 
@@ -79,5 +87,5 @@ class MissingExtraError(Error, ModuleNotFoundError):
     """An optional package is not installed."""
 
 
-for _kind in (Error, ModelError, TooLargeError, UnknownKeyError, UnknownIndexError, ModelWarning, MissingExtraError):
+for _kind in [kind for kind in globals().values() if isinstance(kind, type)]:
     _kind.__module__ = "reliabdd"  # for pickles and tracebacks

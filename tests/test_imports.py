@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 
+import grimp
+import networkx as nx
 import pytest
 from oracle import ROOT
 
@@ -20,10 +22,16 @@ def test_imports_follow_one_road_and_methods_share_no_code_with_the_diagram():
     assert "2 kept, 0 broken" in outcome.stdout
 
 
+def test_no_files_import_each_other_in_a_circle():
+    files = grimp.build_graph("reliabdd", cache_dir=None)
+    imports = nx.DiGraph((a, b) for a in files.modules for b in files.find_modules_directly_imported_by(a))
+    assert [circle for circle in nx.strongly_connected_components(imports) if len(circle) > 1] == []
+
+
 @pytest.mark.parametrize(
     ("file", "broken"),
     [
-        ("methods/reduction/rules.py", "share no code with the engine BROKEN"),
+        ("checks/reduction/rules.py", "share no code with the engine BROKEN"),
         ("numerics/rings.py", "one road BROKEN"),
         ("model/structure.py", "share no code with the engine BROKEN"),
     ],
@@ -32,6 +40,6 @@ def test_an_import_from_the_engine_is_found_at_any_depth(file, broken, tmp_path)
     shutil.copytree(ROOT / "reliabdd", tmp_path / "reliabdd", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     with (tmp_path / "reliabdd" / file).open("a", encoding="utf-8") as source:
-        source.write("def late():\n    from reliabdd.diagram.arithmetic import floats\n")
+        source.write("def late():\n    from reliabdd.engine.diagram.arithmetic import floats\n")
     outcome = linted(tmp_path)
     assert outcome.returncode == 1 and broken in outcome.stdout

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
-from reliabdd.model.assignment import Assignment, assign_values
-from reliabdd.model.inventory import Inventory
+from reliabdd.model.assignment import Assignment, assign_values, complete
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.upkeep import intensity, tests_of, with_repairs
@@ -24,8 +23,8 @@ _LONGEST_FACTORED = 20_000
 
 
 class Maintained:
-    def __init__(self, compiled: Compiled, inventory: Inventory, values: list[Value]) -> None:
-        self._compiled, self._inventory, self.values = compiled, inventory, values
+    def __init__(self, subject: Subject, values: list[Value]) -> None:
+        self._subject, self._inventory, self.values = subject, subject.inventory, values
         amounts = {id(value.amount): value.amount for value in values}
         self._amounts = list(amounts.values())
         repaired = {id(value): value._replace(amount=with_repairs(value.amount)) for value in values}
@@ -37,7 +36,7 @@ class Maintained:
 
     def sides(self, t: Any) -> tuple[Any, Any]:
         values = self.at(t)
-        works, fails = probability(self._compiled.tree_for(values), values)
+        works, fails = probability(self._subject.compiled.tree_for(values), values)
         return _tidy(values.shaped(works), t), _tidy(values.shaped(fails), t)
 
     def edges(self, end: float) -> np.ndarray:
@@ -101,7 +100,7 @@ class Maintained:
             return value
 
         time, names = sympy.Dummy("t", positive=True), self._inventory.names
-        fails = Maintained(self._compiled, self._inventory, list(map(untested, names, self.values))).sides(time)[1]
+        fails = Maintained(self._subject, list(map(untested, names, self.values))).sides(time)[1]
         powers = {own: sympy.Dummy() for own in fails.atoms(sympy.exp)}
         if not powers:
             return fails
@@ -129,7 +128,7 @@ class Maintained:
         """How often each component's failure brings the system down."""
         if self.values and not any(map(as_law, self._amounts)):
             raise ModelError(f"{purpose} needs rates, such as repairable(mttf=..., mttr=...), but all values are fixed")
-        derivatives = gradient(self._compiled.coherent_tree(purpose), values)
+        derivatives = gradient(self._subject.asked(purpose).compiled.coherent_tree, values)
         return [derivative * often for derivative, often in zip(derivatives, self.intensities(values, t))]
 
     def failure_frequency(self, t: Any) -> Any:
@@ -139,7 +138,7 @@ class Maintained:
             t,
         )
 
-    def outages(self, time_unit: str | None) -> Outages:
+    def outages(self) -> Outages:
         values = self.at(None)
         parts = list(map(values.shaped, self._frequencies(values, None, "outages")))
         frequency, (works, fails) = _tidy(sum(parts), None), self.sides(None)
@@ -150,11 +149,16 @@ class Maintained:
             else sorted(range(len(parts)), key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
         )
         up, down = (_tidy(quotient(side, frequency), None) for side in (works, fails))
-        return Outages(fails, frequency, up, down, self._inventory.by_name(shares, order), time_unit)
+        unit = self._subject.description.time_unit
+        return Outages(fails, frequency, up, down, self._inventory.by_name(shares, order), unit)
 
     def long_run_intensities(self, values: Assignment) -> list[Any] | None:
         """None unless some component is repairable."""
         return self.intensities(values, None) if any(isinstance(x, Repairable) for x in self._amounts) else None
+
+
+def maintained(subject: Subject, question: str, p: Any, q: Any) -> Maintained:
+    return Maintained(subject.asked(question), complete(subject.inventory, p, q))
 
 
 def _tidy(answer: Any, t: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.model.description import Description
 from reliabdd.model.names import some
 from reliabdd.model.network import PERFECT, Network
@@ -24,15 +24,18 @@ def cut_off(description: Description) -> str | None:
     return _cannot_reach(root.detail, lost, description) if lost else None
 
 
-def why_certain(description: Description, compiled: Compiled, thorough: bool = False) -> str | None:
+def why_certain(subject: Subject, thorough: bool = False) -> str | None:
     """A sentence, if R is 0 or 1 by the structure alone. Without `thorough`, no large diagram is built for it."""
+    description = subject.description
+    if description.phases:
+        return None
     root, truth = description.root, dict[Node, Truth]()
     for node in bottom_up(root):
         truth[node] = _truth(node, [truth[child] for child in node.inputs])
     found = truth[root]
     negated = any(node.kind in ("not", "xor", "choice") for node in truth)
     if found is None and negated and (thorough or len(description.inventory.names) <= _MOST_TO_COMPILE):
-        polynomial = reliability_polynomial(compiled.tree)
+        polynomial = reliability_polynomial(subject.compiled.tree)
         if polynomial.degree() <= 0:
             never = "works" if polynomial == 0 else "fails"
             return f"R is {int(polynomial != 0)}: its conditions are such that the system never {never}."

@@ -11,7 +11,9 @@ from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Rounds
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
+from reliabdd.model.arguments import positive_number, whole_number
 from reliabdd.model.assignment import Assignment
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
@@ -41,10 +43,24 @@ def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -
     return _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds).unreliability
 
 
-def certified_bounds(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
+def bounds_of(
+    subject: Subject, p: Any, q: Any, t: Any, method: str = "diagram", tolerance: Any = None, order: Any = 2,
+    seconds: Any = None,
+) -> Bounds:  # fmt: skip
+    subject, values = subject.valued("bounds", p, q, t)
+    if method != "diagram":
+        from reliabdd.checks.sets.bounds import classical_bounds
+
+        return classical_bounds(subject.description, values, method, whole_number(order, "order", 1))
+    tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
+    seconds = None if seconds is None else positive_number(seconds, "seconds")
+    return _certified(subject.compiled.tree_for(values), values, tolerance, seconds)
+
+
+def _certified(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
     if values.kind == "array":
         share = seconds and seconds / values.columns
-        columns = [certified_bounds(tree, values.column(i), tolerance, share) for i in range(values.columns)]
+        columns = [_certified(tree, values.column(i), tolerance, share) for i in range(values.columns)]
         return stacked(columns, values.shape, "diagram")
     found = _narrowed(tree, values.single("bounds(method='diagram')").floats(), _by_best_engine, tolerance, seconds)
     if found.note.startswith("The memory budget"):

@@ -1,40 +1,38 @@
 """The cross-check of a system. It sets the engine and the independent methods side by side."""
 
 import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from reliabdd.analysis.availability import Maintained
 from reliabdd.analysis.certified import other_engines_bounds
+from reliabdd.analysis.probability import sides
 from reliabdd.checks import comparison
 from reliabdd.checks.repair import QUESTIONS
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.assignment import Assignment, assign, complete
-from reliabdd.model.description import Description
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.names import some
 from reliabdd.results.checks import CrossCheck, Row
 
 
-def cross_check(
-    compiled: Compiled, description: Description, solve: Callable[[Assignment], tuple[Any, Any]],
-    p: Any, q: Any, t: Any, of: str, seconds: float | None,
-) -> CrossCheck:  # fmt: skip
-    """`solve` gives (R, Q) just as the system's own methods do."""
+def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: float | None) -> CrossCheck:
     if of not in ("reliability", *QUESTIONS):
         raise ModelError(f"of={of!r} is none of {some(['reliability', *QUESTIONS])}")
+    if subject.asked("cross_check").description.phases:
+        subject, p, q = subject.unfolded(p, q, t), None, None
+    description, compiled = subject.description, subject.compiled
     stored = complete(description.inventory, p, q)
-    maintained, moment = Maintained(compiled, description.inventory, stored), None if t is None else checked_time(t)
+    maintained, moment = Maintained(subject, stored), None if t is None else checked_time(t)
 
     def by_repair(question: str, answer: Any, suffix: str = "") -> list[Row]:
         return comparison.repair_rows(description, stored, question, moment, answer, seconds, suffix)
 
     def by_state(values: Assignment) -> list[Row]:
         tree = compiled.tree_for(values)
-        value, bounds = partial(solve, values), partial(other_engines_bounds, tree, values)
+        value, bounds = partial(sides, subject, values), partial(other_engines_bounds, tree, values)
         return list(comparison.cross_check(description, values, value, bounds, seconds))
 
     if of in ("mean_unavailability", "failure_frequency"):

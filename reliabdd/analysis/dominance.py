@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes.min_plus import least_costs, on_least_cost_paths
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.assignment import complete
 from reliabdd.model.laws.lifetimes import Exponential, weibull_parameters
-from reliabdd.model.values import Value
 from reliabdd.results.dominance import Dominance
 
 
@@ -30,8 +30,9 @@ def _shape_and_scale(name: Name, amount: Any) -> tuple[float, Any]:
     raise ModelError(f"dominant needs Weibull lifetimes with numeric parameters, but {name!r} has {amount!r:.60}")
 
 
-def dominance(tree: ModuleTree, names: tuple[Name, ...], values: list[Value]) -> Dominance:
-    laws = [_shape_and_scale(name, value.amount) for name, value in zip(names, values)]
+def dominance(subject: Subject, p: Any, q: Any) -> Dominance:
+    tree, names = subject.asked("dominant").compiled.coherent_tree, subject.inventory.names
+    laws = [_shape_and_scale(name, value.amount) for name, value in zip(names, complete(subject.inventory, p, q))]
     alpha = least_costs(tree, [shape for shape, _ in laws], np.maximum)[-1]
     if alpha in (0, np.inf):
         raise ModelError(f"this system never {'works' if alpha else 'fails'}, so nothing dominates its lifetime")

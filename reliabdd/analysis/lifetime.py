@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import exact
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import checked_time, float_array, is_symbolic
-from reliabdd.model.assignment import assign_values
+from reliabdd.model.assignment import assign_values, complete
 from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
-from reliabdd.model.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials
 from reliabdd.numerics.precision import SPARE_BITS, with_bits
 from reliabdd.numerics.quadrature import integral_to_infinity
@@ -25,8 +23,9 @@ from reliabdd.symbolic.polynomials import reliability_polynomial
 class SystemLifetime:
     """A coherent system whose components have lifetimes or fixed probabilities."""
 
-    def __init__(self, tree: ModuleTree, names: tuple[Name, ...], values: list[Value], purpose: str) -> None:
-        self._tree, self._names, self._values, self._purpose = tree, names, values, purpose
+    def __init__(self, subject: Subject, purpose: str, p: Any, q: Any) -> None:
+        self._tree, self._subject, self._given = subject.asked(purpose).compiled.coherent_tree, subject, (p, q)
+        self._names, self._values = names, values = subject.inventory.names, complete(subject.inventory, p, q)
         self._lifetimes: list[Lifetime | None] = []
         known: dict[int, Any] = {}
         for name, value in zip(names, values):
@@ -106,11 +105,9 @@ class SystemLifetime:
         return sum((Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0))
 
     def _in_floats(self) -> "SystemLifetime":
-        values = [
-            Value("p", Exponential(float(law.rate))) if isinstance(law, Exponential) else value
-            for law, value in zip(self._lifetimes, self._values)
-        ]
-        return SystemLifetime(self._tree, self._names, values, self._purpose)
+        laws = zip(self._names, self._lifetimes)
+        rates = {name: Exponential(float(law.rate)) for name, law in laws if isinstance(law, Exponential)}
+        return SystemLifetime(self._subject.with_values(*self._given), "mttf", rates, None)
 
     def hazard(self, t: Any) -> Any:
         if t is None:

@@ -1,47 +1,34 @@
-"""The importance of a mission's components: that of surviving until the last phase that needs them."""
+"""In which phase a mission fails."""
 
-from itertools import accumulate
+from dataclasses import replace
 from typing import Any
 
-from reliabdd.analysis.measures.basis import Column
-from reliabdd.analysis.measures.registry import Measures
-from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.description import Description
-from reliabdd.runtime.pickling import pickled
+from reliabdd.analysis.probability import sides
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
+from reliabdd.model.structure import Node, negation
+from reliabdd.model.transform.phases import unfolded
 
-_MEANINGLESS = ("structural", "fussell_vesely")
+_CANCELLED = 1e-3
 
 
-class MissionMeasures:
-    def __init__(self, mission: Description, unfolded: Measures) -> None:
-        self._mission, self._unfolded = mission, unfolded
-        self._last = [chain[-1] for chain in unfolded.inventory.chains.values()]
-        self.inventory, self.labels = mission.inventory, mission.labels
-        self.values, self.resolution = unfolded.values, unfolded.resolution
+def by_phase(mission: Subject, p: Any, q: Any) -> list[Any]:
+    found, before = [], 0
+    for count in range(1, len(mission.description.phases) + 1):
+        risk = _risk_until(mission, count, p, q, only_in_the_last=False)
+        has_cancelled = isinstance(risk, float) and risk - before < _CANCELLED * risk
+        found.append(_risk_until(mission, count, p, q, only_in_the_last=True) if has_cancelled else risk - before)
+        before = risk
+    return found
 
-    def known(self) -> list[str]:
-        return self._unfolded.known()
 
-    def shown(self) -> list[str]:
-        return [measure for measure in self._unfolded.shown() if measure not in _MEANINGLESS]
-
-    def of_groups(self) -> dict[Name, dict[str, Any]]:
-        return {}
-
-    def ranks(self) -> list[int]:
-        component = {level: position for position, level in enumerate(self._last)}
-        return [component[level] for level in self._unfolded.ranks() if level in component]
-
-    def column(self, measure: str) -> Column:
-        if measure in _MEANINGLESS:
-            raise ModelError(f"the measure {measure!r} has no clear meaning for a mission in phases")
-        if measure != "cumulative_share":
-            whole = self._unfolded.column(measure)
-            return [whole[level] for level in self._last]
-        ranks, birnbaum, basis = self.ranks(), self.column("birnbaum"), self._unfolded.basis
-        running = dict(zip(ranks, accumulate(birnbaum[i] for i in ranks)))
-        return [basis.ratio(running[i], running[ranks[-1]]) for i in range(len(ranks))]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("measures of a mission", mission=self._mission, unfolded=self._unfolded)
+def _risk_until(mission: Subject, count: int, p: Any, q: Any, only_in_the_last: bool) -> Any:
+    """The probability of failing in the first phases."""
+    whole, variants, key = mission.description, mission.compiled.variants, (count, only_in_the_last)
+    if key not in variants and key != (len(whole.phases), False):
+        own = unfolded(replace(whole, root=Node("and", whole.root.inputs[:count])), count - only_in_the_last)
+        *earlier, last = own.root.inputs
+        root = Node("or", [negation(Node("and", earlier)), last]) if only_in_the_last else own.root
+        variants[key] = Compiled(replace(own, root=root))
+    plain, values = Subject(whole, variants.get(key, mission.compiled)).valued("unreliability", p, q, None)
+    return values.shaped(sides(plain, values)[1])

@@ -7,6 +7,7 @@ from typing import Any
 from reliabdd.engine import wide
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import exact
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.numerics.polynomial_rings import Polynomials
@@ -15,6 +16,15 @@ from reliabdd.symbolic import polynomials
 
 _MOST_WORD_OPERATIONS = 2 * 10**9
 _NESTED_NODES = 40
+
+
+def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
+    """(R, Q) by the diagram, or by an independent method. Arrays are flat."""
+    if method == "bdd":
+        return probability(subject.compiled.tree_for(values), values)
+    from reliabdd.checks import exact as independent
+
+    return independent.probability(subject.description, values, method, seconds)
 
 
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:

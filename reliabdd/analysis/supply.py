@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.probability import probability, resolved_gradient
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.passes.cut_off import TOLERANCE
+from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import is_exact
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
@@ -36,16 +38,15 @@ class _Nodes(NamedTuple):
     importance_resolution: float = 0.0
 
 
-def supply(
-    description: Description, values: Assignment, customers: Any, demand: Any, frequencies: list[Any] | None = None
-) -> Supply:
-    """`frequencies` says how often each component fails, if they are repaired."""
+def supply(subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None) -> Supply:
+    description, values = subject.description, subject.valued("supply", p, q, t)[1]
+    frequencies = maintained(subject, "supply", p, q).long_run_intensities(values) if t is None else None
     network: Network = description.root.detail
     if not network.has_sources:
         network = replace(network, sources=network.terminals_in_order[:1])
     served, wanted = _node_weights(network, customers, "customers"), _node_weights(network, demand, "demand")
     if wanted is not None:
-        description.inventory.require_two_states("the importance for the unsupplied demand")
+        subject.asked("the importance for the unsupplied demand")
     found = _of_nodes(description, network, values, wanted, frequencies)
     unavailability = list(map(values.shaped, found.unavailability))
     columns = {"unavailability": unavailability}

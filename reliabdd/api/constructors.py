@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from reliabdd.analysis.certainty import cut_off
 from reliabdd.api.missions import Mission
+from reliabdd.api.parts import combined
 from reliabdd.api.states import from_flow
-from reliabdd.api.system import Part, System, combined
+from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import (

@@ -12,9 +12,9 @@ from typing import Any, Unpack
 from reliabdd.analysis.pairs import Job, by_blocks, reliabilities
 from reliabdd.api.constructors import from_graph
 from reliabdd.api.system import System
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Answer, FailureOptions, Graph, Name, Time, Values
-from reliabdd.model.assignment import assign
 from reliabdd.model.names import ByName, name_list
 from reliabdd.results.derivatives import Listing
 from reliabdd.runtime.tasks import run_tasks
@@ -106,17 +106,17 @@ def all_pairs(
         raise ModelError("all_pairs takes no terminals and no sources")
     nodes: Any = G
     system = from_graph(G, list(nodes)[:1] if hasattr(G, "is_multigraph") else None, **options)
-    values = assign(system._inventory, p, q, t)
+    subject, values = subject_of(system).valued("all_pairs", p, q, t)
     pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
 
     def solve(jobs: list[Job]) -> list[Any]:
         size = max(1, math.ceil(len(jobs) / _MOST_TASKS))
         tasks = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-        found = run_tasks(partial(reliabilities, system._description, values), tasks, executor, "All pairs")
+        found = run_tasks(partial(reliabilities, subject.description, values), tasks, executor, "All pairs")
         return [value for batch in found for value in batch]
 
-    found = by_blocks(system._description, values, solve)
-    number = {node: v for v, node in enumerate(system._network("pairs").nodes)}
+    found = by_blocks(subject.description, values, solve)
+    number = {node: v for v, node in enumerate(subject.description.root.detail.nodes)}
     aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
     items = (((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs)
     return Listing(items, aliases, ("pair", "reliability"))

@@ -8,13 +8,14 @@ from typing import Any
 
 from reliabdd.analysis.certainty import cut_off
 from reliabdd.api.system import System
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Graph, Memory, Name, Order, Parameter
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description, with_options
 from reliabdd.model.graphs import graph_of
 from reliabdd.model.inventory import Entry, Inventory, Level
-from reliabdd.model.levels import at_least, checked_states, steps_of
+from reliabdd.model.levels import HasStates, at_least, checked_states, steps_of
 from reliabdd.model.names import checked_name
 from reliabdd.model.structure import FAILS
 from reliabdd.model.transform.capacities import flow_of
@@ -22,7 +23,7 @@ from reliabdd.runtime.pickling import pickled_as
 
 
 @pickled_as("MultiState", "name", "probabilities")
-class MultiState:
+class MultiState(HasStates):
     """A component with several states, as `multistate` gives it. Compare it with a state to get a `System`.
 
     `pump >= 2` works while the pump is in state 2 or above. `>`, `<` and `<=` work likewise.
@@ -63,9 +64,6 @@ class MultiState:
 
     def __le__(self, state: int) -> System:
         return ~(self > state)
-
-    def _as_part(self) -> None:
-        raise ModelError(f"{self.name!r} has several states, so say which are enough, as in component >= 1")
 
     def __repr__(self) -> str:
         return f"multistate({self.name!r}, {list(self.probabilities)!r})"
@@ -134,7 +132,7 @@ def from_flow(
     >>> rb.from_flow(lines, "s", "t", 20).polynomial()
     -2*p**3 + 3*p**2
     """
-    loaded: Any = G._description if isinstance(G, System) else None
+    loaded: Any = subject_of(G).description if isinstance(G, System) else None
     found = flow_of(graph_of(loaded) if loaded else G, source, sink, demand, capacity, failing, perfect)
     if loaded:
         found = replace(

@@ -5,30 +5,30 @@ The independent methods, the searches and the files are imported where they are 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from types import MappingProxyType
-from typing import Any, TypeAlias, Unpack, overload
+from typing import Any, Self, TypeAlias, Unpack, overload
 
-import numpy as np
-
-from reliabdd.analysis import levels, probability
-from reliabdd.analysis.availability import Maintained
+from reliabdd.analysis import probability, signatures
+from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.certainty import why_certain
-from reliabdd.analysis.certified import certified_bounds
+from reliabdd.analysis.certified import bounds_of
 from reliabdd.analysis.dominance import dominance
+from reliabdd.analysis.families import minimal_sets
 from reliabdd.analysis.implicants import PrimeImplicants
 from reliabdd.analysis.lifetime import SystemLifetime
-from reliabdd.analysis.measures.registry import Measures
+from reliabdd.analysis.measures import ranking
 from reliabdd.analysis.redundancy import redundancy
 from reliabdd.analysis.sampling import propagate
 from reliabdd.analysis.supply import supply
-from reliabdd.engine.compiled import Compiled
+from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
-from reliabdd.errors import ModelError, warn
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.subject import SystemBase
+from reliabdd.errors import ModelError, PropertyTooLargeError, TooLargeError, warn
 from reliabdd.model.aliases import (
     Answer,
     ComponentValue,
@@ -50,17 +50,15 @@ from reliabdd.model.aliases import (
     UnitOptions,
     Values,
 )
-from reliabdd.model.arguments import positive_number, whole_number
-from reliabdd.model.assignment import Assignment, assign, complete, overridden
-from reliabdd.model.description import Description, joined
+from reliabdd.model.arguments import whole_number
+from reliabdd.model.assignment import complete
+from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
-from reliabdd.model.identifiers import unique_texts, words_of
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.identifiers import unique_texts
 from reliabdd.model.levels import marginals
-from reliabdd.model.names import ByName, checked_name, name_list, warn_if_a_value
-from reliabdd.model.network import Network
-from reliabdd.model.records import from_record, to_record
-from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation, replace_components
+from reliabdd.model.names import ByName, name_list
+from reliabdd.model.records import from_record
+from reliabdd.model.structure import Node, negation
 from reliabdd.model.transform.common_causes import with_common_cause
 from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
@@ -74,15 +72,13 @@ from reliabdd.results.importance import Importance
 from reliabdd.results.outages import Outages
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
-from reliabdd.results.summary import result_table, summary
+from reliabdd.results.summary import summary
 from reliabdd.results.supply import Supply
-from reliabdd.results.tables import Table
 from reliabdd.results.uncertainty import Uncertainty
-from reliabdd.runtime.pickling import pickled
 from reliabdd.symbolic import polynomials
 
 
-class System:
+class System(SystemBase):
     """A system of independent components, each of which either works or has failed.
 
     Make one with `from_graph`, `from_paths`, `series`, `load` or their kin, and not by calling this class. A system
@@ -102,13 +98,6 @@ class System:
     Fraction(12231, 12500)
     """
 
-    def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
-        if not isinstance(description, Description):
-            raise ModelError("make a System with from_graph, from_paths, series, load or their kin")
-        self._description = description
-        self._inventory = description.inventory
-        self._compiled = compiled or Compiled(description)
-
     @property
     def components(self) -> tuple[Name, ...]:
         """The names of all components, including those that cannot affect the system.
@@ -124,7 +113,7 @@ class System:
         >>> rb.series("pump", rb.parallel("a", "b")).components
         ('pump', 'a', 'b')
         """
-        return self._inventory.names
+        return self._subject.inventory.names
 
     @property
     def symbols(self) -> Mapping[Name, Expression]:
@@ -141,7 +130,7 @@ class System:
         >>> rb.series("pump", "valve").symbols["pump"]
         p_pump
         """
-        return self._inventory.by_name(self._symbols)
+        return self._subject.inventory.by_name(self._subject.symbols)
 
     @property
     def size(self) -> int:
@@ -158,7 +147,7 @@ class System:
         >>> rb.k_of_n(2, "a", "b", "c").size
         4
         """
-        return self._compiled.tree.size()
+        return self._built("size", ModuleTree.size)
 
     @property
     def order(self) -> list[Name]:
@@ -175,9 +164,9 @@ class System:
         >>> rb.series("a", "b", order=["b", "a"]).order
         ['b', 'a']
         """
-        if not isinstance(self._description.order, str):
-            return list(self._description.order)
-        return [self.components[i] for i in self._compiled.tree.order()]
+        if not isinstance(self._subject.description.order, str):
+            return list(self._subject.description.order)
+        return [self.components[i] for i in self._built("order", ModuleTree.order)]
 
     @property
     def values(self) -> Mapping[Name, StoredValue]:
@@ -194,12 +183,12 @@ class System:
         >>> dict((rb.component("a", q=0.25) & rb.component("b", rb.exponential(0.5))).values)
         {'a': (0.75, 0.25), 'b': exponential(0.5)}
         """
-        stored = [i for i, entry in enumerate(self._inventory.entries) if entry.value]
-        shown: list[Any] = [entry.value and as_shown(entry.value) for entry in self._inventory.entries]
-        for chain in self._inventory.chains.values():
+        stored = [i for i, entry in enumerate(self._subject.inventory.entries) if entry.value]
+        shown: list[Any] = [entry.value and as_shown(entry.value) for entry in self._subject.inventory.entries]
+        for chain in self._subject.inventory.chains.values():
             for position, *pair in zip(chain, *marginals(*zip(*(shown[i] for i in chain)))):
                 shown[position] = tuple(pair)
-        return MappingProxyType(self._inventory.by_name(shown, stored))
+        return MappingProxyType(self._subject.inventory.by_name(shown, stored))
 
     @property
     def labels(self) -> Mapping[Name, str]:
@@ -217,7 +206,7 @@ class System:
         >>> rb.from_graph(nx.Graph([(1, 2, {"label": "Harbour cable"})])).labels[1, 2]
         'Harbour cable'
         """
-        return MappingProxyType(ByName(self._description.labels, self._inventory.aliases))
+        return MappingProxyType(ByName(self._subject.description.labels, self._subject.inventory.aliases))
 
     @property
     def time_unit(self) -> str | None:
@@ -236,7 +225,7 @@ class System:
         >>> rb.load("line.csv").time_unit
         'h'
         """
-        return self._description.time_unit
+        return self._subject.description.time_unit
 
     @property
     def graph(self) -> NetworkXGraph:
@@ -261,7 +250,7 @@ class System:
         >>> network.graph.edges["s", "t"]
         {'km': 12, 'q': 0.1}
         """
-        return graph_of(self._description)
+        return graph_of(self._subject.asked("graph").description)
 
     @property
     def terminals(self) -> tuple[Name, ...]:
@@ -284,7 +273,7 @@ class System:
         >>> rb.from_graph(nx.path_graph(4), [3, 0]).terminals
         (3, 0)
         """
-        network = self._network("terminals")
+        network = self._subject.asked("terminals").description.root.detail
         return tuple(network.nodes[v] for v in network.terminals_in_order)
 
     @property
@@ -308,7 +297,7 @@ class System:
         >>> rb.from_graph(nx.path_graph(4), [1], sources=[0, 3]).sources
         (0, 3)
         """
-        network = self._network("sources")
+        network = self._subject.asked("sources").description.root.detail
         return tuple(network.nodes[v] for v in network.sources) if network.has_sources else ()
 
     def works(self, failed: Iterable[Name] = ()) -> bool:
@@ -333,10 +322,10 @@ class System:
         """
         from reliabdd.checks.truth import working_states
 
-        states = [1] * len(self.components)
+        subject, states = self._subject.asked("works"), [1] * len(self.components)
         for name in name_list(failed, "failed"):
-            states[self._inventory.position(name)] = 0
-        return bool(working_states(self._description.root, self._inventory.index, states, 1))
+            states[subject.inventory.position(name)] = 0
+        return bool(working_states(subject.description.root, subject.inventory.index, states, 1))
 
     @overload
     def reliability(
@@ -413,8 +402,8 @@ class System:
         >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
         0.990944
         """
-        values = assign(self._inventory, p, q, t)
-        return values.shaped(self._probability(values, method, seconds)[0])
+        subject, values = self._subject.valued("reliability", p, q, t)
+        return values.shaped(probability.sides(subject, values, method, seconds)[0])
 
     @overload
     def unreliability(
@@ -486,8 +475,8 @@ class System:
         >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
         1e-18
         """
-        values = assign(self._inventory, p, q, t)
-        return values.shaped(self._probability(values, method, seconds)[1])
+        subject, values = self._subject.valued("unreliability", p, q, t)
+        return values.shaped(probability.sides(subject, values, method, seconds)[1])
 
     def polynomial(self, form: str = "expanded") -> Expression:
         """The reliability polynomial: R when all components have the same reliability.
@@ -512,8 +501,7 @@ class System:
         >>> voter.polynomial("bernstein")
         p**3 + 3*p**2*(1 - p)
         """
-        self._inventory.require_two_states("polynomial")
-        return polynomials.polynomial(self._compiled.tree, form)
+        return polynomials.polynomial(self._subject.asked("polynomial").compiled.tree, form)
 
     def expression(self) -> Expression:
         """R as a formula in the reliability of each component.
@@ -534,8 +522,7 @@ class System:
         >>> rb.parallel("a", "b").expression()
         -p_a*p_b + p_a + p_b
         """
-        self._inventory.require_two_states("expression")
-        return probability.expression(self._compiled.tree, self._symbols)
+        return probability.expression(self._subject.asked("expression").compiled.tree, self._subject.symbols)
 
     def path_counts(self) -> list[int]:
         """Count the states in which the system works, by their number of working components.
@@ -551,8 +538,7 @@ class System:
         >>> rb.catalog.bridge().path_counts()
         [0, 0, 2, 8, 5, 1]
         """
-        self._inventory.require_two_states("path_counts")
-        return polynomials.path_counts(self._compiled.tree)
+        return polynomials.path_counts(self._subject.asked("path_counts").compiled.tree)
 
     def signature(self) -> list[Fraction]:
         """Samaniego's signature: which failure stops the system, when components fail in random order.
@@ -573,8 +559,7 @@ class System:
         >>> rb.series("a", rb.parallel("b", "c")).signature()
         [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
         """
-        self._inventory.require_two_states("signature")
-        return polynomials.signature(self._compiled.coherent_tree("the signature"))
+        return signatures.signature(self._subject)
 
     def survival_signature(self, types: Iterable[Iterable[Name]]) -> dict[tuple[int, ...], Fraction]:
         """The probability of working, given how many components of each type work.
@@ -600,8 +585,7 @@ class System:
         >>> rb.catalog.bridge().survival_signature([[1, 2, 3, 4], [5]])[2, 1]
         Fraction(2, 3)
         """
-        self._inventory.require_two_states("survival_signature")
-        return polynomials.survival_signature(self._compiled.tree, self._inventory, types)
+        return signatures.survival_signature(self._subject, types)
 
     @overload
     def birnbaum(
@@ -647,7 +631,9 @@ class System:
         >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
         {'a': 0.25, 'b': 0.5}
         """
-        return self._birnbaum(p, q, t, method)
+        if method not in ("bdd", "paths"):
+            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
+        return ranking.birnbaum(self._subject, p, q, t, method, None)
 
     def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
         """Rank the components by how much they matter to the system.
@@ -696,7 +682,7 @@ class System:
         >>> round(table["birnbaum"]["pump"], 3), round(table["raw"]["a"], 3)
         (0.99, 1.743)
         """
-        return self._importance(p, q, t)
+        return ranking.importance(self._subject, p, q, t)
 
     def redundancy(
         self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
@@ -726,17 +712,18 @@ class System:
         >>> rb.series("a", "b").redundancy(2, {"a": 0.5, "b": 0.75})
         {'a': 0.5625, 'b': 0.46875}
         """
-        values = assign(self._inventory, p, q, t)
-        self._inventory.require_two_states("redundancy")
-        found = redundancy(self._compiled.tree, values, whole_number(m, "m", 1))
+        subject, values = self._subject.valued("redundancy", p, q, t)
+        found = redundancy(subject.compiled.tree, values, whole_number(m, "m", 1))
         return Listing(
-            zip(self.components, map(values.shaped, found)), self._inventory.aliases, ("component", "reliability")
+            zip(self.components, map(values.shaped, found)),
+            self._subject.inventory.aliases,
+            ("component", "reliability"),
         )
 
     def allocate(
         self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
         max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | None = None,
-    ) -> Allocation:  # fmt: skip
+    ) -> Allocation[System]:  # fmt: skip
         """Choose the redundancy: the most reliable design within limits, or the cheapest that reaches a target.
 
         Each component in `options` becomes 1 to `max_units` units in parallel, which fail independently. The others
@@ -784,19 +771,7 @@ class System:
         """
         from reliabdd.analysis.design.allocation import Problem
 
-        problem = Problem(self._description, self._compiled, options, max_units, mixing, t)
-        found = problem.best(*problem.checked(limits, target), seconds)
-        counts = found.counts or []
-        design, used = System(problem.built(counts)), problem.used(counts)
-        works, fails = design._probability(assign(design._inventory, t=t))
-        reached, bound = (
-            (works, max(works, 1 - float(found.bound))) if target is None else (used["cost"], float(found.bound))
-        )
-        types = {name: [unit.name for unit in own] for name, own in zip(problem.names, problem.types)}
-        by_name = ByName[list[int]](zip(problem.names, counts), self._inventory.aliases)
-        return Allocation(
-            by_name, works, fails, used, design, found.is_proved, reached if found.is_proved else bound, target, types
-        )
+        return Problem(self._subject, options, max_units, mixing, t).allocation(limits, target, seconds, System)
 
     def candidate_links(
         self, candidates: Mapping[Any, ComponentValue], p: Values | None = None, *, q: Values | None = None,
@@ -831,10 +806,9 @@ class System:
         >>> list(line.candidate_links({(0, 2): 0.9, (0, 3): 0.9}, 0.9))
         [(0, 3), (0, 2)]
         """
-        self._network("candidate links")
         from reliabdd.analysis.design.candidates import candidate_links
 
-        return candidate_links(self._description, self._compiled, candidates, p, q, t, executor)
+        return candidate_links(self._subject, candidates, p, q, t, executor)
 
     def supply(
         self,
@@ -878,10 +852,7 @@ class System:
         >>> table["unavailability"][2], table.unsupplied
         (0.5625, 9.0)
         """
-        self._network("supply")
-        values = assign(self._inventory, p, q, t)
-        frequencies = self._maintained(p, q).long_run_intensities(values) if t is None else None
-        return supply(self._description, values, customers, demand, frequencies)
+        return supply(self._subject, p, q, t, customers, demand)
 
     def minimal_paths(self) -> Family:
         """The minimal path sets: the least sets of components whose working keeps the system working.
@@ -909,7 +880,7 @@ class System:
         >>> rb.catalog.grid(5).minimal_paths().count()
         8512
         """
-        return Family(levels.minimal_sets(self._description, cuts=False, compiled=self._compiled))
+        return Family(minimal_sets(self._subject, cuts=False))
 
     def minimal_cuts(self) -> Family:
         """The minimal cut sets: the least sets of components whose failure stops the system.
@@ -935,7 +906,7 @@ class System:
         >>> [sorted(cut) for cut in rb.series("a", rb.parallel("b", "c")).minimal_cuts()]
         [['a'], ['b', 'c']]
         """
-        return Family(levels.minimal_sets(self._description, cuts=True, compiled=self._compiled))
+        return Family(minimal_sets(self._subject, cuts=True))
 
     def prime_implicants(self) -> Family:
         """The smallest conditions under which the system has failed, whether it is coherent or not.
@@ -959,8 +930,7 @@ class System:
         >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
         [[('a', False), ('b', True)]]
         """
-        self._inventory.require_two_states("prime_implicants")
-        return Family(PrimeImplicants(self._description, self._compiled))
+        return Family(PrimeImplicants(self._subject.asked("prime_implicants").description, self._subject.compiled))
 
     def disjoint_products(self) -> DisjointProducts:
         """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
@@ -982,8 +952,7 @@ class System:
         """
         from reliabdd import checks
 
-        self._inventory.require_two_states("disjoint_products")
-        return checks.disjoint_products(self._description, self._symbols)
+        return checks.disjoint_products(self._subject.asked("disjoint_products").description, self._subject.symbols)
 
     def bounds(
         self,
@@ -1034,14 +1003,7 @@ class System:
         >>> round(bounds.unreliability.upper, 8), bounds.converged
         (0.00020403, True)
         """
-        values = assign(self._inventory, p, q, t)
-        if method != "diagram":
-            from reliabdd import checks
-
-            return checks.classical_bounds(self._description, values, method, whole_number(order, "order", 1))
-        tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
-        seconds = None if seconds is None else positive_number(seconds, "seconds")
-        return certified_bounds(self._compiled.tree_for(values), values, tolerance, seconds)
+        return bounds_of(self._subject, p, q, t, method, tolerance, order, seconds)
 
     def simulate(
         self,
@@ -1092,8 +1054,8 @@ class System:
         """
         from reliabdd import checks
 
-        values = assign(self._inventory, p, q, t)
-        return checks.simulate(self._description, values, samples, seed, confidence, executor)
+        subject, values = self._subject.valued("simulate", p, q, t)
+        return checks.simulate(subject.description, values, samples, seed, confidence, executor)
 
     def cross_check(
         self,
@@ -1136,7 +1098,7 @@ class System:
         """
         from reliabdd.analysis.cross_check import cross_check
 
-        return cross_check(self._compiled, self._description, self._probability, p, q, t, of, seconds)
+        return cross_check(self._subject, p, q, t, of, seconds)
 
     def reduce(
         self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
@@ -1176,8 +1138,8 @@ class System:
         """
         from reliabdd import checks
 
-        self._inventory.require_two_states("reduce")
-        found = checks.reduce(self._description, assign(self._inventory, p, q, t), method)
+        subject, values = self._subject.valued("reduce", p, q, t)
+        found = checks.reduce(subject.description, values, method)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
     def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
@@ -1211,7 +1173,7 @@ class System:
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
-        return self._lifetime(p, q, "mttf").mttf()
+        return SystemLifetime(self._subject, "mttf", p, q).mttf()
 
     def hazard(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The system's failure rate at a time: -R'(t) / R(t).
@@ -1242,7 +1204,7 @@ class System:
         >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
         0.002
         """
-        return self._lifetime(p, q, "hazard").hazard(t)
+        return SystemLifetime(self._subject, "hazard", p, q).hazard(t)
 
     def time_to(
         self, reliability: Numbers | Fraction, p: Values | None = None, *, q: Values | None = None
@@ -1275,7 +1237,7 @@ class System:
         >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
         105.36
         """
-        return self._lifetime(p, q, "time_to").time_to(reliability)
+        return SystemLifetime(self._subject, "time_to", p, q).time_to(reliability)
 
     def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is up at a time, with its components repaired.
@@ -1302,7 +1264,7 @@ class System:
         >>> round(pair.availability(), 6), round(pair.availability(t=5), 6)
         (0.99, 0.998183)
         """
-        return self._maintained(p, q).sides(t)[0]
+        return maintained(self._subject, "availability", p, q).sides(t)[0]
 
     def unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is down at a time, with its components repaired.
@@ -1329,7 +1291,7 @@ class System:
         >>> round(pair.unavailability(), 6)
         0.01
         """
-        return self._maintained(p, q).sides(t)[1]
+        return maintained(self._subject, "unavailability", p, q).sides(t)[1]
 
     def mean_unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The mean of the system's unavailability from 0 to `t`. For a safety function it is the PFDavg of IEC 61508.
@@ -1358,7 +1320,7 @@ class System:
         >>> round(pair.mean_unavailability(t=8760), 7)
         0.0006189
         """
-        return self._maintained(p, q).mean_unavailability(t)
+        return maintained(self._subject, "mean_unavailability", p, q).mean_unavailability(t)
 
     def failure_frequency(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The expected number of system failures per unit of time. The system must be coherent.
@@ -1388,7 +1350,7 @@ class System:
         >>> round(pair.failure_frequency(), 6)
         0.002
         """
-        return self._maintained(p, q).failure_frequency(t)
+        return maintained(self._subject, "failure_frequency", p, q).failure_frequency(t)
 
     def outages(self, p: Values | None = None, *, q: Values | None = None) -> Outages:
         """How often the system is down in the long run, for how long, and through which component.
@@ -1413,7 +1375,7 @@ class System:
         >>> round(found.mean_up_time, 9)
         50.0
         """
-        return self._maintained(p, q).outages(self.time_unit)
+        return maintained(self._subject, "outages", p, q).outages()
 
     def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
@@ -1441,7 +1403,7 @@ class System:
         >>> found.alpha, found.components
         (0.4, frozenset({(1, 4)}))
         """
-        return dominance(self._compiled.coherent_tree("dominant"), self.components, complete(self._inventory, p, q))
+        return dominance(self._subject, p, q)
 
     def uncertainty(
         self,
@@ -1491,10 +1453,10 @@ class System:
         >>> round(spread.mean, 3)
         0.995
         """
-        values = complete(self._inventory, p, q)
-        return propagate(self._compiled.tree, self._inventory, values, t, samples, seed, executor)
+        values = complete(self._subject.asked("uncertainty").inventory, p, q)
+        return propagate(self._subject.compiled.tree, self._subject.inventory, values, t, samples, seed, executor)
 
-    def with_values(self, p: Values | None = None, *, q: Values | None = None) -> System:
+    def with_values(self, p: Values | None = None, *, q: Values | None = None) -> Self:
         """The same system with these values stored, so that later calls need none.
 
         Parameters
@@ -1516,9 +1478,7 @@ class System:
         >>> rb.parallel("a", "b").with_values(q={"a": 0.5, "b": 0.25}).unreliability()
         0.125
         """
-        values = overridden(self._inventory, p, q)
-        inventory = Inventory(entry._replace(value=value) for entry, value in zip(self._inventory.entries, values))
-        return self._with_description(replace(self._description, inventory=inventory))
+        return type(self)(self._subject.with_values(p, q))
 
     def with_common_cause(
         self,
@@ -1569,7 +1529,9 @@ class System:
         (('a', 'b', 'ccf[a b]'), 0.00108092)
         """
         models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
-        return System(with_common_cause(self._description, members, models, staggered, name))
+        return System(
+            with_common_cause(self._subject.asked("with_common_cause").description, members, models, staggered, name)
+        )
 
     def substitute(self, parts: Mapping[Any, Part]) -> System:
         """Use this system as a template, and put other parts in place of some components.
@@ -1591,23 +1553,10 @@ class System:
         >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
         ('a', 'x', 'y')
         """
+        self._subject.asked("substitute")
         if not isinstance(parts, Mapping):
             raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
-        new = {position: as_part(part) for position, part in self._inventory.positions(parts).items()}
-        if any(self._inventory.entries[position].level for position in new):
-            self._inventory.require_two_states("substitute")
-        index = self._inventory.index
-        root = replace_components(
-            self._description.root,
-            lambda node: new[index[node.detail]][0] if index[node.detail] in new else node,
-        )
-        parts_in_place = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(self._inventory.entries))
-        systems = [part._description for part in (self, *parts.values()) if isinstance(part, System)]
-        whole = joined(root, parts_in_place.filled_from(self._inventory), systems)
-        order = self._description.order
-        return System(
-            replace(whole, order=order if isinstance(order, str) else "auto", memory=self._description.memory)
-        )
+        return System(substituted(self._subject.description, parts))
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
         """The structure function as a function of the `dd` package, true when the system works.
@@ -1628,8 +1577,7 @@ class System:
         >>> sorted(rb.series("a", "b").to_dd().support)
         ['a', 'b']
         """
-        self._inventory.require_two_states("to_dd")
-        return function_of(self._compiled.single, unique_texts(self.components, str), manager)
+        return function_of(self._subject.asked("to_dd").compiled.single, unique_texts(self.components, str), manager)
 
     def save(self, path: FilePath) -> None:
         """Write the system to a file, in the format that the extension names.
@@ -1655,7 +1603,7 @@ class System:
         """
         from reliabdd.io.saving import write
 
-        write(self._description, path)
+        write(self._subject.description, path)
 
     def report(
         self, path: FilePath, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
@@ -1689,7 +1637,7 @@ class System:
         """
         from reliabdd.report.page import write_report
 
-        write_report(self.with_values(p, q=q), path, t, title, seconds)
+        write_report(self._subject.with_values(p, q), path, t, title, seconds)
 
     def __and__(self, other: Part) -> System:
         return System(combined(Node("and"), [self, other]))
@@ -1704,78 +1652,25 @@ class System:
         return System(combined(Node("or"), [other, self]))
 
     def __invert__(self) -> System:
-        return System(replace(self._description, root=negation(self._description.root)))
+        return System(
+            replace(self._subject.asked("negation").description, root=negation(self._subject.description.root))
+        )
 
     def __bool__(self) -> bool:
         warn("a System is always true, so 'and', 'or' and 'not' do not combine systems: use &, | and ~")
         return True
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("System", **to_record(self._description))
-
     def __repr__(self) -> str:
-        return f"<System: {summary(self._description).title}>"
+        return f"<{type(self).__name__}: {summary(self._subject.description).title}>"
 
     def _repr_html_(self) -> str:
-        return summary(self._description, self._why_certain()).html()
+        return summary(self._subject.description, why_certain(self._subject)).html()
 
-    @cached_property
-    def _symbols(self) -> list[Any]:
-        import sympy
-
-        return list(map(sympy.Symbol, unique_texts(self.components, lambda name: f"p_{words_of(name) or 'x'}")))
-
-    def _result_table(self, works: Any, fails: Any, t: float | None) -> Table:
-        certain = np.any(works == 0) or np.any(fails == 0)
-        reason = self._why_certain(thorough=True) if certain else None
-        return result_table(self._description, works, fails, t, reason)
-
-    def _why_certain(self, thorough: bool = False) -> str | None:
-        return why_certain(self._description, self._compiled, thorough)
-
-    def _with_description(self, description: Description) -> System:
-        """With other values, and the same structure."""
-        return System(description, self._compiled)
-
-    def _valued(self, p: Any, q: Any, t: Any) -> System:
-        """A plain system with these values stored."""
-        return self.with_values(p, q=q)
-
-    def _importance(self, p: Any, q: Any, t: Any) -> Importance:
-        return Importance(Measures(self._description, self._compiled, assign(self._inventory, p, q, t)))
-
-    def _birnbaum(self, p: Any, q: Any, t: Any, method: str) -> Derivatives[Any]:
-        values = assign(self._inventory, p, q, t)
-        if method not in ("bdd", "paths"):
-            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
-        if method == "paths":
-            self._inventory.require_two_states("birnbaum(method='paths')")
-            from reliabdd import checks
-
-            found, resolution = checks.birnbaum_from_paths(self._description, values), 0.0
-        else:
-            found, resolution, _ = levels.birnbaum(self._compiled.tree, values, self._inventory.chains)
-        return Derivatives(zip(self.components, map(values.shaped, found)), self._inventory.aliases, resolution)
-
-    def _network(self, wanted: str) -> Network:
-        if self._description.root.kind != "network":
-            raise ModelError(f"this system is no network, so it has no {wanted}")
-        return self._description.root.detail
-
-    def _probability(self, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
-        if method == "bdd":
-            return probability.probability(self._compiled.tree_for(values), values)
-        from reliabdd import checks
-
-        return checks.probability(self._description, values, method, seconds)
-
-    def _lifetime(self, p: Any, q: Any, purpose: str) -> SystemLifetime:
-        return SystemLifetime(
-            self._compiled.coherent_tree(purpose), self.components, complete(self._inventory, p, q), purpose
-        )
-
-    def _maintained(self, p: Any, q: Any) -> Maintained:
-        return Maintained(self._compiled, self._inventory, complete(self._inventory, p, q))
+    def _built(self, question: str, of_tree: Callable[[ModuleTree], Any]) -> Any:
+        try:
+            return of_tree(self._subject.asked(question).compiled.tree)
+        except TooLargeError as error:
+            raise PropertyTooLargeError(*error.args) from None
 
 
 Part: TypeAlias = Name | System
@@ -1784,30 +1679,3 @@ Part: TypeAlias = Name | System
 
 def system_from_record(**record: Any) -> System:
     return System(from_record(**record))
-
-
-def as_part(part: Any) -> tuple[Node, Entry | Inventory]:
-    """The structure and the components of a name, a system, True or False."""
-    if isinstance(part, System) and part._description.phases:
-        raise ModelError("a mission cannot be a part of another system: put the other parts into its phases")
-    if hasattr(part, "_as_part"):  # a component with several states, which refuses
-        part._as_part()
-    if isinstance(part, System):
-        return part._description.root, part._inventory
-    if isinstance(part, bool):
-        return WORKS if part else FAILS, Inventory(())
-    if isinstance(part, list | set) or hasattr(part, "__next__"):
-        raise ModelError(f"a part is a name or a System, not a {type(part).__name__}: unpack it, as in series(*parts)")
-    if hasattr(part, "is_multigraph"):
-        raise ModelError("a part is a name or a System, not a graph: use from_graph first")
-    warn_if_a_value(part)
-    return leaf(checked_name(part)), Entry(part)
-
-
-def combined(gate: Node, parts: Iterable[Any]) -> Description:
-    """A gate like `gate`, over these parts."""
-    listed = list(parts)
-    pairs = list(map(as_part, listed))
-    root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
-    systems = [part._description for part in listed if isinstance(part, System)]
-    return joined(root, Inventory([entry for _, entry in pairs]), systems)

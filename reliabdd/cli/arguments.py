@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
-from reliabdd import __version__
 from reliabdd.errors import ModelError
 from reliabdd.io.formats import formats_in_words
+from reliabdd.runtime.version import __version__
 
 
 class Command(NamedTuple):

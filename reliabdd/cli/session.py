@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.api.constructors import loaded
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.model.arguments import checked_time
 from reliabdd.model.values import chosen_side
-from reliabdd.results.exports import Exportable, plain, table_path
+from reliabdd.results.exports import Exportable, plain, records_of, table_path
 from reliabdd.runtime.files import checked_path
 
 _LOAD_OPTIONS = (
@@ -53,7 +54,7 @@ def run(options: Namespace, notes: list[str]) -> int:
     for beta, *members in options.beta or ():
         if options.load or (factor := number_in(beta)) is None:
             raise ModelError("--beta takes a factor and then the components of a system, as in --beta 0.1 A B")
-        names = Matcher(system._inventory.index, system.labels).find_all(members, "members")
+        names = Matcher(subject_of(system).inventory.index, system.labels).find_all(members, "members")
         system = system.with_common_cause(names, beta=float(factor))
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # exact counts can be very long
@@ -63,7 +64,7 @@ def run(options: Namespace, notes: list[str]) -> int:
             reading.unused.pop(title, None)
         notes.append(f"Read as {reading.summary()}.")
         if options.table and outcome.table is not None:
-            records = outcome.table._records()
+            records = records_of(outcome.table)
             records.save(options.table)
             cut = f", with the first {len(records.rows):,} of {outcome.all_rows:,} rows: raise --limit to save more"
             notes.append(f"Wrote {options.table}{cut if len(records.rows) < outcome.all_rows else ''}.")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reliabdd.analysis.levels import minimal_sets
+from reliabdd.analysis.families import restored_sets
 from reliabdd.analysis.measures.registry import restored_measures
 from reliabdd.api.event_trees import EventTrees
 from reliabdd.api.system import System
@@ -38,7 +38,7 @@ class OldImportance:
 
 class OldFamily:
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _become(self, Family(minimal_sets(_description(state), state["_cuts"])))
+        _become(self, Family(restored_sets(_description(state), state["_cuts"])))
 
 
 class OldEventTrees:

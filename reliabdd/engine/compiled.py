@@ -8,7 +8,6 @@ from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import floats
 from reliabdd.engine.passes.families import FamilyTree
-from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.structure import bottom_up
@@ -22,6 +21,8 @@ class Compiled:
         self._families: dict[bool, FamilyTree] = {}
         self._folded: tuple[dict[int, bool], ModuleTree] | None = None
         self._foldings = 0
+        self.variants: dict[object, Compiled] = {}
+        """Structures that an analysis derives from this one."""
 
     @cached_property
     def tree(self) -> ModuleTree:
@@ -56,31 +57,27 @@ class Compiled:
             node.kind not in ("network", "flow") for node in bottom_up(description.root)
         )
 
-    def coherent_tree(self, purpose: str) -> ModuleTree:
-        """A tree without negations; an error if some component's failure can repair the system."""
-        tree, culprit = self._coherence
-        if tree is None:
-            raise ModelError(
-                f"{purpose} needs a coherent system, but this one is non-coherent: the failure of {culprit} "
-                "can make it work. Its reliability and its other importance measures are exact all the same"
-            )
-        return tree
+    @property
+    def coherent_tree(self) -> ModuleTree:
+        """A tree without negations, for a system in which there is no `restorer`."""
+        assert self.restorer is None
+        return self.tree if self.tree.monotone else self.single
 
     def family(self, cuts: bool) -> FamilyTree:
         if cuts not in self._families:
-            tree = self.coherent_tree("a family of minimal sets")
+            tree = self.coherent_tree
             self._families[cuts] = FamilyTree(tree, [module.minimal_sets(cuts) for module, _ in tree.branches])
         return self._families[cuts]
 
     @cached_property
-    def _coherence(self) -> tuple[ModuleTree | None, str]:
+    def restorer(self) -> str | None:
+        """A component whose failure can make the system work, in words; None if the system is coherent."""
         if self.tree.monotone:
-            return self.tree, ""
+            return None
         # A negative derivative settles it at once. Only a full check can show coherence.
         for level in (0.5, 0.9, 0.99, 0.1):
             works = level ** np.random.default_rng(0).uniform(0.5, 1.5, self.tree.components)
             derivatives = floats.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
             if min(derivatives) < -1e-12:
-                return None, repr(self.description.inventory.names[int(np.argmin(derivatives))])
-        monotone = all(module.is_monotone() for module, _ in self.single.branches)
-        return self.single if monotone else None, "a component"
+                return repr(self.description.inventory.names[int(np.argmin(derivatives))])
+        return None if all(module.is_monotone() for module, _ in self.single.branches) else "a component"

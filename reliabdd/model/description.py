@@ -12,7 +12,6 @@ from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node
 from reliabdd.model.values import Value
 from reliabdd.runtime.memory import parse_budget
-from reliabdd.runtime.pickling import pickled
 
 NETWORK_HEURISTICS = ("beam", "bfs", "dfs")
 FORMULA_HEURISTICS = ("appearance", "frequency", "force", "sifting")
@@ -62,11 +61,6 @@ class Description:
     def set_list(self) -> str | None:
         """Which list the root is, "paths" or "cuts"; None for any other system."""
         return {"or": "paths", "and": "cuts"}.get(self.root.kind) if self.from_sets else None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from reliabdd.model.records import to_record
-
-        return pickled("description", **to_record(self))
 
 
 def describe(root: Node, inventory: Inventory, order: Any, memory: Any, from_sets: bool = False) -> Description:

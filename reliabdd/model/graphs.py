@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.errors import ModelError, warn
+from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
@@ -220,7 +220,7 @@ def graph_of(description: Description) -> Any:
 
     elements = elements_of(description.root)
     if elements is None:
-        raise ModelError("this system is no plain network, so it has no graph")
+        raise NoSuchPropertyError("this system is no plain network, so it has no graph")
     network, inventory = description.root.detail, description.inventory
     uses = Counter(name for element in elements for name in (element.component, *element.risks))
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.laws.deviates import Deviate
-from reliabdd.model.names import ByName, is_member, reversed_edge, some, suggestion
+from reliabdd.model.names import ByName, is_member, reversed_edge, suggestion
 from reliabdd.model.values import Value, same_value
 
 _CHECKED_AT_ONCE = 64
@@ -83,10 +83,6 @@ class Inventory:
                 name: Any = entry.name
                 found.setdefault(name[0], [-1] * entry.level.steps)[entry.level.rank - 1] = position
         return found
-
-    def require_two_states(self, analysis: str) -> None:
-        if self.chains:
-            raise ModelError(f"{analysis} has no clear meaning for the levels of {some(self.chains)}")
 
     def position(self, name: Any) -> int:
         if not is_member(name, self.index):

@@ -20,6 +20,12 @@ from reliabdd.model.values import Value
 _SUM_TOLERANCE = 1e-9
 
 
+class HasStates:
+    """What the layers below the front know of a `MultiState`."""
+
+    name: Name
+
+
 def checked_states(name: Name, given: Any) -> list[Any]:
     """The probabilities of the states, the worst first."""
     if isinstance(given, str | Mapping | set | frozenset) or not hasattr(given, "__iter__"):

@@ -3,6 +3,7 @@
 The field names are released, and docs/formats.md lists them. Names and values stay Python objects here.
 """
 
+import copyreg
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -18,6 +19,7 @@ from reliabdd.model.laws.time_units import SECONDS
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Kind, Node, bottom_up
 from reliabdd.model.values import Value, checked_value
+from reliabdd.runtime.pickling import pickled
 
 Record = dict[str, Any]
 _INPUT_COUNTS = {"component": 0, "constant": 0, "not": 1, "choice": 3}
@@ -49,6 +51,9 @@ def to_record(description: Description) -> Record:
         "components": list(map(_component_row, inventory.entries)),
         "structure": [_node_row(node, place, inventory) for node in nodes],
     }
+
+
+copyreg.pickle(Description, lambda description: pickled("description", **to_record(description)))
 
 
 def _present(optional: Record) -> Record:

@@ -9,13 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.api.system import System
+from reliabdd.analysis.certified import bounds_of
+from reliabdd.analysis.lifetime import SystemLifetime
+from reliabdd.analysis.measures import ranking
+from reliabdd.analysis.probability import sides
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Numbers, Time, Values
 from reliabdd.model.arguments import float_array, whole_number
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, next_colour, wrapped
-from reliabdd.results.importance import Importance
+from reliabdd.results.importance import Importance, measures_of
 from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
 
@@ -37,7 +41,7 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
 
 
 def reliability(
-    system: System,
+    system: SystemBase,
     p: Numbers | None = None,
     *,
     bounds: str | None = "auto",
@@ -71,11 +75,12 @@ def reliability(
     >>> ax = rb.plot.reliability(rb.catalog.bridge())
     """
     grid = np.linspace(0, 1, 101) if p is None else _points(p, "p")
-    values = system.reliability(grid)
+    subject = subject_of(system)
+    values = _reliability(subject, grid, None)
     if bounds == "auto":
-        negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(system._description.root))
-        bounds = "esary-proschan" if len(system.components) <= 24 and not negated else None
-    band = system.bounds(grid, method=bounds) if bounds else None
+        negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(subject.description.root))
+        bounds = "esary-proschan" if len(subject.inventory.names) <= 24 and not negated else None
+    band = bounds_of(subject, grid, None, None, bounds) if bounds else None
     ax = axes(ax)
     if band is not None:
         ax.fill_between(
@@ -92,17 +97,27 @@ def reliability(
     return _tidy(ax, "component reliability p", "system reliability R")
 
 
-def _times(system: System, p: Any, t: Any) -> np.ndarray:
+def _reliability(subject: Subject, p: Any, t: Any) -> Any:
+    subject, values = subject.valued("reliability", p, None, t)
+    return values.shaped(sides(subject, values)[0])
+
+
+def _hazard(subject: Subject, times: np.ndarray) -> np.ndarray:
+    return np.asarray(SystemLifetime(subject, "hazard", None, None).hazard(times))
+
+
+def _times(subject: Subject, t: Any) -> np.ndarray:
     if t is not None:
         return _points(t, "t")
-    start, limit = system.reliability(p, t=0.0), system.reliability(p, t=1e300)
+    start, limit = _reliability(subject, None, 0.0), _reliability(subject, None, 1e300)
     if not start > limit:
         raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
-    return np.linspace(0, system.time_to(limit + 0.02 * (start - limit), p), 201)
+    end = SystemLifetime(subject, "time_to", None, None).time_to(limit + 0.02 * (start - limit))
+    return np.linspace(0, end, 201)
 
 
 def lifetime(
-    system: System,
+    system: SystemBase,
     p: Values | None = None,
     *,
     t: Numbers | None = None,
@@ -138,9 +153,10 @@ def lifetime(
     >>> import reliabdd as rb
     >>> ax = rb.plot.lifetime(rb.catalog.bridge(), rb.weibull(2, 1000))
     """
-    times = _times(system, p, t)
-    values = system.reliability(p, t=times)
-    rates = np.asarray(system.hazard(p, t=times[values > 1e-290])) if with_hazard else None
+    subject = subject_of(system).with_values(p, None)
+    times = _times(subject, t)
+    values = _reliability(subject, None, times)
+    rates = _hazard(subject, times[values > 1e-290]) if with_hazard else None
     ax = axes(ax)
     colour = curve(ax, times, values, label)
     ax.set_ylim(0, 1.02)
@@ -155,7 +171,7 @@ def lifetime(
 
 
 def hazard(
-    system: System,
+    system: SystemBase,
     p: Values | None = None,
     *,
     t: Numbers | None = None,
@@ -188,15 +204,16 @@ def hazard(
     >>> import reliabdd as rb
     >>> ax = rb.plot.hazard(rb.catalog.bridge(), rb.exponential(0.001))
     """
-    times = _times(system, p, t)
-    rates = np.asarray(system.hazard(p, t=times))
+    subject = subject_of(system).with_values(p, None)
+    times = _times(subject, t)
+    rates = _hazard(subject, times)
     ax = axes(ax)
     curve(ax, times, rates, label)
     return _tidy(ax, "time t", "hazard")
 
 
 def importance(
-    system: System | Importance,
+    system: SystemBase | Importance,
     p: Values | None = None,
     *,
     q: Values | None = None,
@@ -235,13 +252,13 @@ def importance(
     >>> import reliabdd as rb
     >>> ax = rb.plot.importance(rb.catalog.bridge(), 0.9, measure="raw")
     """
-    table = system if isinstance(system, Importance) else system.importance(p, q=q, t=t)
-    table._measures.values.single("a picture of importance")
+    table = system if isinstance(system, Importance) else ranking.importance(subject_of(system), p, q, t)
+    measures_of(table).values.single("a picture of importance")
     values = {name: float(value) for name, value in table[measure].items()}
     names = sorted(values, key=lambda name: -abs(values[name])) if measure != "birnbaum" else list(values)
     names = names[: whole_number(top, "top", 1)]
     longest = max((abs(x) for x in values.values() if math.isfinite(x)), default=1.0)
-    texts = [wrapped(description_of(name, table._measures.labels) or name, 34) for name in names]
+    texts = [wrapped(description_of(name, measures_of(table).labels) or name, 34) for name in names]
     lines = max((text.count("\n") + 1 for text in texts), default=1)
     ax = axes(ax, 6.8, 1.4 + max(0.25, 0.14 * lines) * len(names))
     bars = ax.barh(range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from reliabdd.analysis.design.allocation import Problem
-from reliabdd.api.system import System
+from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.model.aliases import UnitOptions
 from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
 
@@ -17,7 +17,7 @@ _BUDGETS = 40
 
 
 def allocation(
-    system: System, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
+    system: SystemBase, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
     max_units: int = 8, mixing: bool = True, seconds: float = 20, t: float | None = None, label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
@@ -52,8 +52,8 @@ def allocation(
     >>> options = {"pump": [{"p": 0.9, "cost": 2}], "valve": [{"p": 0.95, "cost": 1}]}
     >>> ax = rb.plot.allocation(rb.series("pump", "valve"), options, {"cost": 8})
     """
-    chosen = system.allocate(options, limits, target=target, max_units=max_units, mixing=mixing, seconds=seconds, t=t)
-    problem = Problem(system._description, system._compiled, options, max_units, mixing, t)
+    problem = Problem(subject_of(system), options, max_units, mixing, t)
+    chosen = problem.allocation(limits, target, seconds, SystemBase)
     others, least, found = problem.checked(limits, 0)[0], problem.least("cost"), {}
     for budget in np.linspace(least, 1.5 * chosen.used["cost"], _BUDGETS):
         own = problem.solve(others | {"cost": budget}, None, time.monotonic() + seconds / _BUDGETS)

@@ -6,18 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from reliabdd.api.system import System
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, connect, dots, require_small, wrapped, write
 
 _MOST_NODES = 150
 
 
-def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
+def _reduced_nodes(subject: Subject) -> tuple[list[tuple[int, int, int]], int]:
     """(component, low, high) of each node of the reduced diagram, bottom up, and the root's number."""
     advice = "see System.size, or draw a part"
-    require_small(max(len(system.components), system.size // 20), _MOST_NODES, "nodes", advice)
-    module, inputs = system._compiled.single.branches[-1]
+    require_small(max(len(subject.inventory.names), subject.compiled.tree.size() // 20), _MOST_NODES, "nodes", advice)
+    module, inputs = subject.compiled.single.branches[-1]
     whole = module.diagram()
     require_small(whole.size // 50, _MOST_NODES, "nodes", advice)
     number: dict[tuple[int, int, int], int] = {}
@@ -30,7 +30,7 @@ def _reduced_nodes(system: System) -> tuple[list[tuple[int, int, int]], int]:
     return list(number), root
 
 
-def diagram(system: System, *, ax: Axes | None = None) -> Axes:
+def diagram(system: SystemBase, *, ax: Axes | None = None) -> Axes:
     """Draw the system as one reduced decision diagram.
 
     From each component a solid line leads on if it works, and a dashed one if it has failed.
@@ -57,7 +57,8 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
     >>> import reliabdd as rb
     >>> ax = rb.plot.diagram(rb.catalog.bridge())
     """
-    nodes, root = _reduced_nodes(system)
+    subject = subject_of(system).asked("plot.diagram")
+    nodes, root = _reduced_nodes(subject)
     layers: dict[int, list[int]] = {}
     for cell in reversed(range(FIRST_NODE, FIRST_NODE + len(nodes))):
         layers.setdefault(nodes[cell - FIRST_NODE][0], []).append(cell)
@@ -85,7 +86,7 @@ def diagram(system: System, *, ax: Axes | None = None) -> Axes:
                 color="white",
                 bbox={"boxstyle": "square,pad=0.4", "color": shade},
             )
-    names = [wrapped(system.components[slot]) for slot in layers]
+    names = [wrapped(subject.inventory.names[slot]) for slot in layers]
     ax.set_yticks(range(0, -len(layers), -1), names, parse_math=False, usetex=False)
     ax.set(xticks=[], xlim=(-widest / 2 - 1, widest / 2 + 1), ylim=(-len(layers) - 0.5, 0.5))
     ax.tick_params(length=0)

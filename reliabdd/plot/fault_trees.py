@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from reliabdd.api.system import System
+from reliabdd.analysis.probability import sides
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.aliases import Name, Values
 from reliabdd.model.arguments import whole_number
@@ -50,8 +51,8 @@ class _Event:
 class Drawing:
     """It keeps the names and the probabilities of the gates from one page to the next."""
 
-    def __init__(self, system: System, values: Assignment | None) -> None:
-        self._system, self._description, self._values = system, system._description, values
+    def __init__(self, subject: Subject, values: Assignment | None) -> None:
+        self._subject, self._description, self._values = subject, subject.description, values
         self.root = with_levels_whole(self._description)
         self._unfolded = {self.root: self._description.root}
         pending = [self.root]
@@ -144,12 +145,12 @@ class Drawing:
         if whole.kind == "component":
             return number(float(self._values.fails[self._description.inventory.index[node.detail]]), 3)
         part = (
-            self._system
+            self._subject
             if node is self.root
-            else System(replace(self._description, root=whole, order="auto", from_sets=False))
+            else Subject(replace(self._description, root=whole, order="auto", from_sets=False))
         )
         try:
-            return number(float(part._probability(self._values)[1]), 3)
+            return number(float(sides(part, self._values)[1]), 3)
         except TooLargeError:
             return "too large"
 
@@ -200,19 +201,19 @@ def _symbol(node: Node, is_open: bool, is_rest: bool) -> tuple[str, str]:
     )
 
 
-def values_to_show(system: System, p: Any, q: Any, t: Any) -> Assignment | None:
+def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | None:
     """None if none are given, and the stored ones are not enough."""
     if p is None and q is None and t is None:
-        stored = [entry.value for entry in system._inventory.entries]
+        stored = [entry.value for entry in subject.inventory.entries]
         if not all(own and (isinstance(own.amount, Repairable) or not as_law(own.amount)) for own in stored):
             return None
-        found = assign(system._inventory)
+        found = assign(subject.inventory)
         return found if found.kind in ("float", "exact") else None
-    return assign(system._inventory, p, q, t).single("a picture of a fault tree")
+    return assign(subject.inventory, p, q, t).single("a picture of a fault tree")
 
 
 def fault_tree(
-    system: System, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
+    system: SystemBase, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
     top: Name | None = None, depth: int | None = None, ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
     """Draw the fault tree from the top down, with the symbols of IEC 61025 and each event's exact probability.
@@ -247,9 +248,8 @@ def fault_tree(
     >>> import reliabdd as rb
     >>> ax = rb.plot.fault_tree(rb.load("examples/cooling.xml"), t=1000)
     """
-    if system._description.phases:
-        raise ModelError("a mission in phases has no one fault tree: draw one phase's system")
-    drawing = Drawing(system, values_to_show(system, p, q, t))
+    subject = subject_of(system).asked("plot.fault_tree")
+    drawing = Drawing(subject, values_to_show(subject, p, q, t))
     gates = {node.label: node for node in bottom_up(drawing.root) if node.label is not None}
     if top is not None and str(top) not in gates:
         raise ModelError(f"there is no gate {top!r}{suggestion(top, gates)}")

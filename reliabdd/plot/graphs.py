@@ -15,13 +15,16 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.transforms import offset_copy
 
-from reliabdd.api.system import System
+from reliabdd.analysis.measures import ranking
+from reliabdd.analysis.supply import supply as supply_table
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Time, Values
 from reliabdd.model.network import Element, Network, elements_of, node_labels
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
+from reliabdd.results.importance import measures_of
 
 _PLATE = {"boxstyle": "round,pad=0.2", "color": "white"}
 _SHOWN_DECADES, _NAMED = 6, 5
@@ -36,7 +39,7 @@ def colour_scale(values: list[float]) -> Any:
 
 
 def network(
-    system: System,
+    system: SystemBase,
     p: Values | None = None,
     *,
     q: Values | None = None,
@@ -80,13 +83,13 @@ def network(
     >>> import reliabdd as rb
     >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
-    net, elements = network_of(system)
+    net, elements = network_of(subject := subject_of(system))
     values: list[float] = []
     if measure is not None:
-        if p is None and q is None and not all(entry.value for entry in system._inventory.entries):
+        if p is None and q is None and not all(entry.value for entry in subject.inventory.entries):
             p, measure = 0.5, "structural"
-        table = system.importance(p, q=q, t=t)
-        table._measures.values.single("a picture of a network")
+        table = ranking.importance(subject, p, q, t)
+        measures_of(table).values.single("a picture of a network")
         column = table[measure]
         shown = (element.risks if element.component is None else [element.component] for element in elements[:-1])
         values = [max((abs(float(column[name])) for name in names), default=0.0) for names in shown]
@@ -112,7 +115,12 @@ def network(
 
 
 def supply(
-    system: System, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, ax: Axes | None = None
+    system: SystemBase,
+    p: Values | None = None,
+    *,
+    q: Values | None = None,
+    t: Time | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw a network, with each node coloured by its chance of being cut off from the sources.
 
@@ -142,8 +150,8 @@ def supply(
     >>> import reliabdd as rb
     >>> ax = rb.plot.supply(rb.catalog.grid(4), 0.9)
     """
-    net, elements = network_of(system)
-    column = system.supply(p, q=q, t=t)["unavailability"]
+    net, elements = network_of(subject := subject_of(system))
+    column = supply_table(subject, p, q, t)["unavailability"]
     if not all(isinstance(value, Real) for value in column.values()):
         raise ModelError("a picture of a network needs one number for each component")
     values = [float(column[node]) for node in net.nodes]
@@ -156,9 +164,9 @@ def supply(
     return ax
 
 
-def network_of(system: System) -> tuple[Network, list[Element]]:
+def network_of(subject: Subject) -> tuple[Network, list[Element]]:
     """In a flow or a design, an element's components stand as its risks."""
-    root = system._description.root
+    root = subject.description.root
     if root.kind not in ("network", "flow"):
         raise ModelError("this system is no plain network: use plot.blocks or plot.fault_tree")
     net = root.detail if root.kind == "network" else root.detail.network

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.api.event_trees import EventTrees
-from reliabdd.api.system import System
+from reliabdd.analysis import availability
+from reliabdd.analysis.sequences import EventTreesBase, sequences_of
+from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Time, Values
 from reliabdd.model.arguments import positive_number
@@ -22,7 +23,7 @@ _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
 
 
 def unavailability(
-    system: System,
+    system: SystemBase,
     p: Values | None = None,
     *,
     t: float,
@@ -60,7 +61,9 @@ def unavailability(
     >>> import reliabdd as rb
     >>> ax = rb.plot.unavailability(rb.parallel("a", "b"), rb.proof_tested(5e-6, 8760), t=3 * 8760)
     """
-    end, maintained = positive_number(t, "t"), system._maintained(p, q)
+    subject = subject_of(system)
+    end, unit = positive_number(t, "t"), subject.description.time_unit
+    maintained = availability.maintained(subject, "plot.unavailability", p, q)
     edges = maintained.edges(end)
     require_small(len(edges), 5000, "tests", "draw a shorter period")
     times = np.unique(np.concatenate([np.linspace(0, end, 1200), edges, np.minimum(edges * (1 + 1e-9), end)]))
@@ -77,13 +80,13 @@ def unavailability(
         ax.axhspan(10.0 ** -(level + 1), 10.0**-level, color=colour, zorder=0, lw=0)
         place = {"transform": ax.get_yaxis_transform(), "clip_on": True, "ha": "right", "color": "#55616d"}
         write(ax, (0.995, 10.0 ** -(level + 0.15)), f"SIL {level}", **place)
-    ax.set(xlim=(0, end), xlabel=f"time{f' ({system.time_unit})' if system.time_unit else ''}", ylabel="unavailability")
+    ax.set(xlim=(0, end), xlabel=f"time{f' ({unit})' if unit else ''}", ylabel="unavailability")
     ax.legend(loc="lower right")
     return ax
 
 
 def event_tree(
-    trees: EventTrees,
+    trees: EventTreesBase,
     initiating_event: str | None = None,
     p: Values | None = None,
     *,
@@ -119,15 +122,14 @@ def event_tree(
     >>> import reliabdd as rb
     >>> ax = rb.plot.event_tree(rb.load_event_trees("examples/leak.xml"))
     """
-    if not isinstance(trees, EventTrees):
-        raise ModelError("plot.event_tree draws the result of load_event_trees")
-    events = list(dict.fromkeys(event for event, _ in trees.sequences))
+    model = sequences_of(trees)
+    events = list(dict.fromkeys(event for event, _ in model.by_sequence))
     event = events[0] if initiating_event is None and len(events) == 1 else initiating_event
     if event not in events:
         raise ModelError(f"choose one of the initiating events {some(events)}")
-    paths, labels = [path for path in trees._paths if path.initiating_event == event], trees._description.labels
+    paths, labels = [path for path in model.paths if path.initiating_event == event], model.description.labels
     require_small(len(paths), 200, "paths", "print the probabilities instead")
-    values = assign(trees._description.inventory, p, q, t).single("a picture of an event tree")
+    values = assign(model.description.inventory, p, q, t).single("a picture of an event tree")
     columns = _columns([[name for name, _ in path.states] for path in paths])
     ax = axes(ax, 3.6 + 1.15 * len(columns), 1.2 + 0.38 * len(paths))
     for x, name in enumerate([event, *columns]):
@@ -143,7 +145,7 @@ def event_tree(
                 write(ax, (x + 0.05, row - 0.06), label(state), ha="left", va="bottom", fontsize=7, color="#55616d")
                 start = x if above != row else start
         ax.plot([start, len(columns)], [row, row], color=INK, lw=1.1)
-        chance = number(trees._probability(values, t, [path]), 3)
+        chance = number(model.probability(values, t, [path]), 3)
         write(
             ax,
             (len(columns) + 0.1, row),

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from reliabdd.analysis.measures.registry import Measures
-from reliabdd.api.system import System
+from reliabdd.analysis.probability import sides
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import Error
 from reliabdd.model.aliases import Name, Values, Widget
 from reliabdd.model.assignment import Assignment, assign
@@ -20,16 +21,16 @@ _DEFAULT = 0.9
 
 
 class _Explorer:
-    def __init__(self, system: System, values: Assignment) -> None:
+    def __init__(self, subject: Subject, values: Assignment) -> None:
         self._widgets = widgets = optional("ipywidgets", "jupyter", "plot.explore")
-        self._system, self._values, self._quiet = system, values, False
-        self._free = [i for i, entry in enumerate(system._inventory.entries) if not entry.level]
+        self._subject, self._values, self._quiet = subject, values, False
+        self._free = [i for i, entry in enumerate(subject.inventory.entries) if not entry.level]
         self._sliders: dict[int, Any] = {}
         self._output, self._singles = widgets.HTML(), widgets.VBox()
         ranking = self._show()
         mean = sum(values.works[i] for i in self._free) / len(self._free) if self._free else _DEFAULT
         common = self._slider("p", mean, self._free)
-        ranked = [i for i in map(system._inventory.position, ranking) if not system._inventory.entries[i].level]
+        ranked = [i for i in map(subject.inventory.position, ranking) if not subject.inventory.entries[i].level]
         for position in ranked[:_SLIDERS]:
             self._add(position)
         controls = [common, self._singles]
@@ -40,7 +41,7 @@ class _Explorer:
         self.widget = widgets.HBox([widgets.VBox(controls), self._output], layout={"flex_flow": "row wrap"})
 
     def _name(self, position: int) -> str:
-        return labelled(self._system.components[position], self._system._description.labels)
+        return labelled(self._subject.inventory.names[position], self._subject.description.labels)
 
     def _slider(self, name: str, value: float, positions: list[int]) -> Any:
         slider = self._widgets.FloatSlider(
@@ -71,12 +72,12 @@ class _Explorer:
             self._output.value = Table("No answer for these values", [], [], str(error)).html()
 
     def _show(self) -> list[Name]:
-        system = self._system
-        works, fails = system._probability(self._values)
-        table = Importance(Measures(system._description, system._compiled, self._values))
+        subject = self._subject
+        works, fails = sides(subject, self._values)
+        table = Importance(Measures(subject, self._values))
         columns = table["birnbaum"], table["criticality"]
         rows = [
-            [labelled(name, system._description.labels), *(number(column[name], 4) for column in columns)]
+            [labelled(name, subject.description.labels), *(number(column[name], 4) for column in columns)]
             for name in table.ranking[:_RANKED]
         ]
         title = f"R = {probability_text(works, fails, 9)}, Q = {number(fails)}"
@@ -84,7 +85,7 @@ class _Explorer:
         return table.ranking
 
 
-def explore(system: System, p: Values | None = None, *, q: Values | None = None, t: float | None = None) -> Widget:
+def explore(system: SystemBase, p: Values | None = None, *, q: Values | None = None, t: float | None = None) -> Widget:
     """Sliders for a notebook: one for all components' reliability p, and one for each of the most important.
 
     R and the ranking follow as you move them. This needs the extra "jupyter".
@@ -110,8 +111,7 @@ def explore(system: System, p: Values | None = None, *, q: Values | None = None,
     >>> import reliabdd as rb
     >>> sliders = rb.plot.explore(rb.catalog.bridge())
     """
-    given = system.with_values(p, q=q)
-    given = given.with_values({entry.name: _DEFAULT for entry in given._inventory.entries if not entry.value})
-    _ = given._compiled  # a mission refuses here
-    widget: Widget = _Explorer(given, assign(given._inventory, t=t).single("plot.explore").floats()).widget
+    given = subject_of(system).asked("plot.explore").with_values(p, q)
+    given = given.with_values({entry.name: _DEFAULT for entry in given.inventory.entries if not entry.value}, None)
+    widget: Widget = _Explorer(given, assign(given.inventory, t=t).single("plot.explore").floats()).widget
     return widget

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from reliabdd.api.system import System
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.model.description import Description
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up
@@ -47,9 +47,9 @@ def with_levels_whole(description: Description) -> Node:
     return new[description.root]
 
 
-def _drawable(system: System) -> Node:
+def _drawable(subject: Subject) -> Node:
     count: dict[Node, int] = {}
-    root = with_levels_whole(system._description)
+    root = with_levels_whole(subject.description)
     for node in bottom_up(root):
         count[node] = min(_MOST_PARTS + 1, 1 + sum(count[child] for child in drawn_inputs(node)))
     require_small(count[node], _MOST_PARTS, "parts", "draw a subsystem, or use plot.importance")
@@ -163,7 +163,7 @@ def _block(node: Node) -> _Block:
     return _stacked(parts, marks[node.kind])
 
 
-def blocks(system: System, *, ax: Axes | None = None) -> Axes:
+def blocks(system: SystemBase, *, ax: Axes | None = None) -> Axes:
     """Draw the reliability block diagram. The system works while there is a way from left to right.
 
     Parameters
@@ -188,7 +188,7 @@ def blocks(system: System, *, ax: Axes | None = None) -> Axes:
     >>> import reliabdd as rb
     >>> ax = rb.plot.blocks(rb.series("pump", rb.parallel("a", "b")))
     """
-    whole = _block(_drawable(system))
+    whole = _block(_drawable(subject_of(system)))
     ax = axes(ax, _INCHES * (whole.width + 1.6), _INCHES * (whole.height + 0.8))
     _centred(ax, whole, -0.5, whole.width + 0.5, 0)
     ax.scatter([-0.5, whole.width + 0.5], [0, 0], c=INK, s=25)

@@ -3,11 +3,11 @@
 import re
 from datetime import date
 
-from reliabdd import __version__
 from reliabdd.report.markup import facts, paragraph, table
 from reliabdd.report.study import Study
 from reliabdd.results.checks import CrossCheck, Row
 from reliabdd.results.text import number
+from reliabdd.runtime.version import __version__
 
 _METHODS = {
     "bdd": "Binary decision diagram, which gave the result",

@@ -4,9 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from reliabdd import plot
-from reliabdd.api.system import System
+from reliabdd.analysis.families import minimal_sets
+from reliabdd.analysis.implicants import PrimeImplicants
+from reliabdd.analysis.phases import by_phase
+from reliabdd.analysis.supply import supply as supply_table
 from reliabdd.checks.truth import working_states
-from reliabdd.errors import Error, ModelError, TooLargeError
+from reliabdd.engine.subject import Subject, SystemBase
+from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.names import bare_title, sort_key
 from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
@@ -28,17 +32,20 @@ _LARGEST_FOR_IMPLICANTS, _MINUTES = 20_000, 525_600
 def picture(study: Study) -> str:
     description, root = study.description, study.description.root
     if description.phases:
-        rows = zip(description.phases, study.system.by_phase())  # type: ignore[attr-defined]
+        rows = zip(description.phases, by_phase(study.subject, None, None))
         listed = [[figure(i), study.time(phase.duration), figure(risk)] for i, (phase, risk) in enumerate(rows, 1)]
         return table(["Phase", "Duration", "Probability of failing in it"], listed)
     if root.kind in ("network", "flow"):
         return network_map(study)
     if root.label is None and sum(len(node.inputs) for node in bottom_up(root)) <= _MOST_BLOCKS:
         try:
-            return drawn(lambda: plot.blocks(study.system), "The system works while there is a way from left to right.")
+            return drawn(
+                lambda: plot.blocks(SystemBase(study.subject)),
+                "The system works while there is a way from left to right.",
+            )
         except TooLargeError:
             pass
-    drawing, pages = Drawing(study.system, study.values if study.check else None), list[str]()
+    drawing, pages = Drawing(study.subject, study.values if study.check else None), list[str]()
     waiting = [drawing.root]
 
     def page() -> Any:
@@ -76,13 +83,9 @@ def ranking(study: Study) -> str:
 def cut_sets(study: Study) -> str:
     if study.description.phases or not study.check:
         return ""
+    is_coherent = not study.subject.compiled.restorer
     try:
-        study.system._compiled.coherent_tree("cut sets")
-        is_coherent = True
-    except Error:
-        is_coherent = False
-    try:
-        family = _affordable(study.system, is_coherent)
+        family = _affordable(study.subject, is_coherent)
         likeliest: list[Any] = family.most_likely(_CUTS, t=study.t)
         count = family.count()
     except TooLargeError:
@@ -95,7 +98,7 @@ def cut_sets(study: Study) -> str:
     def member(own: Any) -> str:
         if not is_coherent:
             return f"{study.full_name(own[0])} {'works' if own[1] else 'fails'}"
-        level = study.system._inventory.entries[study.system._inventory.index[own]].level
+        level = study.subject.inventory.entries[study.subject.inventory.index[own]].level
         return f"{label(own[0])} below {label(own[1])}" if level else study.full_name(own)
 
     rows = [
@@ -111,22 +114,22 @@ def cut_sets(study: Study) -> str:
     return paragraph(f"{words} {total}") + table(["Components", "Size", "Probability"], rows)
 
 
-def _affordable(system: System, is_coherent: bool) -> Family:
+def _affordable(subject: Subject, is_coherent: bool) -> Family:
     """Numbers may be quick where sets are out of reach, so the search for them gets little memory."""
-    description, largest = system._description, _LARGEST_FOR_CUTS if is_coherent else _LARGEST_FOR_IMPLICANTS
+    description, largest = subject.description, _LARGEST_FOR_CUTS if is_coherent else _LARGEST_FOR_IMPLICANTS
     networks = [len(node.inputs) for node in bottom_up(description.root) if node.kind in ("network", "flow")]
-    if max(networks, default=0) > _MOST_LINKS_FOR_CUTS or (not networks and system.size > largest):
+    if max(networks, default=0) > _MOST_LINKS_FOR_CUTS or (not networks and subject.compiled.tree.size() > largest):
         raise TooLargeError("the sets would take long")
     if not is_coherent and description.inventory.chains:
         raise TooLargeError("levels have no prime implicants")
     if networks or not is_coherent:
-        system = System(replace(description, memory=min(description.memory or _MEMORY_FOR_CUTS, _MEMORY_FOR_CUTS)))
-    return system.minimal_cuts() if is_coherent else system.prime_implicants()
+        subject = Subject(replace(description, memory=min(description.memory or _MEMORY_FOR_CUTS, _MEMORY_FOR_CUTS)))
+    return Family(minimal_sets(subject, True) if is_coherent else PrimeImplicants(subject.description))
 
 
 def _single_failures(study: Study) -> str:
     inventory, words = (
-        study.system._inventory,
+        study.subject.inventory,
         "This system is too large for a search through all its minimal cut sets.",
     )
     if len(inventory.names) > _MOST_ALONE or inventory.chains or not study.works:
@@ -148,22 +151,27 @@ def _single_failures(study: Study) -> str:
 
 
 def availability(study: Study) -> str:
-    system, t, parts = study.system, study.t, []
+    t, parts = study.t, []
     if study.check and t and (study.is_repaired or study.is_tested):
-        mean = float(system.mean_unavailability(t=t))
+        mean = float(study.maintained.mean_unavailability(t))
         band = (
             f"which as a PFDavg is {safety_integrity_level(mean)}" if study.is_tested else f"or {minutes_a_year(mean)}"
         )
-        pairs = [(f"Unavailability at {study.time(t)}", number(float(system.unavailability(t=t)), 4))]
+        pairs = [(f"Unavailability at {study.time(t)}", number(float(study.maintained.sides(t)[1]), 4))]
         parts.append(facts([*pairs, ("Mean unavailability until then", f"{number(mean, 4)}, {band}")]))
         try:
             parts.append(
-                drawn(lambda: plot.unavailability(system, t=t, sil=study.is_tested), "The unavailability over time.")
+                drawn(
+                    lambda: plot.unavailability(SystemBase(study.subject), t=t, sil=study.is_tested),
+                    "The unavailability over time.",
+                )
             )
         except TooLargeError:
             parts.append(paragraph("The period has too many tests to draw.", "note"))
     if found := study.outages:
-        often = f"{number(study.yearly(found.frequency), 4)} per {'year' if system.time_unit else study.unit}"
+        often = (
+            f"{number(study.yearly(found.frequency), 4)} per {'year' if study.description.time_unit else study.unit}"
+        )
         pairs = [
             (
                 "Unavailability in the long run",
@@ -182,7 +190,7 @@ def availability(study: Study) -> str:
 
 
 def supply(study: Study) -> str:
-    root, system = study.description.root, study.system
+    root, subject = study.description.root, study.subject
     if root.kind != "network" or study.description.inventory.chains:
         return ""
     network = root.detail
@@ -193,10 +201,13 @@ def supply(study: Study) -> str:
     remark = "A node is cut off when no working source reaches it."
     try:
         customers, demand = node_attribute(network, "customers"), node_attribute(network, "demand")
-        found = system.supply(t=study.t, customers=customers, demand=demand)
+        found = supply_table(subject, None, None, study.t, customers, demand)
     except ModelError as error:
-        found, remark = system.supply(t=study.t), f"{remark} Customers and demands are left out, since {error}."
-    period, labels, pairs = "year" if system.time_unit else study.unit, node_labels(network), []
+        found, remark = (
+            supply_table(subject, None, None, study.t),
+            f"{remark} Customers and demands are left out, since {error}.",
+        )
+    period, labels, pairs = "year" if study.description.time_unit else study.unit, node_labels(network), []
     if "demand" in found:
         pairs.append(
             (

@@ -19,7 +19,7 @@ _ARROW = (
 
 
 def network_map(study: Study) -> str:
-    (network, elements), index = network_of(study.system), study.system._inventory.index
+    (network, elements), index = network_of(study.subject), study.subject.inventory.index
     at = positions(network)
     at = at * (1, -aspect_of(at))
     unit = (at - at.min(axis=0)) / max(np.ptp(at, axis=0).max(), 1e-12)
@@ -29,7 +29,7 @@ def network_map(study: Study) -> str:
     sizes = [max((abs(float(birnbaum.get(name, 0))) for name in names), default=0.0) for names in members]
     scale, labels, is_large = colour_scale(sizes), node_labels(network), len(network.links) > 500
     names = [label(labels.get(node, node)) for node in network.nodes]
-    chances = study.values.by_level(study.system._inventory.chains).fails
+    chances = study.values.by_level(study.subject.inventory.chains).fails
 
     def mark(kind: str, path: str, position: int, title: str, thickness: float) -> str:
         share = share_on(scale, sizes[position])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from reliabdd.analysis.certainty import why_certain
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
@@ -44,7 +45,7 @@ def _in_plain_words(study: Study) -> list[str]:
             what += " without repair" * study.is_repaired
         lead, more = f"{what} with a probability of {works}.", [f"It fails with a probability of {fails}{odds}."]
     if study.is_tested:
-        mean = float(study.system.mean_unavailability(t=study.t))
+        mean = float(study.maintained.mean_unavailability(study.t))
         band = safety_integrity_level(mean)
         more.insert(0, lead)
         lead = f"The mean probability of failing on demand, PFDavg, is {number(mean, 3)}, which is {band}."
@@ -52,7 +53,7 @@ def _in_plain_words(study: Study) -> list[str]:
         up, down = (study.duration(x) for x in (study.outages.mean_up_time, study.outages.mean_down_time))
         subject = "It" if study.t is None else "With repair, it"
         more.append(f"{subject} runs for {up} on average, and an outage lasts {down}.")
-    if not (study.works and study.fails) and (reason := study.system._why_certain(thorough=True)):
+    if not (study.works and study.fails) and (reason := why_certain(study.subject, thorough=True)):
         more.append(reason)
     return [paragraph(lead, "lead"), paragraph(" ".join(more))]
 
@@ -116,7 +117,7 @@ def model(study: Study) -> str:
 
 
 def inputs(study: Study) -> str:
-    inventory, phases = study.system._inventory, study.description.phases
+    inventory, phases = study.subject.inventory, study.description.phases
     chances = None if phases else study.values.by_level(inventory.chains).fails
     rows: list[list[Any]] = []
     for position, entry in enumerate(inventory.entries):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
-from reliabdd.api.system import System
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.formats import extensions
 from reliabdd.report import closing, findings, opening
@@ -34,16 +34,16 @@ _SECTIONS: dict[str, Callable[[Study], str]] = {
 }
 
 
-def write_report(system: System, path: Any, t: Any, title: str | None, seconds: float | None) -> CrossCheck | None:
+def write_report(subject: Subject, path: Any, t: Any, title: str | None, seconds: float | None) -> CrossCheck | None:
     """Returns the cross-check; None if there was no exact value to check."""
-    target, origin = checked_path(path), system._description.origin
+    target, origin = checked_path(path), subject.description.origin
     if origin and target.resolve() in origin.checksums:
         raise ModelError(f"{target} is an input, and the report would overwrite it")
     if target.suffix.lower() in (*_OTHER_FORMATS, *extensions()):
         raise ModelError(f"a report is an HTML page, not {target.suffix}: name it .html, and print that from a browser")
     if not target.resolve().parent.is_dir():
         raise ModelError(f"{target}: cannot write it: there is no such folder")
-    study = Study(system, t, seconds)
+    study = Study(subject, t, seconds)
     if title is None:
         title = (
             f"Reliability of {next(iter(origin.checksums)).name}"

@@ -3,10 +3,13 @@
 from functools import cached_property
 from typing import Any
 
-from reliabdd.api.system import System
+from reliabdd.analysis.availability import Maintained, maintained
+from reliabdd.analysis.certified import bounds_of
+from reliabdd.analysis.cross_check import cross_check
+from reliabdd.analysis.measures.ranking import importance
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, TooLargeError
 from reliabdd.model.aliases import Name
-from reliabdd.model.assignment import assign
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.time_units import SECONDS
@@ -19,29 +22,28 @@ UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day", "wk": "week", 
 
 
 class Study:
-    def __init__(self, system: System, t: Any, seconds: float | None) -> None:
-        self.system, self.description, self.t = system, system._description, t
-        plain = system._valued(None, None, t)
-        self.values = assign(plain._inventory, t=t).single("a report")
-        amounts = {id(entry.value.amount): entry.value.amount for entry in system._inventory.entries if entry.value}
+    def __init__(self, subject: Subject, t: Any, seconds: float | None) -> None:
+        self.subject, self.description, self.t = subject, subject.description, t
+        self.values = subject.valued("reliability", None, None, t)[1].single("a report")
+        amounts = {id(entry.value.amount): entry.value.amount for entry in subject.inventory.entries if entry.value}
         self.laws = [] if self.description.phases else [law for law in map(as_law, amounts.values()) if law]
         self.is_repaired = any(isinstance(law, Repairable) for law in self.laws)
         self.is_tested = any(map(tests_of, self.laws))
-        self.unit = UNITS.get(system.time_unit or "", "time unit")
+        self.unit = UNITS.get(self.description.time_unit or "", "time unit")
         self.check: CrossCheck | None = None
         try:
-            self.check = system.cross_check(t=t, seconds=seconds)
+            self.check = cross_check(subject, None, None, t, "reliability", seconds)
             self.works, self.fails = (
                 float(self.check["bdd"].reliability or 0),
                 float(self.check["bdd"].unreliability or 0),
             )
         except TooLargeError:
-            self.bounds = system.bounds(t=t, seconds=4 * (seconds or 5))
+            self.bounds = bounds_of(subject, None, None, t, seconds=4 * (seconds or 5))
 
     @cached_property
     def importance(self) -> Importance | None:
         try:
-            return self.system.importance(t=self.t) if self.check else None
+            return importance(self.subject, None, None, self.t) if self.check else None
         except TooLargeError:
             return None
 
@@ -52,9 +54,13 @@ class Study:
         return self.importance
 
     @cached_property
+    def maintained(self) -> Maintained:
+        return maintained(self.subject, "availability", None, None)
+
+    @cached_property
     def outages(self) -> Any:
         try:
-            return self.system.outages() if self.is_repaired and self.check else None
+            return self.maintained.outages() if self.is_repaired and self.check else None
         except Error:  # some component has no long run, or the system is not coherent
             return None
 
@@ -64,9 +70,9 @@ class Study:
 
     def duration(self, amount: Any) -> str:
         """In the unit that people would say it in."""
-        if self.system.time_unit is None:
+        if self.description.time_unit is None:
             return self.time(amount)
-        seconds = float(amount) * SECONDS[self.system.time_unit]
+        seconds = float(amount) * SECONDS[self.description.time_unit]
         unit = next(
             (own for own, least in (("yr", 2), ("d", 4), ("h", 2), ("min", 2)) if seconds >= least * SECONDS[own]), "s"
         )
@@ -74,10 +80,12 @@ class Study:
 
     def yearly(self, frequency: Any) -> float:
         """Per year where the unit is known, and else as it is."""
-        return float(frequency) * (SECONDS["yr"] / SECONDS[self.system.time_unit] if self.system.time_unit else 1)
+        return float(frequency) * (
+            SECONDS["yr"] / SECONDS[self.description.time_unit] if self.description.time_unit else 1
+        )
 
     def name(self, component: Name) -> str:
-        inventory = self.system._inventory
+        inventory = self.subject.inventory
         entry: Any = inventory.entries[inventory.index[component]]
         if entry.level:
             return f"{_link(entry.name[0])} at {label(entry.name[1])} or more"

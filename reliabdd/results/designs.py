@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 from reliabdd.model.aliases import Answer, Name
 from reliabdd.model.names import ByName
@@ -15,15 +16,19 @@ from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number, probability_text
 from reliabdd.runtime.pickling import pickled, pickled_as
 
-if TYPE_CHECKING:
-    from reliabdd.api.system import System
+if TYPE_CHECKING:  # only here has it a default, which keeps a bare `Allocation` a whole annotation
+    from typing_extensions import TypeVar
+
+    Design = TypeVar("Design", default=Any)
+else:
+    Design = typing.TypeVar("Design")
 
 
 @pickled_as(
     "Allocation", "counts", "reliability", "unreliability", "used", "system", "optimal", "bound", "target", "types"
 )
 @dataclass(frozen=True, repr=False, eq=False)
-class Allocation(Tabular):
+class Allocation(Tabular, Generic[Design]):
     """The result of `System.allocate`.
 
     Attributes
@@ -57,7 +62,7 @@ class Allocation(Tabular):
     reliability: float | Fraction
     unreliability: float | Fraction
     used: dict[str, float]
-    system: System
+    system: Design
     optimal: bool
     bound: float | Fraction
     target: float | None

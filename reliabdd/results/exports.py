@@ -95,6 +95,10 @@ class Records(Exportable):
         return self
 
 
+def records_of(result: Exportable) -> Records:
+    return result._records()
+
+
 def table_path(path: Any) -> Path:
     target = checked_path(path)
     if target.suffix.lower() not in _WRITERS:

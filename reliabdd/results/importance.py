@@ -161,3 +161,7 @@ class Importance(Tabular, Mapping[str, Mapping[Name, Answer]]):
         columns: dict[str, Any] = {"component": self.ranking} | ({"label": texts} if any(texts) else {})
         columns |= {key: self[key].values() for key in self}
         return Records(list(columns), list(zip(*columns.values())))
+
+
+def measures_of(table: Importance) -> MeasureSource:
+    return table._measures

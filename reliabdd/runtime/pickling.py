@@ -19,10 +19,10 @@ _MAKERS = {
     "description": "model.records:from_record",
     "measures": "analysis.measures.registry:restored_measures",
     "prime implicants": "analysis.implicants:PrimeImplicants",
-    "minimal sets": "analysis.levels:minimal_sets",
+    "minimal sets": "analysis.families:restored_sets",
     "Mission": "api.missions:mission_from_record",
     "EventTrees": "api.event_trees:event_trees_from_record",
-    "measures of a mission": "analysis.phases:MissionMeasures",
+    "measures of a mission": "analysis.measures.missions:MissionMeasures",
 }
 
 

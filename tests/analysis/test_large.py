@@ -19,6 +19,7 @@ from reliabdd.engine import compiled
 from reliabdd.engine.formula import race
 from reliabdd.engine.formula.module import FormulaModule
 from reliabdd.engine.formula.rounded import rounded_enclosure
+from reliabdd.engine.subject import subject_of
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import run_on_threads
 
@@ -26,7 +27,7 @@ from reliabdd.runtime.tasks import run_on_threads
 @pytest.mark.parametrize("seed", range(80))
 def test_rounded_diagrams_enclose_a_formula(seed):
     case = random_fault_tree(seed)
-    for module, inputs in case.system._compiled.tree.branches:
+    for module, inputs in subject_of(case.system).compiled.tree.branches:
         if isinstance(module, FormulaModule):
             fails = [case.rng.choice([0.01, 0.1, 0.7]) for _ in inputs]
             works = [1 - q for q in fails]

@@ -58,7 +58,7 @@ def test_sympy_floats_beside_symbols_and_in_ratios():
     ],
 )
 def test_the_cross_check_compares_both_sides(values, claimed, monkeypatch):
-    monkeypatch.setattr(rb.System, "_probability", lambda *arguments: claimed)
+    monkeypatch.setattr("reliabdd.analysis.cross_check.sides", lambda *arguments: claimed)
     check = PAIR.cross_check(**values)
     assert not check.agree and not check.confirming and "enumeration" in check.disagreeing
 

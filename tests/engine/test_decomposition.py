@@ -22,6 +22,7 @@ from reliabdd.engine.network.decomposition.pieces import pieces_of_core
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.engine.passes import cut_off
 from reliabdd.engine.passes.enclosures import Rounds
+from reliabdd.engine.subject import subject_of
 
 
 class CutTree(TreeModule):
@@ -113,7 +114,7 @@ def test_what_is_left_out_is_bounded(force, seed):
     case = any_network(seed)
     p = {name: 1 - Fraction(case.rng.choice([0, 1, 10, 100, 100, 300, 900]), 1000) for name in case.system.components}
     r, birnbaum = float(case.reliability(p)), floats(case.birnbaum(p))
-    rounds = Rounds(case.system._compiled.tree, list(floats(p).values()), [float(1 - x) for x in p.values()])
+    rounds = Rounds(subject_of(case.system).compiled.tree, list(floats(p).values()), [float(1 - x) for x in p.values()])
     for threshold in (1e-2, 1e-4, 1e-7):
         found = cut_off.at_threshold(rounds, threshold, math.inf)
         assert found.worst[-1][0] - 1e-14 <= r <= found.best[-1][0] + 1e-14
@@ -141,7 +142,7 @@ def test_a_tree_of_clusters_is_exact():
     counts = system.path_counts()
     assert math.log(counts[314]) == close(np.linalg.slogdet(nx.laplacian_matrix(graph).toarray()[1:, 1:])[1])
     assert system.reliability(Fraction(1, 2)) == Fraction(sum(counts), 2**754)
-    assert pickle.loads(pickle.dumps(system._compiled.tree.prepared())).size() == system.size
+    assert pickle.loads(pickle.dumps(subject_of(system).compiled.tree.prepared())).size() == system.size
 
 
 def test_two_threads_give_the_same_table(force, monkeypatch):

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,17 +12,19 @@ from reliabdd.analysis.design.evaluation import Evaluator
 from reliabdd.analysis.design.options import UnitType, checked_amount, complement, designs_of, unit_types
 from reliabdd.analysis.design.search import ROUNDING, Search
 from reliabdd.analysis.design.series import solve_in_series
+from reliabdd.analysis.probability import sides
 from reliabdd.checks.truth import working_states
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import positive_number, whole_number
 from reliabdd.model.assignment import assign
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import some, suggestion
+from reliabdd.model.names import ByName, some, suggestion
 from reliabdd.model.structure import Node, leaf, replace_components
 from reliabdd.model.values import Value
+from reliabdd.results.designs import Allocation
 from reliabdd.results.text import label, probability_text
 
 _SECONDS_TO_EXPLAIN = 5.0
@@ -41,10 +43,9 @@ class Solution(NamedTuple):
 
 
 class Problem:
-    def __init__(
-        self, description: Description, compiled: Compiled, options: Any, most_units: Any, mixing: Any, t: Any
-    ) -> None:
-        inventory, self._description = description.inventory, description
+    def __init__(self, subject: Subject, options: Any, most_units: Any, mixing: Any, t: Any) -> None:
+        description = self._description = subject.asked("allocate").description
+        inventory, self._t = subject.inventory, t
         if not isinstance(options, Mapping) or not options:
             raise ModelError("options must map each component to its types, as in {'pump': [{'p': 0.9, 'cost': 1}]}")
         self.positions = list(map(inventory.position, options))
@@ -52,7 +53,7 @@ class Problem:
         if len(set(self.positions)) < len(entries):
             raise ModelError("the options name one component twice")
         if any(entry.level for entry in entries):
-            inventory.require_two_states("allocate")
+            subject.asked("a new part or a common cause")
         self.names = [entry.name for entry in entries]
         if grouped := [name for own in description.groups.values() for name in own if name in self.names]:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
@@ -60,7 +61,7 @@ class Problem:
         self.resources = list(dict.fromkeys(key for own in self.types for unit in own for key in unit.amounts))
         self._most_units, self._mixing = whole_number(most_units, "max_units", 1), bool(mixing)
         values = assign(inventory, dict.fromkeys(self.names, 1), t=t).single("allocate").floats()
-        self._evaluate = Evaluator(compiled, values, self.positions)
+        self._evaluate = Evaluator(subject.compiled, values, self.positions)
         every = (1 << len(entries)) - 1
         alone = {position: every ^ 1 << i for i, position in enumerate(self.positions)}
         states = [alone.get(position, every) for position in range(len(inventory.names))]
@@ -111,7 +112,7 @@ class Problem:
             [own.counts[row].tolist() for own, row in zip(designs, rows)] or None, search.value, search.bound
         )
 
-    def best(self, limits: dict[str, float], most_risk: float | None, seconds: Any) -> Solution:
+    def _best(self, limits: dict[str, float], most_risk: float | None, seconds: Any) -> Solution:
         found = self.solve(
             limits, most_risk, time.monotonic() + (math.inf if seconds is None else positive_number(seconds, "seconds"))
         )
@@ -120,6 +121,19 @@ class Problem:
         if found.counts is None:
             raise ModelError(self._why_infeasible(limits, most_risk))
         return found
+
+    def allocation(self, limits: Any, target: Any, seconds: Any, front: Callable[[Subject], Any]) -> Allocation[Any]:
+        """`front` makes the design a system that users can hold."""
+        found = self._best(*self.checked(limits, target), seconds)
+        counts = found.counts or []
+        design, used = Subject(self._built(counts)), self.used(counts)
+        works, fails = sides(design, assign(design.inventory, t=self._t))
+        reached = works if target is None else used["cost"]
+        bound = max(works, 1 - float(found.bound)) if target is None else float(found.bound)
+        types = {name: [unit.name for unit in own] for name, own in zip(self.names, self.types)}
+        by_name = ByName[list[int]](zip(self.names, counts), self._description.inventory.aliases)
+        bound = reached if found.is_proved else bound
+        return Allocation(by_name, works, fails, used, front(design), found.is_proved, bound, target, types)
 
     def _why_infeasible(self, limits: dict[str, float], most_risk: float | None) -> str:
         def solved(own: dict[str, float], risk: float | None, lowered: str = "cost") -> Solution:
@@ -147,7 +161,7 @@ class Problem:
         amounts = {key: [unit.amounts.get(key, 0) * count for unit, count in pairs] for key in self.resources}
         return {key: math.fsum(own) if float in map(type, own) else sum(own) for key, own in amounts.items()}
 
-    def built(self, counts: list[list[int]]) -> Description:
+    def _built(self, counts: list[list[int]]) -> Description:
         """A single unit keeps the component's name, and several are "name #1", "name #2" and so on."""
         description, inventory = self._description, self._description.inventory
         units: dict[int, list[Entry]] = {}

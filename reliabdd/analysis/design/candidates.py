@@ -10,7 +10,7 @@ import numpy as np
 
 from reliabdd.analysis.probability import probability
 from reliabdd.engine.assemble import compile_system
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment, assign_values, complete
 from reliabdd.model.description import Description
@@ -28,16 +28,15 @@ _STATES_A_CANDIDATE, _MOST_VERTICES = 1e5, 1000
 _NEW_LINK = frozenset({"the new link"})
 
 
-def candidate_links(
-    description: Description, compiled: Compiled, candidates: Any, p: Any, q: Any, t: Any, executor: Executor | None
-) -> Candidates:
+def candidate_links(subject: Subject, candidates: Any, p: Any, q: Any, t: Any, executor: Executor | None) -> Candidates:
+    description = subject.asked("candidate_links").description
     network, inventory = description.root.detail, description.inventory
     ends = _ends(network, candidates)
     own = [checked_value("p", value, link, "the new link") for link, value in candidates.items()]
     both = assign_values([*complete(inventory, p, q), *own], [*inventory.names, *candidates], t)
     count = len(inventory.names)
     values = replace(both, works=both.works[:count], fails=both.fails[:count], cancels=bool(inventory.chains))
-    chances, without = list(zip(both.works[count:], both.fails[count:])), probability(compiled.tree, values)[1]
+    chances, without = list(zip(both.works[count:], both.fails[count:])), probability(subject.compiled.tree, values)[1]
     found: dict[int, Any] = {}
     if (mending := _mending_chances(description, values, len(ends))) is not None:
         left = (without - works * float(mending[pair]) for pair, (works, _) in zip(ends, chances))

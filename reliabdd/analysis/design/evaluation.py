@@ -18,7 +18,7 @@ class Evaluator:
     """On one flat diagram where that is small, and else through the tree of modules."""
 
     def __init__(self, compiled: Compiled, values: Assignment, positions: list[int]) -> None:
-        self._tree, self._values, self._positions = compiled.coherent_tree("allocate"), values, positions
+        self._tree, self._values, self._positions = compiled.coherent_tree, values, positions
         self._nodes: np.ndarray | None = None
         self.batch = 1
         tree = self._tree

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliabdd.analysis import levels
 from reliabdd.analysis.probability import probability
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import Gradient, is_exact
 from reliabdd.model.assignment import Assignment
 
@@ -19,9 +19,9 @@ Column = list[Any]
 class Basis:
     """A system with its values, its unreliability `risk`, and the derivatives `birnbaum`."""
 
-    def __init__(self, compiled: Compiled, values: Assignment) -> None:
-        self.compiled, self.values = compiled, values
-        self.chains = compiled.description.inventory.chains
+    def __init__(self, subject: Subject, values: Assignment) -> None:
+        self.subject, self.compiled, self.values = subject, subject.compiled, values
+        self.chains = subject.inventory.chains
         self.chances = values.by_level(self.chains)
 
     @cached_property

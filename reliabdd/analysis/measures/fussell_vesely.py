@@ -23,9 +23,7 @@ _SMALL = 30
 
 
 def fussell_vesely(basis: Basis) -> Column:
-    basis.compiled.description.inventory.require_two_states("Fussell-Vesely importance")
-    basis.compiled.coherent_tree("Fussell-Vesely importance")
-    found = _by_separation(basis.compiled.description, basis.values)
+    found = _by_separation(basis.subject.asked("Fussell-Vesely importance").description, basis.values)
     return [
         basis.ratio(x, basis.risk) for x in found or _cut_set_probabilities(basis.compiled.family(True), basis.values)
     ]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probability import probability
-from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.subject import Subject
 from reliabdd.model.aliases import Name
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
@@ -36,15 +36,10 @@ class Measures:
     """What an `Importance` shows. `columns` are those that are known already."""
 
     def __init__(
-        self,
-        description: Description,
-        compiled: Compiled,
-        values: Assignment,
-        columns: dict[str, Column] | None = None,
-        resolution: float = 0.0,
+        self, subject: Subject, values: Assignment, columns: dict[str, Column] | None = None, resolution: float = 0.0
     ) -> None:
-        self._description, self.basis = description, Basis(compiled, values)
-        self.inventory, self.labels, self.values = description.inventory, description.labels, values
+        self._description, self.basis = subject.description, Basis(subject, values)
+        self.inventory, self.labels, self.values = subject.inventory, subject.description.labels, values
         if columns:
             self.basis.birnbaum = columns["birnbaum"]
         self._columns = columns or {"birnbaum": self.basis.birnbaum}
@@ -103,4 +98,4 @@ class Measures:
 def restored_measures(
     description: Description, values: dict[str, Any], columns: dict[str, Column], resolution: float = 0.0
 ) -> Measures:
-    return Measures(description, Compiled(description), Assignment(**values), columns, resolution)
+    return Measures(Subject(description), Assignment(**values), columns, resolution)

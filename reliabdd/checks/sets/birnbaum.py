@@ -28,8 +28,8 @@ def _times_complements(polynomial: Multilinear, paths: Iterable[int], budget: Bu
     return polynomial
 
 
-def birnbaum_from_paths(description: Description, values: Assignment) -> list[Any]:
-    budget = Budget("Birnbaum from paths")
+def birnbaum_from_paths(description: Description, values: Assignment, seconds: float | None) -> list[Any]:
+    budget = Budget("Birnbaum from paths", seconds)
     paths = minimal_sets(description, False, budget)
     importances = []
     for bit in (1 << i for i in range(len(values.works))):

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
 from reliabdd.io.tables.design_tables import read_options
@@ -28,7 +29,7 @@ def run(system: System, options: Namespace) -> Outcome:
             raise ModelError(f"--limits takes a resource with its most, such as cost=130, and not {name!r}")
         limits[bare_title(name)] = float(amount)
     found = system.allocate(
-        read_options(options.options, system._description), limits, target=options.target,
+        read_options(options.options, subject_of(system).description), limits, target=options.target,
         max_units=options.max_units, mixing=options.mixing, seconds=options.seconds, t=options.time,
     )  # fmt: skip
     data = {key: getattr(found, key) for key in ("reliability", "unreliability", "used", "optimal", "bound")}

@@ -3,10 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+import numpy as np
+
+from reliabdd.analysis import probability
+from reliabdd.analysis.certainty import why_certain
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.model.assignment import assign
+from reliabdd.engine.subject import subject_of
 from reliabdd.results.exports import Records
+from reliabdd.results.summary import result_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,9 +27,10 @@ def run(system: System, options: Namespace) -> Outcome:
         data["reliability"] = {"lower": bounds.lower, "upper": bounds.upper}
         data |= {"unreliability": bounds.unreliability._asdict(), "converged": bounds.converged}
         return Outcome(bounds.table().text(), data, bounds)
-    plain = system._valued(None, None, options.time)
-    values = assign(plain._inventory, t=options.time)
-    works, fails = map(values.shaped, plain._probability(values, options.method, options.seconds))
-    table = system._result_table(works, fails, options.time)
+    subject = subject_of(system)
+    plain, values = subject.valued("reliability", None, None, options.time)
+    works, fails = map(values.shaped, probability.sides(plain, values, options.method, options.seconds))
+    reason = why_certain(subject, thorough=True) if np.any(works == 0) or np.any(fails == 0) else None
+    table = result_table(subject.description, works, fails, options.time, reason)
     sides = {"reliability": works, "unreliability": fails}
     return Outcome(table.text(), sides | data, Records.of_one(**sides))

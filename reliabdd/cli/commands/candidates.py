@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.engine.subject import subject_of
 from reliabdd.io.tables.design_tables import read_candidates
 
 
@@ -13,8 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    system._network("candidate links")
-    links = read_candidates(options.links, system._description)
+    links = read_candidates(options.links, subject_of(system).asked("candidate_links").description)
     values = {link: amount if side == "p" else 1 - Fraction(str(amount)) for link, (side, amount) in links.items()}
     found = system.candidate_links(values, t=options.time)
     rows = [{"link": link, "unreliability": risk} for link, risk in found.items()]

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.results.summary import summary
 from reliabdd.results.text import printable
@@ -17,7 +18,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(system: System, options: Namespace) -> Outcome:
     system.save(options.output)
     return Outcome(
-        printable(f"Wrote {options.output}: {summary(system._description).title}"), {"output": options.output}
+        printable(f"Wrote {options.output}: {summary(subject_of(system).description).title}"),
+        {"output": options.output},
     )
 
 

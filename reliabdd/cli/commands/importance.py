@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.model.arguments import whole_number
+from reliabdd.results.exports import records_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,5 +26,5 @@ def run(system: System, options: Namespace) -> Outcome:
         for name in importance.ranking[:limit]
     ]
     more = {"resolution": importance.resolution} if importance.resolution else {}
-    text, records = importance.table().shortened(limit).text(), importance._records()
+    text, records = importance.table().shortened(limit).text(), records_of(importance)
     return Outcome(text, {"importance": rows} | more, records.first(limit), all_rows=len(records.rows))

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome, refuse_overwriting
+from reliabdd.engine.subject import subject_of
 from reliabdd.results.text import printable
 from reliabdd.runtime.files import checked_path
 
@@ -18,6 +19,6 @@ def run(system: System, options: Namespace) -> Outcome:
     from reliabdd.report.page import write_report
 
     refuse_overwriting(target := checked_path(options.output), options)
-    check = write_report(system, target, options.time, options.title, options.seconds)
+    check = write_report(subject_of(system), target, options.time, options.title, options.seconds)
     data = {"output": options.output, "agree": bool(check and check.agree)}
     return Outcome(printable(f"Wrote {target}"), data, status=int(bool(check and check.disagreeing)))

@@ -6,6 +6,7 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.engine.subject import subject_of
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.names import sort_key
 from reliabdd.results.exports import Records
@@ -23,10 +24,12 @@ def run(system: System, options: Namespace) -> Outcome:
     prime = options.command == "cuts" and options.prime
     family = (system.prime_implicants if prime else getattr(system, f"minimal_{options.command}"))()
 
+    labels = subject_of(system).description.labels
+
     def shown(member: Any) -> str:
         if prime:
-            return f"{labelled(member[0], system._description.labels)} {'works' if member[1] else 'fails'}"
-        return labelled(member, system._description.labels)
+            return f"{labelled(member[0], labels)} {'works' if member[1] else 'fails'}"
+        return labelled(member, labels)
 
     limit, sizes = whole_number(options.limit, "--limit", 0), family.count_by_size()
     chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))

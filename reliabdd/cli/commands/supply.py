@@ -5,9 +5,11 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
+from reliabdd.engine.subject import subject_of
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.network import node_attribute
 from reliabdd.results.derivatives import marked
+from reliabdd.results.exports import records_of
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled, number
 
@@ -23,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    network = system._network("supply")
+    network = subject_of(system).asked("supply").description.root.detail
     weights: dict[str, Any] = {}
     for key in ("customers", "demand"):
         given = getattr(options, key)
@@ -37,7 +39,7 @@ def run(system: System, options: Namespace) -> Outcome:
     data |= {key: getattr(found, key) for key in ("saifi", "saidi", "caidi", "asai") if hasattr(found, key)}
     text = found.table().shortened(limit).text()
     if weights["demand"]:
-        ranked, labels = found.importance, system._description.labels
+        ranked, labels = found.importance, subject_of(system).description.labels
         data |= {
             "unsupplied": found.unsupplied,
             "importance": [{"component": x, "importance": y} for x, y in ranked.items()],
@@ -48,4 +50,4 @@ def run(system: System, options: Namespace) -> Outcome:
         ]
         table = Table("The demand that is lost when a component fails", ["component", "importance"], cells)
         text += f"\n\n{table.shortened(_SHOWN_COMPONENTS).text()}"
-    return Outcome(text, data, found._records().first(limit), all_rows=len(nodes))
+    return Outcome(text, data, records_of(found).first(limit), all_rows=len(nodes))

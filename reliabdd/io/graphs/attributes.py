@@ -9,8 +9,8 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, flag_in, number_in, text_name
 from reliabdd.io.networks.export import Attributes, Exported, exported
 from reliabdd.io.networks.parsed import ParsedNetwork
-from reliabdd.io.rules.fields import Record, Source, items_of
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.fields import Record, items_of
+from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, sounds_relevant
 from reliabdd.model.aliases import Name

@@ -9,7 +9,8 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
-from reliabdd.io.rules.fields import Record, Source, items_of
+from reliabdd.io.rules.fields import Record, items_of
+from reliabdd.io.rules.items import Source
 from reliabdd.io.rules.vocabulary import Column
 from reliabdd.model.aliases import Name
 

@@ -11,7 +11,7 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cleaned, decimal_mark_of, flag_in, is_missing, name_in, number_in
 from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.groups import names_groups, split_groups
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.kept_columns import COORDINATES, kept_cells
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.value_columns import Field, ValueColumns
@@ -32,20 +32,6 @@ class Record(NamedTuple):
 
     where: str
     cells: Mapping[Any, Any]
-
-
-class Source(NamedTuple):
-    """What the records come from."""
-
-    noun: str
-    """What they describe: "link", "node", "component", or in a fault tree "event"."""
-    is_table: bool = True
-    decimal_mark: str | None = "."
-    """The mark to assume where the numbers show none."""
-    header: str = ""
-    """The place of the titles, for messages."""
-    prefix: str = ""
-    """The file, where messages about its values would not name it otherwise."""
 
 
 def items_of(

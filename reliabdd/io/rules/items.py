@@ -1,7 +1,7 @@
 """What a file says about one link, node or event, in any format."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
@@ -10,6 +10,20 @@ from reliabdd.model.aliases import Name
 REPAIR_WITHOUT_RATE = (
     "repair times and test intervals are used only beside a failure rate or an MTTF, which some rows lack"
 )
+
+
+class Source(NamedTuple):
+    """What the records come from."""
+
+    noun: str
+    """What they describe: "link", "node", "component", or in a fault tree "event"."""
+    is_table: bool = True
+    decimal_mark: str | None = "."
+    """The mark to assume where the numbers show none."""
+    header: str = ""
+    """The place of the titles, for messages."""
+    prefix: str = ""
+    """The file, where messages about its values would not name it otherwise."""
 
 
 @dataclass(slots=True, eq=False)

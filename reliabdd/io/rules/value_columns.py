@@ -3,19 +3,16 @@
 import re
 from collections.abc import Hashable, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import decimal_mark_of, is_missing, number_in, quantity_in
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import Unit, is_a_unit, kinds_in, unit_of
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
 from reliabdd.runtime.files import located
-
-if TYPE_CHECKING:
-    from reliabdd.io.rules.fields import Source
 
 _TIMED = ("rate", "mttf", "scale", *REPAIR_MEANINGS)
 _WORDS = {"p": "reliabilities", "q": "failure probabilities", "rate": "failure rates", "mttf": "mean lives"}
@@ -38,7 +35,7 @@ class Field(NamedTuple):
 
 
 class ValueColumns:
-    def __init__(self, fields: Sequence[Field], source: "Source", reading: Reading) -> None:
+    def __init__(self, fields: Sequence[Field], source: Source, reading: Reading) -> None:
         self._source, self._reading = source, reading
         self.used: set[Hashable] = set()
         fields = [field._replace(cells={i: x for i, x in field.cells.items() if not is_missing(x)}) for field in fields]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, is_missing, number_in
-from reliabdd.io.rules.fields import Record, Source, items_of
-from reliabdd.io.rules.items import Item
+from reliabdd.io.rules.fields import Record, items_of
+from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import is_a_unit, terms_of
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column

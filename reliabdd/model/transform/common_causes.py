@@ -14,6 +14,7 @@ from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import Exponential, as_law, parameter
 from reliabdd.model.laws.repair import ProofTested
 from reliabdd.model.names import name_list, some
+from reliabdd.model.questions import require
 from reliabdd.model.structure import Node, leaf, replace_components
 from reliabdd.model.values import Value, same_value
 
@@ -88,7 +89,7 @@ def _grouped(
     entries = [inventory.entries[inventory.position(member)] for member in listed]
     members = [entry.name for entry in entries]
     if any(entry.level for entry in entries):
-        inventory.require_two_states("a common cause")
+        require(description, "a new part or a common cause")
     check_factors(model, factors, len(members))
     grouped = {member for own in description.groups.values() for member in own}
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):

@@ -11,6 +11,7 @@ from reliabdd.engine import assemble
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.network import engines
 from reliabdd.engine.passes import exact
+from reliabdd.engine.subject import subject_of
 from reliabdd.numerics.rings import Ring
 
 METHODS = {name for name in dir(Module) if not name.startswith("_")}
@@ -75,7 +76,7 @@ def test_a_new_arithmetic_is_one_small_class(make, monkeypatch):
     expected = [int(c) for c in reversed(make().polynomial("failure").as_poly().all_coeffs())]
     if make is chain_of_cliques:
         monkeypatch.setattr(engines._Contest, "_sweep_cost", lambda *_: 1e11)  # so that it goes to the join tree
-    tree, ring = make()._compiled.tree, Series(fmpz_poly([1]))
+    tree, ring = subject_of(make()).compiled.tree, Series(fmpz_poly([1]))
     works = [fmpz_poly([1, -1])] * tree.components
     assert 1 - exact.probability(tree, works, ring) == fmpz_poly(expected[:4])
     assert ring.total(exact.gradient(tree, works, ring)) == fmpz_poly(expected[:5]).derivative()

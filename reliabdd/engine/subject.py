@@ -1,0 +1,83 @@
+"""The one object behind a `System`. Analyses, pictures, the report and the commands all work on it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+from reliabdd.engine.compiled import Compiled
+from reliabdd.errors import ModelError
+from reliabdd.model.assignment import Assignment, assign, overridden
+from reliabdd.model.description import Description
+from reliabdd.model.identifiers import unique_texts, words_of
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.questions import QUESTIONS, Needs, require
+from reliabdd.model.records import to_record
+from reliabdd.runtime.pickling import pickled
+
+
+class Subject:
+    """A description with what is compiled from it. Those that differ only in their values share the latter."""
+
+    def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
+        self.description, self.inventory = description, description.inventory
+        if compiled is None and description.phases:
+            from reliabdd.model.transform.phases import unfolded
+
+            compiled = Compiled(unfolded(description))
+        self.compiled = compiled or Compiled(description)
+
+    def asked(self, question: str) -> Self:
+        """Itself, if it answers this question of the table in `model/questions.py`."""
+        require(self.description, question)
+        if Needs.COHERENCE in QUESTIONS[question] and self.compiled.restorer:
+            raise ModelError(
+                f"{question} needs a coherent system, but this one is non-coherent: the failure of "
+                f"{self.compiled.restorer} can make it work. Its reliability and its other importance measures are "
+                "exact all the same"
+            )
+        return self
+
+    def valued(self, question: str, p: Any, q: Any, t: Any) -> tuple["Subject", Assignment]:
+        """What to compute on, and a number for each of its components."""
+        if self.asked(question).description.phases:
+            return (plain := self.unfolded(p, q, t)), assign(plain.inventory)
+        return self, assign(self.inventory, p, q, t)
+
+    def unfolded(self, p: Any, q: Any, t: Any) -> "Subject":
+        """A mission as a plain system with levels, which has these values stored."""
+        from reliabdd.model.transform.phases import valued
+
+        if t is not None:
+            raise ModelError("a mission takes no t, since its phases have their durations")
+        values = overridden(self.inventory, p, q)
+        return Subject(valued(self.description, self.compiled.description, values), self.compiled)
+
+    def with_values(self, p: Any, q: Any) -> "Subject":
+        values = overridden(self.inventory, p, q)
+        inventory = Inventory(entry._replace(value=value) for entry, value in zip(self.inventory.entries, values))
+        return Subject(replace(self.description, inventory=inventory), self.compiled)
+
+    @cached_property
+    def symbols(self) -> list[Any]:
+        import sympy
+
+        return list(map(sympy.Symbol, unique_texts(self.inventory.names, lambda name: f"p_{words_of(name) or 'x'}")))
+
+
+class SystemBase:
+    """What the layers below the front know of a `System`: that it holds a subject."""
+
+    def __init__(self, description: Description | Subject) -> None:
+        if not isinstance(description, Description | Subject):
+            raise ModelError("make a System with from_graph, from_paths, series, load or their kin")
+        self._subject = description if isinstance(description, Subject) else Subject(description)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        description = self._subject.description
+        return pickled("Mission" if description.phases else "System", **to_record(description))
+
+
+def subject_of(system: object) -> Subject:
+    if not isinstance(system, SystemBase):
+        raise ModelError(f"a System is needed, not a {type(system).__name__}")
+    return system._subject
