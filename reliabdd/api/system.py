@@ -373,8 +373,8 @@ class System(SystemBase):
         t : float or array, optional
             The mission time, which lifetimes need.
         method : str, default "bdd"
-            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
-            "enumeration" give the same value more slowly, and serve as checks.
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp",
+            "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
 
@@ -454,8 +454,8 @@ class System(SystemBase):
         t : float or array, optional
             The mission time, which lifetimes need.
         method : str, default "bdd"
-            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp" and
-            "enumeration" give the same value more slowly, and serve as checks.
+            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp",
+            "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from reliabdd.checks.arithmetic import Arithmetic, Budget, arithmetic_for, evaluated
 from reliabdd.checks.enumeration import table_probability, truth_table
+from reliabdd.checks.on_dd import dd_function, dd_probability
 from reliabdd.checks.reduction.blocks import Blocks
 from reliabdd.checks.reduction.factoring import prepare
 from reliabdd.checks.reduction.graph import valued_graph
@@ -18,7 +19,7 @@ from reliabdd.model.names import some
 from reliabdd.results.reductions import Reduction
 
 REDUCING = ("scm", "factoring", "polygon")
-METHODS = (*REDUCING, "sdp", "enumeration")
+METHODS = (*REDUCING, "sdp", "enumeration", "dd")
 
 
 def probability(description: Description, values: Assignment, method: str, seconds: float | None) -> tuple[Any, Any]:
@@ -40,6 +41,8 @@ def _solver(description: Description, budget: Budget) -> Callable[[Arithmetic], 
         return partial(sum_of_terms, disjoint_terms(description, budget), budget=budget)
     if budget.method == "enumeration":
         return partial(table_probability, truth_table(description, budget), budget=budget)
+    if budget.method == "dd":
+        return partial(dd_probability, dd_function(description, budget), budget=budget)
     return lambda numbers: Blocks(description, numbers, budget).reliability()
 
 

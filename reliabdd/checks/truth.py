@@ -48,7 +48,7 @@ def _gate(node: Node, inputs: list[int], every: int) -> int:
 def _at_least(k: int, inputs: list[int], every: int) -> int:
     # A binary counter for each state, started so that its top digit is set by the k-th input.
     top = max(k, len(inputs)).bit_length()
-    digits = [every * ((2**top - k) >> place & 1) for place in range(top + 1)]
+    digits = [every if (2**top - k) >> place & 1 else 0 for place in range(top + 1)]
     for carry in inputs:
         for place, digit in enumerate(digits):
             digits[place], carry = digit ^ carry, digit & carry
@@ -75,7 +75,7 @@ def _connected(network: Network, inputs: list[int], every: int) -> int:
         queued.remove(tail)
         for head, position in leaving[tail]:
             more = reached[head] | reached[tail] & working(position) & working(network.node_inputs[head])
-            if more != reached[head]:
+            if more ^ reached[head]:
                 reached[head] = more
                 if head not in queued:
                     queued.add(head)

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.diagram.layers import require_room
-from reliabdd.engine.formula.dd_backend import new_manager, read_function
+from reliabdd.engine.formula.dd_backend import read_function
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf
+from reliabdd.runtime.dd_managers import new_manager
 
 
 def function_of(tree: ModuleTree, names: Sequence[str], manager: Any) -> Any:

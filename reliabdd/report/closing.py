@@ -16,6 +16,7 @@ _METHODS = {
     "polygon": "Polygon-to-chain reductions",
     "sdp": "Sum of disjoint products",
     "enumeration": "Enumeration of all states",
+    "dd": "A decision diagram built by another program, the dd package",
     "esary-proschan": "Esary–Proschan bounds",
     "bonferroni": "Bonferroni bounds",
     "simulation": "Monte Carlo simulation",

@@ -14,7 +14,7 @@ from oracle import close, floats, random_network, random_system
 import reliabdd as rb
 from reliabdd.checks import exact
 
-METHODS = ["scm", "factoring", "polygon", "sdp", "enumeration"]
+METHODS = ["scm", "factoring", "polygon", "sdp", "enumeration", "dd"]
 
 
 def applicable(system, p):
@@ -23,7 +23,7 @@ def applicable(system, p):
         try:
             yield system.reliability(p, method=method)
         except rb.ModelError as error:
-            assert method not in ("factoring", "enumeration") and "factoring" in str(error)
+            assert method not in ("factoring", "enumeration", "dd") and "factoring" in str(error)
 
 
 def distinct_fractions(system, seed=0):
@@ -285,3 +285,15 @@ def test_a_method_that_does_not_apply_says_so():
         (~rb.component("a")).reliability(0.5, method="sdp")
     with pytest.raises(rb.ModelError, match="'magic'"):
         rb.catalog.bridge().reliability(0.5, method="magic")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_dd_confirms_with_and_without_cudd(seed, dd_backend):
+    case = random_system(seed)
+    p = case.fractions(extremes=seed % 2)
+    assert case.system.reliability(p, method="dd") == case.reliability(p)
+
+
+def test_dd_refuses_a_large_function():
+    with pytest.raises(rb.TooLargeError, match="too large for dd"):
+        rb.catalog.grid(12).reliability(0.9, method="dd", seconds=1)

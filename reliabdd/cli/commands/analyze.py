@@ -15,7 +15,7 @@ from reliabdd.results.summary import result_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--method", default="bdd", help="bdd, scm, factoring, polygon, sdp or enumeration")
+    parser.add_argument("--method", default="bdd", help="bdd, scm, factoring, polygon, sdp, enumeration or dd")
     parser.add_argument("--bounds", type=float, metavar="TOLERANCE", help="certified bounds instead")
     parser.add_argument("--seconds", type=float, metavar="S", help="the time for the bounds, or for another method")
 

@@ -8,32 +8,11 @@ import numpy as np
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, with_own_cells
 from reliabdd.engine.diagram.programs import Program
 from reliabdd.errors import TooLargeError
+from reliabdd.runtime.dd_managers import new_manager
 
 _BYTES_PER_NODE = 400  # most of it in Python, while the function is read out
 _MOST_NODES = {True: 20_000, False: 5_000}
 _MOST_SIFTED_NODES = {True: 2_000_000, False: 100_000}
-
-
-def new_manager() -> Any:
-    try:
-        from dd import cudd
-    except ImportError:
-        return _python_manager()
-    manager = cudd.BDD(memory_estimate=2**28, initial_cache_size=2**12)
-    manager.configure(reordering=False)
-    return manager
-
-
-def _python_manager() -> Any:
-    from dd import autoref, bdd
-
-    class Quiet(bdd.BDD):
-        def __del__(self) -> None:
-            """The original raises if the garbage collector happens to reach it before its functions."""
-
-    manager = autoref.BDD()
-    manager._bdd.__class__ = Quiet
-    return manager
 
 
 def is_cudd(manager: Any) -> bool:
