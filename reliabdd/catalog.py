@@ -6,13 +6,14 @@ import random
 from typing import Any, Unpack
 
 import networkx as nx
+import numpy as np
 
 from reliabdd.api.constructors import from_graph, from_paths
 from reliabdd.api.networks import outputs
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Graph, GraphOptions, Name, SourceOptions
+from reliabdd.model.aliases import Graph, GraphOptions, Name, Seed, SourceOptions
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
@@ -377,7 +378,7 @@ def complete(nodes: int, **options: Unpack[GraphOptions]) -> System:
     return from_graph(nx.complete_graph(whole_number(nodes, "nodes", 1)), **options)
 
 
-def random_graph(nodes: int, links: int, seed: int = 0, **options: Unpack[GraphOptions]) -> System:
+def random_graph(nodes: int, links: int, seed: Seed = 0, **options: Unpack[GraphOptions]) -> System:
     """A random tree with further random links, from the first node to the last.
 
     Parameters
@@ -386,7 +387,7 @@ def random_graph(nodes: int, links: int, seed: int = 0, **options: Unpack[GraphO
         The number of nodes.
     links : int
         The number of links, at least `nodes - 1`.
-    seed : int, default 0
+    seed : int or numpy.random.Generator, default 0
         The same seed always gives the same graph.
     **options
         Further arguments of `from_graph`.
@@ -405,7 +406,8 @@ def random_graph(nodes: int, links: int, seed: int = 0, **options: Unpack[GraphO
     nodes = whole_number(nodes, "nodes", 2)
     if whole_number(links, "links", nodes - 1) > nodes * (nodes - 1) // 2:
         raise ModelError(f"{nodes} nodes have no room for {links} links")
-    draw = random.Random(seed).random  # the one method whose sequence Python promises to keep
+    start: Any = int(seed.integers(2**63)) if isinstance(seed, np.random.Generator) else seed
+    draw = random.Random(start).random  # the one method whose sequence Python promises to keep
     graph = nx.Graph((int(draw() * v), v) for v in range(1, nodes))
     missing = links - (nodes - 1)
     while missing:

@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from reliabdd.checks import BOUNDING
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.arguments import positive_number, whole_number
+from reliabdd.model.arguments import limit, method_among, whole_number
 from reliabdd.model.assignment import Assignment
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
@@ -47,13 +48,16 @@ def bounds_of(
     subject: Subject, p: Any, q: Any, t: Any, method: str = "diagram", tolerance: Any = None, order: Any = 2,
     seconds: Any = None,
 ) -> Bounds:  # fmt: skip
+    by_diagram = method_among(method, BOUNDING) == "bdd"
+    tolerance, seconds = limit(tolerance, "tolerance", by_diagram), limit(seconds, "seconds", by_diagram)
     subject, values = subject.valued("bounds", p, q, t)
-    if method != "diagram":
+    if not by_diagram:
         from reliabdd.checks.sets.bounds import classical_bounds
 
-        return classical_bounds(subject.description, values, method, whole_number(order, "order", 1))
-    tolerance = None if tolerance is None else positive_number(tolerance, "tolerance")
-    seconds = None if seconds is None else positive_number(seconds, "seconds")
+        if tolerance:
+            warn(f"tolerance= is not used by the method {method!r}, whose bounds have a fixed width")
+        return classical_bounds(subject.description, values, method, whole_number(order, "order", 1), seconds)
+    limit(order, "order", is_used=False)
     return _certified(subject.compiled.tree_for(values), values, tolerance, seconds)
 
 

@@ -11,7 +11,7 @@ from reliabdd.checks import comparison
 from reliabdd.checks.repair import QUESTIONS
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import checked_time, is_symbolic
+from reliabdd.model.arguments import checked_time, is_symbolic, limit
 from reliabdd.model.assignment import Assignment, assign, complete
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.names import some
@@ -19,6 +19,7 @@ from reliabdd.results.checks import CrossCheck, Row
 
 
 def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: float | None) -> CrossCheck:
+    seconds = limit(seconds, "seconds")
     if of not in ("reliability", *QUESTIONS):
         raise ModelError(f"of={of!r} is none of {some(['reliability', *QUESTIONS])}")
     if subject.asked("cross_check").description.phases:

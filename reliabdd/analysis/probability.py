@@ -4,11 +4,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from reliabdd.checks import EXACT
 from reliabdd.engine import wide
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import exact
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
+from reliabdd.model.arguments import limit, method_among
 from reliabdd.model.assignment import Assignment
 from reliabdd.numerics.polynomial_rings import Polynomials
 from reliabdd.numerics.rings import Ring
@@ -20,7 +22,8 @@ _NESTED_NODES = 40
 
 def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
     """(R, Q) by the diagram, or by an independent method. Arrays are flat."""
-    if method == "bdd":
+    if method_among(method, EXACT) == "bdd":
+        limit(seconds, "seconds", is_used=False)
         return probability(subject.compiled.tree_for(values), values)
     from reliabdd.checks import exact as independent
 

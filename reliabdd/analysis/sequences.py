@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -34,9 +33,9 @@ class SequenceModel:
             self.by_sequence[path.initiating_event, path.sequence].append(path)
         self._compiled: dict[tuple[tuple[Node, ...], ...], Compiled] = {}
 
-    def probabilities(self, p: Any, q: Any, t: Any, executor: Executor | None) -> Sequences:
+    def probabilities(self, p: Any, q: Any, t: Any) -> Sequences:
         values = assign(self.description.inventory, p, q, t)
-        found = run_tasks(partial(self.probability, values, t), list(self.by_sequence.values()), executor, "Sequences")
+        found = run_tasks(partial(self.probability, values, t), list(self.by_sequence.values()), None, "Sequences")
         return Sequences(zip(self.by_sequence, found), labels=self.description.labels)
 
     def description_of(self, initiating_event: str, sequence: str) -> Description:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -24,7 +26,7 @@ from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.supply import Supply
 from reliabdd.runtime.memory import collector_paused, effective_budget
-from reliabdd.runtime.tasks import run_tasks
+from reliabdd.runtime.tasks import checked_executor, run_tasks
 
 _MOST_INPUTS_OF_A_LINK = 12
 
@@ -38,7 +40,9 @@ class _Nodes(NamedTuple):
     importance_resolution: float = 0.0
 
 
-def supply(subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None) -> Supply:
+def supply(
+    subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None, executor: Any = None
+) -> Supply:
     description, values = subject.description, subject.valued("supply", p, q, t)[1]
     frequencies = maintained(subject, "supply", p, q).long_run_intensities(values) if t is None else None
     network: Network = description.root.detail
@@ -47,7 +51,7 @@ def supply(subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, dema
     served, wanted = _node_weights(network, customers, "customers"), _node_weights(network, demand, "demand")
     if wanted is not None:
         subject.asked("the importance for the unsupplied demand")
-    found = _of_nodes(description, network, values, wanted, frequencies)
+    found = _of_nodes(description, network, values, wanted, frequencies, checked_executor(executor))
     unavailability = list(map(values.shaped, found.unavailability))
     columns = {"unavailability": unavailability}
     if frequencies is not None:
@@ -96,50 +100,37 @@ def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
 
 
 def _of_nodes(
-    description: Description,
-    network: Network,
-    values: Assignment,
-    demand: list[Any] | None,
-    frequencies: list[Any] | None,
-) -> _Nodes:
-    found = None
-    if values.kind == "float":
-        found = _on_join_tree(description, network, values, demand, frequencies)
-    elif values.kind == "array":
-        each = [_of_nodes(description, network, values.column(i), demand, frequencies) for i in range(values.columns)]
+    description: Description, network: Network, values: Assignment, demand: list[Any] | None,
+    frequencies: list[Any] | None, executor: Executor | None,
+) -> _Nodes:  # fmt: skip
+    if values.kind == "array":
+        columns = map(values.column, range(values.columns))
+        each = [_of_nodes(description, network, column, demand, frequencies, executor) for column in columns]
         *parts, resolutions, others = zip(*each)
         first, second, third = (list(np.array(part).T) for part in parts)
-        found = _Nodes(first, second, third, max(resolutions), max(others))
-    return found or _one_by_one(description, network, values, demand, frequencies)
+        return _Nodes(first, second, third, max(resolutions), max(others))
+    if values.kind == "float" and (found := _on_join_tree(description, network, values, demand, frequencies)):
+        return found
+    whole = replace(description, root=Node("network", description.root.inputs, network), order="auto")
+    tasks = list(enumerate(demand or [0] * len(network.nodes)))
+    rows = run_tasks(partial(_of_node, whole, values, frequencies), tasks, executor, "Supply")
+    unavailability, frequency, gains, gaps, doubts = zip(*rows)
+    importance = list(map(sum, zip([0 * p for p in values.works], *filter(None, gains))))
+    return _Nodes(unavailability, frequency, importance, max(gaps), sum(doubts))
 
 
-def _one_by_one(
-    description: Description,
-    network: Network,
-    values: Assignment,
-    demand: list[Any] | None,
-    frequencies: list[Any] | None,
-) -> _Nodes:
-    """For directed networks, exact values, and links that are systems themselves."""
-    importance: list[Any] = [0 * p for p in values.works]
-    gaps, resolutions = [0.0], [0.0]
-
-    def of(v: int) -> tuple[Any, Any]:
-        root = Node("network", description.root.inputs, replace(network, terminals=(v,), listed_terminals=()))
-        tree = compile_system(replace(description, root=root, order="auto"))
-        fails = probability(tree, values)[1]
-        if values.kind == "float" and not is_exact(tree, 1):
-            gaps.append(TOLERANCE * fails)
-        if frequencies is None and not (demand and demand[v]):
-            return fails, 0
-        derivatives, resolution, _ = resolved_gradient(tree, values)
-        if demand and demand[v]:
-            importance[:] = [total + demand[v] * own for total, own in zip(importance, derivatives)]
-            resolutions.append(abs(demand[v]) * resolution)
-        return fails, sum((own * often for own, often in zip(derivatives, frequencies or ())), 0 * fails)
-
-    unavailability, frequency = zip(*run_tasks(of, range(len(network.nodes)), None, "Supply"))
-    return _Nodes(unavailability, frequency, importance, max(gaps), sum(resolutions))
+def _of_node(whole: Description, values: Assignment, frequencies: Any, task: tuple[int, Any]) -> tuple[Any, ...]:
+    """The fields of `_Nodes` for one node: in a directed network, with exact values, or where links are systems."""
+    (v, demand), root = task, whole.root
+    network = replace(root.detail, terminals=(v,), listed_terminals=())
+    tree = compile_system(replace(whole, root=Node("network", root.inputs, network)))
+    fails = probability(tree, values)[1]
+    gap = TOLERANCE * fails if values.kind == "float" and not is_exact(tree, 1) else 0.0
+    if frequencies is None and not demand:
+        return fails, 0, None, gap, 0.0
+    derivatives, resolution, _ = resolved_gradient(tree, values)
+    frequency = sum((own * often for own, often in zip(derivatives, frequencies or ())), 0 * fails)
+    return fails, frequency, [demand * own for own in derivatives] if demand else None, gap, abs(demand) * resolution
 
 
 @collector_paused()

@@ -11,6 +11,7 @@ from reliabdd.api.parts import combined
 from reliabdd.api.states import from_flow
 from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of
+from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import (
     ComponentValue,
@@ -28,7 +29,7 @@ from reliabdd.model.aliases import (
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.fault_trees import read_gates
-from reliabdd.model.graphs import read_graph
+from reliabdd.model.graphs import read_graph, with_other_ends
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.matrices import graph_of_matrix
 from reliabdd.model.names import checked_name, warn_if_a_value
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 
 
 def from_graph(
-    G: Graph, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
+    G: Graph | System, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
     failing: str | None = None, perfect: Iterable[Name] = (), order: Order = "auto", memory: Memory = None,
 ) -> System:  # fmt: skip
     """A network, which works while its terminals are connected.
@@ -55,8 +56,8 @@ def from_graph(
 
     Parameters
     ----------
-    G : NetworkX graph
-        Of any of the four classes. It is copied, and never changed.
+    G : NetworkX graph, or a network from `load`
+        Of any of the four classes. It is copied, and never changed. A system gives its network, values and labels.
     terminals : list of nodes, optional
         The nodes that must be connected; by default all. In a directed graph the first must reach the others.
     sources : list of nodes, optional
@@ -83,6 +84,9 @@ def from_graph(
     >>> ring.polynomial()
     -p**4 + 2*p**2
     """
+    if isinstance(G, System):
+        found = with_other_ends(subject_of(G).asked("from_graph").description, terminals, sources, failing, perfect)
+        return _checked(with_options(found, order, found.memory if memory is None else memory))
     return _checked(with_options(read_graph(G, terminals, sources, failing, perfect), order, memory))
 
 

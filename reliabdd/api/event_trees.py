@@ -69,7 +69,7 @@ class EventTrees(EventTreesBase):
         """
         return self._sequences.description.inventory.names
 
-    def probabilities(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Sequences:
+    def probabilities(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Sequences:
         """The exact probability of each sequence, given its initiating event. Success branches count.
 
         Parameters
@@ -77,10 +77,10 @@ class EventTrees(EventTreesBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -93,7 +93,7 @@ class EventTrees(EventTreesBase):
         >>> round(rb.load_event_trees("examples/leak.xml").probabilities()["leak", "fire"], 8)
         0.0015994
         """
-        return self._sequences.probabilities(p, q, t, None)
+        return self._sequences.probabilities(p, q, t)
 
     def system(self, initiating_event: str, sequence: str) -> System:
         """One sequence as a system, for its importance, prime implicants, uncertainty or cross-check.

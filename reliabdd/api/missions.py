@@ -10,9 +10,9 @@ from reliabdd.analysis.phases import by_phase
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.aliases import Answer, Values
+from reliabdd.model.aliases import Answer, Memory, Values
 from reliabdd.model.assignment import overridden
-from reliabdd.model.description import Phase, joined
+from reliabdd.model.description import Phase, joined, with_options
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.records import from_record
@@ -62,7 +62,7 @@ def mission_from_record(**record: Any) -> Mission:
     return Mission(from_record(**record))
 
 
-def mission(phases: Iterable[Sequence[object]]) -> Mission:
+def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mission:
     """A mission, which succeeds if each phase's system works until that phase ends.
 
     Nothing is repaired, idle components age too, and a phase that cannot start has failed. A component survives a
@@ -74,6 +74,8 @@ def mission(phases: Iterable[Sequence[object]]) -> Mission:
         Each is (system, duration), or (system, duration, lifetimes). The systems must be coherent. `lifetimes` is one
         for all components or a mapping, and replaces the mission's own during that phase. A plain probability there is
         that of surviving the phase.
+    memory : int or str, optional
+        The memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -107,4 +109,5 @@ def mission(phases: Iterable[Sequence[object]]) -> Mission:
             raise type(error)(f"phase {number}: {error}") from None
 
     whole = joined(Node("and", [part.root for part in parts]), inventory, parts)
+    whole = with_options(whole, "auto", whole.memory if memory is None else memory)
     return Mission(replace(whole, phases=tuple(checked(i, *phase) for i, phase in enumerate(listed, 1))))

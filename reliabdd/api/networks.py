@@ -23,7 +23,7 @@ _MOST_TASKS = 256
 
 
 def outputs(
-    G: Graph, sources: Iterable[Name], targets: Iterable[Name], **options: Unpack[FailureOptions]
+    G: Graph | System, sources: Iterable[Name], targets: Iterable[Name], **options: Unpack[FailureOptions]
 ) -> dict[Name, System]:
     """One system for each output of a network, all over the same components.
 
@@ -31,7 +31,7 @@ def outputs(
 
     Parameters
     ----------
-    G : NetworkX graph
+    G : NetworkX graph, or a network from `load`
         As in `from_graph`.
     sources : list of nodes
         The inputs.
@@ -64,11 +64,11 @@ def outputs(
 
 
 def all_pairs(
-    G: Graph,
+    G: Graph | System,
     p: Values | None = None,
+    t: Time | None = None,
     *,
     q: Values | None = None,
-    t: Time | None = None,
     executor: Executor | None = None,
     **options: Unpack[FailureOptions],
 ) -> Listing[Answer]:
@@ -76,15 +76,15 @@ def all_pairs(
 
     Parameters
     ----------
-    G : NetworkX graph
+    G : NetworkX graph, or a network from `load`
         As in `from_graph`.
     p : value or mapping, optional
         The probability that a component works, or its lifetime: one value for all components, or a mapping from
         names to values. Stored values serve for the rest.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float or array, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     executor : concurrent.futures.Executor, optional
         Runs the work in parts. It does not change the result.
     **options
@@ -104,10 +104,11 @@ def all_pairs(
     """
     if "terminals" in options or "sources" in options:
         raise ModelError("all_pairs takes no terminals and no sources")
-    nodes: Any = G
-    system = from_graph(G, list(nodes)[:1] if hasattr(G, "is_multigraph") else None, **options)
+    nodes: Any = subject_of(G).asked("all_pairs").description.root.detail.nodes if isinstance(G, System) else G
+    system = from_graph(G, list(nodes)[:1] if isinstance(nodes, Iterable) else None, **options)
     subject, values = subject_of(system).valued("all_pairs", p, q, t)
-    pairs = list((permutations if G.is_directed() else combinations)(nodes, 2))
+    network = subject.description.root.detail
+    pairs = list((permutations if network.directed else combinations)(nodes, 2))
 
     def solve(jobs: list[Job]) -> list[Any]:
         size = max(1, math.ceil(len(jobs) / _MOST_TASKS))
@@ -116,7 +117,7 @@ def all_pairs(
         return [value for batch in found for value in batch]
 
     found = by_blocks(subject.description, values, solve)
-    number = {node: v for v, node in enumerate(subject.description.root.detail.nodes)}
-    aliases: dict[Any, Any] = {} if G.is_directed() else {pair[::-1]: pair for pair in pairs}
+    number = {node: v for v, node in enumerate(network.nodes)}
+    aliases: dict[Any, Any] = {} if network.directed else {pair[::-1]: pair for pair in pairs}
     items = (((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs)
     return Listing(items, aliases, ("pair", "reliability"))

@@ -50,7 +50,7 @@ from reliabdd.model.aliases import (
     UnitOptions,
     Values,
 )
-from reliabdd.model.arguments import whole_number
+from reliabdd.model.arguments import flag, whole_number
 from reliabdd.model.assignment import complete
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
@@ -331,9 +331,9 @@ class System(SystemBase):
     def reliability(
         self,
         p: PlainValues | None = ...,
+        t: float | None = ...,
         *,
         q: PlainValues | None = ...,
-        t: float | None = ...,
         **how: Unpack[MethodOptions],
     ) -> float: ...
     @overload
@@ -350,14 +350,14 @@ class System(SystemBase):
     ) -> Floats: ...
     @overload
     def reliability(
-        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Answer: ...
     def reliability(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         method: str = "bdd",
         seconds: float | None = None,
     ) -> Answer:
@@ -368,13 +368,13 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         method : str, default "bdd"
-            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp",
-            "enumeration" and "dd" give the same value more slowly, and serve as checks.
+            "bdd", or "diagram", is the decision diagram. The independent methods "scm", "factoring", "polygon",
+            "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
 
@@ -409,9 +409,9 @@ class System(SystemBase):
     def unreliability(
         self,
         p: PlainValues | None = ...,
+        t: float | None = ...,
         *,
         q: PlainValues | None = ...,
-        t: float | None = ...,
         **how: Unpack[MethodOptions],
     ) -> float: ...
     @overload
@@ -428,14 +428,14 @@ class System(SystemBase):
     ) -> Floats: ...
     @overload
     def unreliability(
-        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Answer: ...
     def unreliability(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         method: str = "bdd",
         seconds: float | None = None,
     ) -> Answer:
@@ -449,13 +449,13 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         method : str, default "bdd"
-            "bdd" is the decision diagram. The independent methods "scm", "factoring", "polygon", "sdp",
-            "enumeration" and "dd" give the same value more slowly, and serve as checks.
+            "bdd", or "diagram", is the decision diagram. The independent methods "scm", "factoring", "polygon",
+            "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
 
@@ -589,14 +589,25 @@ class System(SystemBase):
 
     @overload
     def birnbaum(
-        self, p: PlainValues | None = ..., *, q: PlainValues | None = ..., t: float | None = ..., method: str = ...
+        self,
+        p: PlainValues | None = ...,
+        t: float | None = ...,
+        *,
+        q: PlainValues | None = ...,
+        **how: Unpack[MethodOptions],
     ) -> Derivatives[float]: ...
     @overload
     def birnbaum(
-        self, p: Values | None = ..., *, q: Values | None = ..., t: Time | None = ..., method: str = ...
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Mapping[Name, Answer]: ...
     def birnbaum(
-        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "bdd"
+        self,
+        p: Values | None = None,
+        t: Time | None = None,
+        *,
+        q: Values | None = None,
+        method: str = "bdd",
+        seconds: float | None = None,
     ) -> Mapping[Name, Answer]:
         """Birnbaum's importance of every component: the derivative of R by its reliability.
 
@@ -607,12 +618,14 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         method : str, default "bdd"
             "paths" takes it from the minimal paths instead, as a check.
+        seconds : float, optional
+            The time after which "paths" gives up; 60 by default.
 
         Returns
         -------
@@ -631,11 +644,9 @@ class System(SystemBase):
         >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
         {'a': 0.25, 'b': 0.5}
         """
-        if method not in ("bdd", "paths"):
-            raise ModelError(f"unknown method {method!r}: choose 'bdd' or 'paths'")
-        return ranking.birnbaum(self._subject, p, q, t, method, None)
+        return ranking.birnbaum(self._subject, p, q, t, method, seconds)
 
-    def importance(self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None) -> Importance:
+    def importance(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Importance:
         """Rank the components by how much they matter to the system.
 
         Let Q be the system's unreliability, Q1 that with the component certain to work, and Q0 that with it failed.
@@ -657,10 +668,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -685,7 +696,7 @@ class System(SystemBase):
         return ranking.importance(self._subject, p, q, t)
 
     def redundancy(
-        self, m: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
+        self, m: int, p: Values | None = None, t: Time | None = None, *, q: Values | None = None
     ) -> Listing[Answer]:
         """For each component, the system's reliability if that one were in parallel with copies of itself.
 
@@ -696,10 +707,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------
@@ -714,15 +725,13 @@ class System(SystemBase):
         """
         subject, values = self._subject.valued("redundancy", p, q, t)
         found = redundancy(subject.compiled.tree, values, whole_number(m, "m", 1))
-        return Listing(
-            zip(self.components, map(values.shaped, found)),
-            self._subject.inventory.aliases,
-            ("component", "reliability"),
-        )
+        pairs = zip(self.components, map(values.shaped, found))
+        return Listing(pairs, subject.inventory.aliases, ("component", "reliability"))
 
     def allocate(
         self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
         max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | None = None,
+        p: Values | None = None, q: Values | None = None,
     ) -> Allocation[System]:  # fmt: skip
         """Choose the redundancy: the most reliable design within limits, or the cheapest that reaches a target.
 
@@ -746,6 +755,8 @@ class System(SystemBase):
             Stop after about this time, with the best design found and a true bound. By default it goes on to the proof.
         t : float, optional
             The mission time, which lifetimes need.
+        p, q : optional
+            Values in place of the stored ones, as in `reliability`.
 
         Returns
         -------
@@ -771,11 +782,12 @@ class System(SystemBase):
         """
         from reliabdd.analysis.design.allocation import Problem
 
-        return Problem(self._subject, options, max_units, mixing, t).allocation(limits, target, seconds, System)
+        problem = Problem(self._subject.with_values(p, q), options, max_units, mixing, t)
+        return problem.allocation(limits, target, seconds, System)
 
     def candidate_links(
-        self, candidates: Mapping[Any, ComponentValue], p: Values | None = None, *, q: Values | None = None,
-        t: Time | None = None, executor: Executor | None = None,
+        self, candidates: Mapping[Any, ComponentValue], p: Values | None = None, t: Time | None = None, *,
+        q: Values | None = None, executor: Executor | None = None,
     ) -> Candidates:  # fmt: skip
         """For each of several new links, the network's unreliability if just that one were added.
 
@@ -786,10 +798,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         executor : concurrent.futures.Executor, optional
             Runs the candidates that must be solved one by one. It does not change the result.
 
@@ -813,11 +825,12 @@ class System(SystemBase):
     def supply(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         customers: NodeWeights | None = None,
         demand: NodeWeights | None = None,
+        executor: Executor | None = None,
     ) -> Supply:
         """For every node of a network, the probability that no working source reaches it.
 
@@ -828,12 +841,14 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         customers, demand : mapping or str, optional
             A number for each node, where a missing node counts 0; or the name of a node attribute.
+        executor : concurrent.futures.Executor, optional
+            Runs the nodes that must be solved one by one. It does not change the result.
 
         Returns
         -------
@@ -852,7 +867,7 @@ class System(SystemBase):
         >>> table["unavailability"][2], table.unsupplied
         (0.5625, 9.0)
         """
-        return supply(self._subject, p, q, t, customers, demand)
+        return supply(self._subject, p, q, t, customers, demand, executor)
 
     def minimal_paths(self) -> Family:
         """The minimal path sets: the least sets of components whose working keeps the system working.
@@ -932,8 +947,13 @@ class System(SystemBase):
         """
         return Family(PrimeImplicants(self._subject.asked("prime_implicants").description, self._subject.compiled))
 
-    def disjoint_products(self) -> DisjointProducts:
+    def disjoint_products(self, *, seconds: float | None = None) -> DisjointProducts:
         """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
+
+        Parameters
+        ----------
+        seconds : float, optional
+            The time after which it gives up; 60 by default.
 
         Returns
         -------
@@ -950,16 +970,16 @@ class System(SystemBase):
         >>> rb.parallel("a", rb.series("b", "c")).disjoint_products()
         R = p[a] + p[b] p[c] q[a]
         """
-        from reliabdd import checks
+        from reliabdd.checks.sets.sdp import disjoint_products
 
-        return checks.disjoint_products(self._subject.asked("disjoint_products").description, self._subject.symbols)
+        return disjoint_products(self._subject.asked("disjoint_products").description, self._subject.symbols, seconds)
 
     def bounds(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         method: str = "diagram",
         tolerance: float | None = None,
         order: int = 2,
@@ -972,20 +992,20 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         method : str, default "diagram"
-            "diagram" works for a network or a fault tree of any size: it leaves out the least likely states, and
-            their weight is the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
+            "diagram", or "bdd", works for a network or a fault tree of any size: it leaves out the least likely states,
+            and their weight is the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
         tolerance : float, optional
             For "diagram": the width to reach, relative to the smaller of R and Q. Without one, the search aims at
             1e-9 for a few seconds.
         order : int, default 2
             For "bonferroni": the number of sums of inclusion and exclusion.
         seconds : float, optional
-            For "diagram": stop after about this time, with the narrowest interval reached.
+            "diagram" stops after about this time, with the narrowest interval reached. The others then give up.
 
         Returns
         -------
@@ -1008,9 +1028,9 @@ class System(SystemBase):
     def simulate(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         samples: int,
         seed: Seed = None,
         confidence: float = 0.95,
@@ -1023,10 +1043,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         samples : int
             The number of draws.
         seed : int or numpy.random.Generator, optional
@@ -1052,17 +1072,17 @@ class System(SystemBase):
         >>> estimate.lower < 0.97848 < estimate.upper
         True
         """
-        from reliabdd import checks
+        from reliabdd.checks.monte_carlo import simulate
 
         subject, values = self._subject.valued("simulate", p, q, t)
-        return checks.simulate(subject.description, values, samples, seed, confidence, executor)
+        return simulate(subject.description, values, samples, seed, confidence, executor)
 
     def cross_check(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         seconds: float | None = None,
         of: str = "reliability",
     ) -> CrossCheck:
@@ -1073,10 +1093,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         seconds : float, optional
             The time for each method. By default each has five seconds, and factoring a minute where it may be
             the only one to finish.
@@ -1101,7 +1121,13 @@ class System(SystemBase):
         return cross_check(self._subject, p, q, t, of, seconds)
 
     def reduce(
-        self, p: Values | None = None, *, q: Values | None = None, t: Time | None = None, method: str = "scm"
+        self,
+        p: Values | None = None,
+        t: Time | None = None,
+        *,
+        q: Values | None = None,
+        method: str = "scm",
+        seconds: float | None = None,
     ) -> Reduction:
         """Simplify the system step by step, as one would by hand, until no rule applies.
 
@@ -1110,13 +1136,15 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         method : str, default "scm"
             "scm", the structure convolution method, joins series and parallel links and turns triangles into stars.
             "polygon" turns polygons into chains. "factoring" uses the series and parallel rules only.
+        seconds : float, optional
+            The time after which it gives up; 60 by default.
 
         Returns
         -------
@@ -1136,10 +1164,10 @@ class System(SystemBase):
         >>> [step.rule for step in steps], round(steps.reliability, 3)
         (['parallel', 'series'], 0.891)
         """
-        from reliabdd import checks
+        from reliabdd.checks.exact import reduce
 
         subject, values = self._subject.valued("reduce", p, q, t)
-        found = checks.reduce(subject.description, values, method)
+        found = reduce(subject.description, values, method, seconds)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
     def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
@@ -1408,9 +1436,9 @@ class System(SystemBase):
     def uncertainty(
         self,
         p: Values | None = None,
+        t: Time | None = None,
         *,
         q: Values | None = None,
-        t: Time | None = None,
         samples: int,
         seed: Seed = None,
         executor: Executor | None = None,
@@ -1425,10 +1453,10 @@ class System(SystemBase):
         ----------
         p : value or mapping, optional
             Distributions of the components' reliabilities, or fixed values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         samples : int
             The number of draws. R is exact for each.
         seed : int or numpy.random.Generator, optional
@@ -1529,9 +1557,8 @@ class System(SystemBase):
         (('a', 'b', 'ccf[a b]'), 0.00108092)
         """
         models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
-        return System(
-            with_common_cause(self._subject.asked("with_common_cause").description, members, models, staggered, name)
-        )
+        description = self._subject.asked("with_common_cause").description
+        return System(with_common_cause(description, members, models, flag(staggered, "staggered"), name))
 
     def substitute(self, parts: Mapping[Any, Part]) -> System:
         """Use this system as a template, and put other parts in place of some components.
@@ -1606,7 +1633,7 @@ class System(SystemBase):
         write(self._subject.description, path)
 
     def report(
-        self, path: FilePath, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
+        self, path: FilePath, p: Values | None = None, t: float | None = None, *, q: Values | None = None,
         title: str | None = None, seconds: float | None = None,
     ) -> None:  # fmt: skip
         """Write a report to hand on: one HTML file that works offline, and prints on A4.
@@ -1621,10 +1648,10 @@ class System(SystemBase):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
         title : str, optional
             The heading. The default is made from the name of the file that the system was loaded from.
         seconds : float, optional
@@ -1652,9 +1679,8 @@ class System(SystemBase):
         return System(combined(Node("or"), [other, self]))
 
     def __invert__(self) -> System:
-        return System(
-            replace(self._subject.asked("negation").description, root=negation(self._subject.description.root))
-        )
+        description = self._subject.asked("negation").description
+        return System(replace(description, root=negation(description.root)))
 
     def __bool__(self) -> bool:
         warn("a System is always true, so 'and', 'or' and 'not' do not combine systems: use &, | and ~")

@@ -1,18 +1,5 @@
-"""Methods that confirm the diagram's results. They import nothing from the engine, at any depth."""
+"""Methods that confirm the diagram's results, and the cross-check. They import nothing from the engine."""
 
-from reliabdd.checks.comparison import cross_check
-from reliabdd.checks.exact import probability, reduce
-from reliabdd.checks.monte_carlo import simulate
-from reliabdd.checks.sets.birnbaum import birnbaum_from_paths
-from reliabdd.checks.sets.bounds import classical_bounds
-from reliabdd.checks.sets.sdp import disjoint_products
-
-__all__ = [
-    "birnbaum_from_paths",
-    "classical_bounds",
-    "cross_check",
-    "disjoint_products",
-    "probability",
-    "reduce",
-    "simulate",
-]
+REDUCING = ("scm", "factoring", "polygon")
+EXACT = (*REDUCING, "sdp", "enumeration", "dd")
+BOUNDING = ("esary-proschan", "bonferroni")

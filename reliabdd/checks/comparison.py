@@ -6,12 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from reliabdd.checks import exact, repair
+from reliabdd.checks import BOUNDING, EXACT, exact, repair
 from reliabdd.checks.monte_carlo import simulate
 from reliabdd.checks.rare_events import rare_event_interval
 from reliabdd.checks.sets import bounds
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.arguments import positive_number
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.values import Value
@@ -35,7 +34,7 @@ def cross_check(
     seconds: float | None,
 ) -> CrossCheck:
     """`by_other_engine` gives limits of Q within so many seconds."""
-    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
+    limit = seconds or _BRIEF_SECONDS
     if values.kind == "array":
         raise ModelError("cross_check needs one value for each component, not arrays")
     started = time.perf_counter()
@@ -61,7 +60,7 @@ def cross_check(
         values.single(method)
         found: Any
         if method == "simulation":
-            samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND) // max(1, len(values.works))))
+            samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / max(1, len(values.works)))))
             found = simulate(description, values, samples, 0, _CONFIDENCE, None)
         else:
             found = bounds.classical_bounds(description, values, method, 2, seconds or time_for(method) or limit)
@@ -79,8 +78,8 @@ def cross_check(
     def add(method: str, run: Callable[[str], dict[str, Any]]) -> None:
         rows.append(_row(method, partial(run, method)))
 
-    for method in (*exact.METHODS, *bounds.METHODS, "simulation"):
-        add(method, by_exact if method in exact.METHODS else by_interval)
+    for method in (*EXACT, *BOUNDING, "simulation"):
+        add(method, by_exact if method in EXACT else by_interval)
     if not CrossCheck(tuple(rows)).confirming:
         add(_OTHER_ENGINE, at_large_sizes)
         add("rare events", at_large_sizes)
@@ -119,8 +118,8 @@ def repair_rows(
     suffix: str = "",
 ) -> list[Row]:
     """The Markov chain and the simulation of repairs, beside the diagram's `answer` to the question."""
-    limit = _BRIEF_SECONDS if seconds is None else positive_number(seconds, "seconds")
-    samples = max(100, min(200_000, int(limit * _DRAWS_PER_SECOND / 10) // max(1, len(values))))
+    limit = seconds or _BRIEF_SECONDS
+    samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / 10 / max(1, len(values)))))
 
     def by_chain() -> dict[str, Any]:
         found = repair.by_markov_chain(description, values, question, t)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from reliabdd.checks import REDUCING
 from reliabdd.checks.arithmetic import Arithmetic, Budget, arithmetic_for, evaluated
 from reliabdd.checks.enumeration import table_probability, truth_table
 from reliabdd.checks.on_dd import dd_function, dd_probability
@@ -18,14 +19,9 @@ from reliabdd.model.description import Description
 from reliabdd.model.names import some
 from reliabdd.results.reductions import Reduction
 
-REDUCING = ("scm", "factoring", "polygon")
-METHODS = (*REDUCING, "sdp", "enumeration", "dd")
-
 
 def probability(description: Description, values: Assignment, method: str, seconds: float | None) -> tuple[Any, Any]:
     """(R, Q). Arrays are flat."""
-    if method not in METHODS:
-        raise ModelError(f"unknown method {method!r}: choose from {some(['bdd', *METHODS], 9)}")
     reliability = _solver(description, Budget(method, seconds))
 
     def both(numbers: Arithmetic) -> list[Any]:
@@ -46,12 +42,12 @@ def _solver(description: Description, budget: Budget) -> Callable[[Arithmetic], 
     return lambda numbers: Blocks(description, numbers, budget).reliability()
 
 
-def reduce(description: Description, values: Assignment, method: str) -> Reduction:
+def reduce(description: Description, values: Assignment, method: str, seconds: float | None) -> Reduction:
     if method not in REDUCING:
         raise ModelError(f"unknown method {method!r} for reduce: choose from {some(REDUCING)}")
     if values.kind == "array":
         raise ModelError("reduce needs one value for each component, not arrays")
-    budget = Budget(method)
+    budget = Budget(method, seconds)
     with arithmetic_for(values) as numbers:
         trace = Trace(numbers.result)
         blocks = Blocks(description, numbers, budget, trace)

@@ -53,6 +53,8 @@ class Subject:
         return Subject(valued(self.description, self.compiled.description, values), self.compiled)
 
     def with_values(self, p: Any, q: Any) -> "Subject":
+        if p is None and q is None:
+            return self
         values = overridden(self.inventory, p, q)
         inventory = Inventory(entry._replace(value=value) for entry, value in zip(self.inventory.entries, values))
         return Subject(replace(self.description, inventory=inventory), self.compiled)

@@ -1,12 +1,13 @@
 """Checks of plain arguments: counts, times, seeds and arrays."""
 
 import sys
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 
 
 def is_symbolic(amount: object) -> bool:
@@ -38,6 +39,27 @@ def positive_number(amount: Any, what: str) -> float:
     if isinstance(amount, bool) or not isinstance(amount, Real) or not float(amount) > 0:
         raise ModelError(f"{what} must be a positive number, not {amount!r}")
     return float(amount)
+
+
+def limit(amount: Any, what: str, is_used: bool = True) -> float | None:
+    """A positive number or None. Where it is not used, a number out of range is only suspicious."""
+    if not is_used and isinstance(amount, Real) and not float(amount) > 0:
+        warn(f"{what}={amount!r} is not positive; this method does not use it")
+        return None
+    return None if amount is None else positive_number(amount, what)
+
+
+def method_among(method: Any, others: Sequence[str]) -> str:
+    """The decision diagram answers to two names, and comes back as "bdd"."""
+    if not isinstance(method, str) or method not in ("bdd", "diagram", *others):
+        raise ModelError(f"unknown method {method!r}: choose from {', '.join(map(repr, ['bdd', *others]))}")
+    return "bdd" if method == "diagram" else method
+
+
+def flag(given: Any, what: str) -> bool:
+    if isinstance(given, str):
+        warn(f"{what}={given!r} is text, and counts as {bool(given)}: give True or False")
+    return bool(given)
 
 
 def seed_sequence(seed: Any) -> "np.random.SeedSequence":

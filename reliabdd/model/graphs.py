@@ -4,6 +4,7 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -260,6 +261,20 @@ def graph_of(description: Description) -> Any:
     links.sort(key=lambda link: link[2] is None)  # so that no new key takes the place of a given one
     graph.add_edges_from(link if multiple else (*link[:2], link[3]) for link in links)
     return graph
+
+
+def with_other_ends(old: Description, terminals: Any, sources: Any, failing: Any, perfect: Any) -> Description:
+    """The same network, asked another question. The arguments are those of `read_graph`."""
+    root, fixed = old.root, name_list(() if perfect is None else perfect, "perfect")
+    if failing is None and not fixed:
+        network = with_ends(root.detail, root.detail.nodes if terminals is None else terminals, sources)
+        return replace(old, root=Node("network", root.inputs, network))
+    graph = graph_of(old)
+    if any("component" in data for data in graph.nodes.values()):
+        raise ModelError("failing= and perfect= cannot change a system whose nodes stand for other components")
+    fixed += [edge for edge, data in graph.edges.items() if data.pop("perfect", False)]
+    new = read_graph(graph, terminals, sources, failing, fixed)
+    return replace(old, root=new.root, inventory=new.inventory.filled_from(old.inventory), order="auto")
 
 
 def _node_order(network: Network, named: list[tuple[Name, ...]]) -> list[int]:

@@ -14,7 +14,7 @@ from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures import ranking
 from reliabdd.analysis.probability import sides
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Numbers, Time, Values
 from reliabdd.model.arguments import float_array, whole_number
 from reliabdd.model.structure import bottom_up
@@ -119,8 +119,9 @@ def _times(subject: Subject, t: Any) -> np.ndarray:
 def lifetime(
     system: SystemBase,
     p: Values | None = None,
-    *,
     t: Numbers | None = None,
+    *,
+    q: Values | None = None,
     with_hazard: bool = True,
     label: str | None = None,
     ax: Axes | None = None,
@@ -136,6 +137,8 @@ def lifetime(
         serve for the rest.
     t : array, optional
         The times. By default they run until R has all but fallen.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     with_hazard : bool, default True
         Whether to draw the hazard.
     label : str, optional
@@ -153,7 +156,7 @@ def lifetime(
     >>> import reliabdd as rb
     >>> ax = rb.plot.lifetime(rb.catalog.bridge(), rb.weibull(2, 1000))
     """
-    subject = subject_of(system).with_values(p, None)
+    subject = subject_of(system).with_values(p, q)
     times = _times(subject, t)
     values = _reliability(subject, None, times)
     rates = _hazard(subject, times[values > 1e-290]) if with_hazard else None
@@ -173,8 +176,9 @@ def lifetime(
 def hazard(
     system: SystemBase,
     p: Values | None = None,
-    *,
     t: Numbers | None = None,
+    *,
+    q: Values | None = None,
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -189,6 +193,8 @@ def hazard(
         serve for the rest.
     t : array, optional
         The times. By default they run until R has all but fallen.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     label : str, optional
         The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
@@ -204,7 +210,7 @@ def hazard(
     >>> import reliabdd as rb
     >>> ax = rb.plot.hazard(rb.catalog.bridge(), rb.exponential(0.001))
     """
-    subject = subject_of(system).with_values(p, None)
+    subject = subject_of(system).with_values(p, q)
     times = _times(subject, t)
     rates = _hazard(subject, times)
     ax = axes(ax)
@@ -215,9 +221,9 @@ def hazard(
 def importance(
     system: SystemBase | Importance,
     p: Values | None = None,
+    t: Time | None = None,
     *,
     q: Values | None = None,
-    t: Time | None = None,
     measure: str = "birnbaum",
     top: int = 20,
     ax: Axes | None = None,
@@ -231,10 +237,10 @@ def importance(
     p : value or mapping, optional
         The probability that a component works, or its lifetime: one value for all components, or a mapping from
         names to values. Stored values serve for the rest.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float or array, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     measure : str, default "birnbaum"
         A measure of `System.importance`. Birnbaum's is drawn with its cumulative share.
     top : int, default 20
@@ -252,6 +258,8 @@ def importance(
     >>> import reliabdd as rb
     >>> ax = rb.plot.importance(rb.catalog.bridge(), 0.9, measure="raw")
     """
+    if isinstance(system, Importance) and not (p is None and q is None and t is None):
+        warn("p, q and t are not used, since a table of importance has its values already")
     table = system if isinstance(system, Importance) else ranking.importance(subject_of(system), p, q, t)
     measures_of(table).values.single("a picture of importance")
     values = {name: float(value) for name, value in table[measure].items()}
@@ -313,13 +321,8 @@ def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int =
     spread = result.unreliability if unreliability or np.ptp(result.samples) < 1e-9 < result.mean else result
     ax = axes(ax)
     ax.axvspan(spread.quantiles[0.05], spread.quantiles[0.95], color=GREY, alpha=0.15, lw=0, label="5% to 95%")
-    ax.hist(
-        spread.samples,
-        bins=(bins if isinstance(bins, str) or np.ndim(bins) else whole_number(bins, "bins", 1))
-        if np.ptp(spread.samples)
-        else 1,
-        color=BLUE,
-    )
+    bars = bins if isinstance(bins, str) or np.ndim(bins) else whole_number(bins, "bins", 1)
+    ax.hist(spread.samples, bins=bars if np.ptp(spread.samples) else 1, color=BLUE)
     ax.axvline(spread.mean, color=INK, ls="--", label="mean")
     ax.legend(frameon=False)
     ax.ticklabel_format(axis="x", useOffset=False)

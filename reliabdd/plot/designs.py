@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from reliabdd.analysis.design.allocation import Problem
 from reliabdd.engine.subject import SystemBase, subject_of
-from reliabdd.model.aliases import UnitOptions
+from reliabdd.model.aliases import UnitOptions, Values
 from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
 
 _BUDGETS = 40
@@ -18,8 +18,8 @@ _BUDGETS = 40
 
 def allocation(
     system: SystemBase, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
-    max_units: int = 8, mixing: bool = True, seconds: float = 20, t: float | None = None, label: str | None = None,
-    ax: Axes | None = None,
+    max_units: int = 8, mixing: bool = True, seconds: float | None = 20, t: float | None = None,
+    label: str | None = None, ax: Axes | None = None, p: Values | None = None, q: Values | None = None,
 ) -> Axes:  # fmt: skip
     """Draw the best reliability against the cost, and mark the design that `allocate` chooses.
 
@@ -40,6 +40,8 @@ def allocation(
         The curve's name in the legend, for comparing systems on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
+    p, q : optional
+        As in `System.allocate`.
 
     Returns
     -------
@@ -52,11 +54,11 @@ def allocation(
     >>> options = {"pump": [{"p": 0.9, "cost": 2}], "valve": [{"p": 0.95, "cost": 1}]}
     >>> ax = rb.plot.allocation(rb.series("pump", "valve"), options, {"cost": 8})
     """
-    problem = Problem(subject_of(system), options, max_units, mixing, t)
+    problem = Problem(subject_of(system).with_values(p, q), options, max_units, mixing, t)
     chosen = problem.allocation(limits, target, seconds, SystemBase)
     others, least, found = problem.checked(limits, 0)[0], problem.least("cost"), {}
     for budget in np.linspace(least, 1.5 * chosen.used["cost"], _BUDGETS):
-        own = problem.solve(others | {"cost": budget}, None, time.monotonic() + seconds / _BUDGETS)
+        own = problem.solve(others | {"cost": budget}, None, time.monotonic() + (seconds or np.inf) / _BUDGETS)
         if own.counts:
             found[problem.used(own.counts)["cost"], 1 - own.value] = own.is_proved
     ax = axes(ax)

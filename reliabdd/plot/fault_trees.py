@@ -213,7 +213,7 @@ def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | Non
 
 
 def fault_tree(
-    system: SystemBase, p: Values | None = None, *, q: Values | None = None, t: float | None = None,
+    system: SystemBase, p: Values | None = None, t: float | None = None, *, q: Values | None = None,
     top: Name | None = None, depth: int | None = None, ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
     """Draw the fault tree from the top down, with the symbols of IEC 61025 and each event's exact probability.
@@ -227,10 +227,10 @@ def fault_tree(
         Blocks and lists of sets are drawn as the tree that they stand for.
     p : value or mapping, optional
         The probability that a component works, or its lifetime. Where values are lacking, no probabilities are shown.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     top : name, optional
         The gate to start from. The default is the top event.
     depth : int, optional

@@ -20,6 +20,8 @@ from reliabdd.analysis.supply import supply as supply_table
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Time, Values
+from reliabdd.model.arguments import checked_time
+from reliabdd.model.assignment import overridden
 from reliabdd.model.network import Element, Network, elements_of, node_labels
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
@@ -41,9 +43,9 @@ def colour_scale(values: list[float]) -> Any:
 def network(
     system: SystemBase,
     p: Values | None = None,
+    t: Time | None = None,
     *,
     q: Values | None = None,
-    t: Time | None = None,
     measure: str | None = "birnbaum",
     ax: Axes | None = None,
 ) -> Axes:
@@ -59,10 +61,10 @@ def network(
     p : value or mapping, optional
         The probability that a component works, or its lifetime: one value for all components, or a mapping from
         names to values. Stored values serve for the rest.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float or array, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     measure : str or None, default "birnbaum"
         A measure of `System.importance`, or None for no colours. Without values, structural importance is drawn.
     ax : matplotlib.axes.Axes, optional
@@ -84,6 +86,8 @@ def network(
     >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
     net, elements = network_of(subject := subject_of(system))
+    overridden(subject.inventory, p, q)  # checked, even if no colour needs them
+    t = None if t is None else checked_time(t)
     values: list[float] = []
     if measure is not None:
         if p is None and q is None and not all(entry.value for entry in subject.inventory.entries):
@@ -117,9 +121,9 @@ def network(
 def supply(
     system: SystemBase,
     p: Values | None = None,
+    t: Time | None = None,
     *,
     q: Values | None = None,
-    t: Time | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a network, with each node coloured by its chance of being cut off from the sources.
@@ -133,10 +137,10 @@ def supply(
     p : value or mapping, optional
         The probability that a component works, or its lifetime: one value for all components, or a mapping from
         names to values. Stored values serve for the rest.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float or array, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 

@@ -25,8 +25,8 @@ _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
 def unavailability(
     system: SystemBase,
     p: Values | None = None,
+    t: float | None = None,
     *,
-    t: float,
     q: Values | None = None,
     sil: bool = True,
     label: str | None = None,
@@ -89,9 +89,9 @@ def event_tree(
     trees: EventTreesBase,
     initiating_event: str | None = None,
     p: Values | None = None,
+    t: Time | None = None,
     *,
     q: Values | None = None,
-    t: Time | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw an event tree from left to right, with the exact probability of each path.
@@ -105,10 +105,10 @@ def event_tree(
     p : value or mapping, optional
         The probability that a component works, or its lifetime: one value for all components, or a mapping from
         names to values. Stored values serve for the rest.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float or array, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 

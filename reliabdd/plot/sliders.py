@@ -85,7 +85,7 @@ class _Explorer:
         return table.ranking
 
 
-def explore(system: SystemBase, p: Values | None = None, *, q: Values | None = None, t: float | None = None) -> Widget:
+def explore(system: SystemBase, p: Values | None = None, t: float | None = None, *, q: Values | None = None) -> Widget:
     """Sliders for a notebook: one for all components' reliability p, and one for each of the most important.
 
     R and the ranking follow as you move them. This needs the extra "jupyter".
@@ -96,10 +96,10 @@ def explore(system: SystemBase, p: Values | None = None, *, q: Values | None = N
         The system to explore.
     p : value or mapping, optional
         Where the sliders start. Stored values serve for the rest, and 0.9 for components without one.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
     t : float, optional
         The mission time, which lifetimes need.
+    q : value or mapping, optional
+        In place of `p`: the probability that a component has failed.
 
     Returns
     -------

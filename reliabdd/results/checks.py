@@ -108,7 +108,7 @@ class CrossCheck(Tabular):
         >>> import reliabdd as rb
         >>> check = rb.catalog.bridge().cross_check(0.9)
         >>> check.confirming
-        ['scm', 'factoring', 'polygon', 'sdp', 'enumeration']
+        ['scm', 'factoring', 'polygon', 'sdp', 'enumeration', 'dd']
         """
         return [row.method for row in self.rows if row.agrees and row.interval is None]
 
@@ -135,7 +135,7 @@ class CrossCheck(Tabular):
 
     def __getitem__(self, method: str) -> Row:
         for row in self.rows:
-            if row.method == method:
+            if row.method == ("bdd" if method == "diagram" else method):
                 return row
         raise UnknownKeyError(f"unknown method {method!r}: choose from {', '.join(row.method for row in self.rows)}")
 

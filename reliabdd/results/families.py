@@ -128,7 +128,7 @@ class Family(Tabular):
         return self._sets.count_by_size()
 
     def most_likely(
-        self, n: int, p: Values | None = None, *, q: Values | None = None, t: Time | None = None
+        self, n: int, p: Values | None = None, t: Time | None = None, *, q: Values | None = None
     ) -> list[LikelySet]:
         """The most probable sets.
 
@@ -139,10 +139,10 @@ class Family(Tabular):
         p : value or mapping, optional
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
         t : float or array, optional
             The mission time, which lifetimes need.
+        q : value or mapping, optional
+            In place of `p`: the probability that a component has failed.
 
         Returns
         -------

@@ -19,12 +19,17 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def checked_executor(executor: Any) -> Executor | None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ModelError(f"executor={executor!r} is no concurrent.futures.Executor")
+    return executor
+
+
 def run_tasks(
     function: Callable[[Any], Result], tasks: Sequence[Any], executor: Executor | None, title: str
 ) -> list[Result]:
     """`function` of each task, in the order of the tasks whoever ran them."""
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ModelError(f"executor={executor!r} is no concurrent.futures.Executor")
+    checked_executor(executor)
     results: list[Result] = []
     pending: deque[Future[Result]] = deque()
     with Progress(title) as progress:

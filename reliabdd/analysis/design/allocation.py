@@ -17,7 +17,7 @@ from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import positive_number, whole_number
+from reliabdd.model.arguments import flag, limit, whole_number
 from reliabdd.model.assignment import assign
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
@@ -59,7 +59,7 @@ class Problem:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
         self.types = [unit_types(entry, given, t) for entry, given in zip(entries, options.values())]
         self.resources = list(dict.fromkeys(key for own in self.types for unit in own for key in unit.amounts))
-        self._most_units, self._mixing = whole_number(most_units, "max_units", 1), bool(mixing)
+        self._most_units, self._mixing = whole_number(most_units, "max_units", 1), flag(mixing, "mixing")
         values = assign(inventory, dict.fromkeys(self.names, 1), t=t).single("allocate").floats()
         self._evaluate = Evaluator(subject.compiled, values, self.positions)
         every = (1 << len(entries)) - 1
@@ -113,9 +113,7 @@ class Problem:
         )
 
     def _best(self, limits: dict[str, float], most_risk: float | None, seconds: Any) -> Solution:
-        found = self.solve(
-            limits, most_risk, time.monotonic() + (math.inf if seconds is None else positive_number(seconds, "seconds"))
-        )
+        found = self.solve(limits, most_risk, time.monotonic() + (limit(seconds, "seconds") or math.inf))
         if found.counts is None and not found.is_proved:
             raise TooLargeError(f"no feasible design was found in {seconds} s, though there may be one: raise seconds=")
         if found.counts is None:

@@ -6,6 +6,7 @@ from reliabdd.analysis import levels
 from reliabdd.analysis.measures.missions import MissionMeasures
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.engine.subject import Subject
+from reliabdd.model.arguments import limit, method_among
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.importance import Importance
 
@@ -16,6 +17,7 @@ def importance(subject: Subject, p: Any, q: Any, t: Any) -> Importance:
 
 
 def birnbaum(subject: Subject, p: Any, q: Any, t: Any, method: str, seconds: float | None) -> Derivatives[Any]:
+    seconds = limit(seconds, "seconds", is_used=method_among(method, ["paths"]) == "paths")
     plain, values = subject.valued("birnbaum(method='paths')" if method == "paths" else "birnbaum", p, q, t)
     if method == "paths":
         from reliabdd.checks.sets.birnbaum import birnbaum_from_paths

@@ -7,20 +7,16 @@ from typing import Any
 
 from reliabdd.checks.arithmetic import Arithmetic, Budget, evaluated
 from reliabdd.checks.sets.listing import members, minimal_sets
-from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
-METHODS = ("esary-proschan", "bonferroni")
 _MOST_INTERSECTIONS = 500_000
 
 
 def classical_bounds(
     description: Description, values: Assignment, method: str, order: int, seconds: float | None = None
 ) -> Bounds:
-    if method not in METHODS:
-        raise ModelError(f"unknown method {method!r}: choose 'diagram', 'esary-proschan' or 'bonferroni'")
     budget = Budget(method, seconds)
     paths, cuts = minimal_sets(description, False, budget), minimal_sets(description, True, budget)
     if method == "bonferroni":

@@ -41,8 +41,8 @@ def sum_of_terms(terms: Sequence[tuple[int, int]], numbers: Arithmetic, budget: 
     return total
 
 
-def disjoint_products(description: Description, symbols: Sequence[Any]) -> DisjointProducts:
+def disjoint_products(description: Description, symbols: Sequence[Any], seconds: float | None) -> DisjointProducts:
     names = description.inventory.names
-    terms = disjoint_terms(description, Budget("sdp"))
+    terms = disjoint_terms(description, Budget("sdp", seconds))
     products = (Product(*(tuple(names[i] for i in members(mask)) for mask in term)) for term in terms)
     return DisjointProducts(tuple(products), dict(zip(names, symbols)))

@@ -293,13 +293,15 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     return None
 
 
-def exponential(rate: Parameter) -> Lifetime:
+def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None) -> Lifetime:
     """A constant failure rate: the component survives `t` with probability exp(-rate t).
 
     Parameters
     ----------
     rate : float, Fraction or SymPy expression
         Failures per unit of time, zero or more.
+    mttf : number, Fraction or SymPy expression, optional
+        In place of `rate`: the mean time to failure.
 
     Returns
     -------
@@ -312,7 +314,11 @@ def exponential(rate: Parameter) -> Lifetime:
     >>> round(rb.component("diode", rb.exponential(2.5e-6)).reliability(t=2000), 6)
     0.995012
     """
-    return Exponential(parameter(rate, "rate", zero=True))
+    if (rate is None) == (mttf is None):
+        raise ModelError("exponential needs rate or mttf, and not both")
+    return Exponential(
+        parameter(1 / parameter(mttf, "mean time to failure") if rate is None else rate, "rate", zero=True)
+    )
 
 
 def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
