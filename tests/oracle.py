@@ -196,3 +196,8 @@ def random_system(seed):
         random_fault_tree,
     ]
     return makers[seed % 8](seed // 8 if seed % 8 > 3 else seed // 8 * 4 + seed % 8)
+
+
+def tangled_tree(events, cuts, **options):
+    rng = random.Random(1)
+    return rb.from_fault_tree({"top": ("or", [("and", rng.sample(range(events), 3)) for _ in range(cuts)])}, **options)

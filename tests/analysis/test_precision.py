@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import mpmath
+import networkx as nx
 import numpy as np
 import pytest
 import sympy
@@ -91,3 +92,9 @@ def test_bounds_have_converged_only_if_they_reached_their_aim(monkeypatch):
     assert not stopped.converged and stopped.width > 1e-9 and "tolerance=" in stopped.note
     assert not PAIR.bounds(0.9, tolerance=1e-20).converged
     assert PAIR.bounds(0.9).converged and PAIR.bounds(1.0).converged
+
+
+def test_tiny_probabilities():
+    pair = rb.from_graph(nx.MultiGraph([(0, 1), (0, 1)]))
+    assert pair.unreliability(q=1e-9) == close(1e-18, 1e-15)
+    assert list(pair.birnbaum(q=1e-9).values()) == close([1e-9, 1e-9], 1e-15)

@@ -297,3 +297,11 @@ def test_dd_confirms_with_and_without_cudd(seed, dd_backend):
 def test_dd_refuses_a_large_function():
     with pytest.raises(rb.TooLargeError, match="too large for dd"):
         rb.catalog.grid(12).reliability(0.9, method="dd", seconds=1)
+
+
+def test_the_cross_check_of_a_large_network_sees_rare_failures():
+    check = rb.catalog.grid(9).cross_check(q=1e-7, seconds=0.4)
+    assert not check.disagreeing and check["simulation"].interval.upper > 1e-5
+    assert check["other engine"].interval == close((2e-14, 2e-14), 1e-6)
+    lower, upper = check["rare events"].interval
+    assert lower == close(2e-14, 1e-6) and upper < 1e-11
