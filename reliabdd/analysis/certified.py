@@ -73,12 +73,9 @@ def _certified(tree: ModuleTree, values: Assignment, tolerance: float | None, se
 
 
 def _narrowed(
-    tree: ModuleTree,
-    values: Assignment,
-    enclose: Callable[..., Enclosure],
-    tolerance: float | None,
+    tree: ModuleTree, values: Assignment, enclose: Callable[..., Enclosure], tolerance: float | None,
     seconds: float | None,
-) -> Bounds:
+) -> Bounds:  # fmt: skip
     target, deadline = tolerance or _DEFAULT_TOLERANCE, time.monotonic() + (seconds or math.inf)
     aim = 1e-16 if seconds and not tolerance else target
     descent = Descent(1e-4, 0.85 * aim, margin=0.05, stride=2, noisy_work=_CHEAP_WORK)

@@ -135,12 +135,9 @@ def _of_node(whole: Description, values: Assignment, frequencies: Any, task: tup
 
 @collector_paused()
 def _on_join_tree(
-    description: Description,
-    network: Network,
-    values: Assignment,
-    demand: list[Any] | None,
+    description: Description, network: Network, values: Assignment, demand: list[Any] | None,
     frequencies: list[Any] | None,
-) -> _Nodes | None:
+) -> _Nodes | None:  # fmt: skip
     from reliabdd.engine.network.decomposition.engine import Decomposition
     from reliabdd.engine.network.decomposition.pieces import SOURCE, pieces_of
     from reliabdd.engine.network.decomposition.supply import vertex_supply
@@ -169,10 +166,5 @@ def _on_join_tree(
     unavailability[SOURCE] = 0.0
     importance = found.importance if demand and min(demand) < 0 else np.maximum(found.importance, 0.0)
     doubt = found.gap_given_an_input * sum(map(abs, demand or ()))
-    return _Nodes(
-        unavailability[vertex].tolist(),
-        np.maximum(found.slope[vertex], 0.0).tolist(),
-        importance.tolist(),
-        found.gap,
-        doubt,
-    )
+    frequency = np.maximum(found.slope[vertex], 0.0).tolist()
+    return _Nodes(unavailability[vertex].tolist(), frequency, importance.tolist(), found.gap, doubt)

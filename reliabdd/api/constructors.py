@@ -134,10 +134,8 @@ def from_paths(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory:
     ----------
     sets : collection of collections of names
         The path sets. They need not be minimal.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -160,10 +158,8 @@ def from_cuts(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: 
     ----------
     sets : collection of collections of names
         The cut sets. They need not be minimal.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -192,10 +188,8 @@ def from_fault_tree(
         or False for a house event, or else the name of a component, which stands for its failure.
     top : name, optional
         The top gate. It is needed only if several gates are the input of no other.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -290,10 +284,8 @@ def series(*parts: Part, order: Order = "auto", memory: Memory = None) -> System
     ----------
     *parts : name, System, True or False
         The same name is the same component, also in different parts.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -316,10 +308,8 @@ def parallel(*parts: Part, order: Order = "auto", memory: Memory = None) -> Syst
     ----------
     *parts : name, System, True or False
         The same name is the same component, also in different parts.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -344,10 +334,8 @@ def k_of_n(k: int, *parts: Part, order: Order = "auto", memory: Memory = None) -
         How many must work: from 0 to the number of parts.
     *parts : name, System, True or False
         The same name is the same component, also in different parts.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------
@@ -378,10 +366,8 @@ def bridge(a: Part, b: Part, c: Part, d: Part, e: Part, *, order: Order = "auto"
         The two parts at the exit: `c` follows `b`, and `d` follows `a`.
     e : name or System
         The cross link.
-    order : str or list of names, default "auto"
-        The order of the diagram's variables: a heuristic's name, or a list of all components.
-    memory : int or str, optional
-        The memory budget, in bytes or as text such as "4GB". The default is half of the machine's memory.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
 
     Returns
     -------

@@ -74,13 +74,8 @@ class EventTrees(EventTreesBase):
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
 
         Returns
         -------

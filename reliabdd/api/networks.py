@@ -64,27 +64,17 @@ def outputs(
 
 
 def all_pairs(
-    G: Graph | System,
-    p: Values | None = None,
-    t: Time | None = None,
-    *,
-    q: Values | None = None,
-    executor: Executor | None = None,
-    **options: Unpack[FailureOptions],
-) -> Listing[Answer]:
+    G: Graph | System, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
+    executor: Executor | None = None, **options: Unpack[FailureOptions],
+) -> Listing[Answer]:  # fmt: skip
     """The probability of being connected, for every pair of nodes.
 
     Parameters
     ----------
     G : NetworkX graph, or a network from `load`
         As in `from_graph`.
-    p : value or mapping, optional
-        The probability that a component works, or its lifetime: one value for all components, or a mapping from
-        names to values. Stored values serve for the rest.
-    t : float or array, optional
-        The mission time, which lifetimes need.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
+    p, t, q : optional
+        The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
     executor : concurrent.futures.Executor, optional
         Runs the work in parts. It does not change the result.
     **options

@@ -329,13 +329,9 @@ class System(SystemBase):
 
     @overload
     def reliability(
-        self,
-        p: PlainValues | None = ...,
-        t: float | None = ...,
-        *,
-        q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[MethodOptions],
-    ) -> float: ...
+    ) -> float: ...  # fmt: skip
     @overload
     def reliability(
         self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
@@ -353,14 +349,9 @@ class System(SystemBase):
         self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Answer: ...
     def reliability(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        method: str = "bdd",
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
         seconds: float | None = None,
-    ) -> Answer:
+    ) -> Answer:  # fmt: skip
         """The probability R that the system works.
 
         Parameters
@@ -407,13 +398,9 @@ class System(SystemBase):
 
     @overload
     def unreliability(
-        self,
-        p: PlainValues | None = ...,
-        t: float | None = ...,
-        *,
-        q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[MethodOptions],
-    ) -> float: ...
+    ) -> float: ...  # fmt: skip
     @overload
     def unreliability(
         self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
@@ -431,14 +418,9 @@ class System(SystemBase):
         self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Answer: ...
     def unreliability(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        method: str = "bdd",
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
         seconds: float | None = None,
-    ) -> Answer:
+    ) -> Answer:  # fmt: skip
         """The probability Q that the system has failed.
 
         Q is never formed as 1 - R, so it has all its digits however small it is. Give tiny failure probabilities as
@@ -589,39 +571,25 @@ class System(SystemBase):
 
     @overload
     def birnbaum(
-        self,
-        p: PlainValues | None = ...,
-        t: float | None = ...,
-        *,
-        q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[MethodOptions],
-    ) -> Derivatives[float]: ...
+    ) -> Derivatives[float]: ...  # fmt: skip
     @overload
     def birnbaum(
         self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
     ) -> Mapping[Name, Answer]: ...
     def birnbaum(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        method: str = "bdd",
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
         seconds: float | None = None,
-    ) -> Mapping[Name, Answer]:
+    ) -> Mapping[Name, Answer]:  # fmt: skip
         """Birnbaum's importance of every component: the derivative of R by its reliability.
 
         It is also R with the component working, less R with it failed.
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         method : str, default "bdd"
             "paths" takes it from the minimal paths instead, as a check.
         seconds : float, optional
@@ -665,13 +633,8 @@ class System(SystemBase):
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
 
         Returns
         -------
@@ -704,13 +667,8 @@ class System(SystemBase):
         ----------
         m : int
             The number of units in parallel, the original included. They fail independently.
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
 
         Returns
         -------
@@ -795,13 +753,8 @@ class System(SystemBase):
         ----------
         candidates : mapping
             From a pair of nodes to the new link's reliability or lifetime. It goes beside any link already there.
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         executor : concurrent.futures.Executor, optional
             Runs the candidates that must be solved one by one. It does not change the result.
 
@@ -823,28 +776,17 @@ class System(SystemBase):
         return candidate_links(self._subject, candidates, p, q, t, executor)
 
     def supply(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        customers: NodeWeights | None = None,
-        demand: NodeWeights | None = None,
-        executor: Executor | None = None,
-    ) -> Supply:
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
+        customers: NodeWeights | None = None, demand: NodeWeights | None = None, executor: Executor | None = None,
+    ) -> Supply:  # fmt: skip
         """For every node of a network, the probability that no working source reaches it.
 
         The network is fed from its sources, or else from its first terminal.
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         customers, demand : mapping or str, optional
             A number for each node, where a missing node counts 0; or the name of a node attribute.
         executor : concurrent.futures.Executor, optional
@@ -975,27 +917,15 @@ class System(SystemBase):
         return disjoint_products(self._subject.asked("disjoint_products").description, self._subject.symbols, seconds)
 
     def bounds(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        method: str = "diagram",
-        tolerance: float | None = None,
-        order: int = 2,
-        seconds: float | None = None,
-    ) -> Bounds:
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "diagram",
+        tolerance: float | None = None, order: int = 2, seconds: float | None = None,
+    ) -> Bounds:  # fmt: skip
         """Lower and upper bounds that are certain to hold the reliability.
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         method : str, default "diagram"
             "diagram", or "bdd", works for a network or a fault tree of any size: it leaves out the least likely states,
             and their weight is the gap. "esary-proschan" and "bonferroni" come from the minimal paths and cuts.
@@ -1026,27 +956,15 @@ class System(SystemBase):
         return bounds_of(self._subject, p, q, t, method, tolerance, order, seconds)
 
     def simulate(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        samples: int,
-        seed: Seed = None,
-        confidence: float = 0.95,
-        executor: Executor | None = None,
-    ) -> Estimate:
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, samples: int,
+        seed: Seed = None, confidence: float = 0.95, executor: Executor | None = None,
+    ) -> Estimate:  # fmt: skip
         """Estimate the reliability by drawing the components' states at random (Monte Carlo).
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         samples : int
             The number of draws.
         seed : int or numpy.random.Generator, optional
@@ -1078,25 +996,15 @@ class System(SystemBase):
         return simulate(subject.description, values, samples, seed, confidence, executor)
 
     def cross_check(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        seconds: float | None = None,
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, seconds: float | None = None,
         of: str = "reliability",
-    ) -> CrossCheck:
+    ) -> CrossCheck:  # fmt: skip
         """Compute the reliability by every independent method, and compare each with the diagram's value.
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         seconds : float, optional
             The time for each method. By default each has five seconds, and factoring a minute where it may be
             the only one to finish.
@@ -1121,25 +1029,15 @@ class System(SystemBase):
         return cross_check(self._subject, p, q, t, of, seconds)
 
     def reduce(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        method: str = "scm",
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "scm",
         seconds: float | None = None,
-    ) -> Reduction:
+    ) -> Reduction:  # fmt: skip
         """Simplify the system step by step, as one would by hand, until no rule applies.
 
         Parameters
         ----------
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float or array, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         method : str, default "scm"
             "scm", the structure convolution method, joins series and parallel links and turns triangles into stars.
             "polygon" turns polygons into chains. "factoring" uses the series and parallel rules only.
@@ -1434,15 +1332,9 @@ class System(SystemBase):
         return dominance(self._subject, p, q)
 
     def uncertainty(
-        self,
-        p: Values | None = None,
-        t: Time | None = None,
-        *,
-        q: Values | None = None,
-        samples: int,
-        seed: Seed = None,
-        executor: Executor | None = None,
-    ) -> Uncertainty:
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, samples: int,
+        seed: Seed = None, executor: Executor | None = None,
+    ) -> Uncertainty:  # fmt: skip
         """The spread of R when the components' probabilities are themselves uncertain.
 
         Here a `scipy.stats` distribution describes a probability, and not a lifetime. Each component draws its own
@@ -1509,16 +1401,10 @@ class System(SystemBase):
         return type(self)(self._subject.with_values(p, q))
 
     def with_common_cause(
-        self,
-        members: Iterable[Name],
-        *,
-        beta: Parameter | None = None,
-        mgl: Sequence[Parameter] | None = None,
-        alpha: Sequence[Parameter] | None = None,
-        phi: Sequence[Parameter] | None = None,
-        staggered: bool = False,
+        self, members: Iterable[Name], *, beta: Parameter | None = None, mgl: Sequence[Parameter] | None = None,
+        alpha: Sequence[Parameter] | None = None, phi: Sequence[Parameter] | None = None, staggered: bool = False,
         name: str | None = None,
-    ) -> System:
+    ) -> System:  # fmt: skip
         """The system with a group of like components that can also fail together, from one cause.
 
         The members must have one stored value, their total. It is split into an independent part, which stays under
@@ -1645,13 +1531,8 @@ class System(SystemBase):
         ----------
         path : str or path
             The file to write.
-        p : value or mapping, optional
-            The probability that a component works, or its lifetime: one value for all components, or a mapping from
-            names to values. Stored values serve for the rest.
-        t : float, optional
-            The mission time, which lifetimes need.
-        q : value or mapping, optional
-            In place of `p`: the probability that a component has failed.
+        p, t, q : optional
+            The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         title : str, optional
             The heading. The default is made from the name of the file that the system was loaded from.
         seconds : float, optional

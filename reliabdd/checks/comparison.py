@@ -27,12 +27,9 @@ _OTHER_ENGINE = "other engine"
 
 
 def cross_check(
-    description: Description,
-    values: Assignment,
-    by_diagram: Callable[[], tuple[Any, Any]],
-    by_other_engine: Callable[[float], Interval],
-    seconds: float | None,
-) -> CrossCheck:
+    description: Description, values: Assignment, by_diagram: Callable[[], tuple[Any, Any]],
+    by_other_engine: Callable[[float], Interval], seconds: float | None,
+) -> CrossCheck:  # fmt: skip
     """`by_other_engine` gives limits of Q within so many seconds."""
     limit = seconds or _BRIEF_SECONDS
     if values.kind == "array":
@@ -109,14 +106,9 @@ def _holds(interval: Any, value: Any) -> bool:
 
 
 def repair_rows(
-    description: Description,
-    values: list[Value],
-    question: str,
-    t: Any,
-    answer: Any,
-    seconds: float | None,
+    description: Description, values: list[Value], question: str, t: Any, answer: Any, seconds: float | None,
     suffix: str = "",
-) -> list[Row]:
+) -> list[Row]:  # fmt: skip
     """The Markov chain and the simulation of repairs, beside the diagram's `answer` to the question."""
     limit = seconds or _BRIEF_SECONDS
     samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / 10 / max(1, len(values)))))

@@ -20,12 +20,7 @@ _MOST_DRAWS = 10**13
 
 
 def simulate(
-    description: Description,
-    values: Assignment,
-    samples: Any,
-    seed: Any,
-    confidence: Any,
-    executor: Executor | None,
+    description: Description, values: Assignment, samples: Any, seed: Any, confidence: Any, executor: Executor | None
 ) -> Estimate:
     samples = whole_number(samples, "samples", 1)
     if positive_number(confidence, "confidence") >= 1:

@@ -33,11 +33,9 @@ _OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "ti
 
 @collector_paused()
 def read(
-    path: Any,
-    given: dict[str, Any],
-    content: bytes | None = None,
+    path: Any, given: dict[str, Any], content: bytes | None = None,
     reader: Callable[[Request], Description] | None = None,
-) -> tuple[Description, Reading]:
+) -> tuple[Description, Reading]:  # fmt: skip
     """The system, and the record of how it was read. `content` stands in for the file, and `reader` for Open-PSA's."""
     for key in given:
         if key not in _OPTIONS:

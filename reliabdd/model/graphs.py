@@ -28,13 +28,9 @@ _DEEPEST_ATTRIBUTE = 8
 
 @collector_paused()
 def read_graph(
-    graph: Any,
-    terminals: Any,
-    sources: Any,
-    failing: str | None,
-    perfect: Iterable[Any],
+    graph: Any, terminals: Any, sources: Any, failing: str | None, perfect: Iterable[Any],
     perfect_nodes: Collection[Name] = (),
-) -> Description:
+) -> Description:  # fmt: skip
     """`perfect_nodes` are for a file, in which a node that never fails may share its name with a link that does."""
     if not hasattr(graph, "is_multigraph"):
         raise ModelError(f"a NetworkX graph is needed, not a {type(graph).__name__}")

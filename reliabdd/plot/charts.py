@@ -41,13 +41,9 @@ def _tidy(ax: Axes, across: str, up: str) -> Axes:
 
 
 def reliability(
-    system: SystemBase,
-    p: Numbers | None = None,
-    *,
-    bounds: str | None = "auto",
-    label: str | None = None,
+    system: SystemBase, p: Numbers | None = None, *, bounds: str | None = "auto", label: str | None = None,
     ax: Axes | None = None,
-) -> Axes:
+) -> Axes:  # fmt: skip
     """Draw R against a reliability p that all components share.
 
     Parameters
@@ -83,14 +79,9 @@ def reliability(
     band = bounds_of(subject, grid, None, None, bounds) if bounds else None
     ax = axes(ax)
     if band is not None:
-        ax.fill_between(
-            grid,
-            *np.array([band.lower, band.upper], float),
-            color=next_colour(ax),
-            alpha=0.15,
-            lw=0,
-            label=None if ax.lines else f"{band.method.title()} bounds",
-        )
+        name = None if ax.lines else f"{band.method.title()} bounds"
+        lower, upper = np.array([band.lower, band.upper], float)
+        ax.fill_between(grid, lower, upper, color=next_colour(ax), alpha=0.15, lw=0, label=name)
     if not ax.lines:
         ax.plot(grid, grid, color=GREY, ls=":", label="one component")
     curve(ax, grid, values, label or "system")
@@ -117,15 +108,9 @@ def _times(subject: Subject, t: Any) -> np.ndarray:
 
 
 def lifetime(
-    system: SystemBase,
-    p: Values | None = None,
-    t: Numbers | None = None,
-    *,
-    q: Values | None = None,
-    with_hazard: bool = True,
-    label: str | None = None,
-    ax: Axes | None = None,
-) -> Axes:
+    system: SystemBase, p: Values | None = None, t: Numbers | None = None, *, q: Values | None = None,
+    with_hazard: bool = True, label: str | None = None, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw R(t), and the hazard on a second axis.
 
     Parameters
@@ -174,14 +159,9 @@ def lifetime(
 
 
 def hazard(
-    system: SystemBase,
-    p: Values | None = None,
-    t: Numbers | None = None,
-    *,
-    q: Values | None = None,
-    label: str | None = None,
-    ax: Axes | None = None,
-) -> Axes:
+    system: SystemBase, p: Values | None = None, t: Numbers | None = None, *, q: Values | None = None,
+    label: str | None = None, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw the system's failure rate over time.
 
     Parameters
@@ -219,28 +199,17 @@ def hazard(
 
 
 def importance(
-    system: SystemBase | Importance,
-    p: Values | None = None,
-    t: Time | None = None,
-    *,
-    q: Values | None = None,
-    measure: str = "birnbaum",
-    top: int = 20,
-    ax: Axes | None = None,
-) -> Axes:
+    system: SystemBase | Importance, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
+    measure: str = "birnbaum", top: int = 20, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw bars for the most important components.
 
     Parameters
     ----------
     system : System or Importance
         The system, or the result of `System.importance`.
-    p : value or mapping, optional
-        The probability that a component works, or its lifetime: one value for all components, or a mapping from
-        names to values. Stored values serve for the rest.
-    t : float or array, optional
-        The mission time, which lifetimes need.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
+    p, t, q : optional
+        The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
     measure : str, default "birnbaum"
         A measure of `System.importance`. Birnbaum's is drawn with its cumulative share.
     top : int, default 20
@@ -271,13 +240,7 @@ def importance(
     ax = axes(ax, 6.8, 1.4 + max(0.25, 0.14 * lines) * len(names))
     bars = ax.barh(range(len(names)), [np.nan_to_num(values[name], posinf=1.1 * longest) for name in names], color=BLUE)
     ax.bar_label(bars, ["∞" if math.isinf(values[name]) else "" for name in names], padding=3)
-    ax.set_yticks(
-        range(len(names)),
-        texts,
-        parse_math=False,
-        usetex=False,
-        fontsize=8,
-    )
+    ax.set_yticks(range(len(names)), texts, parse_math=False, usetex=False, fontsize=8)
     ax.set_ylim(len(names) - 0.4, -0.6)
     shown = f" (first {len(names)} of {len(values):,})" if len(names) < len(values) else ""
     _tidy(ax, _TITLES.get(measure, measure.replace("_", " ")) + shown, "")

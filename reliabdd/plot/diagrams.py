@@ -78,14 +78,7 @@ def diagram(system: SystemBase, *, ax: Axes | None = None) -> Axes:
         dots(ax, at[cell], s=150, c=PAPER, edgecolors=INK)
     for cell, text, shade in ((FAILS, "fails", ORANGE), (WORKS, "works", BLUE)):
         if cell in pull:
-            write(
-                ax,
-                at[cell],
-                text,
-                fontsize=9,
-                color="white",
-                bbox={"boxstyle": "square,pad=0.4", "color": shade},
-            )
+            write(ax, at[cell], text, fontsize=9, color="white", bbox={"boxstyle": "square,pad=0.4", "color": shade})
     names = [wrapped(subject.inventory.names[slot]) for slot in layers]
     ax.set_yticks(range(0, -len(layers), -1), names, parse_math=False, usetex=False)
     ax.set(xticks=[], xlim=(-widest / 2 - 1, widest / 2 + 1), ylim=(-len(layers) - 0.5, 0.5))

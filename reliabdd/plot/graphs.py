@@ -41,14 +41,9 @@ def colour_scale(values: list[float]) -> Any:
 
 
 def network(
-    system: SystemBase,
-    p: Values | None = None,
-    t: Time | None = None,
-    *,
-    q: Values | None = None,
-    measure: str | None = "birnbaum",
-    ax: Axes | None = None,
-) -> Axes:
+    system: SystemBase, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
+    measure: str | None = "birnbaum", ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw a network, with its links and nodes coloured by their importance.
 
     Nodes stand at their `pos`, `x` and `y`, or longitude and latitude, where they have one. The ends of the
@@ -58,13 +53,8 @@ def network(
     ----------
     system : System
         A network.
-    p : value or mapping, optional
-        The probability that a component works, or its lifetime: one value for all components, or a mapping from
-        names to values. Stored values serve for the rest.
-    t : float or array, optional
-        The mission time, which lifetimes need.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
+    p, t, q : optional
+        The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
     measure : str or None, default "birnbaum"
         A measure of `System.importance`, or None for no colours. Without values, structural importance is drawn.
     ax : matplotlib.axes.Axes, optional
@@ -119,13 +109,9 @@ def network(
 
 
 def supply(
-    system: SystemBase,
-    p: Values | None = None,
-    t: Time | None = None,
-    *,
-    q: Values | None = None,
+    system: SystemBase, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
     ax: Axes | None = None,
-) -> Axes:
+) -> Axes:  # fmt: skip
     """Draw a network, with each node coloured by its chance of being cut off from the sources.
 
     The sources are framed, and the worst nodes are named.
@@ -134,13 +120,8 @@ def supply(
     ----------
     system : System
         A network.
-    p : value or mapping, optional
-        The probability that a component works, or its lifetime: one value for all components, or a mapping from
-        names to values. Stored values serve for the rest.
-    t : float or array, optional
-        The mission time, which lifetimes need.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
+    p, t, q : optional
+        The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 

@@ -23,15 +23,9 @@ _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
 
 
 def unavailability(
-    system: SystemBase,
-    p: Values | None = None,
-    t: float | None = None,
-    *,
-    q: Values | None = None,
-    sil: bool = True,
-    label: str | None = None,
-    ax: Axes | None = None,
-) -> Axes:
+    system: SystemBase, p: Values | None = None, t: float | None = None, *, q: Values | None = None, sil: bool = True,
+    label: str | None = None, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw the unavailability from 0 to `t`, with its mean and the bands of the safety integrity levels (SIL).
 
     Parameters
@@ -86,14 +80,9 @@ def unavailability(
 
 
 def event_tree(
-    trees: EventTreesBase,
-    initiating_event: str | None = None,
-    p: Values | None = None,
-    t: Time | None = None,
-    *,
-    q: Values | None = None,
-    ax: Axes | None = None,
-) -> Axes:
+    trees: EventTreesBase, initiating_event: str | None = None, p: Values | None = None, t: Time | None = None, *,
+    q: Values | None = None, ax: Axes | None = None,
+) -> Axes:  # fmt: skip
     """Draw an event tree from left to right, with the exact probability of each path.
 
     Parameters
@@ -102,13 +91,8 @@ def event_tree(
         From `load_event_trees`.
     initiating_event : str, optional
         It is needed where the model has several.
-    p : value or mapping, optional
-        The probability that a component works, or its lifetime: one value for all components, or a mapping from
-        names to values. Stored values serve for the rest.
-    t : float or array, optional
-        The mission time, which lifetimes need.
-    q : value or mapping, optional
-        In place of `p`: the probability that a component has failed.
+    p, t, q : optional
+        The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `System.reliability`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
 
@@ -146,13 +130,8 @@ def event_tree(
                 start = x if above != row else start
         ax.plot([start, len(columns)], [row, row], color=INK, lw=1.1)
         chance = number(model.probability(values, t, [path]), 3)
-        write(
-            ax,
-            (len(columns) + 0.1, row),
-            f"{chance:<9} {labels.get(path.sequence, label(path.sequence))}",
-            ha="left",
-            family="monospace",
-        )
+        outcome = f"{chance:<9} {labels.get(path.sequence, label(path.sequence))}"
+        write(ax, (len(columns) + 0.1, row), outcome, ha="left", family="monospace")
     ax.set(xlim=(-1.05, len(columns) + 2), ylim=(len(paths) - 0.4, -1.9))
     ax.set_axis_off()
     return ax

@@ -128,10 +128,8 @@ def _affordable(subject: Subject, is_coherent: bool) -> Family:
 
 
 def _single_failures(study: Study) -> str:
-    inventory, words = (
-        study.subject.inventory,
-        "This system is too large for a search through all its minimal cut sets.",
-    )
+    inventory = study.subject.inventory
+    words = "This system is too large for a search through all its minimal cut sets."
     if len(inventory.names) > _MOST_ALONE or inventory.chains or not study.works:
         return paragraph(words)
     every = (1 << len(inventory.names)) - 1
@@ -172,13 +170,8 @@ def availability(study: Study) -> str:
         often = (
             f"{number(study.yearly(found.frequency), 4)} per {'year' if study.description.time_unit else study.unit}"
         )
-        pairs = [
-            (
-                "Unavailability in the long run",
-                f"{number(float(found.unavailability), 4)}, or {minutes_a_year(found.unavailability)}",
-            )
-        ]
-        pairs += [("Outages", often)]
+        down = f"{number(float(found.unavailability), 4)}, or {minutes_a_year(found.unavailability)}"
+        pairs = [("Unavailability in the long run", down), ("Outages", often)]
         if found.frequency:
             pairs += [
                 ("Mean time up", study.duration(found.mean_up_time)),
@@ -209,36 +202,19 @@ def supply(study: Study) -> str:
         )
     period, labels, pairs = "year" if study.description.time_unit else study.unit, node_labels(network), []
     if "demand" in found:
-        pairs.append(
-            (
-                "Expected demand cut off",
-                f"{number(float(found.unsupplied), 4)} of {sum(map(float, found['demand'].values())):,.6g}",
-            )
-        )
+        whole = sum(map(float, found["demand"].values()))
+        pairs.append(("Expected demand cut off", f"{number(float(found.unsupplied), 4)} of {whole:,.6g}"))
     if hasattr(found, "saifi"):
         pairs += [("SAIFI", f"{number(study.yearly(found.saifi), 4)} interruptions per customer and {period}")]
         pairs += [("SAIDI", f"{minutes_a_year(found.saidi)} per customer"), ("CAIDI", study.duration(found.caidi))]
         pairs += [("ASAI", number(float(found.asai), 9))]
     rows = []
     for node, down in found["unavailability"].items():
-        row: list[Any] = [
-            label(node),
-            labels.get(node, ""),
-            Number(float(down), marked(down, found.resolution) or figure(down).text),
-        ]
-        row += (
-            [figure(down * _MINUTES), figure(study.yearly(found["frequency"][node]))]
-            if "frequency" in found
-            else ["", ""]
-        )
+        chance = Number(float(down), marked(down, found.resolution) or figure(down).text)
+        row: list[Any] = [label(node), labels.get(node, ""), chance, "", ""]
+        if "frequency" in found:
+            row[3:] = figure(down * _MINUTES), figure(study.yearly(found["frequency"][node]))
         rows.append(row + [figure(found[key][node], 9) if key in found else "" for key in ("customers", "demand")])
-    header = [
-        "Node",
-        "Label",
-        "Probability of being cut off",
-        "Minutes a year",
-        f"Outages per {period}",
-        "Customers",
-        "Demand",
-    ]
+    header = ["Node", "Label", "Probability of being cut off", "Minutes a year", f"Outages per {period}"]
+    header += ["Customers", "Demand"]
     return paragraph(remark) + facts(pairs) + table(header, rows)

@@ -127,14 +127,8 @@ def inputs(study: Study) -> str:
             if entry.name in x.lifetimes
         ]
         given = ["One of several levels"] if entry.level else [_in_words(entry.value, study)] if entry.value else []
-        rows.append(
-            [
-                study.name(entry.name),
-                study.label(entry.name),
-                ". ".join([*given, *own]),
-                figure(chances[position], 6) if chances else "",
-            ]
-        )
+        chance = figure(chances[position], 6) if chances else ""
+        rows.append([study.name(entry.name), study.label(entry.name), ". ".join([*given, *own]), chance])
     when = (
         f" at {study.time(study.t)}" if study.t is not None and study.laws else " in the long run" * study.is_repaired
     )

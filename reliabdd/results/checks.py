@@ -159,19 +159,8 @@ class CrossCheck(Tabular):
         return Table("", header, rows, verdict)
 
     def _records(self) -> Records:
-        rows = [
-            [
-                x.method,
-                x.reliability,
-                x.unreliability,
-                *(x.interval or (None, None)),
-                x.difference,
-                x.agrees,
-                x.seconds,
-                x.skipped,
-            ]
-            for x in self.rows
-        ]
+        sides = ([x.method, x.reliability, x.unreliability, *(x.interval or (None, None))] for x in self.rows)
+        rows = [[*own, x.difference, x.agrees, x.seconds, x.skipped] for own, x in zip(sides, self.rows)]
         figure = "unreliability" if self.of == "reliability" else self.of
         return Records(
             ["method", "reliability", figure, "lower", "upper", "difference", "agrees", "seconds", "skipped"], rows

@@ -35,13 +35,9 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
     """
 
     def __init__(
-        self,
-        columns: Mapping[str, ByName[Answer]],
-        importance: Derivatives[Answer] | None,
-        resolution: float,
-        labels: Mapping[Name, str],
-        time_unit: str | None,
-    ) -> None:
+        self, columns: Mapping[str, ByName[Answer]], importance: Derivatives[Answer] | None, resolution: float,
+        labels: Mapping[Name, str], time_unit: str | None,
+    ) -> None:  # fmt: skip
         self._columns, self._importance, self.resolution = dict(columns), importance, resolution
         self._labels, self._time_unit = dict(labels), time_unit
 

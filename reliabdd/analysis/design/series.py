@@ -79,13 +79,9 @@ def _prices(table: np.ndarray, owner: np.ndarray, ceilings: np.ndarray, objectiv
 
 
 def _listed(
-    search: Search,
-    table: np.ndarray,
-    rows: list[np.ndarray],
-    regrets: list[np.ndarray],
-    gap: float,
+    search: Search, table: np.ndarray, rows: list[np.ndarray], regrets: list[np.ndarray], gap: float,
     ceilings: np.ndarray,
-) -> np.ndarray | None:
+) -> np.ndarray | None:  # fmt: skip
     """The undominated choices that fit, and whose regrets add up to `gap` at most. None if they are too many."""
     kept = [(own[regret <= gap], regret[regret <= gap]) for own, regret in zip(rows, regrets)]
     least = np.array([table[own].min(axis=0) for own, _ in kept])

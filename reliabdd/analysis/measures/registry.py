@@ -81,15 +81,7 @@ class Measures:
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values = self.values
-        numbers = {
-            "kind": values.kind,
-            "works": values.works,
-            "fails": values.fails,
-            "shape": values.shape,
-            "bits": values.bits,
-            "cancels": values.cancels,
-        }
+        numbers = dict(vars(self.values))
         return pickled(
             "measures", description=self._description, values=numbers, columns=self._columns, resolution=self.resolution
         )

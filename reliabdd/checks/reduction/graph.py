@@ -116,12 +116,7 @@ class Graph:
                 self.link(w, kept, p)
 
     def record(
-        self,
-        rule: str,
-        replaced: Iterable[Element],
-        new: Mapping[Any, Any],
-        omega: Any = 1,
-        **details: Any,
+        self, rule: str, replaced: Iterable[Element], new: Mapping[Any, Any], omega: Any = 1, **details: Any
     ) -> None:
         """Announce a step before making it, and take its factor."""
         if omega != 1:

@@ -91,13 +91,9 @@ class _Bound(NamedTuple):
 
 
 def rounded_enclosure(
-    formula: Formula,
-    order: Sequence[int],
-    works: Sequence[float],
-    fails: Sequence[float],
-    threshold: float,
+    formula: Formula, order: Sequence[int], works: Sequence[float], fails: Sequence[float], threshold: float,
     budget: int,
-) -> Enclosure:
+) -> Enclosure:  # fmt: skip
     values = np.array([fails, works], float).T[list(order)].copy()
 
     def bound(up: bool) -> _Bound:

@@ -122,12 +122,9 @@ class ProofTested(Law):
 
 
 def repairable(
-    rate: Parameter | None = None,
-    repair_rate: Parameter | None = None,
-    *,
-    mttf: Parameter | None = None,
+    rate: Parameter | None = None, repair_rate: Parameter | None = None, *, mttf: Parameter | None = None,
     mttr: Parameter | None = None,
-) -> Repairable:
+) -> Repairable:  # fmt: skip
     """A component that fails and is repaired at constant rates, independently of all others. It starts up.
 
     Without `t` it counts with its long-run availability. `availability`, `unavailability`, `mean_unavailability`

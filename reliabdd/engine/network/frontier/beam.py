@@ -112,13 +112,9 @@ def _extend(
 
 
 def beam_search(
-    neighbours: list[list[int]],
-    terminals: Sequence[int],
-    origins: list[int],
-    factors: list[float],
-    growth: float,
+    neighbours: list[list[int]], terminals: Sequence[int], origins: list[int], factors: list[float], growth: float,
     beam: int,
-) -> list[int] | None:
+) -> list[int] | None:  # fmt: skip
     """The best order found, or None if hubs make the rims too long to search."""
     count = len(neighbours)
     degrees = [len(around) for around in neighbours]
