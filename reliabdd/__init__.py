@@ -5,11 +5,11 @@ command line. Every other module is internal.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from reliabdd.compat.old_pickles import install_import_hook
 from reliabdd.runtime.version import __version__ as __version__
 
+TYPE_CHECKING = False  # type checkers know this name, and importing `typing` would double the time of this import
 if TYPE_CHECKING:
     from reliabdd import catalog, plot
     from reliabdd.api.constructors import (

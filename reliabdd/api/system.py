@@ -15,15 +15,9 @@ from typing import Any, Self, TypeAlias, Unpack, overload
 from reliabdd.analysis import probability, signatures
 from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.certainty import why_certain
-from reliabdd.analysis.certified import bounds_of
-from reliabdd.analysis.dominance import dominance
 from reliabdd.analysis.families import minimal_sets
-from reliabdd.analysis.implicants import PrimeImplicants
 from reliabdd.analysis.lifetime import SystemLifetime
-from reliabdd.analysis.measures import ranking
 from reliabdd.analysis.redundancy import redundancy
-from reliabdd.analysis.sampling import propagate
-from reliabdd.analysis.supply import supply
 from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
@@ -59,7 +53,6 @@ from reliabdd.model.levels import marginals
 from reliabdd.model.names import ByName, name_list
 from reliabdd.model.records import from_record
 from reliabdd.model.structure import Node, negation
-from reliabdd.model.transform.common_causes import with_common_cause
 from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
@@ -612,6 +605,8 @@ class System(SystemBase):
         >>> rb.parallel("a", "b").birnbaum({"a": 0.5, "b": 0.75})
         {'a': 0.25, 'b': 0.5}
         """
+        from reliabdd.analysis.measures import ranking
+
         return ranking.birnbaum(self._subject, p, q, t, method, seconds)
 
     def importance(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Importance:
@@ -656,6 +651,8 @@ class System(SystemBase):
         >>> round(table["birnbaum"]["pump"], 3), round(table["raw"]["a"], 3)
         (0.99, 1.743)
         """
+        from reliabdd.analysis.measures import ranking
+
         return ranking.importance(self._subject, p, q, t)
 
     def redundancy(
@@ -809,6 +806,8 @@ class System(SystemBase):
         >>> table["unavailability"][2], table.unsupplied
         (0.5625, 9.0)
         """
+        from reliabdd.analysis.supply import supply
+
         return supply(self._subject, p, q, t, customers, demand, executor)
 
     def minimal_paths(self) -> Family:
@@ -887,6 +886,8 @@ class System(SystemBase):
         >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
         [[('a', False), ('b', True)]]
         """
+        from reliabdd.analysis.implicants import PrimeImplicants
+
         return Family(PrimeImplicants(self._subject.asked("prime_implicants").description, self._subject.compiled))
 
     def disjoint_products(self, *, seconds: float | None = None) -> DisjointProducts:
@@ -953,6 +954,8 @@ class System(SystemBase):
         >>> round(bounds.unreliability.upper, 8), bounds.converged
         (0.00020403, True)
         """
+        from reliabdd.analysis.certified import bounds_of
+
         return bounds_of(self._subject, p, q, t, method, tolerance, order, seconds)
 
     def simulate(
@@ -1329,6 +1332,8 @@ class System(SystemBase):
         >>> found.alpha, found.components
         (0.4, frozenset({(1, 4)}))
         """
+        from reliabdd.analysis.dominance import dominance
+
         return dominance(self._subject, p, q)
 
     def uncertainty(
@@ -1373,6 +1378,8 @@ class System(SystemBase):
         >>> round(spread.mean, 3)
         0.995
         """
+        from reliabdd.analysis.sampling import propagate
+
         values = complete(self._subject.asked("uncertainty").inventory, p, q)
         return propagate(self._subject.compiled.tree, self._subject.inventory, values, t, samples, seed, executor)
 
@@ -1442,6 +1449,8 @@ class System(SystemBase):
         >>> pair.components, round(pair.unreliability(), 8)
         (('a', 'b', 'ccf[a b]'), 0.00108092)
         """
+        from reliabdd.model.transform.common_causes import with_common_cause
+
         models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
         description = self._subject.asked("with_common_cause").description
         return System(with_common_cause(description, members, models, flag(staggered, "staggered"), name))

@@ -4,11 +4,9 @@
 """
 
 import sys
-from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 # Each of these stands for its submodules too.
 _WITH_PUBLIC_NAMES = {
@@ -31,7 +29,7 @@ def _is_among(module: str, gone: set[str]) -> bool:
     return module in gone or module.partition(".")[0] in gone
 
 
-def _find(module: str, name: str) -> Any:
+def _find(module: str, name: str) -> object:
     if target := _STAND_INS.get(f"{module}.{name}"):
         home, _, name = target.rpartition(".")
         return getattr(import_module(f"reliabdd.{home}"), name)
@@ -59,7 +57,7 @@ class _GoneModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = partial(_find, module.__name__.removeprefix("reliabdd."))
+        vars(module)["__getattr__"] = lambda name: _find(module.__name__.removeprefix("reliabdd."), name)
 
 
 def install_import_hook() -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import assert_never
 
 from reliabdd.engine.circuit import Circuit, Gate
-from reliabdd.engine.conditioning.module import Conditioned
 from reliabdd.engine.conditioning.separation import separated
 from reliabdd.engine.diagram.programs import FALSE, TRUE
 from reliabdd.engine.diagram.threshold import threshold_diagram
@@ -180,6 +179,8 @@ class _Assembly:
         apart = separated(formula) if self.modules is not None else None
         if apart is None:
             return Branch(module, inputs)
+        from reliabdd.engine.conditioning.module import Conditioned
+
         modules = find_modules(apart.circuit, apart.root)
         tree = _Assembly(apart.circuit, modules, self.heuristic, None, False, self.allowance, by_shape=self.by_shape)
         return Branch(Conditioned(module, tree.tree(apart.root), apart.origins, apart.shared), inputs)
