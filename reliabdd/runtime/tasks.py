@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -29,24 +29,36 @@ def run_tasks(
     function: Callable[[Any], Result], tasks: Sequence[Any], executor: Executor | None, title: str
 ) -> list[Result]:
     """`function` of each task, in the order of the tasks whoever ran them."""
+    return list(streamed(function, tasks, executor, title))
+
+
+def streamed(
+    function: Callable[[Any], Result], tasks: Iterable[Any], executor: Executor | None, title: str,
+    in_flight: int = _TASKS_IN_FLIGHT,
+) -> Generator[Result, None, None]:  # fmt: skip
+    """Like `run_tasks`, for any number of tasks: only those in flight are held."""
     checked_executor(executor)
-    results: list[Result] = []
     pending: deque[Future[Result]] = deque()
+
+    def results() -> Iterator[Result]:
+        for task in tasks:
+            if executor is None:
+                yield function(task)
+                continue
+            pending.append(executor.submit(function, task))
+            if len(pending) > in_flight:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
     with Progress(title) as progress:
         try:
-            for number, task in enumerate(tasks, 1):
-                if executor is None:
-                    results.append(function(task))
-                else:
-                    pending.append(executor.submit(function, task))
-                while len(pending) > (_TASKS_IN_FLIGHT if number < len(tasks) else 0):
-                    results.append(pending.popleft().result())
-                    progress.update(len(results) / len(tasks))
-                progress.update(len(results) / len(tasks))
+            for done, result in enumerate(results(), 1):
+                progress.update(done / len(tasks)) if isinstance(tasks, Sized) else progress.check()
+                yield result
         finally:
             for future in pending:
                 future.cancel()
-    return results
 
 
 def run_on_threads(function: Callable[[Any], Result], tasks: Sequence[Any], threads: int, title: str) -> list[Result]:
