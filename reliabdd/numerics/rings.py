@@ -41,6 +41,10 @@ class Ring(Generic[T]):
     def complement(self, chance: T) -> T:
         return self.one - chance
 
+    def outcome(self, working: Iterable[T], failing: Iterable[T]) -> T:
+        """The chance of working, from the weights of all cases that work and of all that fail."""
+        return self.total(working)
+
     def mix(self, chance: T, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
         """One layer of a diagram: the highs with this chance, and else the lows."""
         return lows + self.scaled(chance, highs - lows)

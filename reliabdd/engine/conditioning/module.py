@@ -39,7 +39,7 @@ class Conditioned(StandIn):
         return self.tree.size()
 
     def nodes_visited(self) -> int:
-        return sum(module.nodes_visited() for module, _ in self.tree.branches) << len(self.shared)
+        return self.tree.nodes_visited() << len(self.shared)
 
     def input_order(self) -> Sequence[int]:
         return list(dict.fromkeys([*self.shared, *(self.origins[i] for i in self.tree.order())]))
@@ -147,10 +147,10 @@ class Conditioned(StandIn):
         return found
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
-        total, slots = np.zeros_like(works[0]), list(range(self.tree.components, self.tree.root + 1))
+        total, branches = np.zeros_like(works[0]), dict(enumerate(self.tree.branches, self.tree.components))
         for state in self.states():
             given = self.given(state, works, np.ones_like(total), np.zeros_like(total))
-            term = residues_at(self.tree, slots, dict(enumerate(given)), prime)
+            term = residues_at(branches, dict(enumerate(given)), prime)
             for i, up in state.items():
                 term = term * (works[i] if up else 1 - works[i]) % prime
             total = (total + term) % prime

@@ -39,6 +39,9 @@ class ModuleTree:
     def size(self) -> int:
         return sum(module.size() for module, _ in self.branches)
 
+    def nodes_visited(self) -> int:
+        return sum(module.nodes_visited() for module, _ in self.branches)
+
     @cached_property
     def cut_offs(self) -> dict[int, CutOff]:
         """By slot, for the modules that are too wide for a quick exact answer."""

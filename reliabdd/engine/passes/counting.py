@@ -1,82 +1,115 @@
-"""Exact counts of working states, from floating-point passes modulo primes.
+"""Exact polynomials, such as the counts of working states, from floating-point passes modulo primes.
 
-The counts are the coefficients of a polynomial, with one variable for each type of component. It is
-evaluated on a grid of points modulo each prime, interpolated, and put together by Chinese remainders.
+A polynomial is evaluated on a grid of points modulo each prime, interpolated, and put together by Chinese remainders.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.residues import centred
-from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.errors import TooLargeError
-from reliabdd.runtime.progress import Progress
+from reliabdd.runtime.tasks import streamed
 
 _PRIME_CEILING = 2**27 - 2**20
-_MOST_STEPS = 4e12
+_MOST_STEPS, _STEPS_OF_A_TASK = 4e12, 2e9
 _BATCH_NUMBERS = 2**21
 
 
-def working_counts(tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes: Sequence[int]) -> np.ndarray:
+Inputs = Callable[[int, tuple[np.ndarray, ...]], tuple[dict[int, np.ndarray], Any]]
+"""For a prime and some points' coordinates: each component's p there, and the factor that makes R a polynomial."""
+
+
+def working_counts(
+    tree: ModuleTree, top: int, type_of: Mapping[int, int], sizes: Sequence[int], executor: Executor | None = None
+) -> np.ndarray:
     """`counts[k1, k2, ...]`: the states with so many working components of each type in which `top` works.
 
     `type_of` has the type of each component below `top`, and `sizes` the number of components of each type.
     """
+    shape = tuple(size + 1 for size in sizes)
+    return interpolated(tree, top, shape, sum(sizes), partial(_by_type, type_of, sizes), executor)
+
+
+def _by_type(type_of: Mapping[int, int], sizes: Sequence[int], prime: int, grid: tuple[np.ndarray, ...]) -> Any:
+    """At the point x every component has p = x / (1 + x), and the polynomial is R (1 + x)^n."""
+    p_at, factor = np.arange(max(sizes) + 1) * _inverses(max(sizes) + 1, prime)[1:] % prime, 1
+    for size, axis in zip(sizes, grid):
+        least, most = int(axis.min()), int(axis.max())
+        factor = factor * np.array([pow(1 + x, size, prime) for x in range(least, most + 1)])[axis - least] % prime
+    by_type = [p_at[axis] for axis in grid]
+    return {component: by_type[kind] for component, kind in type_of.items()}, factor
+
+
+def interpolated(
+    tree: ModuleTree, top: int, shape: tuple[int, ...], bits: int, inputs: Inputs, executor: Executor | None = None,
+    coprime_to: int = 1,
+) -> np.ndarray:  # fmt: skip
+    """The whole coefficients of a polynomial, none of which is greater in size than 2^bits."""
     from reliabdd.engine.diagram.arithmetic.lane_kernels import interpolate
 
-    shape = tuple(size + 1 for size in sizes)
-    points = math.prod(shape)
-    slots = sorted(slot for slot in tree.below(top) if slot >= tree.components)
-    nodes = sum(tree.branch(slot).module.nodes_visited() for slot in slots)
-    steps = (sum(sizes) // 26 + 1) * points * (nodes + 20 * (len(type_of) + sum(sizes)))
-    if steps > _MOST_STEPS or 100 * points > tree.budget:
+    points, below = math.prod(shape), tree.below(top)
+    branches = {slot: tree.branch(slot) for slot in sorted(below) if slot >= tree.components}
+    nodes = sum(module.nodes_visited() for module, _ in branches.values())
+    steps = (bits // 26 + 1) * points * (nodes + 20 * (len(below) - len(branches) + sum(shape)))
+    if steps > _MOST_STEPS or (100 + bits // 8) * points > tree.budget:
         raise TooLargeError(
-            f"{points:,} exact counts over {sum(sizes):,} components and {nodes:,} nodes are out of reach: "
+            f"{points:,} exact coefficients of {bits:,} bits, over {nodes:,} nodes, are out of reach: "
             "evaluate reliability() on an array of probabilities instead"
         )
-    counts, modulus = np.zeros(shape, object), 1
-    primes = _primes_beyond(2 ** sum(sizes))
-    with Progress("Counting") as progress:
-        for done, prime in enumerate(primes):
-            inverses = np.array([0] + [pow(k, -1, prime) for k in range(1, max(shape) + 1)])
-            # At the point x every component has p = x / (1 + x), and the polynomial is R (1 + x)^n.
-            p_at = np.arange(max(shape)) * inverses[1:] % prime
-            residues = np.empty(points, np.int64)
-            step = max(8, _BATCH_NUMBERS // (len(type_of) + len(slots)))
-            for start in range(0, points, step):
-                grid = np.unravel_index(np.arange(start, min(start + step, points)), shape)
-                by_type = [p_at[axis] for axis in grid]
-                works = {component: by_type[kind] for component, kind in type_of.items()}
-                residues[start : start + step] = residues_at(tree, slots, works, prime)
-                progress.update((done + start / points) / len(primes))
-            table = residues.reshape(shape)
-            for axis, size in enumerate(sizes):
-                scale = np.array([pow(1 + x, size, prime) for x in range(size + 1)])
-                rows = np.ascontiguousarray(centred(table.swapaxes(axis, -1) * scale, prime), float)
-                interpolate(rows.reshape(-1, size + 1), prime, centred(inverses, prime).astype(float))
+    primes = _primes_beyond(2 ** (bits + 1), coprime_to)
+    step = min(max(8, _BATCH_NUMBERS // len(below)), max(64, int(_STEPS_OF_A_TASK // (nodes + 1)) // 16 * 16))
+    runs = [range(start, min(start + step, points)) for start in range(0, points, step)]
+    if executor is not None:
+        branches = {slot: Branch(module.prepared(), own) for slot, (module, own) in branches.items()}
+    tasks = [(prime, run) for prime in primes for run in runs]
+    found = streamed(partial(_on_grid, branches, inputs, shape), tasks, executor, "Counting")
+    coefficients, modulus = np.zeros(shape, object), 1
+    with closing(found):
+        for prime in primes:
+            inverses = centred(_inverses(max(shape), prime), prime).astype(float)
+            table = np.concatenate([next(found) for _ in runs]).reshape(shape)
+            for axis, length in enumerate(shape):
+                rows = np.ascontiguousarray(centred(table.swapaxes(axis, -1), prime), float)
+                interpolate(rows.reshape(-1, length), prime, inverses)
                 table = rows.astype(np.int64).swapaxes(axis, -1)
-            counts += modulus * ((table.astype(object) - counts) * pow(modulus, -1, prime) % prime)
+            coefficients += modulus * ((table.astype(object) - coefficients) * pow(modulus, -1, prime) % prime)
             modulus *= prime
-    return counts
+    return centred(coefficients, modulus)
 
 
-def _primes_beyond(bound: int) -> list[int]:
+@lru_cache(2)
+def _inverses(count: int, prime: int) -> np.ndarray:
+    return np.array([0] + [pow(k, -1, prime) for k in range(1, count + 1)])
+
+
+def _on_grid(branches: Mapping[int, Branch], inputs: Inputs, shape: tuple[int, ...], task: tuple[int, range]) -> Any:
+    prime, run = task
+    works, factor = inputs(prime, np.unravel_index(np.arange(run.start, run.stop), shape))
+    return np.broadcast_to(residues_at(branches, works, prime), len(run)) * factor % prime
+
+
+def _primes_beyond(bound: int, coprime_to: int) -> list[int]:
     from flint import fmpz
 
     primes: list[int] = []
     candidate, product = _PRIME_CEILING + 1, 1
     while product <= bound:
         candidate -= 2
-        if fmpz(candidate).is_prime():
+        if fmpz(candidate).is_prime() and coprime_to % candidate:
             primes.append(candidate)
             product *= candidate
     return primes
 
 
-def residues_at(tree: ModuleTree, slots: list[int], works: dict[int, np.ndarray], prime: int) -> np.ndarray | int:
-    for slot in slots:
-        module, inputs = tree.branch(slot)
+def residues_at(branches: Mapping[int, Branch], works: dict[int, np.ndarray], prime: int) -> np.ndarray:
+    """Of the last of these slots."""
+    for slot, (module, inputs) in branches.items():
         works[slot] = module.residues([works.pop(child) for child in inputs], prime)
-    return works[slots[-1]]
+    return works[slot]

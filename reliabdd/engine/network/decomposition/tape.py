@@ -141,7 +141,8 @@ class Tape:
         return self.upwards(of_leaf, of_join, keep)
 
     def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
-        return ring.total(self._tables_in(works, ring, keep=False)[-1][~self._fails])
+        root = self._tables_in(works, ring, keep=False)[-1]
+        return ring.outcome(root[~self._fails], root[self._fails])
 
     def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> list[T]:
         tables = self._tables_in(works, ring, keep=True)
