@@ -2,14 +2,16 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reliabdd.results.exports import Exportable, Records
+from reliabdd.results.mathematics import FormulaText, shown
 from reliabdd.results.text import printable
 from reliabdd.runtime.pickling import pickled_as
 
 _MOST_ROWS = 60
 _LONG_CELL = 40
+_NO_MATHEMATICS = ' class="tex2jax_ignore mathjax_ignore"'
 
 
 @pickled_as("Table", "title", "header", "rows", "note")
@@ -102,18 +104,25 @@ class Table(Exportable):
         True
         """
 
-        def row(tag: str, cells: Sequence[str]) -> str:
-            shown = "".join(f'<{tag} style="text-align:left">{_escaped(cell)}</{tag}>' for cell in cells)
-            return f"<tr>{shown}</tr>" if cells else ""
-
-        title = f"<p><strong>{_escaped(self.title)}</strong></p>" if self.title else ""
-        body = "".join(row("td", cells) for cells in self.rows)
-        note = f"<p>{_escaped(self.note)}</p>" if self.note else ""
         # The classes keep a notebook's MathJax away from dollar signs in names.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{title}'
-            f"<table><thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>{note}</div>"
-        )
+        has_formulas = any(isinstance(cell, FormulaText) for cells in self.rows for cell in cells)
+        outer, inner = ("", _NO_MATHEMATICS) if has_formulas else (_NO_MATHEMATICS, "")
+
+        def cell(tag: str, text: str) -> str:
+            if isinstance(text, FormulaText):
+                formula = rf"\(\displaystyle {_escaped(shown(text.value, latex=True))}\){_escaped(text.unit)}"
+                room = min(_LONG_CELL, len(text))  # or MathJax would break a formula to fit its column
+                return f'<{tag} style="text-align:left;min-width:{room}ch">{formula}</{tag}>'
+            return f'<{tag}{inner} style="text-align:left">{_escaped(text)}</{tag}>'
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            return f"<tr>{''.join(cell(tag, text) for text in cells)}</tr>" if cells else ""
+
+        title = f"<p{inner}><strong>{_escaped(self.title)}</strong></p>" if self.title else ""
+        body = "".join(row("td", cells) for cells in self.rows)
+        note = f"<p{inner}>{_escaped(self.note)}</p>" if self.note else ""
+        head = row("th", self.header)
+        return f"<div{outer}>{title}<table><thead>{head}</thead><tbody>{body}</tbody></table>{note}</div>"
 
     def _records(self) -> Records:
         width = max(map(len, (self.header, *self.rows)))
@@ -153,7 +162,9 @@ class Tabular(Exportable):
         return self.table().shortened()
 
     def __repr__(self) -> str:
-        return self._display().text()
+        table = self._display()
+        rows = [list(map(format, row)) for row in table.rows]
+        return replace(table, rows=rows).text()
 
     def _repr_html_(self) -> str:
         return self._display().html()

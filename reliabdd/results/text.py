@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.results.mathematics import FormulaText
+
 
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that it cannot steer a terminal."""
@@ -40,6 +43,8 @@ def number(value: Any, digits: int = 6) -> str:
         return np.array2string(value.ravel(), precision=digits, threshold=4, edgeitems=1, max_line_width=200)
     if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) > 10**15:
         value = float(value)
+    if is_symbolic(value) and not value.is_Float:
+        return FormulaText(printable(str(value)), value)
     if not isinstance(value, float):
         return printable(str(value))
     text = f"{value:.{digits}g}"

@@ -1,0 +1,105 @@
+"""Formulas as text and as LaTeX, shortened where they are long."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+_MOST_PARTS, _MOST_TERMS, _MOST_DIGITS, _MOST_SORTED = 60, 9, 40, 300
+_DOTS = {False: "…", True: r"\cdots"}
+
+
+class Mathematics:
+    """A result that shows itself as LaTeX in a notebook, and as text anywhere else."""
+
+    def _lines(self, latex: bool) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines(latex=False))
+
+    def _repr_latex_(self) -> str:
+        lines = self._lines(latex=True)
+        body = lines[0] if len(lines) == 1 else aligned([f"& {line}" for line in lines])
+        return rf"$\displaystyle {body}$"
+
+
+def aligned(lines: Sequence[str]) -> str:
+    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+
+def words(text: str, latex: bool) -> str:
+    """Our own words, and never a user's."""
+    return rf"\text{{{text}}}" if latex else text
+
+
+def _digits(number: int, latex: bool) -> str:
+    from flint import fmpz
+
+    text = str(fmpz(number))  # Python will not write very long integers
+    if len(text) <= _MOST_DIGITS:
+        return text
+    return f"{text[:8]}{_DOTS[latex]}{' ' * latex}{text[-8:]}"
+
+
+def powers(coefficients: Sequence[int], variable: str, latex: bool) -> str:
+    """A polynomial from its lowest power; if it is long, its first and last terms."""
+
+    def term(power: int, coefficient: int) -> str:
+        raised = variable + (f"^{{{power}}}" if latex else f"**{power}") * (power > 1) if power else ""
+        size = "" if abs(coefficient) == 1 and power else _digits(abs(coefficient), latex)
+        return f"{'-' if coefficient < 0 else '+'} {(' ' if latex else '*').join(filter(None, (size, raised)))}"
+
+    terms = [pair for pair in enumerate(coefficients) if pair[1]]
+    is_long = len(terms) > _MOST_TERMS
+    listed = [term(*pair) for pair in (terms[:2] + terms[-2:] if is_long else terms)]
+    listed[2:2] = [f"+ {_DOTS[latex]}"] * is_long
+    return " ".join(listed).removeprefix("+ ") or "0"
+
+
+def shown(value: Any, latex: bool, **options: Any) -> str:
+    """A SymPy value. Of a long sum or product, the first parts and the last are kept."""
+    import sympy
+
+    def abridged(part: Any, depth: int) -> Any:
+        if part.is_Rational and max(abs(part.p), part.q).bit_length() > 3 * _MOST_DIGITS:
+            above, below = (sympy.Symbol(_digits(abs(x), latex)) for x in (part.p, part.q))
+            return (1 if part.p > 0 else -1) * (above if part.q == 1 else above / below)
+        if is_short(part, _MOST_PARTS // (3 if depth else 1)):
+            return part
+        if depth > 3:
+            return sympy.Symbol(_DOTS[latex])
+        parts = part.as_ordered_terms() if part.is_Add and len(part.args) < _MOST_SORTED else list(part.args)
+        if part.is_Add and len(parts) > 4 or part.is_Mul and len(parts) > _MOST_TERMS:
+            parts = [*parts[:2], sympy.Symbol(_DOTS[latex]), parts[-1]]
+        return part.func(*(abridged(x, depth + 1) for x in parts), evaluate=False)
+
+    def is_short(part: Any, most: int) -> bool:
+        nodes = list(islice(sympy.preorder_traversal(part), most + 1))
+        sizes = (max(abs(x.p), x.q).bit_length() for x in nodes if x.is_Rational)
+        return len(nodes) <= most and max(sizes, default=0) <= 3 * _MOST_DIGITS
+
+    if not is_short(value, _MOST_PARTS):
+        value, options = abridged(value, 0), options | {"order": "none"}
+    return sympy.latex(value, **options) if latex else sympy.sstr(value, order=options.get("order"), full_prec=False)
+
+
+class FormulaText(str):
+    """A table's cell that holds a SymPy value. A display shortens it, and a notebook sets it as mathematics."""
+
+    value: Any
+    unit: str
+
+    def __new__(cls, text: str, value: Any, unit: str = "") -> "FormulaText":
+        cell = super().__new__(cls, text)
+        cell.value, cell.unit = value, unit
+        return cell
+
+    def __add__(self, unit: str) -> "FormulaText":
+        return FormulaText(str(self) + unit, self.value, self.unit + unit)
+
+    def __format__(self, style: str) -> str:
+        """Within a sentence, it is short."""
+        return format(shown(self.value, latex=False) + self.unit, style)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return str, (str(self),)
