@@ -6,6 +6,7 @@ from typing import Any
 
 from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError
+from reliabdd.model.booleans import is_boolean, read_boolean
 from reliabdd.model.description import Description, joined
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.levels import HasStates
@@ -22,6 +23,8 @@ def _as_part(part: Any) -> tuple[Node, Entry | Inventory]:
         return own.root, own.inventory
     if isinstance(part, HasStates):
         raise ModelError(f"{part.name!r} has several states, so say which are enough, as in component >= 1")
+    if is_boolean(part):
+        return read_boolean(part)
     if isinstance(part, bool):
         return WORKS if part else FAILS, Inventory(())
     if isinstance(part, list | set) or hasattr(part, "__next__"):

@@ -20,6 +20,12 @@ class Symbolic(Protocol):
     def is_constant(self) -> object: ...
 
 
+class Logical(Protocol):
+    """A SymPy Boolean."""
+
+    def to_nnf(self) -> object: ...
+
+
 class ArrayLike(Protocol):
     """A NumPy array, or a pandas Series or DataFrame."""
 
@@ -84,8 +90,9 @@ if TYPE_CHECKING:  # what is handed out has its library's whole interface
     NetworkXGraph: TypeAlias = networkx.Graph
     DataFrame: TypeAlias = pandas.DataFrame
     Expression: TypeAlias = sympy.Expr
+    Boolean: TypeAlias = sympy.logic.boolalg.Boolean
 else:
-    NetworkXGraph, DataFrame, Expression = Graph, ArrayLike, Symbolic
+    NetworkXGraph, DataFrame, Expression, Boolean = Graph, ArrayLike, Symbolic, Logical
 
 Name: TypeAlias = Hashable
 """Of a component, a node or a gate."""
@@ -106,6 +113,8 @@ PlainValues: TypeAlias = float | TimeLaw | Mapping[Any, float | TimeLaw]
 Answer: TypeAlias = float | Fraction | Floats | Expression
 """The kind of value decides the kind of answer."""
 
+Point: TypeAlias = Numbers | complex | Fraction | Decimal | Symbolic
+"""Where a polynomial is evaluated."""
 StoredValue: TypeAlias = tuple[Answer, Answer] | TimeLaw | Distribution
 Matrix: TypeAlias = Sequence[Sequence[ComponentValue]] | ArrayLike | SparseMatrix
 GateDefinition: TypeAlias = Sequence[object]

@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.booleans import is_boolean, read_boolean
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import checked_name, is_member, some, suggestion, warn_if_a_value
-from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
+from reliabdd.model.structure import FAILS, WORKS, Node, dual, leaf, negation, replace_components
 
 Item = TypeVar("Item")
 CONNECTIVES = ("and", "or", "not", "nand", "nor", "xor", "iff", "imply")
@@ -81,12 +83,18 @@ class _Nested:
 def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     if not isinstance(given, Mapping):
         raise ModelError("a fault tree is a mapping such as {'top': ('or', ['a', 'b'])}")
-    gates: dict[Name, tuple[str | int, list[Name]]] = {}
-    pending = list(given.items())
+    gates: dict[Name, tuple[str | int | Node, list[Name]]] = {}
+    pending, spelled = list(given.items()), list[Entry]()
+    by_text = {name.name: name for name in given if is_symbolic(name) and name.is_Symbol}
     for name, definition in pending:
+        if is_boolean(definition):  # true means "has failed", so it works as the dual does
+            formula, own = read_boolean(definition)
+            gates[name] = dual(formula), [by_text.get(text, text) for text in own.names]
+            spelled += own.entries
+            continue
         connective, inputs = _checked_gate(name, definition)
         for place, item in enumerate(inputs):
-            if isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], list):
+            if is_boolean(item) or isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], list):
                 inputs[place] = _Nested(name)
                 pending.append((inputs[place], item))
         gates[name] = connective, [checked_name(item) for item in inputs]
@@ -103,10 +111,12 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     nodes: dict[Name, Node] = {}
     reached = dependency_order([top], needs, cycle)
     for name in reached:
-        connective, inputs = gates[name]
+        (kind, inputs), label = gates[name], None if isinstance(name, _Nested) else str(name)
         parts = [(FAILS if x else WORKS) if isinstance(x, bool) else nodes.get(x) or leaf(x) for x in inputs]
         try:
-            nodes[name] = failure_gate(connective, parts, None if isinstance(name, _Nested) else str(name))
+            nodes[name] = (
+                _filled(kind, inputs, parts, label) if isinstance(kind, Node) else failure_gate(kind, parts, label)
+            )
         except ModelError as error:
             raise ModelError(f"gate {name!r}: {error}") from None
     events = [
@@ -114,7 +124,14 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     ]
     for name in events:
         warn_if_a_value(name)
-    return nodes[top], Inventory(map(Entry, events))
+    known = set(events) if spelled else ()
+    return nodes[top], Inventory([*map(Entry, events), *(entry for entry in spelled if entry.name in known)])
+
+
+def _filled(formula: Node, names: list[Name], parts: list[Node], label: str | None) -> Node:
+    by_text = dict(zip(map(str, names), parts))
+    root = replace_components(formula, lambda node: by_text[node.detail])
+    return Node(root.kind, root.inputs, root.detail, label) if root.inputs else Node("and", [root], label=label)
 
 
 def _checked_gate(name: Name, definition: Any) -> tuple[str | int, list[Any]]:

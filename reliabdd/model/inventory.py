@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.deviates import Deviate
 from reliabdd.model.names import ByName, is_member, reversed_edge, suggestion
 from reliabdd.model.values import Value, same_value
@@ -143,6 +144,9 @@ class Inventory:
     def _listing(self) -> _Listing:
         found = list(self._all_entries())
         reversible = {entry.name for entry, _ in found if entry.reversible}
+        # A SymPy formula names its components by text. The symbol itself, given as a name, is the same component.
+        texts = {x: entry.name for entry, _ in found if entry.aliases for x in entry.aliases if is_symbolic(x)}
+        found = [(x._replace(name=texts[x.name]) if x.name in texts else x, y) for x, y in found] if texts else found
         listing = _Listing()
         entries, index = listing.entries, listing.index
         first_owner = []

@@ -107,6 +107,8 @@ def warn_if_a_value(name: object) -> None:
     """In `series(0.9, 0.8)` the numbers are names, which is hardly what was meant."""
     if isinstance(name, str | int | tuple):
         return
+    if getattr(name, "is_Boolean", False) is True or getattr(name, "is_Relational", False) is True:
+        warn(f"the formula {name!s:.60} is taken as one component's name: use from_expression to read it")
     is_probability = isinstance(name, Real | Decimal) and name == name and 0 <= float(name) <= 1
     if is_probability or isinstance(name, Law) or is_distribution(name):
         warn(f"{name!r:.60} is taken as a component's name, not as its value: write component(name, p) to give a value")

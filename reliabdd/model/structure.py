@@ -57,6 +57,28 @@ def bottom_up(root: Node) -> list[Node]:
     return listed
 
 
+def dual(root: Node) -> Node:
+    """It works where `root` fails with every component's state reversed."""
+    new: dict[Node, Node] = {}
+    for node in bottom_up(root):
+        kind, inputs = node.kind, [new[child] for child in node.inputs]
+        if kind in ("and", "or"):
+            new[node] = Node("or" if kind == "and" else "and", inputs)
+        elif kind == "at_least":
+            new[node] = Node(kind, inputs, len(inputs) + 1 - node.detail)
+        elif kind == "choice":
+            new[node] = Node(kind, [inputs[0], inputs[2], inputs[1]])
+        elif kind == "xor":
+            new[node] = Node(kind, inputs) if len(inputs) % 2 else negation(Node(kind, inputs))
+        elif kind in ("network", "flow"):
+            new[node] = negation(Node(kind, map(negation, inputs), node.detail))
+        else:
+            new[node] = (
+                negation(inputs[0]) if inputs else node if kind == "component" else FAILS if node.detail else WORKS
+            )
+    return new[root]
+
+
 def replace_components(root: Node, replacement: Callable[[Node], Node]) -> Node:
     """The structure with `replacement(leaf)` in place of each leaf."""
     new: dict[Node, Node] = {}
