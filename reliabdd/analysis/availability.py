@@ -1,10 +1,12 @@
 """Systems whose components are repaired: availability, its mean over time, and how often they fail."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
+from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
@@ -13,13 +15,13 @@ from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.upkeep import intensity, tests_of, with_repairs
 from reliabdd.model.values import Value
+from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.outages import Outages
 
 _MOST_PIECES = 300_000
 _PIECES_AT_ONCE = 2_000
-_LONGEST_FACTORED = 20_000
 
 
 class Maintained:
@@ -37,7 +39,7 @@ class Maintained:
     def sides(self, t: Any) -> tuple[Any, Any]:
         values = self.at(t)
         works, fails = probability(self._subject.compiled.tree_for(values), values)
-        return _tidy(values.shaped(works), t), _tidy(values.shaped(fails), t)
+        return values.shaped(_tidy(works, t)), values.shaped(_tidy(fails, t))
 
     def edges(self, end: float) -> np.ndarray:
         """From 0 to `end`: the tests, and the times around which something else changes."""
@@ -89,6 +91,8 @@ class Maintained:
         """Q(t) is a sum of exponentials. Up to its first test, a proof-tested unit is one that is not repaired."""
         import sympy
 
+        from reliabdd.symbolic.mean_times import exact_mean_unavailability
+
         def untested(name: Any, value: Value) -> Value:
             law = value.amount
             if isinstance(law, ProofTested) and sympy.sympify(law.first_test - end).is_nonnegative:
@@ -99,58 +103,56 @@ class Maintained:
                 )
             return value
 
-        time, names = sympy.Dummy("t", positive=True), self._inventory.names
-        fails = Maintained(self._subject, list(map(untested, names, self.values))).sides(time)[1]
-        powers = {own: sympy.Dummy() for own in fails.atoms(sympy.exp)}
-        if not powers:
-            return fails
-        by_rate: dict[Any, Any] = {}
-        for counts, factor in sympy.Poly(fails.xreplace(powers), *powers.values()).terms():
-            rate = sympy.expand(-sum(count * own.args[0] for count, own in zip(counts, powers)) / time)
-            by_rate[rate] = by_rate.get(rate, 0) + factor
-        return sum(
-            factor * (1 if rate == 0 else (1 - sympy.exp(-rate * end)) / (rate * end))
-            for rate, factor in by_rate.items()
-        )
+        names = self._inventory.names
+        values = [x._replace(amount=with_repairs(x.amount)) for x in map(untested, names, self.values)]
+        return exact_mean_unavailability(self._subject.compiled.tree, names, values, in_sympy(end))
 
     def intensities(self, values: Assignment, t: Any) -> list[Any]:
         time = None if t is None else checked_time(t)
         time = np.broadcast_to(time, values.shape).ravel() if values.kind == "array" and time is not None else time
-        found = []
+        found = {}
         for name, value, up in zip(self._inventory.names, self.values, values.works):
             try:
-                found.append(intensity(value.amount, up, time))
+                if id(value) not in found:
+                    often = intensity(value.amount, up, time)
+                    found[id(value)] = in_fractions(in_sympy(often)) if values.has_symbols else often
             except Error as error:
                 raise type(error)(f"component {name!r}: {error}") from None
-        return found
+        return [found[id(value)] for value in self.values]
+
+    def _coherent_tree(self, purpose: str) -> ModuleTree:
+        if self.values and not any(map(as_law, self._amounts)):
+            raise ModelError(f"{purpose} needs rates, such as repairable(mttf=..., mttr=...), but all values are fixed")
+        return self._subject.asked(purpose).compiled.coherent_tree
 
     def _frequencies(self, values: Assignment, t: Any, purpose: str) -> list[Any]:
         """How often each component's failure brings the system down."""
-        if self.values and not any(map(as_law, self._amounts)):
-            raise ModelError(f"{purpose} needs rates, such as repairable(mttf=..., mttr=...), but all values are fixed")
-        derivatives = gradient(self._subject.asked(purpose).compiled.coherent_tree, values)
+        derivatives = gradient(self._coherent_tree(purpose), values)
         return [derivative * often for derivative, often in zip(derivatives, self.intensities(values, t))]
 
     def failure_frequency(self, t: Any) -> Any:
         values = self.at(t)
-        return _tidy(
-            values.shaped(sum(self._frequencies(values, t, "failure_frequency"), 0.0 if values.kind == "float" else 0)),
-            t,
-        )
+        if values.has_symbols and t is None:
+            from reliabdd.symbolic.expansions import slope
+
+            with suppress(TooLargeError):  # the derivatives may still be short as nested forms
+                return values.shaped(
+                    slope(self._coherent_tree("failure_frequency"), values, self.intensities(values, t))
+                )
+        parts = self._frequencies(values, t, "failure_frequency")
+        return values.shaped(_tidy(sum(parts, 0.0 if values.kind == "float" else 0), t))
 
     def outages(self) -> Outages:
         values = self.at(None)
-        parts = list(map(values.shaped, self._frequencies(values, None, "outages")))
-        frequency, (works, fails) = _tidy(sum(parts), None), self.sides(None)
-        shares = [_tidy(quotient(part, frequency), None) for part in parts]
-        order = (
-            range(len(parts))
-            if values.kind == "symbolic"
-            else sorted(range(len(parts)), key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
-        )
-        up, down = (_tidy(quotient(side, frequency), None) for side in (works, fails))
-        unit = self._subject.description.time_unit
-        return Outages(fails, frequency, up, down, self._inventory.by_name(shares, order), unit)
+        parts = self._frequencies(values, None, "outages")
+        works, fails = probability(self._subject.compiled.tree_for(values), values)
+        frequency = _tidy(sum(parts), None)
+        order = list(range(len(parts)))
+        if values.kind != "symbolic":
+            order.sort(key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
+        up, down, *shares = (values.shaped(_tidy(quotient(x, frequency), None)) for x in (works, fails, *parts))
+        figures = values.shaped(_tidy(fails, None)), values.shaped(frequency), up, down
+        return Outages(*figures, self._inventory.by_name(shares, order), self._subject.description.time_unit)
 
     def long_run_intensities(self, values: Assignment) -> list[Any] | None:
         """None unless some component is repairable."""
@@ -163,6 +165,8 @@ def maintained(subject: Subject, question: str, p: Any, q: Any) -> Maintained:
 
 def _tidy(answer: Any, t: Any) -> Any:
     """In the long run a formula is one quotient of polynomials in the rates."""
-    if t is not None or not is_symbolic(answer) or answer.count_ops() > _LONGEST_FACTORED:
+    if t is not None or not is_symbolic(answer) or not answer.free_symbols:
         return answer
-    return answer.together().factor()
+    from reliabdd.numerics.lowest_terms import lowest_terms
+
+    return lowest_terms(answer)

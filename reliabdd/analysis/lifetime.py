@@ -2,29 +2,28 @@
 
 import math
 from fractions import Fraction
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
-from reliabdd.engine.passes import exact
 from reliabdd.engine.subject import Subject
-from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.arguments import checked_time, float_array, is_symbolic
 from reliabdd.model.assignment import assign_values, complete
 from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
-from reliabdd.numerics.polynomial_rings import Polynomials
-from reliabdd.numerics.precision import SPARE_BITS, with_bits
+from reliabdd.model.laws.standby import Standby
+from reliabdd.numerics.balls import fraction
+from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, rounded_where_safe
 from reliabdd.numerics.quadrature import integral_to_infinity
-from reliabdd.symbolic.polynomials import reliability_polynomial
 
 
 class SystemLifetime:
     """A coherent system whose components have lifetimes or fixed probabilities."""
 
     def __init__(self, subject: Subject, purpose: str, p: Any, q: Any) -> None:
-        self._tree, self._subject, self._given = subject.asked(purpose).compiled.coherent_tree, subject, (p, q)
+        self._tree = subject.asked(purpose).compiled.coherent_tree
         self._names, self._values = names, values = subject.inventory.names, complete(subject.inventory, p, q)
         self._lifetimes: list[Lifetime | None] = []
         known: dict[int, Any] = {}
@@ -49,9 +48,16 @@ class SystemLifetime:
         return values.shaped(works), values.shaped(fails)
 
     def mttf(self) -> Any:
-        rates = [law.rate if isinstance(law, Exponential) else None for law in self._distinct]
-        if self._symbolic or (rates and all(isinstance(rate, int | Fraction) for rate in rates)):
-            return self._exact_mttf()
+        if self._symbolic or self._is_exact:
+            from reliabdd.symbolic.mean_times import exact_mttf
+
+            try:
+                found = exact_mttf(self._tree, self._names, self._values)
+                return found if self._symbolic else fraction(found) if found.is_finite else math.inf
+            except TooLargeError:
+                if self._symbolic or all(isinstance(law, Exponential) for law in self._distinct):
+                    raise
+                warn("the exact mttf has too many terms, so this is a float")
         if self._at(math.inf)[0] > 0:
             return math.inf
         marks = np.concatenate([np.empty(0), *(law.breakpoints() for law in self._distinct)])
@@ -62,52 +68,16 @@ class SystemLifetime:
         jumps = any(isinstance(law, Distributed) and law.is_discrete for law in self._distinct)
         return integral_to_infinity(lambda t: self._at(t)[0], marks, accuracy, jumps)
 
-    def _exact_mttf(self) -> Any:
-        """R(t) is a sum of terms c·exp(-rate·t), and each contributes c / rate."""
-        import sympy
-
-        t = sympy.Dummy("t", positive=True)
-        for name, law in zip(self._names, self._lifetimes):
-            if law is not None and not isinstance(law, Exponential):
-                raise ModelError(f"a symbolic mttf needs exponential lifetimes, but {name!r} has {law!r}")
-        values = assign_values(self._values, self._names, t)
-        terms: list[tuple[tuple[int, ...], Any]]
-        if len(set(values.works)) == 1 and values.works[0].has(t):
-            factors = values.works[:1]
-            terms = [((k,), sympy.Integer(int(c))) for k, c in enumerate(reliability_polynomial(self._tree).coeffs())]
-        else:
-            try:
-                ring = Polynomials(values.works, values.fails)
-                works = exact.probability(self._tree, ring.works, ring)
-                factors, terms = ring.generators, ring.terms(works)
-            except TooLargeError:
-                raise TooLargeError("the exact mttf has too many terms: give the rates as floats") from None
-
-        def lengthened(factor: Any) -> Any:
-            return with_bits(factor, values.bits + SPARE_BITS) if values.bits else factor
-
-        rate_of = {
-            lengthened(law.formula(t)): lengthened(sympy.sympify(law.rate))
-            for law in self._distinct
-            if isinstance(law, Exponential)
-        }
-        by_rate: dict[Any, Any] = {}
-        for powers, coefficient in terms:
-            rate = sympy.Add(*(k * rate_of[factor] for factor, k in zip(factors, powers) if factor in rate_of))
-            fixed = sympy.Mul(*(factor**k for factor, k in zip(factors, powers) if factor not in rate_of))
-            by_rate[rate] = by_rate.get(rate, 0) + coefficient * fixed
-        if by_rate.pop(sympy.Integer(0), 0) != 0:
-            return sympy.oo if self._symbolic else math.inf
-        if self._symbolic:
-            return values.shaped(sympy.Add(*(weight / rate for rate, weight in by_rate.items())))
+    @property
+    def _is_exact(self) -> bool:
+        """Whole rates count as exact for exponential lifetimes. Standby needs a Fraction among its parameters."""
+        numbers = [x for law in self._distinct for x in _parameters(law)]
+        is_plain = all(isinstance(law, Exponential) for law in self._distinct)
         if any(isinstance(value.amount, float) for value in self._values):
-            return self._in_floats().mttf()
-        return sum((Fraction(*(weight / rate).as_numer_denom()) for rate, weight in by_rate.items()), Fraction(0))
-
-    def _in_floats(self) -> "SystemLifetime":
-        laws = zip(self._names, self._lifetimes)
-        rates = {name: Exponential(float(law.rate)) for name, law in laws if isinstance(law, Exponential)}
-        return SystemLifetime(self._subject.with_values(*self._given), "mttf", rates, None)
+            return False
+        return (
+            {*map(type, numbers)} <= {int, Fraction} and bool(numbers) and (is_plain or Fraction in map(type, numbers))
+        )
 
     def hazard(self, t: Any) -> Any:
         if t is None:
@@ -117,8 +87,10 @@ class SystemLifetime:
             import sympy
 
             variable = sympy.Dummy("t", positive=True)
-            works = self._at(variable)[0]
-            return (-sympy.diff(works, variable) / works).subs(variable, time)
+            values = assign_values(self._values, self._names, variable)
+            works, moment = probability(self._tree, values)[0], in_sympy(t if isinstance(t, Rational) else time)
+            found = (-sympy.diff(works, variable) / works).subs(variable, in_fractions(moment))
+            return rounded_where_safe(found, bits) if (bits := values.bits or bits_of(moment)) else found
         times = np.atleast_1d(time).ravel()
         works = self._at(times)[0]
         if (works < 1e-300).any():
@@ -165,3 +137,10 @@ class SystemLifetime:
             first = 1 + int(np.argmax([*fallen(np.array(grid[1:-1], np.int64).view(float)), True]))
             early, late = grid[first - 1], grid[first]
         return float(np.int64(late).view(np.float64))
+
+
+def _parameters(law: Lifetime) -> list[Any]:
+    """Of exponential units, alone or in standby. Any other lifetime has None."""
+    if isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units):
+        return [law.switch, law.dormant_rate, *(x for unit in law.units for x in _parameters(unit))]
+    return [law.rate if isinstance(law, Exponential) else None]

@@ -20,6 +20,7 @@ from reliabdd.model.aliases import (
     GateDefinition,
     Graph,
     LoadOptions,
+    Logical,
     Matrix,
     Memory,
     Name,
@@ -27,6 +28,7 @@ from reliabdd.model.aliases import (
     SourceOptions,
 )
 from reliabdd.model.arguments import whole_number
+from reliabdd.model.booleans import is_boolean, parsed_boolean, read_boolean
 from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.graphs import read_graph, with_other_ends
@@ -176,7 +178,11 @@ def from_cuts(sets: Iterable[Iterable[Name]], *, order: Order = "auto", memory: 
 
 
 def from_fault_tree(
-    gates: Mapping[Any, GateDefinition], top: Name | None = None, *, order: Order = "auto", memory: Memory = None
+    gates: Mapping[Any, GateDefinition | Logical],
+    top: Name | None = None,
+    *,
+    order: Order = "auto",
+    memory: Memory = None,
 ) -> System:
     """A system that works while the top event of a fault tree has not occurred.
 
@@ -186,6 +192,7 @@ def from_fault_tree(
         From each gate's name to `(connective, inputs)`. A connective is "and", "or", "not", "nand", "nor", "xor",
         "iff", "imply", or an integer k for "at least k". An input is a gate's name, a gate written in place, True
         or False for a house event, or else the name of a component, which stands for its failure.
+        An input or a whole gate may also be a SymPy Boolean, in which true means "has failed".
     top : name, optional
         The top gate. It is needed only if several gates are the input of no other.
     order, memory : optional
@@ -241,6 +248,35 @@ def from_dd(function: DdFunction, *, order: Order | None = None, memory: Memory 
     return System(describe(root, inventory, inventory.names if order is None else order, memory))
 
 
+def from_expression(formula: str | Logical, *, order: Order = "auto", memory: Memory = None) -> System:
+    """A system that works where a Boolean formula is true.
+
+    Parameters
+    ----------
+    formula : str or SymPy Boolean
+        Each symbol's name is a component, and true means that it works. Text has &, |, ^, ~ and brackets, which bind as
+        in Python, or the words and, or, xor and not. A name with other signs goes in quotes. It is never executed.
+    order, memory : optional
+        The order of the diagram's variables and the memory budget, as in `from_graph`.
+
+    Returns
+    -------
+    System
+        Its components' names are text. `System.structure_function` goes the other way.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.from_expression("pump & (a | b)").polynomial()
+    -p**3 + 2*p**2
+    """
+    if not (isinstance(formula, str) or is_boolean(formula) or getattr(formula, "is_Symbol", False)):
+        raise ModelError(f"from_expression needs text such as 'a & (b | c)' or a SymPy Boolean, not {formula!r:.60}")
+    return System(
+        describe(*(parsed_boolean(formula) if isinstance(formula, str) else read_boolean(formula)), order, memory)
+    )
+
+
 def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue | None = None) -> System:
     """One component, with a stored value.
 
@@ -282,7 +318,7 @@ def series(*parts: Part, order: Order = "auto", memory: Memory = None) -> System
 
     Parameters
     ----------
-    *parts : name, System, True or False
+    *parts : name, System, SymPy Boolean, True or False
         The same name is the same component, also in different parts.
     order, memory : optional
         The order of the diagram's variables and the memory budget, as in `from_graph`.
@@ -306,7 +342,7 @@ def parallel(*parts: Part, order: Order = "auto", memory: Memory = None) -> Syst
 
     Parameters
     ----------
-    *parts : name, System, True or False
+    *parts : name, System, SymPy Boolean, True or False
         The same name is the same component, also in different parts.
     order, memory : optional
         The order of the diagram's variables and the memory budget, as in `from_graph`.
@@ -332,7 +368,7 @@ def k_of_n(k: int, *parts: Part, order: Order = "auto", memory: Memory = None) -
     ----------
     k : int
         How many must work: from 0 to the number of parts.
-    *parts : name, System, True or False
+    *parts : name, System, SymPy Boolean, True or False
         The same name is the same component, also in different parts.
     order, memory : optional
         The order of the diagram's variables and the memory budget, as in `from_graph`.

@@ -21,10 +21,11 @@ from reliabdd.analysis.redundancy import redundancy
 from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.subject import SystemBase
+from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError, PropertyTooLargeError, TooLargeError, warn
 from reliabdd.model.aliases import (
     Answer,
+    Boolean,
     ComponentValue,
     DdFunction,
     DdManager,
@@ -52,7 +53,7 @@ from reliabdd.model.identifiers import unique_texts
 from reliabdd.model.levels import marginals
 from reliabdd.model.names import ByName, name_list
 from reliabdd.model.records import from_record
-from reliabdd.model.structure import Node, negation
+from reliabdd.model.structure import Node, dual, negation
 from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
@@ -69,6 +70,8 @@ from reliabdd.results.summary import summary
 from reliabdd.results.supply import Supply
 from reliabdd.results.uncertainty import Uncertainty
 from reliabdd.symbolic import polynomials
+from reliabdd.symbolic.formulas import Formula, formula
+from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial, plain_polynomial, poly
 
 
 class System(SystemBase):
@@ -453,19 +456,46 @@ class System(SystemBase):
         subject, values = self._subject.valued("unreliability", p, q, t)
         return values.shaped(probability.sides(subject, values, method, seconds)[1])
 
+    def poly(self, *, executor: Executor | None = None) -> ReliabilityPolynomial:
+        """The reliability polynomial, to evaluate and to study: R when all components have the same reliability.
+
+        Parameters
+        ----------
+        executor : concurrent.futures.Executor, optional
+            Runs the work in parts, if it is large. A Dask client serves too. It does not change the result.
+
+        Returns
+        -------
+        ReliabilityPolynomial
+            With its forms, roots, fixed points and inflections. It is computed once.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> R = rb.catalog.grid(6).poly()
+        >>> round(R(0.99), 9), R.coefficients("C")[:4]
+        (0.99979597, [0, 0, 2, 120])
+        """
+        return poly(self._subject, executor=executor)
+
     def polynomial(self, form: str = "expanded") -> Expression:
-        """The reliability polynomial: R when all components have the same reliability.
+        """The reliability polynomial as a plain SymPy expression.
 
         Parameters
         ----------
         form : str, default "expanded"
             "expanded" gives R in powers of `p`, and "bernstein" as a sum of terms N p^k (1 - p)^(n - k). "failure"
-            gives Q in powers of `q`.
+            gives Q in powers of `q`. The forms of `ReliabilityPolynomial.as_expr` serve too.
 
         Returns
         -------
         SymPy expression
             The polynomial, with exact integer coefficients.
+
+        Warns
+        -----
+        ModelWarning
+            If a float put into it could lose more than eight digits. `poly` loses none.
 
         Examples
         --------
@@ -476,7 +506,7 @@ class System(SystemBase):
         >>> voter.polynomial("bernstein")
         p**3 + 3*p**2*(1 - p)
         """
-        return polynomials.polynomial(self._subject.asked("polynomial").compiled.tree, form)
+        return plain_polynomial(self._subject, form)
 
     def expression(self) -> Expression:
         """R as a formula in the reliability of each component.
@@ -484,12 +514,12 @@ class System(SystemBase):
         Returns
         -------
         SymPy expression
-            The expanded polynomial in `symbols`.
+            The polynomial in `symbols`: expanded, or nested where that would have more than 200,000 terms.
 
         Raises
         ------
         TooLargeError
-            If it has more than 200,000 terms.
+            If the nested form is too long as well. `formula` reaches much further.
 
         Examples
         --------
@@ -497,7 +527,54 @@ class System(SystemBase):
         >>> rb.parallel("a", "b").expression()
         -p_a*p_b + p_a + p_b
         """
-        return probability.expression(self._subject.asked("expression").compiled.tree, self._subject.symbols)
+        from reliabdd.symbolic.expansions import expression
+
+        symbols = self._subject.asked("expression").symbols
+        return expression(self._subject.compiled.tree, symbols, [1 - symbol for symbol in symbols])
+
+    def formula(
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, of: str = "reliability"
+    ) -> Formula:
+        """R or Q as a short program, with LaTeX, and with Python and C that run.
+
+        Parameters
+        ----------
+        p, t, q : optional
+            As in `reliability`. A component with no value has its symbol from `symbols`.
+        of : {"reliability", "unreliability"}, default "reliability"
+            With the latter those symbols stand for failure probabilities, and small ones keep all their digits.
+
+        Returns
+        -------
+        Formula
+            Its length is linear in the size of the diagram.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> f = rb.catalog.ladder(60).formula(of="unreliability")
+        >>> print(f"{f(1e-9):.6g}", f.operations < 3000)
+        6.1e-17 True
+        """
+        return formula(self._subject, p, q, t, of)
+
+    def structure_function(self) -> Boolean:
+        """The condition under which the system works, as a formula of logic.
+
+        Returns
+        -------
+        SymPy Boolean
+            Its symbols have the components' names, as text. `from_expression` goes the other way.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("pump", rb.parallel("a", "b")).structure_function()
+        pump & (a | b)
+        """
+        from reliabdd.symbolic.structure_functions import structure_function
+
+        return structure_function(self._subject)
 
     def path_counts(self) -> list[int]:
         """Count the states in which the system works, by their number of working components.
@@ -1479,6 +1556,51 @@ class System(SystemBase):
         if not isinstance(parts, Mapping):
             raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
         return System(substituted(self._subject.description, parts))
+
+    def compose(self, other: System) -> System:
+        """The system in which each component is its own copy of another system.
+
+        Parameters
+        ----------
+        other : System
+            Each copy has its stored values. This system's own are left behind.
+
+        Returns
+        -------
+        System
+            Its components are the pairs (outer, inner).
+
+        References
+        ----------
+        .. [1] E. F. Moore and C. E. Shannon, "Reliable circuits using less reliable relays", Journal of the Franklin
+           Institute 262 (1956).
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.parallel("a", "b").compose(rb.series(1, 2)).components
+        (('a', 1), ('a', 2), ('b', 1), ('b', 2))
+        """
+        from reliabdd.model.transform.composition import composed
+
+        return System(composed(*(subject_of(system).asked("compose").description for system in (self, other))))
+
+    def dual(self) -> System:
+        """The system whose minimal paths are this one's minimal cuts. Its polynomial is 1 - R(1 - p).
+
+        Returns
+        -------
+        System
+            It has the same components, with the same stored values.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.series("a", "b").dual().structure_function()
+        a | b
+        """
+        description = self._subject.asked("dual").description
+        return System(replace(description, root=dual(description.root)))
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
         """The structure function as a function of the `dd` package, true when the system works.

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -34,7 +35,7 @@ def cross_check(
     limit = seconds or _BRIEF_SECONDS
     if values.kind == "array":
         raise ModelError("cross_check needs one value for each component, not arrays")
-    started = time.perf_counter()
+    started, values = time.perf_counter(), replace(values, in_mpmath=False)
     works, fails = map(values.shaped, by_diagram())
     rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
 

@@ -8,11 +8,18 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError, warn
+from reliabdd.numerics.precision import in_sympy, outgrows_floats
 
 
 def is_symbolic(amount: object) -> bool:
     sympy = sys.modules.get("sympy")
     return sympy is not None and isinstance(amount, sympy.Expr)
+
+
+def is_random(amount: Any) -> bool:
+    """Whether it is a variable of `sympy.stats`, or holds one."""
+    variables = sys.modules.get("sympy.stats.rv")
+    return variables is not None and is_symbolic(amount) and amount.has(variables.RandomSymbol)
 
 
 def float_array(amount: Any) -> np.ndarray | None:
@@ -70,6 +77,9 @@ def seed_sequence(seed: Any) -> "np.random.SeedSequence":
 
 def checked_time(t: Any) -> Any:
     """A float, a float array or a SymPy expression."""
+    t = in_sympy(t) if outgrows_floats(t) else t
+    if is_random(t):
+        raise ModelError(f"the time t={t} is a random variable, but must be a number or a symbol")
     if is_symbolic(t):
         if t.is_negative:
             raise ModelError(f"the time t={t} is negative")

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from numbers import Rational
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +13,20 @@ import numpy as np
 from reliabdd.errors import Error, ModelError
 from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.repair import Repairable, long_run
+from reliabdd.model.laws.lifetimes import Lifetime, as_law
+from reliabdd.model.laws.repair import Repairable, UnderRepair, long_run
 from reliabdd.model.levels import checked_states, marginals, steps_of
 from reliabdd.model.names import some
 from reliabdd.model.values import Value, checked_value, chosen_side
-from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
+from reliabdd.numerics.precision import (
+    SPARE_BITS,
+    bits_of,
+    in_fractions,
+    in_sympy,
+    is_mpmath,
+    rounded_where_safe,
+    with_bits,
+)
 
 Kind = Literal["float", "array", "exact", "symbolic"]
 
@@ -33,9 +43,16 @@ class Assignment:
     fails: list[Any]
     shape: tuple[int, ...] = ()
     bits: int | None = None
-    """The precision of the SymPy Floats that were given. Here they have more, and `shaped` rounds back."""
+    """The precision of the floats among SymPy values. Here they have more, or beside symbols are fractions; `shaped`
+    rounds back."""
     cancels: bool = False
     """Whether the steps of levels are quotients of symbols, whose denominators cancel in every answer."""
+    in_mpmath: bool = False
+    """Whether the Floats stand for mpmath's."""
+
+    @cached_property
+    def has_symbols(self) -> bool:
+        return self.kind == "symbolic" and any(x.free_symbols for x in set(self.works))
 
     @property
     def columns(self) -> int:
@@ -51,7 +68,7 @@ class Assignment:
 
     def forcing(self, position: int, working: bool) -> "Assignment":
         """The same values, but with one component certain to work or to fail."""
-        number: Any = {"exact": Fraction, "symbolic": _sympify}.get(self.kind, float)
+        number: Any = {"exact": Fraction, "symbolic": in_sympy}.get(self.kind, float)
         works, fails = list(self.works), list(self.fails)
         works[position], fails[position] = number(int(working)), number(int(not working))
         return replace(self, works=works, fails=fails)
@@ -69,16 +86,17 @@ class Assignment:
         if self.cancels and is_symbolic(answer):
             answer = answer.cancel()
         if self.bits and is_symbolic(answer):
-            return with_bits(answer, self.bits)
+            answer = rounded_where_safe(answer, self.bits)
+            return answer._to_mpmath(self.bits) if self.in_mpmath and answer.is_Number else answer
         if self.kind != "array":
             return answer
         return np.array(np.broadcast_to(answer, (self.columns,)), dtype=float).reshape(self.shape)
 
     def single(self, analysis: str) -> "Assignment":
         """These values, if they are one number for each component."""
-        if self.kind in ("array", "symbolic"):
+        if self.kind == "array" or self.has_symbols:
             raise ModelError(f"{analysis} needs one number for each component, not {self.kind} values")
-        return self
+        return self.floats() if self.kind == "symbolic" else self
 
     def floats(self) -> "Assignment":
         return Assignment("float", list(map(float, self.works)), list(map(float, self.fails)))
@@ -156,17 +174,31 @@ def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
             raise ModelError(f"component {owner(key)!r} has a lifetime, so a time is needed: give t")
         if id(amount) not in by_law:
             try:
-                by_law[id(amount)] = law.probabilities(time)
+                is_exact = isinstance(t, Rational) and isinstance(law, Lifetime | UnderRepair) and law.is_symbolic
+                by_law[id(amount)] = law.probabilities(in_sympy(t) if is_exact else time)
             except Error as error:
                 raise type(error)(f"component {owner(key)!r}: {error}") from None
         pairs[key] = by_law[id(amount)]
     kind, shape, convert = _common_kind([works for works, _ in pairs.values()], time)
+    in_mpmath = kind == "symbolic" and any(map(is_mpmath, [t, *(works for works, _ in pairs.values())]))
     pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
     bits = bits_of(*(side for pair in pairs.values() for side in pair)) if kind == "symbolic" else None
-    if bits:
+    if bits and any(works.free_symbols for works, _ in pairs.values()):
+        pairs, in_mpmath = {key: _in_fractions(*pair, distinct[key]) for key, pair in pairs.items()}, False
+    elif bits:
         pairs = {key: _lengthened(*pair, bits + SPARE_BITS) for key, pair in pairs.items()}
     listed = [pairs[id(value)] for value in values]
-    return Assignment(kind, [works for works, _ in listed], [fails for _, fails in listed], shape, bits)
+    sides = [works for works, _ in listed], [fails for _, fails in listed]
+    return Assignment(kind, *sides, shape, bits, in_mpmath=in_mpmath)
+
+
+def _in_fractions(works: Any, fails: Any, given: Value) -> tuple[Any, Any]:
+    """An expansion cancels, so a float beside a symbol must not be rounded on the way."""
+    if works.free_symbols and as_law(given.amount):
+        return in_fractions(works), in_fractions(fails)
+    is_failure = fails < works if as_law(given.amount) else given.side == "q"
+    exact = in_fractions(fails if is_failure else works)
+    return (1 - exact, exact) if is_failure else (exact, 1 - exact)
 
 
 def _lengthened(works: Any, fails: Any, bits: int) -> tuple[Any, Any]:
@@ -177,18 +209,12 @@ def _lengthened(works: Any, fails: Any, bits: int) -> tuple[Any, Any]:
     return (smaller, 1 - smaller) if works < fails else (1 - smaller, smaller)
 
 
-def _sympify(amount: Any) -> Any:
-    import sympy
-
-    return sympy.sympify(amount, strict=True)
-
-
 def _common_kind(amounts: list[Any], time: Any) -> tuple[Kind, tuple[int, ...], Any]:
     shapes = {amount.shape for amount in [*amounts, time] if isinstance(amount, np.ndarray)}
-    if any(map(is_symbolic, amounts)):
+    if any(map(is_symbolic, amounts)) or (not shapes and any(map(is_mpmath, amounts))):
         if shapes:
             raise ModelError("arrays and SymPy values cannot be mixed: substitute into the expression instead")
-        return "symbolic", (), _sympify
+        return "symbolic", (), in_sympy
     if shapes:
         try:
             shape = np.broadcast_shapes(*shapes)

@@ -21,13 +21,15 @@ _TABLE = {
     Needs.NOTHING: "reliability, unreliability, birnbaum, importance, bounds, simulate, cross_check",
     Needs.NO_PHASES: (
         "size, order, works, availability, unavailability, mean_unavailability, uncertainty, substitute, "
-        "with_common_cause, negation, plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
+        "formula, recurrence, with_common_cause, negation, "
+        "plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
     ),
     Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, candidate_links, all_pairs, from_graph",
     Needs.NO_PHASES | Needs.COHERENCE: (
         "minimal_paths, minimal_cuts, mttf, hazard, time_to, failure_frequency, outages, dominant, allocate"
     ),
     _PLAIN: (
+        "poly, dual, compose, structure_function, "
         "polynomial, expression, path_counts, survival_signature, redundancy, prime_implicants, disjoint_products, "
         "reduce, to_dd, birnbaum(method='paths'), the importance for the unsupplied demand, "
         "a new part or a common cause"

@@ -9,9 +9,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import float_array, is_symbolic
+from reliabdd.model.arguments import float_array, is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, same_distribution
 from reliabdd.model.laws.law import Law, is_distribution
+from reliabdd.model.laws.random_variables import lifetime_of
+from reliabdd.numerics.precision import outgrows_floats
 
 Side = Literal["p", "q"]
 
@@ -49,6 +51,8 @@ def _checked_amount(amount: Any) -> Any:
         return amount
     if is_distribution(amount):
         return frozen(amount)
+    if is_random(amount):
+        return lifetime_of(amount)
     if is_symbolic(amount):
         if amount.is_number and not (amount.is_real and 0 <= amount <= 1):
             raise ModelError(f"is {amount}, which is outside [0, 1]")
@@ -64,6 +68,8 @@ def _checked_amount(amount: Any) -> Any:
         raise ModelError("is NaN")
     if not 0 <= number <= 1:
         raise ModelError(f"is {number}, which is outside [0, 1]")
+    if outgrows_floats(amount):
+        return amount
     if isinstance(amount, Integral):
         return int(amount)
     return Fraction(amount) if isinstance(amount, Rational) else float(amount)

@@ -16,6 +16,9 @@ Class = TypeVar("Class", bound=type)
 _MAKERS = {
     "System": "api.system:system_from_record",
     "distribution": "model.laws.distributions:Adapted",
+    "variable in symbols": "model.laws.random_variables:SymbolicVariable",
+    "variable with numbers": "model.laws.random_variables:NumericVariable",
+    "roots in SymPy": "symbolic.algebraic_numbers:restored",
     "description": "model.records:from_record",
     "measures": "analysis.measures.registry:restored_measures",
     "prime implicants": "analysis.implicants:PrimeImplicants",

@@ -23,6 +23,7 @@ ARGUMENTS = {
     "time_to": [0.5],
     "with_common_cause": [["a", "b"]],
     "substitute": [{}],
+    "compose": [rb.component("c")],
 }
 ALWAYS = {"components", "symbols", "values", "labels", "time_unit", "with_values", "save", "report"}
 MEMBERS = [name for name in vars(rb.System) if not name.startswith("_") and name not in ALWAYS]

@@ -1,6 +1,7 @@
 """What all importance measures start from."""
 
 import math
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -60,8 +61,14 @@ class Basis:
         if self.values.kind == "symbolic":
             import sympy
 
-            above, below = sympy.expand(above), sympy.expand(below)
-            return sympy.cancel(above / below) if below != 0 else sympy.nan if above == 0 else sympy.oo
+            from reliabdd.numerics.lowest_terms import lowest_terms
+
+            above, below = sympy.sympify(above), sympy.sympify(below)
+            with suppress(ZeroDivisionError):
+                if not below.is_zero:
+                    ratio = sympy.Mul(above, sympy.Pow(below, -1, evaluate=False), evaluate=False)
+                    return lowest_terms(ratio, factored=False) if self.values.has_symbols else above / below
+            return sympy.nan if above.expand().is_zero else sympy.oo
         if self.values.kind == "array":
             with np.errstate(all="ignore"):
                 return np.divide(above, below)

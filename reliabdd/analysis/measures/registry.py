@@ -1,6 +1,7 @@
 """The list of importance measures, and their columns for one system, each computed on first need."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
@@ -81,7 +82,7 @@ class Measures:
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        numbers = dict(vars(self.values))
+        numbers = {field.name: getattr(self.values, field.name) for field in fields(self.values)}
         return pickled(
             "measures", description=self._description, values=numbers, columns=self._columns, resolution=self.resolution
         )

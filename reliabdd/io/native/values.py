@@ -18,6 +18,7 @@ from reliabdd.model.laws.standby import Standby, standby
 from reliabdd.model.laws.time_formulas import TimeFormula, checked_steps
 from reliabdd.model.laws.time_reserves import TimeReserve, time_reserve
 from reliabdd.model.names import sort_key
+from reliabdd.numerics.precision import in_sympy, is_mpmath
 
 _SYMPY_OPERATIONS = (
     "Add",
@@ -47,8 +48,8 @@ def _integer(number: int) -> Any:
 def encoded(item: Any) -> Any:
     if item is None or type(item) in (str, bool):
         return item
-    if is_symbolic(item):
-        return {"sympy": _encoded_expression(item)}
+    if is_symbolic(item) or is_mpmath(item):
+        return {"sympy": _encoded_expression(in_sympy(item))}
     match item:
         case np.str_() | np.bool_():
             return item.item()

@@ -13,10 +13,10 @@ import numpy as np
 
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.arguments import is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail
 from reliabdd.model.laws.law import Law, is_distribution
-from reliabdd.numerics.precision import SPARE_BITS, bits_of, with_bits
+from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, outgrows_floats, with_bits
 from reliabdd.runtime.pickling import pickled_as
 
 BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
@@ -103,6 +103,9 @@ class Lifetime(Law):
 def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
     """A finite positive parameter, or with `zero` a non-negative one; exact numbers stay exact."""
     least = "zero or more" if zero else "positive"
+    amount = in_sympy(amount) if outgrows_floats(amount) else amount
+    if is_random(amount):
+        raise ModelError(f"the {what} is the random variable {amount}, but must be a number or a symbol")
     if is_symbolic(amount):
         if amount.is_negative or (amount.is_zero and not zero):
             raise ModelError(f"the {what} is {amount}, but must be {least}")

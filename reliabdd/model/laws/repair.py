@@ -54,9 +54,13 @@ class UnderRepair(Law):
 
     unit: Repairable
 
+    @property
+    def is_symbolic(self) -> bool:
+        return self.unit.is_symbolic
+
     def probabilities(self, t: Any) -> tuple[Any, Any]:
         (up, down), total = long_run(self.unit), self.unit.rate + self.unit.repair_rate
-        if is_symbolic(t) or self.unit.is_symbolic:
+        if is_symbolic(t) or self.is_symbolic:
             fails = down * Exponential(total).probabilities(t)[1]
             return 1 - fails, fails
         fresh, settled = Exponential(float(total)).probabilities(t)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.aliases import Distribution, Parameter
-from reliabdd.model.arguments import is_symbolic, whole_number
+from reliabdd.model.arguments import is_random, is_symbolic, whole_number
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
+from reliabdd.model.laws.random_variables import lifetime_of
 from reliabdd.numerics.markov import evolved
+from reliabdd.numerics.precision import in_fractions
 from reliabdd.runtime.pickling import pickled_as
 
 _MOST_UNITS = 60
+_MOST_UNLIKE_IN_SYMBOLS = 6, 4  # cold, and warm
 
 Unit: TypeAlias = Parameter | Lifetime | Distribution
 
@@ -61,15 +66,18 @@ class Standby(Lifetime):
     def formula(self, t: Any) -> Any:
         import sympy
 
-        unit = self.units[0]
-        if not isinstance(unit, Exponential) or len(set(self.units)) > 1:
+        rates = [sympy.sympify(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
+        if len(rates) < len(self.units):
             return super().formula(t)
-        rate, switch, dormant = map(sympy.sympify, (unit.rate, self.switch, self.dormant_rate))
+        if len(set(rates)) > 1:
+            terms = _survival_terms(*(in_fractions(sympy.sympify(x)) for x in (self.switch, self.dormant_rate, *rates)))
+            return sympy.Add(*(weight * t**power * sympy.exp(-rate * t) for (rate, power), weight in terms.items()))
+        rate, switch, dormant = map(sympy.sympify, (rates[0], self.switch, self.dormant_rate))
         waited = t if dormant == 0 else (1 - sympy.exp(-dormant * t)) / dormant
-        terms = [sympy.Integer(1)]
+        ways = [sympy.Integer(1)]
         for k in range(1, len(self.units)):
-            terms.append(terms[-1] * (switch * rate + (k - 1) * dormant) * waited / k)
-        return sympy.exp(-rate * t) * sympy.Add(*terms)
+            ways.append(ways[-1] * (switch * rate + (k - 1) * dormant) * waited / k)
+        return sympy.exp(-rate * t) * sympy.Add(*ways)
 
     @cached_property
     def _solver(self) -> _MarkovStandby | ConvolvedStandby:
@@ -88,6 +96,31 @@ class Standby(Lifetime):
         own = [unit.breakpoints() for unit in self.units]
         whole = [marks for marks in own if len(marks) == len(BREAKPOINT_SHARES)]
         return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
+
+
+def _survival_terms(switch: Any, dormant: Any, *rates: Any) -> dict[tuple[Any, int], Any]:
+    """R(t) of unlike exponential units: for each (rate, power), the weight of t^power exp(-rate t)."""
+    if len(rates) > _MOST_UNLIKE_IN_SYMBOLS[dormant != 0]:
+        raise TooLargeError("too many unlike units for a formula: make them alike, or give numbers")
+
+    @cache
+    def from_state(good: tuple[Any, ...]) -> dict[tuple[Any, int], Any]:
+        leaving = good[0] + dormant * (len(good) - 1)
+        moves = [(good[1:], good[0] * switch), *((good[:i] + good[i + 1 :], dormant) for i in range(1, len(good)))]
+        found: dict[tuple[Any, int], Any] = defaultdict(int, {(leaving, 0): 1})
+        for after, speed in moves:
+            for (rate, power), weight in from_state(after).items() if after and speed != 0 else ():
+                # The convolution of exp(-leaving t) with t^power exp(-rate t).
+                if (gap := (leaving - rate).expand()) == 0:
+                    found[rate, power + 1] += speed * weight / (power + 1)
+                    continue
+                parts = [speed * weight * (-1) ** k * math.perm(power, k) / gap ** (k + 1) for k in range(power + 1)]
+                for k, part in enumerate(parts):
+                    found[rate, power - k] += part
+                found[leaving, 0] -= parts[-1]
+        return found
+
+    return from_state(rates)
 
 
 class _MarkovStandby:
@@ -165,7 +198,7 @@ def standby(
 
 
 def _unit(unit: Any) -> Lifetime:
-    law = as_law(unit) or Exponential(parameter(unit, "rate", zero=True))
+    law = lifetime_of(unit) if is_random(unit) else as_law(unit) or Exponential(parameter(unit, "rate", zero=True))
     if not isinstance(law, Lifetime):
         raise ModelError(f"a unit of standby needs a lifetime, not {unit!r:.60}")
     return law

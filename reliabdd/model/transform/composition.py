@@ -1,0 +1,42 @@
+"""New structures from old: the dual, and a copy of one system for each component of another."""
+
+from dataclasses import replace
+from typing import Any
+
+from reliabdd.errors import TooLargeError
+from reliabdd.model.description import Description, joined
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
+
+_MOST_PARTS = 2_000_000
+
+
+def composed(outer: Description, inner: Description) -> Description:
+    """Each copy has the inner system's values, labels and common causes."""
+    outers, inners = outer.inventory, inner.inventory
+    if len(outers.names) * len(bottom_up(inner.root)) > _MOST_PARTS:
+        count = len(outers.names) * len(inners.names)
+        raise TooLargeError(f"the composition has {count:,} components: compose the polynomials from poly() instead")
+
+    def copy(name: object) -> Node:
+        return replace_components(inner.root, lambda node: leaf((name, inners.names[inners.index[node.detail]])))
+
+    copies = list(map(copy, outers.names))
+    root = replace_components(outer.root, lambda node: copies[outers.index[node.detail]])
+    spellings = [{name: [name] for name in own.names} for own in (outers, inners)]
+    for own, listed in zip((outers, inners), spellings):
+        for alias, name in own.aliases.items():
+            listed[name].append(alias)
+    entries = (
+        entry._replace(
+            name=(name, entry.name),
+            reversible=False,
+            aliases=tuple((a, b) for a in spellings[0][name] for b in spellings[1][entry.name])[1:],
+        )
+        for name in outers.names
+        for entry in inners.entries
+    )
+    whole = joined(root, Inventory(entries), [inner])
+    labels: Any = {(name, x): text for name in outers.names for x, text in inner.labels.items() if x in inners.index}
+    groups: Any = {(a, group): tuple((a, x) for x in own) for a in outers.names for group, own in inner.groups.items()}
+    return replace(whole, labels=labels, groups=groups, memory=outer.memory or inner.memory)

@@ -1,0 +1,97 @@
+"""Exact means over time. R(t) is a sum of terms t^a exp(-rate t), each of which has its integral."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.aliases import Name
+from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
+from reliabdd.model.values import Value
+from reliabdd.numerics.balls import rational
+from reliabdd.numerics.lowest_terms import lowest_terms
+from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
+from reliabdd.numerics.precision import bits_of, in_fractions, rounded_where_safe
+from reliabdd.symbolic.expansions import expanded
+
+_MOST_TERMS, _MOST_TIDIED = 60_000, 60
+
+
+def exact_mttf(tree: ModuleTree, names: Sequence[Name], values: list[Value]) -> Any:
+    """A SymPy value. Weibull lifetimes of one shape k are exponential ones in the time t^k."""
+    import sympy
+
+    laws = {
+        name: law for name, value in zip(names, values) if (law := as_law(value.amount)) not in (None, Exponential(0))
+    }
+    shapes = {in_fractions(sympy.sympify(law.shape if isinstance(law, Weibull) else 1)) for law in laws.values()}
+    if len(shapes) > 1:
+        raise ModelError("a symbolic mttf needs Weibull lifetimes of one shape, and no other kind beside them")
+    shape = next((sympy.sympify(law.shape) for law in laws.values() if isinstance(law, Weibull)), sympy.S.One)
+    plain = [Value("p", Exponential(x.amount.scale**-shape)) if isinstance(x.amount, Weibull) else x for x in values]
+    at_time, weights = _decays(tree, names, plain, "mttf")
+    if any(rate == 0 for rate, _ in weights):
+        return sympy.oo
+    parts = [own * math.factorial(power) * _mean(rate, shape) ** (power + 1) for (rate, power), own in weights.items()]
+    if all(part.is_Rational for part in parts):  # SymPy would take long over their common denominator
+        found = sum(map(rational, parts), rational(0))
+        parts = [sympy.Rational(int(found.p), int(found.q))]
+    mean = sympy.gamma(1 + 1 / shape) * sympy.Add(*parts)
+    has_standby = not all(isinstance(law, Exponential | Weibull) for law in laws.values())
+    return at_time.shaped(lowest_terms(mean) if has_standby and len(parts) <= _MOST_TIDIED else mean)
+
+
+def exact_mean_unavailability(tree: ModuleTree, names: Sequence[Name], values: list[Value], end: Any) -> Any:
+    """From 0 to `end`, where all rates are constant."""
+    import sympy
+
+    (at_time, weights), span = _decays(tree, names, values, "mean"), in_fractions(end)
+    means = {rate: (1 - sympy.exp(-rate * span)) / (rate * span) if rate * span != 0 else 1 for rate, _ in weights}
+    found = 1 - sympy.Add(*(lowest_terms(weight) * means[rate] for (rate, _), weight in weights.items()))
+    return rounded_where_safe(found, bits) if (bits := at_time.bits or bits_of(end)) else found
+
+
+def _decays(
+    tree: ModuleTree, names: Sequence[Name], values: list[Value], wanted: str
+) -> tuple[Assignment, dict[tuple[Any, int], Any]]:
+    """The values at a time t; and for each (rate, power), the weight of t^power exp(-rate t) in R(t)."""
+    import sympy
+
+    time = sympy.Dummy("t", positive=True)
+    at_time = assign_values(values, names, time)
+    generators = atoms(as_written(*pair)[0] for pair in dict.fromkeys(zip(at_time.works, at_time.fails)))
+    rates = [-x.args[0] / time if isinstance(x, sympy.exp) and x.has(time) else None for x in generators]
+    for generator, rate in zip(generators, rates):
+        if generator != time and (generator if rate is None else rate).has(time):
+            name = next(name for name, works in zip(names, at_time.works) if works.has(generator))
+            raise ModelError(
+                f"a symbolic mttf needs exponential, standby or Weibull lifetimes, unlike that of {name!r}"
+            )
+    try:
+        ring = Polynomials(at_time.works, at_time.fails, tree.budget, generators=generators)
+        works = expanded(tree, ring)
+        if len(works) > _MOST_TERMS * (1 if any(x.free_symbols for x in filter(None, rates)) else 4):
+            raise ring.too_large()
+    except TooLargeError:
+        raise TooLargeError(f"the exact {wanted} has too many terms: give the rates as floats") from None
+    weights: dict[Any, list[Any]] = defaultdict(list)
+    for powers, coefficient in ring.terms(works):
+        factors = [(x, rate, k) for x, rate, k in zip(generators, rates, powers) if k]
+        total = sympy.Add(*(k * rate for _, rate, k in factors if rate is not None))
+        power = sum(k for x, _, k in factors if x == time)
+        fixed = (x**k for x, rate, k in factors if rate is None and x != time)
+        weights[total, power].append(sympy.Mul(coefficient, *fixed))
+    return at_time, {key: sympy.Add(*own) for key, own in weights.items()}
+
+
+def _mean(rate: Any, shape: Any) -> Any:
+    import sympy
+
+    if shape == 1:
+        return 1 / rate
+    return sympy.Mul(
+        *(x.base ** (-x.exp / shape) if x.is_Pow else x ** (-1 / shape) for x in sympy.Mul.make_args(rate))
+    )
