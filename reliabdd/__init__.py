@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         component,
         from_cuts,
         from_dd,
+        from_expression,
         from_fault_tree,
         from_graph,
         from_matrix,
@@ -53,22 +54,30 @@ if TYPE_CHECKING:
     from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
     from reliabdd.results.uncertainty import Spread, Uncertainty
+    from reliabdd.symbolic.comparison import Comparison, compare
+    from reliabdd.symbolic.formulas import Formula
+    from reliabdd.symbolic.recurrences import Recurrence, recurrence
+    from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial
+    from reliabdd.symbolic.roots import Root
+    from reliabdd.symbolic.search import MostReliable, most_reliable
 
 __all__ = [
-    "Allocation", "Bounds", "ByName", "Candidates", "CrossCheck", "Derivatives", "DisjointProducts", "Distributed",
-    "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family", "Importance", "Interval", "Lifetime",
-    "LikelySet", "Listing", "Mission", "ModelError", "ModelWarning", "MultiState", "Outages", "Product",
-    "ProofTested", "Reduction", "Repairable", "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply",
-    "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs",
-    "bridge", "catalog", "component", "exponential", "from_cuts", "from_dd", "from_fault_tree", "from_flow",
-    "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees", "mission", "multistate",
-    "outputs", "parallel", "plot", "proof_tested", "repairable", "series", "standby", "time_reserve", "weibull",
+    "Allocation", "Bounds", "ByName", "Candidates", "Comparison", "CrossCheck", "Derivatives", "DisjointProducts",
+    "Distributed", "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family", "Formula", "Importance",
+    "Interval", "Lifetime", "LikelySet", "Listing", "Mission", "ModelError", "ModelWarning", "MostReliable",
+    "MultiState", "Outages", "Product", "ProofTested", "Recurrence", "Reduction", "ReliabilityPolynomial", "Repairable",
+    "Root", "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System", "Table", "TimeFormula",
+    "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "compare", "component",
+    "exponential", "from_cuts", "from_dd", "from_expression", "from_fault_tree", "from_flow", "from_graph",
+    "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees", "mission", "most_reliable", "multistate",
+    "outputs", "parallel", "plot", "proof_tested", "recurrence", "repairable", "series", "standby", "time_reserve",
+    "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
 _HOMES = {
     "errors": "Error ModelError ModelWarning TooLargeError MissingExtraError NoSuchPropertyError PropertyTooLargeError "
-    "UnknownIndexError UnknownKeyError",
+    "NoRecurrenceError UnknownIndexError UnknownKeyError",
     "model.laws.lifetimes": "Distributed Exponential Lifetime Weibull exponential weibull",
     "model.laws.standby": "Standby standby",
     "model.laws.time_formulas": "TimeFormula",
@@ -95,6 +104,12 @@ _HOMES = {
     "api.missions": "Mission mission",
     "results.designs": "Allocation Candidates",
     "api.system": "System",
+    "symbolic.comparison": "Comparison compare",
+    "symbolic.formulas": "Formula",
+    "symbolic.recurrences": "Recurrence recurrence",
+    "symbolic.reliability_polynomial": "ReliabilityPolynomial",
+    "symbolic.roots": "Root",
+    "symbolic.search": "MostReliable most_reliable",
     "runtime.pickling": "_restore",
 }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from itertools import product
 from typing import Any, Unpack
 
 import networkx as nx
@@ -13,15 +14,17 @@ from reliabdd.api.networks import outputs
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Graph, GraphOptions, Name, Seed, SourceOptions
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.description import Description
+from reliabdd.model.aliases import Graph, GraphOptions, Memory, Name, Order, Seed, SourceOptions
+from reliabdd.model.arguments import flag, whole_number
+from reliabdd.model.description import Description, describe
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import weibull
+from reliabdd.model.structure import Node, leaf
 
 __all__ = [
-    "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "dominant_k4", "eight_components",
-    "engine", "engine_monitoring", "engine_motion", "grid", "ladder", "mixed", "random_graph", "tree",
+    "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "consecutive", "dominant_k4",
+    "eight_components", "engine", "engine_monitoring", "engine_motion", "fan", "grid", "hammock", "ladder", "mixed",
+    "random_graph", "tree", "wheel",
 ]  # fmt: skip
 
 
@@ -376,6 +379,140 @@ def complete(nodes: int, **options: Unpack[GraphOptions]) -> System:
     -2*p**3 + 3*p**2
     """
     return from_graph(nx.complete_graph(whole_number(nodes, "nodes", 1)), **options)
+
+
+def fan(spokes: int, **options: Unpack[GraphOptions]) -> System:
+    """A hub, the node 0, joined to each node of a path. All nodes must be connected.
+
+    Parameters
+    ----------
+    spokes : int
+        The number of nodes on the path.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        The network.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.fan(2).polynomial()
+    -2*p**3 + 3*p**2
+    """
+    return from_graph(_spokes_to(nx.path_graph(range(1, whole_number(spokes, "spokes", 1) + 1))), **options)
+
+
+def wheel(spokes: int, **options: Unpack[GraphOptions]) -> System:
+    """A hub, the node 0, joined to each node of a ring. All nodes must be connected.
+
+    Parameters
+    ----------
+    spokes : int
+        The number of nodes on the ring. With one the ring is a loop, and with two it is a pair of parallel links.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        The network.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.wheel(3).poly() == rb.catalog.complete(4).poly()
+    True
+    """
+    ring = nx.MultiGraph() if whole_number(spokes, "spokes", 1) < 3 else nx.Graph()
+    nx.add_cycle(ring, range(1, int(spokes) + 1))
+    return from_graph(_spokes_to(ring), **options)
+
+
+def _spokes_to(rim: Any) -> Graph:
+    graph, angle = type(rim)(), 2 * np.pi / len(rim)
+    graph.add_node(0, pos=(0.0, 0.0))
+    graph.add_nodes_from((v, {"pos": (float(np.cos(v * angle)), float(np.sin(v * angle)))}) for v in rim)
+    graph.add_edges_from([*((0, v) for v in rim), *rim.edges()])
+    return graph
+
+
+def hammock(width: int, length: int, *, shifted: bool = False, **options: Unpack[GraphOptions]) -> System:
+    """Moore and Shannon's network of contacts from "s" to "t": rows in parallel, joined like a brick wall.
+
+    Parameters
+    ----------
+    width : int
+        The number of rows, and so the size of the smallest cut.
+    length : int
+        The number of contacts in each row, and so the size of the shortest path.
+    shifted : bool, default False
+        Whether the first two rows are joined after the first contact, and not after the second. That gives another
+        network only if the width and the length are both even.
+    **options
+        Further arguments of `from_graph`.
+
+    Returns
+    -------
+    System
+        Its components are the pairs (row, column), from 1.
+
+    References
+    ----------
+    .. [1] E. F. Moore and C. E. Shannon, "Reliable circuits using less reliable relays", Journal of the Franklin
+       Institute 262 (1956).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.hammock(3, 3).poly()
+    R(p) = 8*p**3 - 6*p**4 - 6*p**5 + 12*p**7 - 9*p**8 + 2*p**9
+    """
+    width, length = whole_number(width, "width", 1), whole_number(length, "length", 1)
+    graph, offset = nx.MultiGraph(), flag(shifted, "shifted")
+
+    def joint(row: int, column: int) -> str:
+        upper = row - (row + column + offset + 1) % 2  # of the two rows that meet here
+        name = "s" if column == 0 else "t" if column == length else f"r{upper}c{column}"
+        graph.add_node(name, pos=(column, -upper - 0.5 if 0 < column < length else -(width + 1) / 2))
+        return name
+
+    for row, column in product(range(1, width + 1), range(1, length + 1)):
+        graph.add_edge(joint(row, column - 1), joint(row, column), component=(row, column))
+    return _between(graph, ["s", "t"], options)
+
+
+def consecutive(k: int, n: int, circular: bool = False, *, order: Order = "auto", memory: Memory = None) -> System:
+    """A line or a ring of components that fails when k neighbours have failed: consecutive-k-out-of-n:F.
+
+    Parameters
+    ----------
+    k : int
+        How many neighbours must fail.
+    n : int
+        The number of components, which count from 1. With fewer than k, the system never fails.
+    circular : bool, default False
+        Whether the last is a neighbour of the first.
+    order, memory : optional
+        As in `from_graph`.
+
+    Returns
+    -------
+    System
+        Its minimal cuts are the runs of k neighbours.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.catalog.consecutive(2, 3).polynomial("failure")
+    -q**3 + 2*q**2
+    """
+    k, n = whole_number(k, "k", 1), whole_number(n, "n", 1)
+    leaves, starts = list(map(leaf, range(1, n + 1))), n if flag(circular, "circular") and n > k else n - k + 1
+    root = Node("and", [Node("or", [leaves[(start + i) % n] for i in range(k)]) for start in range(starts)])
+    return System(describe(root, Inventory(map(Entry, range(1, n + 1))), order, memory, from_sets=True))
 
 
 def random_graph(nodes: int, links: int, seed: Seed = 0, **options: Unpack[GraphOptions]) -> System:

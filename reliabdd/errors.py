@@ -61,6 +61,10 @@ class PropertyTooLargeError(TooLargeError, AttributeError):
     """The property is out of reach."""
 
 
+class NoRecurrenceError(ModelError, TooLargeError):
+    """A family has no recurrence, or none within reach. Nothing tells the two apart."""
+
+
 class ModelWarning(UserWarning):
     """The call was done, but you should know something, such as that a column of a file was not used.
 

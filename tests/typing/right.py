@@ -26,3 +26,8 @@ print(pumps.reliability(lives, t=np.linspace(0, 100, 5)).mean(), weakest(pumps, 
 print(float(pumps.bounds(0.9).lower), pumps.polynomial(), rb.catalog.grid(3, failing="both").size)
 pumps.with_values(0.9).save(Path("pumps.json"))
 assert_type(rb.load("pumps.json", memory="1GB"), rb.System)
+
+polynomial = rb.catalog.bridge().poly()
+near_one: float = polynomial(0.99) + float(polynomial.fixed_points()[0])
+print(near_one, rb.compare(polynomial, rb.catalog.grid(2)).verdict.upper(), rb.catalog.bridge().formula().code("c"))
+print(rb.recurrence(rb.catalog.fan).confirmed_to + 1, rb.most_reliable([polynomial]).pieces[0][2])
