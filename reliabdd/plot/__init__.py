@@ -3,11 +3,12 @@
 What is too large to draw raises a `TooLargeError`.
 """
 
-from reliabdd.plot.charts import hazard, importance, lifetime, reliability, uncertainty
+from reliabdd.plot.charts import hazard, importance, lifetime, uncertainty
 from reliabdd.plot.designs import allocation
 from reliabdd.plot.diagrams import diagram
 from reliabdd.plot.fault_trees import fault_tree
 from reliabdd.plot.graphs import network, supply
+from reliabdd.plot.polynomials import reliability, roots
 from reliabdd.plot.reductions import reduction
 from reliabdd.plot.safety import event_tree, unavailability
 from reliabdd.plot.sliders import explore
@@ -15,7 +16,7 @@ from reliabdd.plot.structures import blocks
 
 __all__ = [
     "allocation", "blocks", "diagram", "event_tree", "explore", "fault_tree", "hazard", "importance", "lifetime",
-    "network", "reduction", "reliability", "supply", "unavailability", "uncertainty",
+    "network", "reduction", "reliability", "roots", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip
 
 for _name in __all__:  # a pickle names a function by its module

@@ -16,6 +16,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.results.text import label
 
 INK, BLUE, ORANGE, GREY, PAPER = "#22303c", "#2a6fb0", "#d9622b", "#8b97a3", "#eef3f8"
+COLOURS = BLUE, ORANGE, "#2e8b57", "#8450a8", "#b8860b", "#c23b6e", INK
 HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -81,8 +82,7 @@ def legend_text(name: str) -> str:
 
 def next_colour(ax: Axes) -> str:
     """For one more curve: those drawn so far are marked by their `gid`."""
-    colours = [BLUE, ORANGE, "#2e8b57", "#8450a8", "#b8860b", "#c23b6e", INK]
-    return colours[sum(str(line.get_gid()).startswith("curve") for line in ax.lines) % len(colours)]
+    return COLOURS[sum(str(line.get_gid()).startswith("curve") for line in ax.lines) % len(COLOURS)]
 
 
 def curve(ax: Axes, x: Any, y: Any, name: str | None) -> str:

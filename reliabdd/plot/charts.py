@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.analysis.certified import bounds_of
 from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures import ranking
 from reliabdd.analysis.probability import sides
@@ -17,8 +16,7 @@ from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Numbers, Time, Values
 from reliabdd.model.arguments import float_array, whole_number
-from reliabdd.model.structure import bottom_up
-from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, next_colour, wrapped
+from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, wrapped
 from reliabdd.results.importance import Importance, measures_of
 from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
@@ -26,70 +24,22 @@ from reliabdd.results.uncertainty import Uncertainty
 _TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}
 
 
-def _points(given: Any, what: str) -> np.ndarray:
+def points_of(given: Any, what: str) -> np.ndarray:
     points = float_array(given)
     if points is None or points.ndim > 1:
         raise ModelError(f"{what} must be a list of numbers, not {given!r:.60}")
     return np.atleast_1d(points)
 
 
-def _tidy(ax: Axes, across: str, up: str) -> Axes:
+def tidy(ax: Axes, across: str, up: str) -> Axes:
     ax.set(xlabel=across, ylabel=up)
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
     return ax
 
 
-def reliability(
-    system: SystemBase, p: Numbers | None = None, *, bounds: str | None = "auto", label: str | None = None,
-    ax: Axes | None = None,
-) -> Axes:  # fmt: skip
-    """Draw R against a reliability p that all components share.
-
-    Parameters
-    ----------
-    system : System
-        The system to draw.
-    p : array, optional
-        The values of p; by default 101 from 0 to 1.
-    bounds : str or None, default "auto"
-        The band to draw: "esary-proschan", "bonferroni" or None. "auto" takes the first, for small coherent
-        systems.
-    label : str, optional
-        The curve's name in the legend, for comparing designs on the same axes.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. The default is a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes drawn on.
-
-    Examples
-    --------
-    >>> import reliabdd as rb
-    >>> ax = rb.plot.reliability(rb.catalog.bridge())
-    """
-    grid = np.linspace(0, 1, 101) if p is None else _points(p, "p")
-    subject = subject_of(system)
-    values = _reliability(subject, grid, None)
-    if bounds == "auto":
-        negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(subject.description.root))
-        bounds = "esary-proschan" if len(subject.inventory.names) <= 24 and not negated else None
-    band = bounds_of(subject, grid, None, None, bounds) if bounds else None
-    ax = axes(ax)
-    if band is not None:
-        name = None if ax.lines else f"{band.method.title()} bounds"
-        lower, upper = np.array([band.lower, band.upper], float)
-        ax.fill_between(grid, lower, upper, color=next_colour(ax), alpha=0.15, lw=0, label=name)
-    if not ax.lines:
-        ax.plot(grid, grid, color=GREY, ls=":", label="one component")
-    curve(ax, grid, values, label or "system")
-    return _tidy(ax, "component reliability p", "system reliability R")
-
-
-def _reliability(subject: Subject, p: Any, t: Any) -> Any:
-    subject, values = subject.valued("reliability", p, None, t)
+def _reliability(subject: Subject, t: Any) -> Any:
+    subject, values = subject.valued("reliability", None, None, t)
     return values.shaped(sides(subject, values)[0])
 
 
@@ -99,8 +49,8 @@ def _hazard(subject: Subject, times: np.ndarray) -> np.ndarray:
 
 def _times(subject: Subject, t: Any) -> np.ndarray:
     if t is not None:
-        return _points(t, "t")
-    start, limit = _reliability(subject, None, 0.0), _reliability(subject, None, 1e300)
+        return points_of(t, "t")
+    start, limit = _reliability(subject, 0.0), _reliability(subject, 1e300)
     if not start > limit:
         raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
     end = SystemLifetime(subject, "time_to", None, None).time_to(limit + 0.02 * (start - limit))
@@ -143,12 +93,12 @@ def lifetime(
     """
     subject = subject_of(system).with_values(p, q)
     times = _times(subject, t)
-    values = _reliability(subject, None, times)
+    values = _reliability(subject, times)
     rates = _hazard(subject, times[values > 1e-290]) if with_hazard else None
     ax = axes(ax)
     colour = curve(ax, times, values, label)
     ax.set_ylim(0, 1.02)
-    _tidy(ax, "time t", "reliability R(t)")
+    tidy(ax, "time t", "reliability R(t)")
     if rates is not None:
         twins = (other for other in ax.get_shared_x_axes().get_siblings(ax) if other.bbox.bounds == ax.bbox.bounds)
         second = next((other for other in twins if other is not ax), None) or ax.twinx()
@@ -195,7 +145,7 @@ def hazard(
     rates = _hazard(subject, times)
     ax = axes(ax)
     curve(ax, times, rates, label)
-    return _tidy(ax, "time t", "hazard")
+    return tidy(ax, "time t", "hazard")
 
 
 def importance(
@@ -243,7 +193,7 @@ def importance(
     ax.set_yticks(range(len(names)), texts, parse_math=False, usetex=False, fontsize=8)
     ax.set_ylim(len(names) - 0.4, -0.6)
     shown = f" (first {len(names)} of {len(values):,})" if len(names) < len(values) else ""
-    _tidy(ax, _TITLES.get(measure, measure.replace("_", " ")) + shown, "")
+    tidy(ax, _TITLES.get(measure, measure.replace("_", " ")) + shown, "")
     if measure == "birnbaum":
         shares, second = table["cumulative_share"], ax.twiny()
         second.plot([float(shares[name]) for name in names], range(len(names)), "o-", color=ORANGE, ms=4)
@@ -290,4 +240,4 @@ def uncertainty(result: Uncertainty, *, unreliability: bool = False, bins: int =
     ax.legend(frameon=False)
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=6)
-    return _tidy(ax, "system reliability R" if spread is result else "system unreliability Q", "samples")
+    return tidy(ax, "system reliability R" if spread is result else "system unreliability Q", "samples")

@@ -139,3 +139,17 @@ def test_sliders_change_the_reliability_and_the_ranking():
     assert "R = 0.25," in output.value and [slider.value for slider in singles.children] == [0.5, 0.5]
     singles.children[1].value = 0.1
     assert "R = 0.05," in output.value and output.value.index(">b<") < output.value.index(">a<")
+
+
+def test_crossings_and_roots_are_marked_where_they_are():
+    voter, single = rb.k_of_n(2, "a", "b", "c"), rb.component("a").poly()
+    ax = rb.plot.reliability([voter, single], label=["voter", "single"])
+    [marks] = [own for own in ax.collections if own.get_gid() == "crossings"]
+    assert marks.get_offsets().tolist() == [[0.5, 0.5]]
+    assert rb.plot.reliability([single, voter], [0.25], difference=True).lines[-1].get_ydata()[0] == close(-0.09375)
+    assert rb.plot.roots([rb.catalog.complete(3)], "p").collections[0].get_offsets().tolist() == [[0, 0], [1.5, 0]]
+
+
+def test_a_diagram_of_some_hundred_nodes_has_no_two_in_one_place():
+    places = rb.plot.diagram(rb.catalog.grid(4)).collections[0].get_offsets().tolist()
+    assert len(set(map(tuple, places))) == len(places) > 200
