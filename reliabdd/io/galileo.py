@@ -3,17 +3,21 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value, text_name
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
+from reliabdd.io.parameters import arithmetic_in
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import exponential
-from reliabdd.model.names import suggestion
-from reliabdd.model.values import Value
+from reliabdd.model.laws.standby import standby
+from reliabdd.model.names import some, suggestion
+from reliabdd.model.values import Value, checked_value
 from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
@@ -29,12 +33,17 @@ def recognises(request: Request) -> bool:
 def read(request: Request) -> Description:
     gates: Gates = {}
     values: dict[Name, Value | None] = {}
-    tops, lines = [], {}
-    for line, (first, *rest) in _statements(request.text):
+    tops, lines, statements = [], {}, list(_statements(request.text))
+    parameters = [words[-1] for _, words in statements if words[0].lower() == "param"]
+    if parameters:
+        request.reading.note(f"the parameter {some(parameters)} is a SymPy symbol")
+    for line, (first, *rest) in statements:
         with located(f"line {line}"):
             name = _name(first)
             if first.lower() == "param":
-                raise ModelError("a parameter has no value here: write the number in its place")
+                if len(rest) != 1 or not rest[0].isidentifier():
+                    raise ModelError("a parameter needs one name of letters and digits, as in 'param x;'")
+                continue
             if first.lower() == "toplevel" and len(rest) == 1:
                 tops.append(_name(rest[0]))
                 continue
@@ -44,7 +53,7 @@ def read(request: Request) -> Description:
             if rest and re.sub(r"[^a-z]|[\d.]e", "", rest[0].lower()) in DYNAMIC_GATES:
                 raise ModelError(dynamic_gate_message(name, rest[0]))
             if not rest or rest[1:2] == ["="]:
-                values[name] = _value(name, rest, request.reading)
+                values[name] = _value(name, rest, parameters, request.reading)
             else:
                 gates[name] = _connective(name, rest[0], len(rest) - 1), list(map(_name, rest[1:]))
     for name, (_, inputs) in gates.items():
@@ -96,16 +105,18 @@ def _connective(name: Name, kind: str, count: int) -> str | int:
     return int(vote[1] or vote[2])
 
 
-def _value(name: Name, words: list[str], reading: Reading) -> Value | None:
+def _value(name: Name, words: list[str], parameters: list[str], reading: Reading) -> Value | None:
     if len(words) % 3 or set(words[1::3]) - {"="}:
         raise ModelError(f"the event {name!r} needs settings such as lambda=0.001: is a semicolon missing?")
-    given = {}
+    given: dict[str, Any] = {}
     for key, text in zip(map(str.lower, words[::3]), words[2::3]):
         if key not in ("lambda", "prob", "phases", "repl", *_HARMLESS, *_NOT_USED):
             raise ModelError(
                 f"the event {name!r} has {key!r}, which is not handled: give lambda or prob, or use values="
             )
         number = number_in(text)
+        if number is None and parameters and key in ("lambda", "prob", *_HARMLESS):
+            number = arithmetic_in(text, parameters)
         if number is None or key in given:
             raise ModelError(f"the event {name!r}: {key} needs one number, not {text!r:.60}")
         given[key] = number
@@ -118,15 +129,18 @@ def _value(name: Name, words: list[str], reading: Reading) -> Value | None:
         if "prob" in given:
             if given.get("lambda"):
                 raise ModelError("it has both lambda and prob: keep one")
-            return probability_value("q", given["prob"])
+            return checked_value("q", x, name) if is_symbolic(x := given["prob"]) else probability_value("q", x)
         if "lambda" not in given:
             return None
-        rate, phases = float(given["lambda"]), given.get("phases", Decimal(1))
+        rate, phases = given["lambda"], given.get("phases", Decimal(1))
+        rate = rate if is_symbolic(rate) else float(rate)
         law = exponential(rate)
         if not 1 <= phases <= 10**6 or phases % 1:
             raise ModelError(f"phases is {phases}, but must be a whole number from 1")
         if phases == 1 or not rate:
             return Value("p", law)
+        if is_symbolic(rate):
+            return Value("p", standby(law, int(phases)))
         from scipy.stats import erlang
 
         return Value("p", erlang(int(phases), scale=1 / rate))

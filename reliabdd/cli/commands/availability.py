@@ -6,6 +6,7 @@ from typing import Any
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
+from reliabdd.model.arguments import is_symbolic
 from reliabdd.results.exports import Records
 from reliabdd.results.outages import minutes_a_year, per_year, safety_integrity_level
 from reliabdd.results.tables import Table
@@ -21,6 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(system: System, options: Namespace) -> Outcome:
     t = options.time
     data: dict[str, Any] = {"time_unit": system.time_unit, "availability": system.availability(t=t)}
+    if t is not None and is_symbolic(data["availability"]) and data["availability"].free_symbols:
+        raise ModelError("the model has parameters, and a mean over time needs numbers here: give --values")
     if t is None:
         found = system.outages()
         data |= {key: getattr(found, key) for key in ("unavailability", "frequency", "mean_up_time", "mean_down_time")}
