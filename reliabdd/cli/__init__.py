@@ -54,4 +54,5 @@ def _message_for_shell(message: str) -> str:
         lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
         message,
     )
+    message = message.replace("evaluate poly() instead, or use the form 'bernstein'", "use --form N to evaluate it")
     return printable(message.replace("bounds()", "'analyze --bounds 1e-6'"))

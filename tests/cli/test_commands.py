@@ -7,6 +7,7 @@ import shutil
 import pytest
 from oracle import ROOT, close
 
+import reliabdd as rb
 from reliabdd.checks import exact
 from reliabdd.cli import main
 from reliabdd.cli.arguments import COMMANDS
@@ -187,3 +188,16 @@ def test_a_saved_table_says_when_the_limit_cut_it(run, tmp_path, capsys, line, r
         assert main([command, "bridge.csv", *flags, "--limit", str(limit), "-o", "t.csv"]) == 0
         assert note in capsys.readouterr().err.splitlines()
         assert len((tmp_path / "t.csv").read_text().splitlines()) == 1 + min(limit, rows)
+
+
+@pytest.mark.parametrize(
+    ("flags", "printed"),
+    [
+        (["--form", "C"], "Q(q) = q**3 + 3*q**2*(1 - q)"),
+        (["--form", "H", "--latex"], r"R(q) = \left(1 - q\right)^{2} \left(2 q + 1\right)"),
+    ],
+)
+def test_the_forms_of_the_polynomial(flags, printed, tmp_path, capsys):
+    rb.catalog.complete(3).save(tmp_path / "triangle.json")
+    assert main(["polynomial", str(tmp_path / "triangle.json"), *flags]) == 0
+    assert capsys.readouterr().out.strip() == printed

@@ -1,21 +1,27 @@
 """`reliabdd polynomial`"""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.results.exports import Records
+from reliabdd.symbolic.reliability_polynomial import FORMS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--form", choices=["expanded", "bernstein", "failure"], default="expanded")
+    parser.add_argument("--form", choices=list(FORMS), default="expanded", help="default: expanded, in powers of p")
+    parser.add_argument("--latex", action="store_true", help="print LaTeX")
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    text = str(system.polynomial(options.form))
-    counts = {"path_counts": system.path_counts()} if options.json else {}
-    return Outcome(
-        f"{'Q(q)' if options.form == 'failure' else 'R(p)'} = {text}",
-        {"form": options.form, "polynomial": text} | counts,
-        Records.of_one(form=options.form, polynomial=text),
+    import sympy
+
+    expression, form = system.polynomial(options.form), FORMS[options.form]
+    data: dict[str, Any] = {"form": options.form, "polynomial": str(expression)}
+    data |= {"latex": sympy.latex(expression)} if options.latex else {}
+    counts = (
+        {"path_counts": system.path_counts(), "coefficients": system.poly().coefficients(form)} if options.json else {}
     )
+    side = f"{'Q' if form in 'qC' else 'R'}({'p' if form in 'pN' else 'q'})"
+    return Outcome(f"{side} = {data.get('latex', data['polynomial'])}", data | counts, Records.of_one(**data))
