@@ -12,6 +12,7 @@ import tempfile
 import design
 import harness
 import risk
+import symbolic_work
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
 from sample_files import SAMPLE_FILES
 from workloads import reference_cases
@@ -338,6 +339,7 @@ SECTIONS = {
         infrastructure_peers,
         one_minute,
         passes,
+        symbolic_work.symbolic,
         germany50,
         reach,
         length,
