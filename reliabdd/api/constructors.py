@@ -254,8 +254,9 @@ def from_expression(formula: str | Logical, *, order: Order = "auto", memory: Me
     Parameters
     ----------
     formula : str or SymPy Boolean
-        Each symbol's name is a component, and true means that it works. Text has &, |, ^, ~ and brackets, which bind as
-        in Python, or the words and, or, xor and not. A name with other signs goes in quotes. It is never executed.
+        Each symbol's name is a component, and true means that it works. Text has `&`, `|`, `^`, `~` and brackets, which
+        bind as in Python, or the words and, or, xor and not. A name with other signs goes in quotes. The text is never
+        executed.
     order, memory : optional
         The order of the diagram's variables and the memory budget, as in `from_graph`.
 

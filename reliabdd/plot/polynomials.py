@@ -130,7 +130,7 @@ def roots(
     items: Curve | Iterable[Curve] | Mapping[str, Curve], variable: str = "q", *,
     label: str | Sequence[str] | None = None, ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
-    """Draw the complex roots of reliability polynomials, beside the circle |q| = 1. Those outside it get a ring.
+    """Draw the complex roots of reliability polynomials, beside the circle `|q| = 1`. Those outside it get a ring.
 
     Parameters
     ----------
