@@ -14,3 +14,11 @@ def dd_backend(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "dd.cudd", None)
         monkeypatch.delattr(dd, "cudd", raising=False)
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def no_figures_left_open():
+    """Matplotlib warns from the twentieth, so a test would depend on those before it."""
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
