@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.panels import WEIGHTS, Curve, error_of, halved, nodes_of, resolution
 
-_MOST_PANELS = 200_000
+_MOST_PANELS, _GAUSS_POINTS = 200_000, 14
 _FARTHEST = math.log(1e300)
 
 
 def integrals(
-    integrand: Callable[[np.ndarray, np.ndarray], np.ndarray], edges: np.ndarray, accuracy: float
-) -> np.ndarray:
+    integrand: Callable[[np.ndarray, np.ndarray], np.ndarray], edges: np.ndarray, accuracy: float,
+    cuts: list[np.ndarray] | None = None,
+) -> np.ndarray:  # fmt: skip
     """For each row of rising `edges`, the integral from the first to the last, to a relative `accuracy` a panel.
 
     `integrand(rows, x)` gets one row of points for each panel, and the number of that panel's row of `edges`.
-    It must not be negative, and may have kinks and jumps; an edge at each saves time.
+    It must not be negative, and may have kinks and jumps; an edge at each saves time. `cuts` gets the places
+    at which panels were halved.
     """
     rows, columns = np.nonzero(np.diff(edges) > 0)
     left, right = edges[rows, columns], edges[rows, columns + 1]
@@ -32,8 +35,27 @@ def integrals(
         rounding = np.ptp(values, axis=1) * resolution(left, right) + 1e-300  # no halving can go below this
         rough = error_of(values) * width > accuracy * whole[rows] + rounding
         settled += np.bincount(rows[~rough], parts[~rough], len(edges))
+        if cuts is not None:
+            cuts.append((left + right)[rough] / 2)
         rows, (left, right) = np.tile(rows[rough], 2), halved(left[rough], right[rough])
     return settled
+
+
+class MeanRule(NamedTuple):
+    """The mean of a function is the sum of its values at `times`, each with its weight."""
+
+    times: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def between(cls, edges: np.ndarray) -> "MeanRule":
+        """Gauss's rule, for any function that is as smooth between the edges as `integrals` asks."""
+        points, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+        halves = np.diff(edges)[:, None] / 2
+        return cls((edges[:-1, None] + halves * (points + 1)).ravel(), (halves * weights).ravel() / np.ptp(edges))
+
+    def mean(self, values: float | np.ndarray) -> float:
+        return float(values @ self.weights) if isinstance(values, np.ndarray) else float(values)
 
 
 def integral_to_infinity(curve: Curve, breakpoints: np.ndarray, accuracy: float, jumps: bool = False) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliabdd.errors import ModelError
+from reliabdd.model.laws.distributions import is_standard, parameters_of
 from reliabdd.model.laws.lifetimes import Distributed, Lifetime
 from reliabdd.numerics.convolution import convolved
 from reliabdd.numerics.panels import Curve, tabulated
@@ -75,7 +76,7 @@ class ConvolvedStandby:
         if (np.abs(works + fails - 1) > _ACCURACY).any():
             raise ModelError(
                 f"the convolution for standby is not accurate to {_ACCURACY:g} with these lifetimes: they need "
-                "densities, and no mass at or below time 0"
+                "densities, no mass at or below time 0, and in warm standby no infinite density after it"
             )
         works = np.where(endless & all(len(unit.breakpoints()) for unit, _, _ in self._turns), 0.0, works)
         return np.where(fails < works, 1 - fails, works), np.where(fails < works, fails, 1 - works)
@@ -102,3 +103,45 @@ class ConvolvedStandby:
             ends = self._ends(t, number == len(self._turns))
             total += np.where(ends > 0, turn(t) * ends, 0.0)
         return total
+
+
+class ShiftedStandby:
+    """Cold standby of lifetimes that begin late. Their shifts are taken out, since a density may be infinite at one.
+
+    It lasts as long as its first k units together, where k depends on the first switch-over that fails.
+    """
+
+    def __init__(self, units: Sequence[Lifetime], switch: float) -> None:
+        shifts, plain = zip(*map(_unshifted, units))
+        weights = [switch**k * (1 - switch) for k in range(len(units) - 1)] + [switch ** (len(units) - 1)]
+        self._parts = [
+            (weight, sum(shifts[:k]), ConvolvedStandby(plain[:k], 1.0, 0.0))
+            for k, weight in enumerate(weights, 1)
+            if weight
+        ]
+
+    def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sides = np.zeros((2, len(t)))
+        for weight, shift, own in self._parts:
+            sides[0, t <= shift] += weight
+            sides[:, t > shift] += weight * np.array(own.numeric(t[t > shift] - shift)) if (t > shift).any() else 0.0
+        return sides[0], sides[1]
+
+    def density(self, t: np.ndarray) -> np.ndarray:
+        total = np.zeros(len(t))
+        for weight, shift, own in self._parts:
+            total[t > shift] += weight * own.density(t[t > shift] - shift) if (t > shift).any() else 0.0
+        return total
+
+
+def starts_with_a_pole(unit: Lifetime) -> bool:
+    shift, plain = _unshifted(unit)
+    with np.errstate(all="ignore"):
+        return bool(shift and plain.density(np.array([1e-200]))[0] > 2 * plain.density(np.array([1e-100]))[0])
+
+
+def _unshifted(unit: Lifetime) -> tuple[float, Lifetime]:
+    if not (isinstance(unit, Distributed) and is_standard(own := unit.distribution)) or unit.is_discrete:
+        return 0.0, unit
+    given, start = parameters_of(own), float(own.support()[0])
+    return (start, Distributed(own.dist(**given | {"loc": given["loc"] - start}))) if start > 0 else (0.0, unit)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.model.laws.law import is_tabulated
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.runtime.pickling import pickled_as
 
@@ -22,6 +23,11 @@ def family_named(name: str) -> Any:
 def is_standard(distribution: Any) -> bool:
     """Whether its family's name and its parameters say all about it. Not so for a histogram, for one."""
     return hasattr(distribution, "dist") and type(family_named(distribution.dist.name)) is type(distribution.dist)
+
+
+def parameters_of(standard: Any) -> dict[str, Any]:
+    names = [*(standard.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    return {"loc": 0, "scale": 1} | dict(zip(names, standard.args)) | dict(standard.kwds)
 
 
 def same_distribution(first: Any, second: Any) -> bool:
@@ -55,7 +61,7 @@ class Adapted:
 def frozen(distribution: Any) -> Any:
     """A frozen distribution. One of the newer classes becomes its older twin where it has one, which can be saved."""
     if hasattr(distribution, "sf"):
-        return distribution
+        return distribution() if is_tabulated(distribution) else distribution
     from scipy import stats
 
     adapted = Adapted(distribution)

@@ -20,7 +20,12 @@ def is_distribution(amount: object) -> bool:
     if isinstance(amount, type) or not hasattr(amount, "cdf"):
         return False
     is_frozen = hasattr(amount, "sf") and (hasattr(amount, "dist") or hasattr(amount, "distribution"))
-    return is_frozen or (hasattr(amount, "ccdf") and hasattr(amount, "sample"))
+    return is_frozen or is_tabulated(amount) or (hasattr(amount, "ccdf") and hasattr(amount, "sample"))
+
+
+def is_tabulated(amount: object) -> bool:
+    """A histogram or a table of SciPy's has no parameters to set, and is used as it is."""
+    return hasattr(amount, "freeze") and (hasattr(amount, "xk") or hasattr(amount, "_histogram"))
 
 
 def require(condition: Any, what: str) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.arguments import is_random, is_symbolic
-from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail
+from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail, parameters_of
 from reliabdd.model.laws.law import Law, is_distribution
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, outgrows_floats, with_bits
 from reliabdd.runtime.pickling import pickled_as
@@ -291,8 +291,8 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     if isinstance(amount, Weibull):
         return amount.shape, 0, amount.scale
     if is_distribution(amount) and is_standard(amount) and amount.dist.name == "weibull_min":
-        given = dict(zip(("c", "loc", "scale"), amount.args)) | amount.kwds
-        return given["c"], given.get("loc", 0), given.get("scale", 1)
+        given = parameters_of(amount)
+        return given["c"], given["loc"], given["scale"]
     return None
 
 

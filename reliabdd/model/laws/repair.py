@@ -11,7 +11,7 @@ from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import Exponential, parameter
-from reliabdd.model.laws.periodic_tests import periodic_test
+from reliabdd.model.laws.periodic_tests import jointly_tested, tested_sides
 from reliabdd.runtime.pickling import pickled_as
 
 
@@ -45,7 +45,7 @@ class Repairable(Exponential):
 def long_run(unit: Repairable) -> tuple[Any, Any]:
     """The shares of time that it is up and down."""
     total = unit.rate + unit.repair_rate
-    return unit.repair_rate / total, unit.rate / total
+    return (unit.repair_rate / total, unit.rate / total) if total != 0 else (total + 1, total)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class UnderRepair(Law):
         return float(up) + float(down) * fresh, float(down) * settled
 
 
-@pickled_as("ProofTested", "rate", "interval", "first_test", "repair_time")
+@pickled_as("ProofTested", "rate", "interval", "first_test", "repair_time", "other_tests")
 @dataclass(frozen=True)
 class ProofTested(Law):
     """The value that `proof_tested` gives.
@@ -76,6 +76,8 @@ class ProofTested(Law):
     ----------
     rate, interval, first_test, repair_time : number
         As in `proof_tested`.
+    other_tests : tuple
+        Further pairs (first test, interval). A joint failure has them where its members are tested at uneven times.
 
     Examples
     --------
@@ -88,15 +90,21 @@ class ProofTested(Law):
     interval: Any
     first_test: Any
     repair_time: Any
+    other_tests: tuple[tuple[Any, Any], ...] = ()
 
     def __repr__(self) -> str:
         first = f", first_test={self.first_test!r}" * (self.first_test != self.interval)
         repair = f", repair_time={self.repair_time!r}" * (self.repair_time != 0)
-        return f"proof_tested({self.rate!r}, {self.interval!r}{first}{repair})"
+        others = "".join(f" and every {interval!r} from {start!r}" for start, interval in self.other_tests)
+        return f"proof_tested({self.rate!r}, {self.interval!r}{first}{repair}){others}"
+
+    @property
+    def schedules(self) -> list[tuple[Any, Any]]:
+        return [(self.first_test, self.interval), *self.other_tests]
 
     @property
     def is_symbolic(self) -> bool:
-        return any(map(is_symbolic, (self.rate, self.interval, self.first_test, self.repair_time)))
+        return any(map(is_symbolic, (self.rate, self.repair_time, *(x for own in self.schedules for x in own))))
 
     def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
         """The probabilities of being up and down at a time. At the instant of a test they are those just before it.
@@ -120,9 +128,13 @@ class ProofTested(Law):
         if is_symbolic(t) or self.is_symbolic:
             raise ModelError(f"{self!r} has a formula only for mean_unavailability up to its first test: give numbers")
         repair = [1 / float(self.repair_time)] if self.repair_time else []
-        arguments = float(self.rate), *repair, float(self.interval), float(self.first_test)
-        fails = np.minimum(periodic_test(*arguments, np.asarray(t, float)), 1.0)
-        return (1 - fails, fails) if np.ndim(t) else (float(1 - fails), float(fails))
+        schedules, times = [(float(first), float(each)) for first, each in self.schedules], np.asarray(t, float)
+        if self.other_tests:
+            works, fails = jointly_tested(float(self.rate), next(iter(repair), None), schedules, times)
+        else:
+            works, fails = tested_sides(float(self.rate), *repair, *schedules[0][::-1], times)
+        works, fails = np.where(fails < works, 1 - fails, works), np.where(fails < works, fails, 1 - works)
+        return (works, fails) if np.ndim(t) else (float(works), float(fails))
 
 
 def repairable(
@@ -131,14 +143,15 @@ def repairable(
 ) -> Repairable:  # fmt: skip
     """A component that fails and is repaired at constant rates, independently of all others. It starts up.
 
-    Without `t` it counts with its long-run availability. `availability`, `unavailability`, `mean_unavailability`
-    and `failure_frequency` count its repairs at any time. In every other call with `t`, and in `mttf`, it is never
-    repaired.
+    Without `t` it counts with its long-run availability. `availability`, `unavailability`, `mean_unavailability`,
+    `failure_frequency` and `supply` count its repairs at any time. Other calls with `t`, and `mttf`, leave them out,
+    and warn of that unless you ask for it.
 
     Parameters
     ----------
     rate, repair_rate : number, Fraction or SymPy expression, optional
-        Of failing while up, and of being repaired while down. Fractions and symbols give exact answers.
+        Of failing while up, and of being repaired while down. Fractions and symbols give exact answers. A repair
+        rate of 0 means no repair.
     mttf, mttr : number, Fraction or SymPy expression, optional
         In their place: the mean time up, and the mean time to repair.
 
@@ -160,7 +173,7 @@ def repairable(
         if (own is None) == (time is None):
             raise ModelError(f"repairable needs {what} or {time_name}, and not both")
         words = {"mttf": "mean time to failure", "mttr": "mean time to repair"}[time_name]
-        amount = parameter(time, words) if own is None else parameter(own, what.replace("_", " "), zero=what == "rate")
+        amount = parameter(time, words) if own is None else parameter(own, what.replace("_", " "), zero=True)
         rates.append((amount, own is None))
     exact = any(isinstance(amount, Fraction) or is_symbolic(amount) for amount, _ in rates)
     kind = Fraction if exact else float

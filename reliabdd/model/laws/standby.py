@@ -14,7 +14,7 @@ import numpy as np
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.aliases import Distribution, Parameter
 from reliabdd.model.arguments import is_random, is_symbolic, whole_number
-from reliabdd.model.laws.convolved_standby import ConvolvedStandby
+from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
 from reliabdd.model.laws.random_variables import lifetime_of
 from reliabdd.numerics.markov import evolved
@@ -61,7 +61,7 @@ class Standby(Lifetime):
 
     @property
     def accuracy(self) -> float:
-        return 1e-9 if isinstance(self._solver, ConvolvedStandby) else super().accuracy
+        return super().accuracy if isinstance(self._solver, _MarkovStandby) else 1e-9
 
     def formula(self, t: Any) -> Any:
         import sympy
@@ -80,10 +80,12 @@ class Standby(Lifetime):
         return sympy.exp(-rate * t) * sympy.Add(*ways)
 
     @cached_property
-    def _solver(self) -> _MarkovStandby | ConvolvedStandby:
+    def _solver(self) -> _MarkovStandby | ConvolvedStandby | ShiftedStandby:
         rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
         if len(rates) == len(self.units):
             return _MarkovStandby(rates, float(self.switch), float(self.dormant_rate))
+        if self.dormant_rate == 0 and any(map(starts_with_a_pole, self.units)):
+            return ShiftedStandby(self.units, float(self.switch))
         return ConvolvedStandby(self.units, float(self.switch), float(self.dormant_rate))
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -164,7 +166,8 @@ def standby(
     Parameters
     ----------
     unit : rate, lifetime, or list of them
-        Each unit's failure rate or lifetime. A list gives the units in their order of use.
+        Each unit's failure rate or lifetime. A list gives the units in their order of use. Like units may be
+        `repairable`, and are then repaired each on its own.
     n : int, optional
         The number of units, the running one included: 2 by default, and 60 at most.
     switch : float, default 1

@@ -12,7 +12,7 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.law import Law, require
-from reliabdd.model.laws.periodic_tests import periodic_test
+from reliabdd.model.laws.periodic_tests import periodic_test, tested_sides
 from reliabdd.runtime.pickling import pickled_as
 
 MANY = range(1, 10**6)
@@ -99,6 +99,17 @@ OPERATIONS: dict[str, tuple[Callable[..., Any], Any]] = {
 """Each operation's function, and the numbers of arguments that it takes."""
 
 
+TIME_POWERS = {
+    ("exponential", 2): (-1,),
+    ("GLM", 4): (0, -1, -1),
+    ("Weibull", 4): (1, 0, 1),
+    ("periodic-test", 4): (-1, 1, 1),
+    ("periodic-test", 5): (-1, -1, 1, 1),
+    ("periodic-test", 11): (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0),
+}
+"""By a law and the number of its arguments: 1 for each parameter that is a time, and -1 for a rate."""
+
+
 def apply(name: str, arguments: list[Any]) -> np.ndarray:
     with np.errstate(all="ignore"):
         return np.asarray(OPERATIONS[name][0](*(np.asarray(x, float) for x in arguments)), float)
@@ -160,7 +171,23 @@ class TimeFormula(Law):
         fails = np.broadcast_to(found[-1], np.shape(t))
         require((fails >= 0) & (fails <= 1 + 1e-15), f"{self!r} is outside [0, 1] at this time")
         fails = np.minimum(fails, 1.0)
-        return (1 - fails, fails) if np.ndim(t) else (float(1 - fails), float(fails))
+        works = 1 - fails
+        if self.steps[-1][0] == "periodic-test" and (fails > 0.5).any():
+            arguments = [np.asarray(found[i], float) for i in self.steps[-1][1:]]
+            works = np.where(fails > 0.5, tested_sides(*arguments)[0], works)
+        return (works, fails) if np.ndim(t) else (float(works), float(fails))
+
+    def constants(self, place: int) -> list[float] | None:
+        """The parameters of the law at this step, in the unit of `t`; None unless they are plain numbers."""
+        name, *parts = self.steps[place]
+        if (powers := TIME_POWERS.get((name, len(parts)))) is None:
+            return None
+        (*given, time), clock = (self.steps[i] for i in parts), 1.0
+        while time[0] == "mul" and len(time) == 3 and self.steps[time[2]][0] == "float":  # a change of unit
+            time, clock = self.steps[time[1]], clock * self.steps[time[2]][1]
+        if time[0] != TIME or not clock > 0 or any(own[0] != "float" for own in given):
+            return None
+        return [own[1] / clock**power for own, power in zip(given, powers)]
 
     def _is_one_minus_exp(self, arguments: list[int]) -> bool:
         return (
