@@ -10,6 +10,9 @@ import numpy as np
 from reliabdd.errors import ModelError, warn
 from reliabdd.numerics.precision import in_sympy, outgrows_floats
 
+_NO_LIMIT = 1e9
+"""Seconds that stand for infinity, and still fit a timer."""
+
 
 def is_symbolic(amount: object) -> bool:
     sympy = sys.modules.get("sympy")
@@ -53,7 +56,7 @@ def limit(amount: Any, what: str, is_used: bool = True) -> float | None:
     if not is_used and isinstance(amount, Real) and not float(amount) > 0:
         warn(f"{what}={amount!r} is not positive; this method does not use it")
         return None
-    return None if amount is None else positive_number(amount, what)
+    return None if amount is None else min(positive_number(amount, what), _NO_LIMIT)
 
 
 def method_among(method: Any, others: Sequence[str]) -> str:

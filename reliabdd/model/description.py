@@ -1,12 +1,13 @@
 """Everything that defines a system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from reliabdd.errors import ModelError, warn
+from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
+from reliabdd.model.groups import Group
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
 from reliabdd.model.structure import Node
@@ -38,6 +39,7 @@ class Origin(NamedTuple):
     checksums: Mapping[Path, str]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    unused: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,8 @@ class Description:
     labels: Mapping[Name, str] = field(default_factory=dict)
     """What a file says about its components, nodes and gates, in words."""
     time_unit: str | None = None
-    groups: Mapping[Name, tuple[Name, ...]] = field(default_factory=dict)
-    """Each common-cause group's components: its members, and then their joint failures."""
+    groups: Mapping[Name, Group] = field(default_factory=dict)
+    """The common-cause groups. In the root, each member stands in series with its joint failures."""
     phases: tuple[Phase, ...] = ()
     """Of a mission. The root's inputs are then the phases' structures."""
     origin: Origin | None = None
@@ -69,19 +71,6 @@ def describe(root: Node, inventory: Inventory, order: Any, memory: Any, from_set
 
 def with_options(description: Description, order: Any, memory: Any) -> Description:
     return replace(description, order=_checked_order(order, description.inventory), memory=parse_budget(memory))
-
-
-def joined(root: Node, inventory: Inventory, parts: Sequence[Description]) -> Description:
-    """A system made of others. It has their labels and their unit of time, and the smallest of their budgets."""
-    labelled = [part.labels for part in parts if part.labels]
-    labels = labelled[0] if len(labelled) == 1 else {k: text for own in labelled[::-1] for k, text in own.items()}
-    units = {part.time_unit for part in parts if part.time_unit}
-    if len(units) > 1:
-        warn(f"the parts have different units of time, {some(sorted(units))}: load them all with the same time_unit=")
-    memory = min((part.memory for part in parts if part.memory), default=None)
-    groups = {name: members for part in parts for name, members in part.groups.items()}
-    unit = units.pop() if len(units) == 1 else None
-    return Description(root, inventory, memory=memory, labels=labels, time_unit=unit, groups=groups)
 
 
 def _checked_order(order: Any, inventory: Inventory) -> Order:

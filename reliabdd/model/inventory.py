@@ -125,6 +125,10 @@ class Inventory:
 
         return Inventory(map(filled, self.entries))
 
+    def as_given(self) -> Iterator[Entry]:
+        """Not merged, so that nothing is kept."""
+        return (entry for entry, _ in self._all_entries())
+
     def _all_entries(self) -> Iterator[tuple[Entry, "Inventory"]]:
         seen = {self}
         stack = [(self, iter(self._parts))]

@@ -5,12 +5,14 @@ The field names are released, and docs/formats.md lists them. Names and values s
 
 import copyreg
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, get_args
 
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.description import Description, Phase, describe
 from reliabdd.model.flows import Flow
+from reliabdd.model.groups import Group, group_from_row, group_row
 from reliabdd.model.inventory import Entry, Inventory, Level
 from reliabdd.model.laws.deviates import Deviate, Deviates
 from reliabdd.model.laws.lifetimes import parameter
@@ -33,10 +35,11 @@ def to_record(description: Description) -> Record:
         "time_unit": description.time_unit,
         "labels": [list(pair) for pair in description.labels.items()],
     }
-    groups = (
-        (name, [inventory.index[x] for x in own if x in inventory.index]) for name, own in description.groups.items()
-    )
-    optional |= {"groups": [list(pair) for pair in groups], "deviates": _deviate_rows(inventory)}
+    optional["groups"] = [
+        [name, [inventory.index[x] for x in group.components if x in inventory.index]]
+        for name, group in description.groups.items()
+    ]
+    optional |= {"causes": list(map(group_row, description.groups.values())), "deviates": _deviate_rows(inventory)}
     optional["phases"] = [
         {
             "duration": duration,
@@ -106,6 +109,7 @@ def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Recor
             flow = node.detail
             row |= _network_row(flow.network)
             row |= {"capacities": list(flow.capacities), "demand": flow.demand, "asked": flow.asked}
+            row |= _present({"unit": flow.unit and str(flow.unit), "was_undirected": flow.was_undirected})
     if node.label is not None:
         row["label"] = node.label
     return row
@@ -149,15 +153,32 @@ def from_record(**record: Any) -> Description:
     if not all(isinstance(text, str) for text in labels.values()) or unit not in (None, *SECONDS):
         raise ValueError("a label is no text, or the unit of time is unknown")
     found = describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
-    groups = {
-        name: tuple(entries[i].name for i in _places(own, len(entries))) for name, own in record.get("groups", ())
-    }
+    listed = {name: [entries[i].name for i in _places(own, len(entries))] for name, own in record.get("groups", ())}
+    rows = record.get("causes")
+    groups = dict(zip(listed, map(group_from_row, rows), strict=True)) if rows else _older_groups(listed, nodes)
     phases = tuple(_phase(row, entries) for row in record.get("phases", ()))
     if phases and (root.kind, len(root.inputs)) != ("and", len(phases)):
         raise ValueError("the phases do not fit the structure")
     if any(-1 in chain or len(chain) != entries[chain[-1]].level[1] for chain in inventory.chains.values()):  # type: ignore[index]
         raise ValueError("a level is missing")
     return replace(found, labels=labels, time_unit=unit, groups=groups, phases=phases)
+
+
+def _older_groups(listed: dict[Any, list[Any]], nodes: list[Node]) -> dict[Any, Group]:
+    """0.2.0 listed only each group's components. Whom a joint failure strikes shows in the structure."""
+    struck: dict[Any, dict[Any, None]] = {
+        x: {} for name, own in listed.items() for x in own if isinstance(x, str) and x.startswith(f"{name}[")
+    }
+    for first, *rest in (node.inputs for node in nodes if struck and node.kind == "and" and node.inputs):
+        if first.kind == "component" and first.detail not in struck:
+            for joint in (x.detail for x in rest if x.kind == "component" and x.detail in struck):
+                struck[joint][first.detail] = None
+    groups = {}
+    for name, own in listed.items():
+        joints = {x: tuple(struck[x]) for x in own if x in struck}
+        members = (x for names in (own, *joints.values()) for x in names if x not in struck)
+        groups[name] = Group(tuple(dict.fromkeys(members)), joints)
+    return groups
 
 
 def _phase(row: Record, entries: list[Entry]) -> Phase:
@@ -207,7 +228,8 @@ def _node(row: Record, earlier: list[Node], entries: list[Entry]) -> Node:
             capacities = _places(row["capacities"], min(demand, 2**61) + 1)
             if len(capacities) != len(network.links) or len({*network.sources, *network.terminals}) != 2:
                 raise ValueError("the lists of a flow do not fit together")
-            detail = Flow(network, capacities, demand, float(row["asked"]))
+            unit = Fraction(*map(int, row["unit"].split("/"))) if "unit" in row else None
+            detail = Flow(network, capacities, demand, float(row["asked"]), unit, row.get("was_undirected") is True)
         case other if other not in _KINDS:
             raise KeyError(other)
     return Node(kind, inputs, detail, str(row["label"]) if "label" in row else None)

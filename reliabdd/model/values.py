@@ -1,6 +1,7 @@
 """One component's value, as the user gave it: checked, and marked as a p or a q."""
 
 import math
+from dataclasses import fields
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -91,7 +92,7 @@ def _checked_array(amount: Any) -> np.ndarray:
 def same_value(first: Value, second: Value) -> bool:
     a, b = first.amount, second.amount
     if isinstance(a, Law) or isinstance(b, Law):
-        return bool(a == b)
+        return bool(a == b) or (type(a) is type(b) and _within_rounding(a, b))
     if first.side != second.side:
         # p = 0.9 and q = 0.1 agree, although the floats do not sum to 1 exactly.
         return (
@@ -102,6 +103,14 @@ def same_value(first: Value, second: Value) -> bool:
     if is_distribution(a) and is_distribution(b):
         return same_distribution(frozen(a), frozen(b))
     return a is b or bool(np.array_equal(a, b))
+
+
+def _within_rounding(first: Any, second: Any) -> bool:
+    """Of two laws, one of which may have been converted from another unit."""
+    pairs = ((getattr(first, own.name), getattr(second, own.name)) for own in fields(first))
+    return all(
+        math.isclose(a, b, rel_tol=1e-15) if isinstance(a, Real) and isinstance(b, Real) else a == b for a, b in pairs
+    )
 
 
 def as_shown(value: Value) -> Any:

@@ -110,4 +110,6 @@ def test_a_new_pickle_names_nothing_internal(path):
 )
 def test_json_is_written_as_the_release_wrote_it(released, tmp_path):
     rb.load(released).save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(released.read_text())
+    again = json.loads((tmp_path / "again.json").read_text())
+    again.pop("causes", None)  # a later key, which earlier releases pass over
+    assert again == json.loads(released.read_text())

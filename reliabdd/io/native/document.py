@@ -31,6 +31,8 @@ def write(description: Description, suffix: str) -> bytes:
     structure = [_with_nodes(row, json_values.encoded, json_values.encoded_data) for row in record.pop("structure")]
     for key in record.keys() & _BY_NAME:
         record[key] = [[json_values.encoded(name), item] for name, item in record[key]]
+    if description.groups:
+        record["causes"] = [_converted_group(row, json_values.encoded) for row in record["causes"]]
     if description.phases:
         record["phases"] = [_converted_phase(row, json_values.encoded) for row in record["phases"]]
     is_new = description.phases or description.inventory.chains or any(row["kind"] == "flow" for row in structure)
@@ -55,8 +57,11 @@ def read(request: Request) -> Description:
         known: dict[str, Any] = {}
         components = [_decoded_component(row, known) for row in document["components"]]
         structure = [_with_nodes(row, json_values.decoded, json_values.decoded_data) for row in document["structure"]]
-        named = {key: [(json_values.decoded(name), item) for name, item in document.get(key, ())] for key in _BY_NAME}
+        named: Record = {
+            key: [(json_values.decoded(name), item) for name, item in document.get(key, ())] for key in _BY_NAME
+        }
         phases = [_converted_phase(row, json_values.decoded) for row in document.get("phases", ())]
+        named["causes"] = [_converted_group(row, json_values.decoded) for row in document.get("causes", ())]
         return from_record(**document | {"components": components, "structure": structure, "phases": phases} | named)
     except Error:
         raise
@@ -86,6 +91,10 @@ def _with_nodes(row: Record, convert: Callable[[Any], Any], convert_data: Callab
         return row
     data = {key: convert_data(row[key]) for key in ("node_data", "link_data", "data") if key in row}
     return row | {"nodes": list(map(convert, row["nodes"]))} | data
+
+
+def _converted_group(row: Record, convert: Callable[[Any], Any]) -> Record:
+    return {key: row[key] if key == "struck" else list(map(convert, row[key])) for key in row}
 
 
 def _converted_phase(row: Record, convert: Callable[[Any], Any]) -> Record:

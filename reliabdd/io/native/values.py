@@ -1,6 +1,7 @@
 """Names, numbers and lifetimes as JSON, and back. Reading builds only the kinds listed here."""
 
 import math
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
@@ -72,7 +73,8 @@ def encoded(item: Any) -> Any:
         case Repairable():
             return {"repairable": [encoded(item.rate), encoded(item.repair_rate)]}
         case ProofTested():
-            return {"proof_tested": list(map(encoded, (item.rate, item.interval, item.first_test, item.repair_time)))}
+            own = item.rate, item.interval, item.first_test, item.repair_time, *item.other_tests
+            return {"proof_tested": list(map(encoded, own))}
         case Exponential():
             return {"exponential": [encoded(item.rate)]}
         case Weibull():
@@ -122,10 +124,10 @@ def decoded(item: Any) -> Any:
             return makers[kind](*map(decoded, arguments))
         case [("repairable", [rate, repair_rate])]:
             return repairable(decoded(rate), decoded(repair_rate))
-        case [("proof_tested", [rate, interval, first, repair])]:
-            return proof_tested(
-                decoded(rate), decoded(interval), first_test=decoded(first), repair_time=decoded(repair)
-            )
+        case [("proof_tested", [rate, interval, first, repair, *others])]:
+            law = proof_tested(decoded(rate), decoded(interval), first_test=decoded(first), repair_time=decoded(repair))
+            tests = (proof_tested(0, each, first_test=start).schedules[0] for start, each in map(decoded, others))
+            return replace(law, other_tests=tuple(tests))
         case [("standby", [list(units), switch, dormant])]:
             return standby(list(map(decoded, units)), switch=decoded(switch), dormant_rate=decoded(dormant))
         case [("time_formula", list(steps))] if steps:

@@ -1,7 +1,7 @@
 """Common-cause groups: each set of members that can fail together becomes a component."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, count
 from typing import Any
@@ -10,12 +10,13 @@ from reliabdd.errors import Error, ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
+from reliabdd.model.groups import Group, alike_but_for_tests, with_causes
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.laws.lifetimes import Exponential, as_law, parameter
-from reliabdd.model.laws.repair import ProofTested
+from reliabdd.model.joining import Piece, free_name, with_joints_renamed
+from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.names import name_list, some
+from reliabdd.model.overrides import warn_of_new_values
 from reliabdd.model.questions import require
-from reliabdd.model.structure import Node, leaf, replace_components
 from reliabdd.model.values import Value, same_value
 
 _MOST_JOINT_FAILURES = 70_000
@@ -38,30 +39,41 @@ def shares(model: str, factors: Sequence[Any], size: int, staggered: bool = Fals
     return found
 
 
-def check_factors(model: str, factors: Sequence[Any], size: int) -> None:
+def _counts(wanted: range) -> str:
+    return f"{'' if len(wanted) == 1 else 'up to ' if wanted[0] == 1 else f'{wanted[0]} to '}{wanted[-1]}"
+
+
+def check_factors(model: str, factors: Sequence[Any], size: int, any_sum: bool = False) -> str | None:
+    """With `any_sum`, alpha factors that do not add up to 1 give a remark, since the formula scales them."""
     if size < 2:
         raise ModelError("it needs two members or more")
-    wanted = {"beta": range(1, 2), "mgl": range(1, size)}.get(model, range(size, size + 1))
+    wanted = {"beta": range(1, 2), "mgl": range(1, size)}.get(model, range(2, size + 1))
     if len(factors) not in wanted:
-        raise ModelError(
-            f"{model} for {size} members takes {'up to ' * (len(wanted) > 1)}{wanted[-1]} factors, not {len(factors)}"
-        )
+        raise ModelError(f"{model} for {size} members takes {_counts(wanted)} factors, not {len(factors)}")
     numbers = [factor for factor in factors if not is_symbolic(factor)]
     if outside := [factor for factor in numbers if not 0 <= factor <= 1]:
         raise ModelError(f"the factor {outside[0]} is outside [0, 1]")
-    if model in ("alpha", "phi") and len(numbers) == size and abs(sum(numbers) - 1) > _SUM_TOLERANCE:
-        raise ModelError(f"the {model} factors add up to {float(sum(numbers)):.6g}, and not to 1")
+    if model in ("alpha", "phi") and len(numbers) == len(factors) and abs(sum(numbers) - 1) > _SUM_TOLERANCE:
+        problem = f"the {model} factors add up to {float(sum(numbers)):.6g}, and not to 1"
+        if not (any_sum and model == "alpha" and sum(numbers)):
+            raise ModelError(problem)
+        return f"{problem}; they count in their proportions"
+    return None
 
 
-def joint_failures(
-    group: Name, members: Sequence[Name], levels: Sequence[int]
-) -> Iterator[tuple[str, tuple[Name, ...]]]:
-    """The name and the members of each."""
-    if sum(math.comb(len(members), k) for k in levels) > _MOST_JOINT_FAILURES:
+def group_of(name: Name, members: Sequence[Name], by_size: Mapping[int, Any]) -> Group:
+    """`by_size` are the `shares`."""
+    if sum(math.comb(len(members), k) for k in by_size) > _MOST_JOINT_FAILURES:
         raise TooLargeError(f"{len(members)} members have too many joint failures: use beta, or fewer mgl factors")
-    for k in (k for k in levels if k > 1):
-        for struck in combinations(members, k):
-            yield f"{group}[{' '.join(map(str, struck))}]", struck
+    joints: dict[Name, tuple[Name, ...]] = {}
+    for struck in (struck for k in by_size if k > 1 for struck in combinations(members, k)):
+        joints[free_name(_joint_name(name, struck), joints.__contains__, "#")] = struck
+    own = dict.fromkeys(members, by_size[1]) | {joint: by_size[len(struck)] for joint, struck in joints.items()}
+    return Group(tuple(members), joints, own)
+
+
+def _joint_name(group: Name, struck: Iterable[Name]) -> str:
+    return f"{group}[{' '.join(map(str, struck))}]"
 
 
 def with_common_cause(
@@ -91,54 +103,78 @@ def _grouped(
     if any(entry.level for entry in entries):
         require(description, "a new part or a common cause")
     check_factors(model, factors, len(members))
-    grouped = {member for own in description.groups.values() for member in own}
+    grouped = {member for own in description.groups.values() for member in own.components}
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):
         raise ModelError(f"its name, or one of {some(members)}, is in a group already")
-    total = _total(entries)
-    parts = {k: _part(total, share) for k, share in shares(model, factors, len(members), staggered).items()}
-    joints = dict(joint_failures(name, members, list(parts)))
-    if clash := [joint for joint in joints if joint in inventory.index]:
+    group = group_of(name, members, shares(model, factors, len(members), staggered))
+    if clash := [joint for joint in group.joints if joint in inventory.index and joint not in inventory.aliases]:
         raise ModelError(f"{clash[0]!r} is a component already: give another name=")
-    causes = {
-        inventory.index[member]: [leaf(joint) for joint, own in joints.items() if member in own] for member in members
-    }
-
-    def with_causes(node: Node) -> Node:
-        own = causes.get(inventory.index[node.detail])
-        return Node("and", [node, *own]) if own else node
-
-    kept = (entry._replace(value=parts[1]) if i in causes else entry for i, entry in enumerate(inventory.entries))
+    parts = group.split(_totals(entries))
+    kept = (entry._replace(value=parts.get(entry.name, entry.value)) for entry in inventory.entries)
+    inventory = Inventory([*kept, *(Entry(joint, parts[joint]) for joint in group.joints)])
     return replace(
         description,
-        root=replace_components(description.root, with_causes),
-        inventory=Inventory([*kept, *(Entry(joint, parts[len(own)]) for joint, own in joints.items())]),
-        order=description.order if isinstance(description.order, str) else (*joints, *description.order),
+        root=with_causes(description.root, inventory.index, [group]),
+        inventory=inventory,
+        order=description.order if isinstance(description.order, str) else (*group.joints, *description.order),
         from_sets=False,
-        groups={**description.groups, name: (*members, *joints)},
+        groups={**description.groups, name: group},
     )
 
 
-def _total(entries: list[Entry]) -> Value:
-    first = entries[0]
-    for entry in entries:
-        if entry.value is None or first.value is None:
-            raise ModelError(f"{entry.name!r} has no stored value: store one first, with with_values")
-        if not same_value(first.value, entry.value):
+def _totals(entries: list[Entry]) -> dict[Name, Value]:
+    totals: dict[Name, Value] = {}
+    for name, value, *_ in entries:
+        if value is None:
+            raise ModelError(f"{name!r} has no stored value: store one first, with with_values")
+        first = totals.get(entries[0].name, value)
+        if not alike_but_for_tests(first, value):
             raise ModelError(
-                f"its members need one value, but {first.name!r} has {first.value} and {entry.name!r} has {entry.value}"
+                f"its members need one value, but {entries[0].name!r} has {first} and {name!r} has {value}"
             )
+        totals[name] = first if same_value(first, value) else value
     if any(entry.uncertain for entry in entries):
         warn("the members' deviates are replaced by their mean: define the group in the model's file to keep them")
-    assert first.value is not None
-    return first.value
+    return totals
 
 
-def _part(total: Value, share: Any) -> Value:
-    side, amount = total
-    if isinstance(amount, Exponential | ProofTested):
-        return Value("p", replace(amount, rate=amount.rate * share))
-    if as_law(amount):
-        raise ModelError(
-            f"{as_law(amount)!r} cannot be split: give a probability, an exponential, a repairable or a proof_tested"
-        )
-    return Value("q", (amount if side == "q" else 1 - amount) * share)
+def following(
+    template: Description, new: Mapping[int, Description | Piece]
+) -> tuple[Description, dict[int, Description | Piece]]:
+    """Before a substitution: the groups go with their members' new names, and so a copy has causes of its own."""
+    inventory, parts, taken = template.inventory, dict(new), set(template.inventory.names)
+    groups, joints, doubtful = dict[Name, Group](), dict[Name, Name](), list[Name]()
+    for name, group in template.groups.items():
+        places = {x: inventory.index[x] for x in group.components if inventory.index.get(x) in new}
+        names, texts, changed = dict[Name, Name](), dict[Name, Name](), set[Name]()
+        for old, position in places.items():
+            part, entry = new[position], inventory.entries[position]
+            root, held = (part.root, part.inventory) if isinstance(part, Description) else part
+            first = next(iter([held] if isinstance(held, Entry) else held.entries), entry)
+            if root.kind != "component":
+                changed.add(old)
+                texts[old] = old if isinstance(held, Inventory) and old in held.index else first.name
+                continue
+            own = first if isinstance(held, Entry) else held.entries[held.index[root.detail]]
+            names[old] = texts[old] = own.name
+            value = own.value or (
+                inventory.entries[inventory.index[own.name]].value if own.name in inventory.index else None
+            )
+            if value is None and isinstance(held, Entry):
+                parts[position] = root, own._replace(value=entry.value, deviate=entry.deviate)
+            elif value is None:
+                kept = Inventory([held, Entry(own.name, entry.value, deviate=entry.deviate)])
+                parts[position] = replace(part, inventory=kept) if isinstance(part, Description) else (root, kept)
+            elif not (entry.value and same_value(value, entry.value)):
+                changed.add(old)
+        for joint, struck in ((x, struck) for x, struck in group.joints.items() if x not in places):
+            if any(texts.get(x, x) != x for x in struck):
+                wanted = _joint_name(name, (texts.get(x, x) for x in struck))
+                joints[joint] = free_name(wanted, taken.__contains__, "#")
+                taken.add(joints[joint])
+            if not changed.isdisjoint(struck):
+                doubtful.append(name)
+        groups[name] = group.renamed(names, places.keys() - names.keys()) if places else group
+    if doubtful:
+        warn_of_new_values("the joint failures still strike its place, and", list(dict.fromkeys(doubtful)))
+    return with_joints_renamed(replace(template, groups=groups), joints), parts

@@ -1,10 +1,9 @@
 """New structures from old: the dual, and a copy of one system for each component of another."""
 
-from dataclasses import replace
 from typing import Any
 
 from reliabdd.errors import TooLargeError
-from reliabdd.model.description import Description, joined
+from reliabdd.model.description import Description
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
 
@@ -36,7 +35,11 @@ def composed(outer: Description, inner: Description) -> Description:
         for name in outers.names
         for entry in inners.entries
     )
-    whole = joined(root, Inventory(entries), [inner])
     labels: Any = {(name, x): text for name in outers.names for x, text in inner.labels.items() if x in inners.index}
-    groups: Any = {(a, group): tuple((a, x) for x in own) for a in outers.names for group, own in inner.groups.items()}
-    return replace(whole, labels=labels, groups=groups, memory=outer.memory or inner.memory)
+    groups: Any = {
+        (copy, name): group.renamed({x: (copy, x) for x in group.components})
+        for copy in outers.names
+        for name, group in inner.groups.items()
+    }
+    memory = outer.memory or inner.memory
+    return Description(root, Inventory(entries), memory=memory, labels=labels, time_unit=inner.time_unit, groups=groups)

@@ -6,10 +6,13 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
 from reliabdd.errors import Error, ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
+from reliabdd.model.groups import Group
 from reliabdd.model.inventory import Entry, Inventory, Level
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
 from reliabdd.model.levels import at_least, marginals
@@ -38,9 +41,12 @@ def unfolded(mission: Description, cancelling: int | None = None) -> Description
     def at_its_end(number: int, root: Node) -> Node:
         return replace_components(root, lambda node: works_until[inventory.index[node.detail], number])
 
-    return Description(
-        Node("and", map(at_its_end, range(len(roots)), roots)), Inventory(entries), memory=mission.memory
-    )
+    whole, root = Inventory(entries), Node("and", map(at_its_end, range(len(roots)), roots))
+    groups = {
+        name: Group(tuple(whole.names[i] for x in group.components for i in whole.chains.get(x, ())), {})
+        for name, group in mission.groups.items()
+    }
+    return Description(root, whole, memory=mission.memory, groups=groups)
 
 
 def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
@@ -64,11 +70,19 @@ def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
     return found[::-1]
 
 
-def valued(mission: Description, structure: Description, values: Sequence[Value | None]) -> Description:
-    """The unfolded `structure` with the values of its steps. `values` are those on the mission's clock."""
+def valued(
+    mission: Description, structure: Description, values: Sequence[Value | None], drawn: bool = False
+) -> Description:
+    """The unfolded `structure` with the values of its steps. `values` are those on the mission's clock.
+
+    They may be arrays only where they are `drawn`, since a step then keeps just its q.
+    """
     starts, entries = [0, *accumulate(phase.duration for phase in mission.phases)], []
     for name, value, chain in zip(mission.inventory.names, values, structure.inventory.chains.values()):
         begin, met = 0, False
+        given = [value, *(phase.lifetimes.get(name) for phase in mission.phases)]
+        if not drawn and any(isinstance(x.amount, np.ndarray) and x.amount.ndim for x in given if x):
+            raise ModelError(f"a mission needs one value for {name!r}, and not an array")
         for entry in (structure.inventory.entries[i] for i in chain):
             level: Any = entry.name
             pairs = []
@@ -78,7 +92,7 @@ def valued(mission: Description, structure: Description, values: Sequence[Value 
                 pairs.append(_through(name, own or value, starts[number], duration, is_new=bool(own) or not met))
                 met |= own is None
             works, fails = (side[-1] for side in marginals(*zip(*pairs)))
-            is_rare = not is_symbolic(works + fails) and fails < works
+            is_rare = np.ndim(fails) > 0 or (not is_symbolic(works + fails) and fails < works)
             entries.append(entry._replace(value=Value("q", fails) if is_rare else Value("p", works)))
             begin = level[1]
     return replace(structure, inventory=Inventory(entries))
@@ -90,11 +104,12 @@ def _through(name: Name, value: Value | None, start: Any, duration: Any, is_new:
         raise ModelError(f"no value for component {name!r}: give p or q")
     side, amount = value
     if (law := as_law(amount)) is None:
-        if getattr(amount, "ndim", 0):
-            raise ModelError(f"a mission needs one value for {name!r}, and not an array")
         return (1, 0) if not is_new else (amount, 1 - amount) if side == "p" else (1 - amount, amount)
     if not isinstance(law, Lifetime):
-        raise ModelError(f"nothing is tested or repaired in a mission, so {name!r} needs a lifetime, not {law!r:.60}")
+        raise ModelError(
+            f"nothing is tested or repaired in a mission, so {name!r} needs a lifetime, not {law!r:.60}"
+            ": give one, or ask it of mission.without_repair()"
+        )
     try:
         return _survival(law, *(x if is_symbolic(x) or law.is_symbolic else float(x) for x in (start, duration)))
     except Error as error:
@@ -110,11 +125,14 @@ def _survival(law: Lifetime, start: Any, duration: Any) -> tuple[Any, Any]:
         return law.probabilities(duration)
     if isinstance(law, Weibull):
         shape = float(law.shape)
-        exposure = (start / float(law.scale)) ** shape * math.expm1(shape * math.log1p(duration / start))
+        with np.errstate(over="ignore"):
+            at_the_end = float(np.float64((start + duration) / float(law.scale)) ** shape)
+        exposure = duration and at_the_end * -math.expm1(-shape * math.log1p(duration / start))
         return math.exp(-exposure), -math.expm1(-exposure)
     before: Any = law.probabilities(start)
     after: Any = law.probabilities(start + duration)
-    if not before[0]:
-        return 0.0, 1.0
-    lost = after[1] - before[1] if after[1] < before[0] else before[0] - after[0]
-    return min(1.0, after[0] / before[0]), min(1.0, max(0.0, lost / before[0]))
+    lost = np.where(after[1] < before[0], after[1] - before[1], before[0] - after[0])
+    with np.errstate(all="ignore"):
+        works, fails = np.clip(np.divide([after[0], lost], before[0]), 0.0, 1.0)
+    works, fails = np.nan_to_num(works, nan=0.0), np.nan_to_num(fails, nan=1.0)  # where it has failed for certain
+    return (works, fails) if lost.ndim else (float(works), float(fails))
