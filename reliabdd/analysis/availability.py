@@ -1,6 +1,8 @@
 """Systems whose components are repaired: availability, its mean over time, and how often they fail."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,16 @@ from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
-from reliabdd.model.assignment import Assignment, assign_values, complete
-from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.assignment import Assignment, assign_values, assigned, in_slices
+from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
-from reliabdd.model.laws.upkeep import intensity, tests_of, with_repairs
+from reliabdd.model.laws.upkeep import intensity, may_drop_repair, tests_of, time_scales, with_repairs
+from reliabdd.model.overrides import complete, with_stored
+from reliabdd.model.upkeep import for_quantity
 from reliabdd.model.values import Value
+from reliabdd.numerics.panels import Curve
 from reliabdd.numerics.precision import in_fractions, in_sympy
-from reliabdd.numerics.quadrature import integrals
+from reliabdd.numerics.quadrature import MeanRule, integrals
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.outages import Outages
 
@@ -27,19 +32,24 @@ _PIECES_AT_ONCE = 2_000
 class Maintained:
     def __init__(self, subject: Subject, values: list[Value]) -> None:
         self._subject, self._inventory, self.values = subject, subject.inventory, values
-        amounts = {id(value.amount): value.amount for value in values}
-        self._amounts = list(amounts.values())
-        repaired = {id(value): value._replace(amount=with_repairs(value.amount)) for value in values}
-        self._repaired = [repaired[id(value)] for value in values]
+        self._amounts = list({id(value.amount): value.amount for value in values}.values())
+
+    @cached_property
+    def _repaired(self) -> list[Value]:
+        return for_quantity(self.values, self._inventory.names, "availability", "unavailability")
 
     def at(self, t: Any) -> Assignment:
         """Each component's availability; without `t`, in the long run."""
-        return assign_values(self.values if t is None else self._repaired, self._inventory.names, t)
+        return assigned(self._subject.description, self.values if t is None else self._repaired, t)
 
-    def sides(self, t: Any) -> tuple[Any, Any]:
-        values = self.at(t)
-        works, fails = probability(self._subject.compiled.tree_for(values), values)
-        return values.shaped(_tidy(works, t)), values.shaped(_tidy(fails, t))
+    def _in_slices(self, t: Any, compute: Callable[[Assignment, Any], Sequence[Any]]) -> Sequence[Any]:
+        return in_slices(self._subject.description, self.values if t is None else self._repaired, t, compute)
+
+    def sides(self, t: Any) -> Sequence[Any]:
+        def both(values: Assignment, _: Any) -> list[Any]:
+            return [values.shaped(_tidy(x, t)) for x in probability(self._subject.compiled.tree_for(values), values)]
+
+        return self._in_slices(t, both)
 
     def edges(self, end: float) -> np.ndarray:
         """From 0 to `end`: the tests, and the times around which something else changes."""
@@ -52,60 +62,65 @@ class Maintained:
         for first, interval, duration, repair in tests:
             after = [0.0, duration, *(duration + np.array([4.0, 40.0]) / repair if repair else ())]
             marks.append(np.add.outer(first + interval * np.arange((end - first) // interval + 1), after).ravel())
-        scales = [4 / float(x.rate + x.repair_rate) for x in self._amounts if isinstance(x, Repairable)]
-        scales += [
-            mark for x in self._amounts if isinstance(law := as_law(x), Lifetime) for mark in law.breakpoints()[1:]
-        ]
-        if scales := [scale for scale in scales if scale > 0]:
+        if scales := [scale for amount in self._amounts for scale in time_scales(amount)]:
             marks.append(4.0 ** np.arange(np.floor(np.log2(min(scales)) / 2), np.log2(end) / 2))
         edges = np.unique(np.clip(np.concatenate(marks), 0.0, end))
         return edges[np.append(np.diff(edges) > 1e-13 * edges[1:], True)]
 
-    def mean_unavailability(self, t: Any) -> Any:
+    def is_symbolic(self, t: Any) -> bool:
+        return is_symbolic(t) or any(is_symbolic(x) or getattr(x, "is_symbolic", False) for x in self._amounts)
+
+    def period(self, t: Any) -> Any:
+        """The end of a mean's period."""
         if t is None:
             raise ModelError("mean_unavailability needs the length of the period: give t")
         end = checked_time(t)
-        if is_symbolic(end) or any(is_symbolic(x) or getattr(x, "is_symbolic", False) for x in self._amounts):
-            return self._mean_in_symbols(t)
-        if any(isinstance(amount, np.ndarray) for amount in self._amounts):
+        if not self.is_symbolic(end) and any(isinstance(amount, np.ndarray) for amount in self._amounts):
             raise ModelError("mean_unavailability needs one value for each component, not arrays")
+        return end
+
+    def is_steady(self, end: Any) -> bool:
+        """Whether the mean up to this time is the value at it."""
+        return bool(end in (0, np.inf) or not any(map(as_law, self._amounts)))
+
+    def mean_unavailability(self, t: Any) -> Any:
+        if self.is_symbolic(end := self.period(t)):
+            from reliabdd.symbolic.mean_times import exact_mean_unavailability
+
+            names = self._inventory.names
+            return exact_mean_unavailability(self._subject.compiled.tree, names, self.untested(t), in_sympy(t))
         if isinstance(end, np.ndarray):
             return np.vectorize(self.mean_unavailability, otypes=[float])(end)
-        if end == 0 or not any(map(as_law, self._amounts)):
-            return self.sides(end)[1]
-        if end == np.inf:
-            return self.sides(None)[1]
-        edges, total = self.edges(end), 0.0
-        for start in range(0, len(edges) - 1, _PIECES_AT_ONCE):
-            own = edges[start : start + _PIECES_AT_ONCE + 1]
+        if self.is_steady(end):
+            return self.sides(None if end == np.inf else end)[1]
+        return _integral(lambda times: self.sides(times)[1], self.edges(end), []) / end
 
-            def integrand(rows: np.ndarray, times: np.ndarray, own: np.ndarray = own) -> np.ndarray:
-                # A time within rounding of a test counts as just before it, and a panel begins just after one.
-                before = own[np.searchsorted(own, times[:, 1], "right") - 1, None]
-                return self.sides(np.maximum(times, before * (1 + 2.0**-47)))[1]
+    def mean_rule(self, end: float) -> MeanRule:
+        """It serves for whatever depends on the components' unavailabilities, and not just for the system's."""
 
-            total += float(integrals(integrand, own[None], 1e-11 / len(own))[0])
-        return total / end
+        def summed(values: Assignment, _: Any) -> list[Any]:
+            return [values.shaped(sum({id(x): x for x in values.fails}.values()))]
 
-    def _mean_in_symbols(self, end: Any) -> Any:
-        """Q(t) is a sum of exponentials. Up to its first test, a proof-tested unit is one that is not repaired."""
+        cuts = [self.edges(end)]
+        for curve in (lambda times: self.sides(times)[1], lambda times: self._in_slices(times, summed)[0]):
+            _integral(curve, np.unique(np.concatenate(cuts)), cuts)
+        return MeanRule.between(np.unique(np.concatenate(cuts)))
+
+    def untested(self, end: Any) -> list[Value]:
+        """For a mean in symbols. Up to its first test, a proof-tested unit is one that is not repaired."""
         import sympy
 
-        from reliabdd.symbolic.mean_times import exact_mean_unavailability
-
-        def untested(name: Any, value: Value) -> Value:
+        def before_its_test(name: Any, value: Value) -> Value:
             law = value.amount
-            if isinstance(law, ProofTested) and sympy.sympify(law.first_test - end).is_nonnegative:
+            if isinstance(law, ProofTested) and all(sympy.sympify(x - end).is_nonnegative for x, _ in law.schedules):
                 return Value("p", Exponential(law.rate))
             if as_law(law) and not isinstance(law, Exponential):
                 raise ModelError(
                     f"a mean in symbols needs constant rates, and no test before t; but {name!r} has {law!r}"
                 )
-            return value
+            return value._replace(amount=with_repairs(law))
 
-        names = self._inventory.names
-        values = [x._replace(amount=with_repairs(x.amount)) for x in map(untested, names, self.values)]
-        return exact_mean_unavailability(self._subject.compiled.tree, names, values, in_sympy(end))
+        return list(map(before_its_test, self._inventory.names, self.values))
 
     def intensities(self, values: Assignment, t: Any) -> list[Any]:
         time = None if t is None else checked_time(t)
@@ -131,7 +146,9 @@ class Maintained:
         return [derivative * often for derivative, often in zip(derivatives, self.intensities(values, t))]
 
     def failure_frequency(self, t: Any) -> Any:
-        values = self.at(t)
+        return self._in_slices(t, lambda values, times: [self._frequency(values, times)])[0]
+
+    def _frequency(self, values: Assignment, t: Any) -> Any:
         if values.has_symbols and t is None:
             from reliabdd.symbolic.expansions import slope
 
@@ -143,6 +160,12 @@ class Maintained:
         return values.shaped(_tidy(sum(parts, 0.0 if values.kind == "float" else 0), t))
 
     def outages(self) -> Outages:
+        for name, (_, amount) in zip(self._inventory.names, self.values):
+            if as_law(amount) and not (isinstance(amount, Repairable) or may_drop_repair(amount)):
+                raise ModelError(
+                    f"outages are those of the long run, which needs repairable or fixed values, but {name!r} has "
+                    f"{as_law(amount)!r:.60}: ask for mean_unavailability(t=...) and failure_frequency(t=...) instead"
+                )
         values = self.at(None)
         parts = self._frequencies(values, None, "outages")
         works, fails = probability(self._subject.compiled.tree_for(values), values)
@@ -156,11 +179,42 @@ class Maintained:
 
     def long_run_intensities(self, values: Assignment) -> list[Any] | None:
         """None unless some component is repairable."""
-        return self.intensities(values, None) if any(isinstance(x, Repairable) for x in self._amounts) else None
+        return self.intensities(values, None) if any(map(as_law, self._amounts)) else None
 
 
 def maintained(subject: Subject, question: str, p: Any, q: Any) -> Maintained:
-    return Maintained(subject.asked(question), complete(subject.inventory, p, q))
+    return Maintained(subject.asked(question), complete(subject.description, p, q))
+
+
+def at_a_time(subject: Subject, t: Any) -> Subject:
+    """With a fixed probability in place of each stored law."""
+    description, values = subject.asked("at").description, [entry.value for entry in subject.inventory.entries]
+    laws = {i: value for i, value in enumerate(values) if value and as_law(value.amount)}
+    names = [subject.inventory.names[i] for i in laws]
+    found = assign_values(
+        for_quantity(list(laws.values()), names, "at", "unavailability"), names, t, description.memory
+    )
+    known: dict[int, Value] = {}
+    for (i, law), works, fails in zip(laws.items(), found.works, found.fails):
+        if id(law) not in known:
+            is_rare = found.kind == "symbolic" or np.min(fails, initial=1) <= np.min(works, initial=1)
+            known[id(law)] = Value("q", found.shaped(fails)) if is_rare else Value("p", found.shaped(works))
+        values[i] = known[id(law)]
+    return Subject(with_stored(description, values), subject.compiled)
+
+
+def _integral(curve: Curve, edges: np.ndarray, cuts: list[np.ndarray]) -> float:
+    total = 0.0
+    for start in range(0, len(edges) - 1, _PIECES_AT_ONCE):
+        own = edges[start : start + _PIECES_AT_ONCE + 1]
+
+        def integrand(rows: np.ndarray, times: np.ndarray, own: np.ndarray = own) -> np.ndarray:
+            # A time within rounding of a test counts as just before it, and a panel begins just after one.
+            before = own[np.searchsorted(own, times[:, 1], "right") - 1, None]
+            return curve(np.maximum(times, before * (1 + 2.0**-47)))
+
+        total += float(integrals(integrand, own[None], 1e-11 / len(own), cuts)[0])
+    return total
 
 
 def _tidy(answer: Any, t: Any) -> Any:

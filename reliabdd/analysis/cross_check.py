@@ -12,21 +12,25 @@ from reliabdd.checks.repair import QUESTIONS
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import checked_time, is_symbolic, limit
-from reliabdd.model.assignment import Assignment, assign, complete
+from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.names import some
+from reliabdd.model.overrides import complete
 from reliabdd.results.checks import CrossCheck, Row
 
 
 def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: float | None) -> CrossCheck:
     seconds = limit(seconds, "seconds")
-    if of not in ("reliability", *QUESTIONS):
-        raise ModelError(f"of={of!r} is none of {some(['reliability', *QUESTIONS])}")
+    if of not in (known := ("reliability", "unreliability", *QUESTIONS)):
+        raise ModelError(f"of={of!r} is none of {some(known)}")
+    subject = subject.with_values(p, q)
+    if of == "unreliability":
+        subject, of = subject.without_repair(), "reliability"
     if subject.asked("cross_check").description.phases:
-        subject, p, q = subject.unfolded(p, q, t), None, None
+        subject = subject.unfolded("cross_check", None, None, t)
     description, compiled = subject.description, subject.compiled
-    stored = complete(description.inventory, p, q)
-    maintained, moment = Maintained(subject, stored), None if t is None else checked_time(t)
+    stored, moment = complete(description, None, None), None if t is None else checked_time(t)
+    maintained = Maintained(subject, stored)
 
     def by_repair(question: str, answer: Any, suffix: str = "") -> list[Row]:
         return comparison.repair_rows(description, stored, question, moment, answer, seconds, suffix)
@@ -40,8 +44,13 @@ def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: floa
         started, answer = time.perf_counter(), getattr(maintained, of)(t)
         if is_symbolic(answer) or hasattr(answer, "shape") and answer.shape:
             raise ModelError(f"a cross-check of {of} needs one number for each value and for t")
-        return CrossCheck((Row("bdd", None, answer, seconds=time.perf_counter() - started), *by_repair(of, answer)), of)
-    values = maintained.at(t) if of == "unavailability" else assign(description.inventory, p, q, t)
+        rows = [Row("bdd", None, answer, seconds=time.perf_counter() - started), *by_repair(of, answer)]
+        if of == "mean_unavailability" and not maintained.is_steady(moment):
+            rule = maintained.mean_rule(float(t))
+            rows.append(comparison.mean_row(description, maintained.at, rule, answer, seconds))
+        return CrossCheck(tuple(rows), of)
+    p, q = (None, None) if stored else (p, q)  # they decide a constant system's kind of number
+    values = assign(description, p, q, t, "cross_check", of if of == "unavailability" else None)
     rows, kinds = by_state(values), {type(value.amount) for value in stored}
     counts_repairs = Repairable in kinds if t is None else ProofTested in kinds and Repairable not in kinds
     if (of == "unavailability" or counts_repairs) and values.kind != "symbolic":

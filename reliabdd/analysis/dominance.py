@@ -11,8 +11,9 @@ from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
-from reliabdd.model.assignment import complete
 from reliabdd.model.laws.lifetimes import Exponential, weibull_parameters
+from reliabdd.model.overrides import complete
+from reliabdd.model.upkeep import for_quantity
 from reliabdd.results.dominance import Dominance
 
 
@@ -32,7 +33,8 @@ def _shape_and_scale(name: Name, amount: Any) -> tuple[float, Any]:
 
 def dominance(subject: Subject, p: Any, q: Any) -> Dominance:
     tree, names = subject.asked("dominant").compiled.coherent_tree, subject.inventory.names
-    laws = [_shape_and_scale(name, value.amount) for name, value in zip(names, complete(subject.inventory, p, q))]
+    values = for_quantity(complete(subject.description, p, q), names, "dominant", None)
+    laws = [_shape_and_scale(name, value.amount) for name, value in zip(names, values)]
     alpha = least_costs(tree, [shape for shape, _ in laws], np.maximum)[-1]
     if alpha in (0, np.inf):
         raise ModelError(f"this system never {'works' if alpha else 'fails'}, so nothing dominates its lifetime")

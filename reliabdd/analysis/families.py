@@ -23,8 +23,8 @@ class MinimalSets:
     """What a `Family` shows. Here a set is a list of the components' positions."""
 
     def __init__(self, subject: Subject, cuts: bool) -> None:
-        self._description, self._compiled, self._cuts = subject.description, subject.compiled, cuts
-        self.inventory = self.components = subject.inventory
+        self.description, self._compiled, self._cuts = subject.description, subject.compiled, cuts
+        self.inventory = subject.inventory
         self.noun = f"minimal {'cut' if cuts else 'path'} sets"
 
     @property
@@ -61,7 +61,7 @@ class MinimalSets:
         return self._family.holds(members)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("minimal sets", description=self._description, cuts=self._cuts)
+        return pickled("minimal sets", description=self.description, cuts=self._cuts)
 
 
 class LevelSets(MinimalSets):
@@ -79,8 +79,8 @@ class LevelSets(MinimalSets):
         if cuts:
             names, index = self.inventory.names, self.inventory.index
             recoded = {i: Node("or", [leaf(names[j]) for j in (i, *rest)]) for i, rest in self._before.items()}
-            root = replace_components(self._description.root, lambda node: recoded.get(index[node.detail], node))
-            self._compiled = Compiled(replace(self._description, root=root))
+            root = replace_components(self.description.root, lambda node: recoded.get(index[node.detail], node))
+            self._compiled = Compiled(replace(self.description, root=root))
 
     @property
     def _family(self) -> FamilyTree:

@@ -20,7 +20,7 @@ class PrimeImplicants(MinimalSets):
     """Their members are statements: first that each component has failed, and then that each works."""
 
     def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
-        self._description, self._compiled = description, compiled or Compiled(description)
+        self.description, self._compiled = description, compiled or Compiled(description)
         self.components, self.noun = description.inventory, "prime implicants"
         self.inventory = Inventory(Entry((name, works)) for works in (False, True) for name in self.components.names)
 
@@ -49,4 +49,4 @@ class PrimeImplicants(MinimalSets):
         return [*values.fails, *values.works], [*values.works, *values.fails]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("prime implicants", description=self._description)
+        return pickled("prime implicants", description=self.description)

@@ -1,6 +1,7 @@
 """How long a system lasts: mean time to failure, hazard, and the time to a given reliability."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
@@ -11,9 +12,13 @@ from reliabdd.analysis.probability import gradient, probability
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.arguments import checked_time, float_array, is_symbolic
-from reliabdd.model.assignment import assign_values, complete
+from reliabdd.model.assignment import Assignment, assign_values, in_slices
+from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, as_law
 from reliabdd.model.laws.standby import Standby
+from reliabdd.model.laws.upkeep import is_repaired, is_tested
+from reliabdd.model.overrides import complete
+from reliabdd.model.upkeep import for_quantity, quantity_for
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, rounded_where_safe
 from reliabdd.numerics.quadrature import integral_to_infinity
@@ -22,9 +27,22 @@ from reliabdd.numerics.quadrature import integral_to_infinity
 class SystemLifetime:
     """A coherent system whose components have lifetimes or fixed probabilities."""
 
-    def __init__(self, subject: Subject, purpose: str, p: Any, q: Any) -> None:
+    def __init__(self, subject: Subject, purpose: str, p: Any, q: Any, repair: Any = None) -> None:
         self._tree = subject.asked(purpose).compiled.coherent_tree
-        self._names, self._values = names, values = subject.inventory.names, complete(subject.inventory, p, q)
+        self._description, names, values = (
+            subject.description,
+            subject.inventory.names,
+            complete(subject.description, p, q),
+        )
+        for name, (_, amount) in zip(names, values) if repair is None else ():
+            if isinstance(amount, Law) and (
+                is_tested(amount) or not isinstance(amount, Lifetime) and is_repaired(amount)
+            ):
+                raise ModelError(
+                    f"{purpose} needs lifetimes, but {name!r} is tested or repaired: give repair=False to leave "
+                    "that out, or ask for unavailability(t=...) instead"
+                )
+        self._names, self._values = names, values = names, for_quantity(values, names, purpose, quantity_for(repair))
         self._lifetimes: list[Lifetime | None] = []
         known: dict[int, Any] = {}
         for name, value in zip(names, values):
@@ -33,7 +51,7 @@ class SystemLifetime:
                 raise ModelError(f"{purpose} needs one value for each component, but {name!r} has an array")
             if law is not None and not isinstance(law, Lifetime):
                 raise ModelError(
-                    f"{purpose} needs lifetimes, but {name!r} is repaired or follows a formula of time: "
+                    f"{purpose} needs lifetimes, but {name!r} follows a formula of time: "
                     "ask for unreliability(t=...) instead"
                 )
             self._lifetimes.append(law)
@@ -42,10 +60,10 @@ class SystemLifetime:
             raise ModelError(f"{purpose} needs lifetimes, such as exponential(rate), but all values are fixed")
         self._symbolic = any(law.is_symbolic for law in self._distinct) or any(is_symbolic(v.amount) for v in values)
 
-    def _at(self, t: Any) -> tuple[Any, Any]:
-        values = assign_values(self._values, self._names, t)
-        works, fails = probability(self._tree, values)
-        return values.shaped(works), values.shaped(fails)
+    def _at(self, t: Any) -> Sequence[Any]:
+        return in_slices(
+            self._description, self._values, t, lambda own, _: list(map(own.shaped, probability(self._tree, own)))
+        )
 
     def mttf(self) -> Any:
         if self._symbolic or self._is_exact:
@@ -92,21 +110,19 @@ class SystemLifetime:
             found = (-sympy.diff(works, variable) / works).subs(variable, in_fractions(moment))
             return rounded_where_safe(found, bits) if (bits := values.bits or bits_of(moment)) else found
         times = np.atleast_1d(time).ravel()
-        works = self._at(times)[0]
+        [hazard] = in_slices(self._description, self._values, times, self._hazard)
+        if (at_start := np.isnan(hazard) & (times == 0)).any():
+            hazard[at_start] = self._initial_hazard()
+        return hazard.reshape(np.shape(time)) if np.ndim(time) else float(hazard[0])
+
+    def _hazard(self, values: Assignment, times: np.ndarray) -> list[np.ndarray]:
+        works = values.shaped(probability(self._tree, values)[0])
         if (works < 1e-300).any():
             raise ModelError(f"the hazard is undefined at t={times[works < 1e-300].min():g}, where R(t) is 0 in floats")
         with np.errstate(all="ignore"):
             density = {id(law): law.density(times) for law in self._distinct}
-            derivatives = gradient(self._tree, assign_values(self._values, self._names, times))
-            parts = [
-                derivative * density[id(law)]
-                for derivative, law in zip(derivatives, self._lifetimes)
-                if law is not None
-            ]
-        hazard = np.sum([np.zeros(len(times)), *parts], axis=0) / works
-        if (at_start := np.isnan(hazard) & (times == 0)).any():
-            hazard[at_start] = self._initial_hazard()
-        return hazard.reshape(np.shape(time)) if np.ndim(time) else float(hazard[0])
+            parts = (x * density[id(law)] for x, law in zip(gradient(self._tree, values), self._lifetimes) if law)
+            return [sum(parts, np.zeros(len(times))) / works]
 
     def _initial_hazard(self) -> float:
         """An infinite density times an importance of zero: the limit is that of a power of t."""

@@ -10,11 +10,29 @@ from reliabdd.engine.passes import exact
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
 from reliabdd.model.arguments import limit, method_among
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.assignment import Assignment, in_slices
+from reliabdd.model.overrides import values_for
+from reliabdd.model.upkeep import quantity_for
 from reliabdd.numerics.balls import fraction, rational
 from reliabdd.numerics.rings import Ring
 
 _MOST_WORD_OPERATIONS = 2 * 10**9
+
+
+def answer(
+    subject: Subject, question: str, p: Any, q: Any, t: Any, repair: Any = None, method: str = "bdd",
+    seconds: float | None = None,
+) -> Any:  # fmt: skip
+    """The "reliability" or the "unreliability", as the user gets it."""
+
+    def side(values: Assignment, _: Any) -> list[Any]:
+        return [values.shaped(sides(subject, values, method, seconds)[question == "unreliability"])]
+
+    description, of = subject.description, quantity_for(repair)
+    if description.phases or not description.inventory.names:
+        subject, values = subject.valued(question, p, q, t, of)
+        return side(values, t)[0]
+    return in_slices(description, values_for(description, p, q, t, question, of), t, side)[0]
 
 
 def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:

@@ -12,12 +12,13 @@ from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Answer
 from reliabdd.model.arguments import checked_time
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.assignment import Assignment, in_slices
 from reliabdd.model.description import Description
 from reliabdd.model.event_trees import Path
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.names import some
+from reliabdd.model.overrides import values_for
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.results.sequences import Sequences
 from reliabdd.runtime.tasks import run_tasks
@@ -34,8 +35,12 @@ class SequenceModel:
         self._compiled: dict[tuple[tuple[Node, ...], ...], Compiled] = {}
 
     def probabilities(self, p: Any, q: Any, t: Any) -> Sequences:
-        values = assign(self.description.inventory, p, q, t)
-        found = run_tasks(partial(self.probability, values, t), list(self.by_sequence.values()), None, "Sequences")
+        def of_all(values: Assignment, times: Any) -> list[Answer]:
+            return run_tasks(
+                partial(self.probability, values, times), list(self.by_sequence.values()), None, "Sequences"
+            )
+
+        found = in_slices(self.description, values_for(self.description, p, q, t, "probabilities"), t, of_all)
         return Sequences(zip(self.by_sequence, found), labels=self.description.labels)
 
     def description_of(self, initiating_event: str, sequence: str) -> Description:
@@ -47,7 +52,7 @@ class SequenceModel:
         root = _union(paths)
         used = {node.detail for node in bottom_up(root) if node.kind == "component"}
         inventory = Inventory(entry for entry in self.description.inventory.entries if entry.name in used)
-        groups = {name: own for name, own in self.description.groups.items() if not used.isdisjoint(own)}
+        groups = {name: own for name, own in self.description.groups.items() if not used.isdisjoint(own.components)}
         order = self.description.order if isinstance(self.description.order, str) else "auto"
         return replace(self.description, root=root, inventory=inventory, order=order, groups=groups)
 

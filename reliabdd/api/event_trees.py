@@ -16,6 +16,7 @@ from reliabdd.model.event_trees import Factor, Path
 from reliabdd.model.laws.time_units import stretched
 from reliabdd.model.names import some
 from reliabdd.model.structure import Node
+from reliabdd.model.upkeep import without_repair
 from reliabdd.results.sequences import Sequences
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled
@@ -115,6 +116,22 @@ class EventTrees(EventTreesBase):
         'power'
         """
         return System(self._sequences.description_of(initiating_event, sequence))
+
+    def without_repair(self) -> EventTrees:
+        """The same trees with nothing repaired and nothing tested, as in `System.without_repair`.
+
+        Returns
+        -------
+        EventTrees
+            New trees.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> len(rb.load_event_trees("examples/leak.xml").without_repair().sequences)
+        3
+        """
+        return EventTrees(without_repair(self._sequences.description), self._sequences.paths)
 
     def __reduce__(self) -> tuple[Any, ...]:
         whole = self._sequences.description

@@ -11,12 +11,14 @@ from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import Error, ModelError
 from reliabdd.model.aliases import Answer, Memory, Values
-from reliabdd.model.assignment import overridden
-from reliabdd.model.description import Phase, joined, with_options
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.description import Phase, with_options
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.joining import joined
 from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.model.overrides import overridden, with_stored
 from reliabdd.model.records import from_record
 from reliabdd.model.structure import Node
+from reliabdd.model.transform.rescaling import in_unit
 
 
 class Mission(System):
@@ -97,17 +99,20 @@ def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mis
         if not (isinstance(phase, list | tuple) and len(phase) in (2, 3) and type(phase[0]) is System):
             raise ModelError(f"phase {number} must be (system, duration) or (system, duration, lifetimes)")
     parts = [subject_of(phase[0]).description for phase in listed]
-    inventory = Inventory(part.inventory for part in parts)
-    bare = Inventory(Entry(entry.name, None, entry.reversible, entry.aliases) for entry in inventory.entries)
+    whole = joined(parts, lambda own: (Node("and", [root for root, _ in own]), Inventory(held for _, held in own)))
+    whole = with_options(whole, "auto", whole.memory if memory is None else memory)
+    bare = with_stored(whole, [None] * len(whole.inventory.names))
 
     def checked(number: int, system: System, duration: Any, lifetimes: Any = None) -> Phase:
+        """Its times are in the unit of its own system."""
         try:
-            subject_of(system).asked("a phase of a mission")
-            own = {name: value for name, value in zip(bare.names, overridden(bare, lifetimes, None)) if value}
-            return Phase(parameter(duration, "duration", zero=True), own)
+            unit = subject_of(system).asked("a phase of a mission").description.time_unit
+            own = {name: value for name, value in zip(bare.inventory.names, overridden(bare, lifetimes, None)) if value}
+            phase = Phase(parameter(duration, "duration", zero=True), own)
+            if unit in (None, whole.time_unit):
+                return phase
+            return in_unit(replace(bare, time_unit=unit, phases=(phase,)), whole.time_unit).phases[0]
         except Error as error:
             raise type(error)(f"phase {number}: {error}") from None
 
-    whole = joined(Node("and", [part.root for part in parts]), inventory, parts)
-    whole = with_options(whole, "auto", whole.memory if memory is None else memory)
     return Mission(replace(whole, phases=tuple(checked(i, *phase) for i, phase in enumerate(listed, 1))))

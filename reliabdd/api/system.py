@@ -13,7 +13,7 @@ from types import MappingProxyType
 from typing import Any, Self, TypeAlias, Unpack, overload
 
 from reliabdd.analysis import probability, signatures
-from reliabdd.analysis.availability import maintained
+from reliabdd.analysis.availability import at_a_time, maintained
 from reliabdd.analysis.certainty import why_certain
 from reliabdd.analysis.families import minimal_sets
 from reliabdd.analysis.lifetime import SystemLifetime
@@ -21,7 +21,7 @@ from reliabdd.analysis.redundancy import redundancy
 from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.subject import SystemBase, subject_of
+from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, PropertyTooLargeError, TooLargeError, warn
 from reliabdd.model.aliases import (
     Answer,
@@ -32,13 +32,14 @@ from reliabdd.model.aliases import (
     Expression,
     FilePath,
     Floats,
-    MethodOptions,
     Name,
     NetworkXGraph,
     NodeWeights,
     Numbers,
     Parameter,
     PlainValues,
+    RankingOptions,
+    ReliabilityOptions,
     Seed,
     StoredValue,
     Time,
@@ -46,14 +47,15 @@ from reliabdd.model.aliases import (
     Values,
 )
 from reliabdd.model.arguments import flag, whole_number
-from reliabdd.model.assignment import complete
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
 from reliabdd.model.identifiers import unique_texts
+from reliabdd.model.laws.time_units import checked_unit
 from reliabdd.model.levels import marginals
 from reliabdd.model.names import ByName, name_list
 from reliabdd.model.records import from_record
 from reliabdd.model.structure import Node, dual, negation
+from reliabdd.model.transform.rescaling import in_unit
 from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
@@ -206,7 +208,7 @@ class System(SystemBase):
 
     @property
     def time_unit(self) -> str | None:
-        r"""The unit of `t` and of every rate, as the file names it or `load` was told.
+        r"""The unit of `t` and of every rate, as the file names it, or as `load` or `with_values` was told.
 
         Returns
         -------
@@ -326,27 +328,27 @@ class System(SystemBase):
     @overload
     def reliability(
         self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
-        **how: Unpack[MethodOptions],
+        **how: Unpack[ReliabilityOptions],
     ) -> float: ...  # fmt: skip
     @overload
     def reliability(
-        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Fraction: ...
     @overload
     def reliability(
-        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Floats: ...
     @overload
     def reliability(
-        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[ReliabilityOptions]
     ) -> Floats: ...
     @overload
     def reliability(
-        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Answer: ...
     def reliability(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
-        seconds: float | None = None,
+        seconds: float | None = None, repair: bool | None = None,
     ) -> Answer:  # fmt: skip
         """The probability R that the system works.
 
@@ -364,6 +366,9 @@ class System(SystemBase):
             "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
+        repair : bool, optional
+            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
+            the first failure with repair, is refused for such values.
 
         Returns
         -------
@@ -389,33 +394,32 @@ class System(SystemBase):
         >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
         0.990944
         """
-        subject, values = self._subject.valued("reliability", p, q, t)
-        return values.shaped(probability.sides(subject, values, method, seconds)[0])
+        return probability.answer(self._subject, "reliability", p, q, t, repair, method, seconds)
 
     @overload
     def unreliability(
         self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
-        **how: Unpack[MethodOptions],
+        **how: Unpack[ReliabilityOptions],
     ) -> float: ...  # fmt: skip
     @overload
     def unreliability(
-        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[MethodOptions]
+        self, p: Fraction | None = ..., *, q: Fraction | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Fraction: ...
     @overload
     def unreliability(
-        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[MethodOptions]
+        self, p: Floats | None = ..., *, q: Floats | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Floats: ...
     @overload
     def unreliability(
-        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., *, q: Values | None = ..., t: Floats, **how: Unpack[ReliabilityOptions]
     ) -> Floats: ...
     @overload
     def unreliability(
-        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[ReliabilityOptions]
     ) -> Answer: ...
     def unreliability(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
-        seconds: float | None = None,
+        seconds: float | None = None, repair: bool | None = None,
     ) -> Answer:  # fmt: skip
         """The probability Q that the system has failed.
 
@@ -436,6 +440,9 @@ class System(SystemBase):
             "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
+        repair : bool, optional
+            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
+            the first failure with repair, is refused for such values.
 
         Returns
         -------
@@ -453,8 +460,7 @@ class System(SystemBase):
         >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
         1e-18
         """
-        subject, values = self._subject.valued("unreliability", p, q, t)
-        return values.shaped(probability.sides(subject, values, method, seconds)[1])
+        return probability.answer(self._subject, "unreliability", p, q, t, repair, method, seconds)
 
     def poly(self, *, executor: Executor | None = None) -> ReliabilityPolynomial:
         """The reliability polynomial, to evaluate and to study: R when all components have the same reliability.
@@ -642,15 +648,15 @@ class System(SystemBase):
     @overload
     def birnbaum(
         self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
-        **how: Unpack[MethodOptions],
+        **how: Unpack[RankingOptions],
     ) -> Derivatives[float]: ...  # fmt: skip
     @overload
     def birnbaum(
-        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[MethodOptions]
+        self, p: Values | None = ..., t: Time | None = ..., *, q: Values | None = ..., **how: Unpack[RankingOptions]
     ) -> Mapping[Name, Answer]: ...
     def birnbaum(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "bdd",
-        seconds: float | None = None,
+        seconds: float | None = None, of: str | None = None,
     ) -> Mapping[Name, Answer]:  # fmt: skip
         """Birnbaum's importance of every component: the derivative of R by its reliability.
 
@@ -664,6 +670,8 @@ class System(SystemBase):
             "paths" takes it from the minimal paths instead, as a check.
         seconds : float, optional
             The time after which "paths" gives up; 60 by default.
+        of : str, optional
+            The quantity that is ranked, as in `importance`.
 
         Returns
         -------
@@ -684,9 +692,11 @@ class System(SystemBase):
         """
         from reliabdd.analysis.measures import ranking
 
-        return ranking.birnbaum(self._subject, p, q, t, method, seconds)
+        return ranking.birnbaum(self._subject, p, q, t, of, method, seconds)
 
-    def importance(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Importance:
+    def importance(
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, of: str | None = None
+    ) -> Importance:
         """Rank the components by how much they matter to the system.
 
         Let Q be the system's unreliability, Q1 that with the component certain to work, and Q0 that with it failed.
@@ -707,6 +717,9 @@ class System(SystemBase):
         ----------
         p, t, q : optional
             The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
+        of : {"unreliability", "unavailability", "mean_unavailability"}, optional
+            What Q is: with no repair and no tests; with them, at `t` or in the long run; or with them, in the mean from
+            0 to `t`. Left out with `t`, values with repair or tests give a warning.
 
         Returns
         -------
@@ -730,7 +743,7 @@ class System(SystemBase):
         """
         from reliabdd.analysis.measures import ranking
 
-        return ranking.importance(self._subject, p, q, t)
+        return ranking.importance(self._subject, p, q, t, of)
 
     def redundancy(
         self, m: int, p: Values | None = None, t: Time | None = None, *, q: Values | None = None
@@ -827,6 +840,7 @@ class System(SystemBase):
         ----------
         candidates : mapping
             From a pair of nodes to the new link's reliability or lifetime. It goes beside any link already there.
+            In a flow, each is a mapping such as `{"p": 0.99, "capacity": 10}`.
         p, t, q : optional
             The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         executor : concurrent.futures.Executor, optional
@@ -855,7 +869,7 @@ class System(SystemBase):
     ) -> Supply:  # fmt: skip
         """For every node of a network, the probability that no working source reaches it.
 
-        The network is fed from its sources, or else from its first terminal.
+        The network is fed from its sources, or else from its first terminal. Repairs and tests count.
 
         Parameters
         ----------
@@ -1089,8 +1103,8 @@ class System(SystemBase):
             The time for each method. By default each has five seconds, and factoring a minute where it may be
             the only one to finish.
         of : str, default "reliability"
-            Or "unavailability", "mean_unavailability" or "failure_frequency". Where components are repaired, a
-            Markov chain and a simulation of failures and repairs are among the methods.
+            Or "unreliability", which says that nothing is repaired; "unavailability", "mean_unavailability" or
+            "failure_frequency". Where repairs count, a Markov chain and a simulation of them are among the methods.
 
         Returns
         -------
@@ -1148,7 +1162,9 @@ class System(SystemBase):
         found = reduce(subject.description, values, method, seconds)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
-    def mttf(self, p: Values | None = None, *, q: Values | None = None) -> float | Fraction | Expression:
+    def mttf(
+        self, p: Values | None = None, *, q: Values | None = None, repair: bool | None = None
+    ) -> float | Fraction | Expression:
         """The mean time to failure: the integral of R(t) over all time, with no repair.
 
         Parameters
@@ -1158,6 +1174,9 @@ class System(SystemBase):
             values serve for the rest.
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
+        repair : bool, optional
+            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
+            the first failure with repair, is refused for such values.
 
         Returns
         -------
@@ -1179,9 +1198,11 @@ class System(SystemBase):
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
-        return SystemLifetime(self._subject, "mttf", p, q).mttf()
+        return SystemLifetime(self._subject, "mttf", p, q, repair).mttf()
 
-    def hazard(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
+    def hazard(
+        self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, repair: bool | None = None
+    ) -> Answer:
         """The system's failure rate at a time: -R'(t) / R(t).
 
         Parameters
@@ -1193,6 +1214,9 @@ class System(SystemBase):
             The time. It must be given.
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
+        repair : bool, optional
+            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
+            the first failure with repair, is refused for such values.
 
         Returns
         -------
@@ -1210,10 +1234,15 @@ class System(SystemBase):
         >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
         0.002
         """
-        return SystemLifetime(self._subject, "hazard", p, q).hazard(t)
+        return SystemLifetime(self._subject, "hazard", p, q, repair).hazard(t)
 
     def time_to(
-        self, reliability: Numbers | Fraction, p: Values | None = None, *, q: Values | None = None
+        self,
+        reliability: Numbers | Fraction,
+        p: Values | None = None,
+        *,
+        q: Values | None = None,
+        repair: bool | None = None,
     ) -> float | Floats:
         """The time at which R(t) falls to a given level.
 
@@ -1226,6 +1255,9 @@ class System(SystemBase):
             values serve for the rest.
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
+        repair : bool, optional
+            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
+            the first failure with repair, is refused for such values.
 
         Returns
         -------
@@ -1243,7 +1275,7 @@ class System(SystemBase):
         >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
         105.36
         """
-        return SystemLifetime(self._subject, "time_to", p, q).time_to(reliability)
+        return SystemLifetime(self._subject, "time_to", p, q, repair).time_to(reliability)
 
     def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is up at a time, with its components repaired.
@@ -1457,10 +1489,9 @@ class System(SystemBase):
         """
         from reliabdd.analysis.sampling import propagate
 
-        values = complete(self._subject.asked("uncertainty").inventory, p, q)
-        return propagate(self._subject.compiled.tree, self._subject.inventory, values, t, samples, seed, executor)
+        return propagate(self._subject, p, q, t, samples, seed, executor)
 
-    def with_values(self, p: Values | None = None, *, q: Values | None = None) -> Self:
+    def with_values(self, p: Values | None = None, *, q: Values | None = None, time_unit: str | None = None) -> Self:
         """The same system with these values stored, so that later calls need none.
 
         Parameters
@@ -1470,6 +1501,9 @@ class System(SystemBase):
             names to values. Stored values serve for the rest.
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
+        time_unit : str, optional
+            The unit of these values, of `t` and of all answers: "s", "min", "h", "d", "wk", "month" or "yr". Values
+            that are stored in another unit are converted.
 
         Returns
         -------
@@ -1482,7 +1516,46 @@ class System(SystemBase):
         >>> rb.parallel("a", "b").with_values(q={"a": 0.5, "b": 0.25}).unreliability()
         0.125
         """
-        return type(self)(self._subject.with_values(p, q))
+        description = in_unit(self._subject.description, checked_unit(time_unit))
+        return type(self)(Subject(description, self._subject.compiled).with_values(p, q))
+
+    def without_repair(self) -> Self:
+        """The same system with nothing repaired and nothing tested.
+
+        Returns
+        -------
+        System
+            A new system, in which each such component lasts until its first failure.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.component("valve", rb.proof_tested(1e-6, 8760)).without_repair().values["valve"]
+        exponential(1e-06)
+        """
+        return type(self)(self._subject.without_repair())
+
+    def at(self, t: Time) -> Self:
+        """The system as it stands at a time, with repairs and tests counted. Any call can then be asked of it.
+
+        Parameters
+        ----------
+        t : float or array
+            The time.
+
+        Returns
+        -------
+        System
+            A new system, in which each component's availability at `t` is stored as a fixed probability.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pair = rb.parallel("a", "b").with_values(rb.repairable(mttf=90, mttr=10))
+        >>> round(pair.at(1000).minimal_cuts().most_likely(1)[0].probability, 9)
+        0.01
+        """
+        return type(self)(at_a_time(self._subject, t))
 
     def with_common_cause(
         self, members: Iterable[Name], *, beta: Parameter | None = None, mgl: Sequence[Parameter] | None = None,
@@ -1493,7 +1566,11 @@ class System(SystemBase):
 
         The members must have one stored value, their total. It is split into an independent part, which stays under
         each member's name, and a new component for each joint failure, such as "ccf[a b]". A probability is split as
-        it is. Of an `exponential`, `repairable` or `proof_tested`, the rate is split.
+        it is. Of an `exponential`, `repairable` or `proof_tested`, the rate is split. Members may be tested at
+        different times, and the test of any one then finds their joint failure.
+
+        The group follows its members wherever they are named again or renamed. To give it a new total, use its name as
+        a key among the values, as in `q={"ccf": 0.001}`.
 
         Parameters
         ----------
@@ -1504,7 +1581,7 @@ class System(SystemBase):
         mgl : list of numbers, optional
             The multiple Greek letters [beta, gamma, ...].
         alpha, phi : list of numbers, optional
-            The alpha or phi factors, from level 1. They add up to 1.
+            The alpha or phi factors, from level 1. They add up to 1, and levels that are left out have none.
         staggered : bool, default False
             For `alpha`: whether the members are tested in turn.
         name : str, optional
@@ -1539,7 +1616,8 @@ class System(SystemBase):
         ----------
         parts : mapping
             From a component to its replacement: a name, a `System`, True (always works) or False (has failed). A
-            name that stays keeps its stored value, unless the replacement brings one.
+            name that stays keeps its stored value, unless the replacement brings one. A member of a common-cause group
+            takes its value and its group along, so two renamed copies fail independently.
 
         Returns
         -------
@@ -1591,7 +1669,7 @@ class System(SystemBase):
         Returns
         -------
         System
-            It has the same components, with the same stored values.
+            It has the same components, with the same stored values. Joint failures become components like the rest.
 
         Examples
         --------
@@ -1600,7 +1678,7 @@ class System(SystemBase):
         a | b
         """
         description = self._subject.asked("dual").description
-        return System(replace(description, root=dual(description.root)))
+        return System(replace(description, root=dual(description.root), groups={}))
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
         """The structure function as a function of the `dd` package, true when the system works.
@@ -1651,12 +1729,12 @@ class System(SystemBase):
 
     def report(
         self, path: FilePath, p: Values | None = None, t: float | None = None, *, q: Values | None = None,
-        title: str | None = None, seconds: float | None = None,
+        title: str | None = None, seconds: float | None = None, of: str | None = None,
     ) -> None:  # fmt: skip
         """Write a report to hand on: one HTML file that works offline, and prints on A4.
 
         It has the result in plain words, the inputs, the assumptions, a picture, the ranking, the likeliest cut sets,
-        availability and supply where the values allow, the cross-check, and definitions.
+        availability and supply where the values allow, the cross-check, and definitions. All are about its headline.
 
         Parameters
         ----------
@@ -1668,6 +1746,9 @@ class System(SystemBase):
             The heading. The default is made from the name of the file that the system was loaded from.
         seconds : float, optional
             The time for each method of the cross-check.
+        of : str, optional
+            The headline, as in `importance`. The default is the mean unavailability where something is tested, the
+            unavailability where something is repaired, and else the unreliability.
 
         Examples
         --------
@@ -1676,7 +1757,7 @@ class System(SystemBase):
         """
         from reliabdd.report.page import write_report
 
-        write_report(self._subject.with_values(p, q), path, t, title, seconds)
+        write_report(self._subject.with_values(p, q), path, t, title, seconds, of)
 
     def __and__(self, other: Part) -> System:
         return System(combined(Node("and"), [self, other]))

@@ -16,6 +16,7 @@ from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.values import Value
 from reliabdd.numerics.precision import bits_of
+from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.bounds import Interval
 from reliabdd.results.checks import CrossCheck, Row
 
@@ -115,15 +116,30 @@ def repair_rows(
     samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / 10 / max(1, len(values)))))
 
     def by_chain() -> dict[str, Any]:
-        found = repair.by_markov_chain(description, values, question, t)
-        difference = _difference(float(answer), found)
-        return {"unreliability": found, "difference": difference, "agrees": difference <= TOLERANCE}
+        return _compared(answer, repair.by_markov_chain(description, values, question, t))
 
     def by_simulation() -> dict[str, Any]:
         found = repair.by_simulation(description, values, question, t, samples, _CONFIDENCE)
         return {"interval": found, "agrees": _holds(found, answer)}
 
     return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
+
+
+def mean_row(
+    description: Description, at: Callable[[Any], Assignment], rule: MeanRule, answer: Any, seconds: float | None
+) -> Row:
+    """The mean once more, by another diagram and another rule of integration. It reaches beyond the Markov chain."""
+
+    def by_dd() -> dict[str, Any]:
+        fails = exact.probability(description, at(rule.times), "dd", seconds or _BRIEF_SECONDS)[1]
+        return _compared(answer, rule.mean(fails))
+
+    return _row("dd", by_dd)
+
+
+def _compared(answer: Any, found: float) -> dict[str, Any]:
+    difference = _difference(float(answer), found)
+    return {"unreliability": found, "difference": difference, "agrees": difference <= TOLERANCE}
 
 
 def _row(method: str, run: Callable[[], dict[str, Any]]) -> Row:

@@ -12,6 +12,7 @@ from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.laws.upkeep import plain
 from reliabdd.model.values import Value
 from reliabdd.numerics.markov import evolved
 from reliabdd.numerics.quadrature import integrals
@@ -27,12 +28,12 @@ class _Unit(NamedTuple):
     rate: float = 0.0
     repair_rate: float = 0.0
     """Where there are tests, it holds only once a test has found the failure; and 0 means at once."""
-    first_test: float = math.inf
-    interval: float = math.inf
+    schedules: tuple[tuple[float, float], ...] = ()
+    """Pairs (first test, interval)."""
 
     @property
     def is_tested(self) -> bool:
-        return self.interval < math.inf
+        return bool(self.schedules)
 
 
 def _units(description: Description, values: list[Value]) -> list[_Unit]:
@@ -40,7 +41,7 @@ def _units(description: Description, values: list[Value]) -> list[_Unit]:
         try:
             if isinstance(law, ProofTested):
                 repair = 1 / float(law.repair_time) if law.repair_time else 0.0
-                return _Unit(0.0, float(law.rate), repair, float(law.first_test), float(law.interval))
+                return _Unit(0.0, float(law.rate), repair, tuple((float(a), float(b)) for a, b in law.schedules))
             if isinstance(law, Exponential):
                 return _Unit(0.0, float(law.rate), float(law.repair_rate) if isinstance(law, Repairable) else 0.0)
             if as_law(law) is None:
@@ -49,7 +50,7 @@ def _units(description: Description, values: list[Value]) -> list[_Unit]:
             pass
         raise ModelError(f"it needs numbers and constant rates, but {name!r} has {law!r:.60}")
 
-    return [unit(name, *value) for name, value in zip(description.inventory.names, values)]
+    return [unit(name, side, plain(law)) for name, (side, law) in zip(description.inventory.names, values)]
 
 
 def _failed(description: Description, ups: np.ndarray) -> np.ndarray:
@@ -85,13 +86,11 @@ def by_markov_chain(description: Description, values: list[Value], question: str
     now: Any = np.array([[math.prod(chances) for chances in product(*starts)]])
     if t is None:  # by then nothing is left of the start
         t = 1e3 / min((unit.rate + unit.repair_rate for unit in units if unit.rate), default=1.0)
-    counts = [
-        max(0, math.ceil((t * (1 - 1e-15) - unit.first_test) / unit.interval)) if unit.is_tested else 0
-        for unit in units
-    ]
+    schedules = [(i, first, interval) for i, unit in enumerate(units) for first, interval in unit.schedules]
+    counts = [max(0, math.ceil((t * (1 - 1e-15) - first) / interval)) for _, first, interval in schedules]
     if (sum(counts) + 1) * len(states) ** 3 > _MOST_WORK or sum(counts) > 2000:
         raise TooLargeError("there are too many tests for a chain of this size")
-    tests = sorted((unit.first_test + k * unit.interval, i) for i, unit in enumerate(units) for k in range(counts[i]))
+    tests = sorted((first + k * each, i) for (i, first, each), count in zip(schedules, counts) for k in range(count))
     clock = total = 0.0
     for time, i in [*tests, (t, -1)]:
         if question == "mean_unavailability" and time > clock:
@@ -140,7 +139,7 @@ def _is_up(unit: _Unit, ends: np.ndarray, rng: np.random.Generator) -> np.ndarra
         clock = clock + rng.exponential(1 / unit.rate, len(running))
         running, clock = running[clock < ends[running]], clock[clock < ends[running]]
         if unit.is_tested:
-            clock = unit.first_test + unit.interval * np.maximum(0, np.ceil((clock - unit.first_test) / unit.interval))
+            clock = np.min([a + b * np.maximum(0, np.ceil((clock - a) / b)) for a, b in unit.schedules], axis=0)
         if unit.repair_rate:
             clock = clock + rng.exponential(1 / unit.repair_rate, len(running))
         elif not unit.is_tested:

@@ -1,17 +1,17 @@
 """The one object behind a `System`. Analyses, pictures, the report and the commands all work on it."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment, assign, overridden
+from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts, words_of
-from reliabdd.model.inventory import Inventory
+from reliabdd.model.overrides import overridden, with_stored
 from reliabdd.model.questions import QUESTIONS, Needs, require
 from reliabdd.model.records import to_record
+from reliabdd.model.upkeep import never_repaired, without_repair
 from reliabdd.runtime.pickling import pickled
 
 
@@ -37,33 +37,35 @@ class Subject:
             )
         return self
 
-    def valued(self, question: str, p: Any, q: Any, t: Any) -> tuple["Subject", Assignment]:
-        """What to compute on, and a number for each of its components."""
+    def valued(self, question: str, p: Any, q: Any, t: Any, of: str | None = None) -> tuple["Subject", Assignment]:
+        """What to compute on, and a number for each of its components. `of` says whether repair counts."""
         if self.asked(question).description.phases:
-            return (plain := self.unfolded(p, q, t)), assign(plain.inventory)
-        return self, assign(self.inventory, p, q, t)
+            return (plain := self.unfolded(question, p, q, t, of)), assign(plain.description)
+        return self, assign(self.description, p, q, t, question, of)
 
-    def unfolded(self, p: Any, q: Any, t: Any) -> "Subject":
+    def unfolded(self, question: str, p: Any, q: Any, t: Any, of: str | None = None) -> "Subject":
         """A mission as a plain system with levels, which has these values stored."""
         from reliabdd.model.transform.phases import valued
 
         if t is not None:
             raise ModelError("a mission takes no t, since its phases have their durations")
-        values = overridden(self.inventory, p, q)
-        return Subject(valued(self.description, self.compiled.description, values), self.compiled)
+        mission = never_repaired(with_stored(self.description, overridden(self.description, p, q)), question, of)
+        values = [entry.value for entry in mission.inventory.entries]
+        return Subject(valued(mission, self.compiled.description, values), self.compiled)
 
     def with_values(self, p: Any, q: Any) -> "Subject":
         if p is None and q is None:
             return self
-        values = overridden(self.inventory, p, q)
-        inventory = Inventory(entry._replace(value=value) for entry, value in zip(self.inventory.entries, values))
-        return Subject(replace(self.description, inventory=inventory), self.compiled)
+        return Subject(with_stored(self.description, overridden(self.description, p, q)), self.compiled)
+
+    def without_repair(self) -> "Subject":
+        return Subject(without_repair(self.description), self.compiled)
 
     @cached_property
     def symbols(self) -> list[Any]:
-        import sympy
+        from reliabdd.model.symbols import symbols_named
 
-        return list(map(sympy.Symbol, unique_texts(self.inventory.names, lambda name: f"p_{words_of(name) or 'x'}")))
+        return symbols_named(unique_texts(self.inventory.names, lambda name: f"p_{words_of(name) or 'x'}"))
 
 
 class SystemBase:

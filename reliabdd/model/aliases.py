@@ -137,6 +137,14 @@ class MethodOptions(TypedDict, total=False):
     seconds: float | None
 
 
+class ReliabilityOptions(MethodOptions, total=False):
+    repair: bool | None
+
+
+class RankingOptions(MethodOptions, total=False):
+    of: str | None
+
+
 class FailureOptions(TypedDict, total=False):
     failing: str | None
     perfect: Iterable[Name]
@@ -162,3 +170,5 @@ class LoadOptions(GraphOptions, total=False):
     sheet: str | None
     time_unit: str | None
     flow: float | Fraction | None
+    ignore: str | Iterable[str] | None
+    statuses: bool | None

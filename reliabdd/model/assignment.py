@@ -1,7 +1,7 @@
 """A value for every component, brought to one kind of number."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,13 +10,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reliabdd.errors import Error, ModelError
+from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
-from reliabdd.model.inventory import Inventory
+from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Lifetime, as_law
-from reliabdd.model.laws.repair import Repairable, UnderRepair, long_run
-from reliabdd.model.levels import checked_states, marginals, steps_of
+from reliabdd.model.laws.repair import UnderRepair
+from reliabdd.model.laws.upkeep import in_the_long_run, is_tested
+from reliabdd.model.levels import marginals
 from reliabdd.model.names import some
+from reliabdd.model.overrides import values_for
 from reliabdd.model.values import Value, checked_value, chosen_side
 from reliabdd.numerics.precision import (
     SPARE_BITS,
@@ -27,8 +29,10 @@ from reliabdd.numerics.precision import (
     rounded_where_safe,
     with_bits,
 )
+from reliabdd.runtime.memory import effective_budget, in_words
 
 Kind = Literal["float", "array", "exact", "symbolic"]
+_FEW_NUMBERS, _NUMBERS_OF_A_SLICE, _ROWS_OF_A_LAW = 2**18, 2**23, 8
 
 
 @dataclass(frozen=True)
@@ -102,84 +106,96 @@ class Assignment:
         return Assignment("float", list(map(float, self.works)), list(map(float, self.fails)))
 
 
-def overridden(inventory: Inventory, p: Any, q: Any) -> list[Value | None]:
-    """The stored values, with `p` or `q` laid over them. One value for all leaves the levels alone."""
-    values = [entry.value for entry in inventory.entries]
-    given = chosen_side(p, q)
-    if given is None:
-        return values
-    side, amount = given
-    if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
-        amount = amount.to_dict()  # a pandas Series that is indexed by names
-    if not isinstance(amount, Mapping):
-        common = checked_value(side, amount, "every component", "")
-        return [entry.value if entry.level else common for entry in inventory.entries]
-    if whole := [name for name in inventory.chains if name in amount and name not in inventory.index]:
-        for name in whole:
-            chain, states = inventory.chains[name], checked_states(name, amount[name])
-            if side != "p" or len(states) != len(chain) + 1:
-                raise ModelError(f"{name!r} needs the probabilities of its {len(chain) + 1} states, given as p")
-            for position, step in zip(chain, steps_of(states)):
-                values[position] = step
-        amount = {name: item for name, item in amount.items() if name not in whole}
-    checked: dict[int, Value] = {}
-    for position, item in inventory.positions(amount).items():
-        if inventory.entries[position].level:
-            level: Any = inventory.names[position]
-            raise ModelError(f"the level {level!r} takes no value: give {level[0]!r} the list of its states' chances")
-        if id(item) not in checked:
-            checked[id(item)] = checked_value(side, item, inventory.names[position])
-        values[position] = checked[id(item)]
-    return values
-
-
-def complete(inventory: Inventory, p: Any, q: Any) -> list[Value]:
-    values = overridden(inventory, p, q)
-    known = [value for value in values if value is not None]
-    if len(known) < len(values):
-        missing = [name for name, value in zip(inventory.names, values) if value is None]
-        raise ModelError(f"no value for component {some(missing)}: give p or q")
-    return known
-
-
-def assign(inventory: Inventory, p: Any = None, q: Any = None, t: Any = None) -> Assignment:
-    values = complete(inventory, p, q)
+def assign(
+    description: Description, p: Any = None, q: Any = None, t: Any = None, question: str = "this", of: str | None = None
+) -> Assignment:
+    values = values_for(description, p, q, t, question, of)
     if not values and (given := chosen_side(p, q)) and not isinstance(given.amount, Mapping):
         # A constant system still answers in the kind of number that it was asked in.
         sample = assign_values([checked_value(*given, "every component", "")], ["every component"], t)
         return replace(sample, works=[], fails=[])
-    found = assign_values(values, inventory.names, t)
-    steps = (found.works[i] for chain in inventory.chains.values() for i in chain)
+    return assigned(description, values, t)
+
+
+def assigned(description: Description, values: list[Value], t: Any) -> Assignment:
+    found = assign_values(values, description.inventory.names, t, description.memory)
+    steps = (found.works[i] for chain in description.inventory.chains.values() for i in chain)
     cancels = found.kind == "symbolic" and any(x.is_rational_function() and not x.is_polynomial() for x in steps)
     return replace(found, cancels=True) if cancels else found
 
 
-def assign_values(values: list[Value], names: Any, t: Any) -> Assignment:
+def in_slices(
+    description: Description, values: list[Value], t: Any, compute: Callable[[Assignment, Any], Sequence[Any]]
+) -> Sequence[Any]:
+    """The answers of `compute(assignment, t)`. Large arrays are taken a run at a time, to keep to the budget."""
+    distinct = {id(value): value for value in values}
+    shape, rows = _extent(distinct.values(), time := None if t is None else checked_time(t))
+    if rows * (columns := math.prod(shape)) <= _FEW_NUMBERS:
+        return compute(assigned(description, values, t), t)
+
+    def run_of(amount: Any) -> Any:
+        return np.broadcast_to(amount, shape).flat[start : start + step] if isinstance(amount, np.ndarray) else amount
+
+    step, found = columns_at_once(rows, description.memory), np.empty(0)
+    for start in range(0, columns, step):
+        own = {key: value._replace(amount=run_of(value.amount)) for key, value in distinct.items()}
+        answers = compute(assigned(description, [own[id(value)] for value in values], run_of(time)), run_of(time))
+        found = found if start else np.empty((len(answers), columns))
+        found[:, start : start + step] = answers
+    return [row.reshape(shape) for row in found]
+
+
+def columns_at_once(rows: int, memory: int | None) -> int:
+    """How many columns a slice may have, where each has so many rows of floats."""
+    return max(1, min(_NUMBERS_OF_A_SLICE, effective_budget(memory) // 64) // (rows + _ROWS_OF_A_LAW))
+
+
+def require_room_for_arrays(rows: int, columns: int, memory: int | None) -> None:
+    if rows * columns > _FEW_NUMBERS and 8 * rows * columns > (budget := effective_budget(memory)):
+        raise TooLargeError(
+            f"{columns:,} values for each component need {in_words(8 * rows * columns)} here, which is over the memory "
+            f"budget of {in_words(budget)}: ask for fewer at a time, or raise memory="
+        )
+
+
+def _extent(distinct: Iterable[Value], time: Any) -> tuple[tuple[int, ...], int]:
+    """The shape of the answer, and how many of the values vary along it."""
+    is_array = isinstance(time, np.ndarray)
+    varying = [x for _, x in distinct if type(x) is not float and (isinstance(x, np.ndarray) or is_array and as_law(x))]
+    shapes = {x.shape for x in [*varying, time] if isinstance(x, np.ndarray)}
+    try:
+        return np.broadcast_shapes(*shapes) if shapes else (), len(varying)
+    except ValueError:
+        raise ModelError(f"arrays of the shapes {some(sorted(shapes))} do not broadcast together") from None
+
+
+def assign_values(values: list[Value], names: Any, t: Any, memory: int | None = None) -> Assignment:
     def owner(key: int) -> Any:
         return next(name for name, value in zip(names, values) if id(value) == key)
 
     time = None if t is None else checked_time(t)
     distinct = {id(value): value for value in values}
+    shape, rows = _extent(distinct.values(), time)
+    require_room_for_arrays(4 * rows, math.prod(shape), memory)
     pairs: dict[int, tuple[Any, Any]] = {}
-    by_law: dict[int, tuple[Any, Any]] = {}
+    by_law: dict[int, Any] = {}
     for key, (side, amount) in distinct.items():
         law = None if type(amount) is float else as_law(amount)
         if law is None:
             pairs[key] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
             continue
-        if time is None and isinstance(law, Repairable):
-            pairs[key] = by_law.get(id(law)) or by_law.setdefault(id(law), long_run(law))
-            continue
-        if time is None:
-            raise ModelError(f"component {owner(key)!r} has a lifetime, so a time is needed: give t")
         if id(amount) not in by_law:
             try:
                 is_exact = isinstance(t, Rational) and isinstance(law, Lifetime | UnderRepair) and law.is_symbolic
-                by_law[id(amount)] = law.probabilities(in_sympy(t) if is_exact else time)
+                moment = in_sympy(t) if is_exact else time
+                by_law[id(amount)] = in_the_long_run(law) if time is None else law.probabilities(moment)
             except Error as error:
                 raise type(error)(f"component {owner(key)!r}: {error}") from None
+        if by_law[id(amount)] is None:
+            has = "is tested at intervals" if is_tested(law) else "has a lifetime"
+            raise ModelError(f"component {owner(key)!r} {has}, so a time is needed: give t")
         pairs[key] = by_law[id(amount)]
-    kind, shape, convert = _common_kind([works for works, _ in pairs.values()], time)
+    kind, convert = _common_kind([works for works, _ in pairs.values()], shape)
     in_mpmath = kind == "symbolic" and any(map(is_mpmath, [t, *(works for works, _ in pairs.values())]))
     pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
     bits = bits_of(*(side for pair in pairs.values() for side in pair)) if kind == "symbolic" else None
@@ -209,19 +225,15 @@ def _lengthened(works: Any, fails: Any, bits: int) -> tuple[Any, Any]:
     return (smaller, 1 - smaller) if works < fails else (1 - smaller, smaller)
 
 
-def _common_kind(amounts: list[Any], time: Any) -> tuple[Kind, tuple[int, ...], Any]:
-    shapes = {amount.shape for amount in [*amounts, time] if isinstance(amount, np.ndarray)}
-    if any(map(is_symbolic, amounts)) or (not shapes and any(map(is_mpmath, amounts))):
-        if shapes:
+def _common_kind(amounts: list[Any], shape: tuple[int, ...]) -> tuple[Kind, Any]:
+    has_arrays = shape != () or any(isinstance(amount, np.ndarray) for amount in amounts)
+    if any(map(is_symbolic, amounts)) or (not has_arrays and any(map(is_mpmath, amounts))):
+        if has_arrays:
             raise ModelError("arrays and SymPy values cannot be mixed: substitute into the expression instead")
-        return "symbolic", (), in_sympy
-    if shapes:
-        try:
-            shape = np.broadcast_shapes(*shapes)
-        except ValueError:
-            raise ModelError(f"arrays of the shapes {some(sorted(shapes))} do not broadcast together") from None
-        return "array", shape, lambda x: np.broadcast_to(x, shape).ravel() if np.ndim(x) else float(x)
+        return "symbolic", in_sympy
+    if has_arrays:
+        return "array", lambda x: np.broadcast_to(x, shape).ravel() if np.ndim(x) else float(x)
     kinds = set(map(type, amounts))
     if Fraction in kinds and kinds <= {Fraction, int}:
-        return "exact", (), Fraction
-    return "float", (), float
+        return "exact", Fraction
+    return "float", float

@@ -12,19 +12,22 @@ class Needs(Flag):
     NO_PHASES = auto()
     TWO_STATES = auto()
     NETWORK = auto()
+    LINKS = auto()
+    """A network or a flow."""
     COHERENCE = auto()
     """This takes the compiled system, and so is checked by `Subject.asked`."""
 
 
 _PLAIN = Needs.NO_PHASES | Needs.TWO_STATES
 _TABLE = {
-    Needs.NOTHING: "reliability, unreliability, birnbaum, importance, bounds, simulate, cross_check",
+    Needs.NOTHING: "reliability, unreliability, birnbaum, importance, bounds, simulate, cross_check, uncertainty",
     Needs.NO_PHASES: (
-        "size, order, works, availability, unavailability, mean_unavailability, uncertainty, substitute, "
+        "size, order, works, availability, unavailability, mean_unavailability, at, substitute, "
         "formula, recurrence, with_common_cause, negation, "
         "plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
     ),
-    Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, candidate_links, all_pairs, from_graph",
+    Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph",
+    Needs.NO_PHASES | Needs.LINKS: "candidate_links",
     Needs.NO_PHASES | Needs.COHERENCE: (
         "minimal_paths, minimal_cuts, mttf, hazard, time_to, failure_frequency, outages, dominant, allocate"
     ),
@@ -45,7 +48,8 @@ def require(description: Description, question: str) -> None:
     needs, refusal = QUESTIONS[question], NoSuchPropertyError if question in _PROPERTIES else ModelError
     if description.phases and Needs.NO_PHASES in needs:
         raise refusal(f"{question} has no clear meaning for a mission in phases: ask it of one phase's system")
-    if Needs.NETWORK in needs and description.root.kind != "network":
+    kind = description.root.kind
+    if (Needs.NETWORK in needs and kind != "network") or (Needs.LINKS in needs and kind not in ("network", "flow")):
         raise refusal(f"this system is no network, and {question} needs one")
     if Needs.TWO_STATES in needs and (chains := description.inventory.chains):
         raise refusal(f"{question} has no clear meaning for the levels of {some(chains)}")

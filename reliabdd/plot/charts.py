@@ -11,11 +11,14 @@ from matplotlib.ticker import PercentFormatter
 
 from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.measures import ranking
-from reliabdd.analysis.probability import sides
+from reliabdd.analysis.probability import answer
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Numbers, Time, Values
 from reliabdd.model.arguments import float_array, whole_number
+from reliabdd.model.laws.upkeep import may_drop_repair, without_upkeep
+from reliabdd.model.overrides import with_stored
+from reliabdd.model.upkeep import for_quantity, quantity_for
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, wrapped
 from reliabdd.results.importance import Importance, measures_of
 from reliabdd.results.text import description_of
@@ -38,9 +41,16 @@ def tidy(ax: Axes, across: str, up: str) -> Axes:
     return ax
 
 
+def _with_lifetimes(subject: Subject, repair: Any) -> Subject:
+    """So that a warning on repair comes once."""
+    stored = [entry.value for entry in subject.inventory.entries]
+    values = for_quantity(stored, subject.inventory.names, "reliability", quantity_for(repair))
+    values = [x._replace(amount=without_upkeep(x.amount)) if x and may_drop_repair(x.amount) else x for x in values]
+    return Subject(with_stored(subject.description, values), subject.compiled)
+
+
 def _reliability(subject: Subject, t: Any) -> Any:
-    subject, values = subject.valued("reliability", None, None, t)
-    return values.shaped(sides(subject, values)[0])
+    return answer(subject, "reliability", None, None, t)
 
 
 def _hazard(subject: Subject, times: np.ndarray) -> np.ndarray:
@@ -59,7 +69,7 @@ def _times(subject: Subject, t: Any) -> np.ndarray:
 
 def lifetime(
     system: SystemBase, p: Values | None = None, t: Numbers | None = None, *, q: Values | None = None,
-    with_hazard: bool = True, label: str | None = None, ax: Axes | None = None,
+    with_hazard: bool = True, label: str | None = None, ax: Axes | None = None, repair: bool | None = None,
 ) -> Axes:  # fmt: skip
     """Draw R(t), and the hazard on a second axis.
 
@@ -80,6 +90,8 @@ def lifetime(
         The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
+    repair : bool, optional
+        As in `System.reliability`.
 
     Returns
     -------
@@ -91,7 +103,7 @@ def lifetime(
     >>> import reliabdd as rb
     >>> ax = rb.plot.lifetime(rb.catalog.bridge(), rb.weibull(2, 1000))
     """
-    subject = subject_of(system).with_values(p, q)
+    subject = _with_lifetimes(subject_of(system).with_values(p, q), repair)
     times = _times(subject, t)
     values = _reliability(subject, times)
     rates = _hazard(subject, times[values > 1e-290]) if with_hazard else None
@@ -110,7 +122,7 @@ def lifetime(
 
 def hazard(
     system: SystemBase, p: Values | None = None, t: Numbers | None = None, *, q: Values | None = None,
-    label: str | None = None, ax: Axes | None = None,
+    label: str | None = None, ax: Axes | None = None, repair: bool | None = None,
 ) -> Axes:  # fmt: skip
     """Draw the system's failure rate over time.
 
@@ -129,6 +141,8 @@ def hazard(
         The curve's name in the legend, for comparing designs on the same axes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
+    repair : bool, optional
+        As in `System.reliability`.
 
     Returns
     -------
@@ -140,7 +154,7 @@ def hazard(
     >>> import reliabdd as rb
     >>> ax = rb.plot.hazard(rb.catalog.bridge(), rb.exponential(0.001))
     """
-    subject = subject_of(system).with_values(p, q)
+    subject = _with_lifetimes(subject_of(system).with_values(p, q), repair)
     times = _times(subject, t)
     rates = _hazard(subject, times)
     ax = axes(ax)
@@ -150,7 +164,7 @@ def hazard(
 
 def importance(
     system: SystemBase | Importance, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
-    measure: str = "birnbaum", top: int = 20, ax: Axes | None = None,
+    measure: str = "birnbaum", top: int = 20, ax: Axes | None = None, of: str | None = None,
 ) -> Axes:  # fmt: skip
     """Draw bars for the most important components.
 
@@ -166,6 +180,8 @@ def importance(
         The number of components to show.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
+    of : str, optional
+        The quantity that is ranked, as in `System.importance`.
 
     Returns
     -------
@@ -177,9 +193,9 @@ def importance(
     >>> import reliabdd as rb
     >>> ax = rb.plot.importance(rb.catalog.bridge(), 0.9, measure="raw")
     """
-    if isinstance(system, Importance) and not (p is None and q is None and t is None):
-        warn("p, q and t are not used, since a table of importance has its values already")
-    table = system if isinstance(system, Importance) else ranking.importance(subject_of(system), p, q, t)
+    if isinstance(system, Importance) and not (p is None and q is None and t is None and of is None):
+        warn("p, q, t and of are not used, since a table of importance has its values already")
+    table = system if isinstance(system, Importance) else ranking.importance(subject_of(system), p, q, t, of)
     measures_of(table).values.single("a picture of importance")
     values = {name: float(value) for name, value in table[measure].items()}
     names = sorted(values, key=lambda name: -abs(values[name])) if measure != "birnbaum" else list(values)

@@ -207,9 +207,9 @@ def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | Non
         stored = [entry.value for entry in subject.inventory.entries]
         if not all(own and (isinstance(own.amount, Repairable) or not as_law(own.amount)) for own in stored):
             return None
-        found = assign(subject.inventory)
+        found = assign(subject.description)
         return found if found.kind in ("float", "exact") else None
-    return assign(subject.inventory, p, q, t).single("a picture of a fault tree")
+    return assign(subject.description, p, q, t, "plot.fault_tree").single("a picture of a fault tree")
 
 
 def fault_tree(

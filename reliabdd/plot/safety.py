@@ -113,7 +113,7 @@ def event_tree(
         raise ModelError(f"choose one of the initiating events {some(events)}")
     paths, labels = [path for path in model.paths if path.initiating_event == event], model.description.labels
     require_small(len(paths), 200, "paths", "print the probabilities instead")
-    values = assign(model.description.inventory, p, q, t).single("a picture of an event tree")
+    values = assign(model.description, p, q, t, "plot.event_tree").single("a picture of an event tree")
     columns = _columns([[name for name, _ in path.states] for path in paths])
     ax = axes(ax, 3.6 + 1.15 * len(columns), 1.2 + 0.38 * len(paths))
     for x, name in enumerate([event, *columns]):

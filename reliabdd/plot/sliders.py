@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from reliabdd.analysis.measures.basis import Basis
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.analysis.probability import sides
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
@@ -74,7 +75,7 @@ class _Explorer:
     def _show(self) -> list[Name]:
         subject = self._subject
         works, fails = sides(subject, self._values)
-        table = Importance(Measures(subject, self._values))
+        table = Importance(Measures(Basis(subject, self._values)))
         columns = table["birnbaum"], table["criticality"]
         rows = [
             [labelled(name, subject.description.labels), *(number(column[name], 4) for column in columns)]
@@ -113,5 +114,7 @@ def explore(system: SystemBase, p: Values | None = None, t: float | None = None,
     """
     given = subject_of(system).asked("plot.explore").with_values(p, q)
     given = given.with_values({entry.name: _DEFAULT for entry in given.inventory.entries if not entry.value}, None)
-    widget: Widget = _Explorer(given, assign(given.inventory, t=t).single("plot.explore").floats()).widget
+    widget: Widget = _Explorer(
+        given, assign(given.description, t=t, question="plot.explore").single("plot.explore").floats()
+    ).widget
     return widget

@@ -8,7 +8,9 @@ from itertools import count, zip_longest
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, NoRecurrenceError, TooLargeError
-from reliabdd.model.assignment import assign_values, overridden
+from reliabdd.model.assignment import assign_values
+from reliabdd.model.overrides import overridden
+from reliabdd.model.upkeep import for_quantity
 from reliabdd.model.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import in_fractions, in_sympy
@@ -43,7 +45,8 @@ class Members:
             raise ModelError("make must give the system itself, and not its polynomial")
         subject, common = as_subject(system).asked("recurrence"), Value("p", sympy.Symbol("p"))
         p, q = (x(system) if callable(x) and not isinstance(x, sympy.Basic) else x for x in self.given[:2])
-        listed = [value or common for value in overridden(subject.inventory, p, q)]
+        listed = [value or common for value in overridden(subject.description, p, q)]
+        listed = listed if self.given[2] is None else for_quantity(listed, subject.inventory.names, "recurrence", None)
         exact = {id(x): x._replace(amount=in_fractions(in_sympy(x.amount))) for x in listed if type(x.amount) is float}
         values = assign_values([exact.get(id(x), x) for x in listed], subject.inventory.names, self.given[2])
         if values.kind == "array":

@@ -9,7 +9,9 @@ from typing import Any
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Answer, Expression, Name, Values
-from reliabdd.model.assignment import assign_values, overridden
+from reliabdd.model.assignment import assign_values
+from reliabdd.model.overrides import overridden
+from reliabdd.model.upkeep import for_quantity
 from reliabdd.model.values import Value
 from reliabdd.numerics.precision import in_floats, in_sympy, with_bits
 from reliabdd.results.mathematics import Mathematics, aligned, shown, words
@@ -236,7 +238,8 @@ def formula(subject: Subject, p: Any, q: Any, t: Any, of: str) -> Formula:
     if not isinstance(of, str) or of not in ("reliability", "unreliability"):
         raise ModelError(f"of must be 'reliability' or 'unreliability', not {of!r:.40}")
     inventory = subject.asked("formula").inventory
-    given = overridden(inventory, p, q)
+    given = overridden(subject.description, p, q)
+    given = given if t is None else for_quantity(given, inventory.names, "formula", None)
     own = [symbol for symbol, value in zip(subject.symbols, given) if value is None]
     filled = [value or Value("p" if of == "reliability" else "q", x) for x, value in zip(subject.symbols, given)]
     values = assign_values(filled, inventory.names, t)

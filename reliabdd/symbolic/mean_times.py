@@ -49,9 +49,27 @@ def exact_mean_unavailability(tree: ModuleTree, names: Sequence[Name], values: l
     import sympy
 
     (at_time, weights), span = _decays(tree, names, values, "mean"), in_fractions(end)
-    means = {rate: (1 - sympy.exp(-rate * span)) / (rate * span) if rate * span != 0 else 1 for rate, _ in weights}
-    found = 1 - sympy.Add(*(lowest_terms(weight) * means[rate] for (rate, _), weight in weights.items()))
+    found = 1 - sympy.Add(
+        *(lowest_terms(weight) * _mean_of_a_decay(rate * span) for (rate, _), weight in weights.items())
+    )
     return rounded_where_safe(found, bits) if (bits := at_time.bits or bits_of(end)) else found
+
+
+def mean_until(curve: Any, time: Any, end: Any) -> Any:
+    """Of a polynomial in exponentials of `time`."""
+    import sympy
+
+    decays = {x: sympy.Dummy() for x in sympy.sympify(curve).atoms(sympy.exp) if x.has(time)}
+    weights: dict[Any, Any] = defaultdict(int)
+    for powers, weight in sympy.Poly(curve.xreplace(decays), *decays.values()).terms() if decays else [((), curve)]:
+        weights[sympy.expand(-sum(k * x.args[0] for k, x in zip(powers, decays)) / time)] += weight
+    return sympy.Add(*(weight * _mean_of_a_decay(rate * end) for rate, weight in weights.items()))
+
+
+def _mean_of_a_decay(exposure: Any) -> Any:
+    import sympy
+
+    return (1 - sympy.exp(-exposure)) / exposure if exposure != 0 else 1
 
 
 def _decays(

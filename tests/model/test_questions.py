@@ -13,6 +13,7 @@ KINDS = {
     Needs.NO_PHASES: (rb.mission([(rb.series("a", "b"), 1)]), "mission"),
     Needs.TWO_STATES: (rb.series("a", "b", rb.multistate("c", [0.5, 0.25, 0.25]) >= 1), "levels"),
     Needs.NETWORK: (rb.series("a", "b"), "no network"),
+    Needs.LINKS: (rb.series("a", "b"), "no network"),
     Needs.COHERENCE: (rb.series("a", ~rb.component("b")), "non-coherent"),
 }
 ARGUMENTS = {
@@ -21,11 +22,12 @@ ARGUMENTS = {
     "allocate": [{"a": [{"p": 0.9, "cost": 1}]}, {"cost": 2}],
     "candidate_links": [{}],
     "time_to": [0.5],
+    "at": [1],
     "with_common_cause": [["a", "b"]],
     "substitute": [{}],
     "compose": [rb.component("c")],
 }
-ALWAYS = {"components", "symbols", "values", "labels", "time_unit", "with_values", "save", "report"}
+ALWAYS = {"components", "symbols", "values", "labels", "time_unit", "with_values", "without_repair", "save", "report"}
 MEMBERS = [name for name in vars(rb.System) if not name.startswith("_") and name not in ALWAYS]
 
 

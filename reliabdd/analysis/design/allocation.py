@@ -18,10 +18,11 @@ from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import flag, limit, whole_number
-from reliabdd.model.assignment import assign
+from reliabdd.model.assignment import assign, assigned
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import ByName, some, suggestion
+from reliabdd.model.overrides import complete
 from reliabdd.model.structure import Node, leaf, replace_components
 from reliabdd.model.values import Value
 from reliabdd.results.designs import Allocation
@@ -55,12 +56,12 @@ class Problem:
         if any(entry.level for entry in entries):
             subject.asked("a new part or a common cause")
         self.names = [entry.name for entry in entries]
-        if grouped := [name for own in description.groups.values() for name in own if name in self.names]:
+        if grouped := [name for own in description.groups.values() for name in own.components if name in self.names]:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
         self.types = [unit_types(entry, given, t) for entry, given in zip(entries, options.values())]
         self.resources = list(dict.fromkeys(key for own in self.types for unit in own for key in unit.amounts))
         self._most_units, self._mixing = whole_number(most_units, "max_units", 1), flag(mixing, "mixing")
-        values = assign(inventory, dict.fromkeys(self.names, 1), t=t).single("allocate").floats()
+        values = assign(description, dict.fromkeys(self.names, 1), None, t, "allocate").single("allocate").floats()
         self._evaluate = Evaluator(subject.compiled, values, self.positions)
         every = (1 << len(entries)) - 1
         alone = {position: every ^ 1 << i for i, position in enumerate(self.positions)}
@@ -125,7 +126,7 @@ class Problem:
         found = self._best(*self.checked(limits, target), seconds)
         counts = found.counts or []
         design, used = Subject(self._built(counts)), self.used(counts)
-        works, fails = sides(design, assign(design.inventory, t=self._t))
+        works, fails = sides(design, assigned(design.description, complete(design.description, None, None), self._t))
         reached = works if target is None else used["cost"]
         bound = max(works, 1 - float(found.bound)) if target is None else float(found.bound)
         types = {name: [unit.name for unit in own] for name, own in zip(self.names, self.types)}

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.analysis.design.kernels import mark_undominated
-from reliabdd.errors import Error, ModelError, TooLargeError
+from reliabdd.errors import Error, ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.assignment import assign_values
 from reliabdd.model.inventory import Entry
+from reliabdd.model.laws.upkeep import may_drop_repair
 from reliabdd.model.values import Value, checked_value, chosen_side
 
 _REMARKS = ("name", "label", "type")
@@ -52,6 +53,8 @@ def _unit_type(entry: Entry, given: Mapping[Any, Any], t: Any, number: int) -> U
     if chosen is None:
         raise ModelError("it has no value: give it 'p' or 'q'")
     value = checked_value(*chosen, entry.name)
+    if t is not None and may_drop_repair(value.amount):
+        warn(f"allocate leaves out the repair of {entry.name!r}: leave out t to count it, or give an exponential")
     fails = float(assign_values([value], [entry.name], t).single("allocate").fails[0])
     name = next((given[key] for key in _REMARKS if isinstance(given.get(key), str)), f"type {number}")
     amounts = {

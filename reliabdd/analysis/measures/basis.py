@@ -1,6 +1,7 @@
 """What all importance measures start from."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,10 @@ class Basis:
         self.subject, self.compiled, self.values = subject, subject.compiled, values
         self.chains = subject.inventory.chains
         self.chances = values.by_level(self.chains)
+
+    def averaged(self, column: Callable[["Basis"], Column]) -> Column:
+        """Whatever is linear in the risk goes through here, so that a basis for a period can take its mean."""
+        return column(self)
 
     @cached_property
     def resolved(self) -> Gradient:

@@ -13,20 +13,32 @@ from reliabdd.engine.modules.diagrams import GivenDiagram
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.errors import TooLargeError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.network import PERFECT
 from reliabdd.model.structure import Node
+from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.tasks import run_tasks
 
 _SMALL = 30
 
 
 def fussell_vesely(basis: Basis) -> Column:
-    found = _by_separation(basis.subject.asked("Fussell-Vesely importance").description, basis.values)
-    return [
-        basis.ratio(x, basis.risk) for x in found or _cut_set_probabilities(basis.compiled.family(True), basis.values)
-    ]
+    description = basis.subject.asked("Fussell-Vesely importance").description
+
+    def of_cuts(own: Basis) -> Column:
+        return _by_separation(description, own.values) or _cut_set_probabilities(own.compiled.family(True), own.values)
+
+    try:
+        return [basis.ratio(x, basis.risk) for x in basis.averaged(of_cuts)]
+    except TooLargeError:
+        if basis.values.kind == "symbolic":
+            raise
+        raise TooLargeError(
+            f"the Fussell-Vesely importance does not fit the memory budget of {in_words(basis.compiled.tree.budget)}: "
+            "take 'criticality', which is close to it where failures are rare, or raise memory="
+        ) from None
 
 
 def _by_separation(description: Description, values: Assignment) -> list[Any] | None:

@@ -27,7 +27,7 @@ class MissionMeasures:
         return [measure for measure in self._unfolded.shown() if measure not in _MEANINGLESS]
 
     def of_groups(self) -> dict[Name, dict[str, Any]]:
-        return {}
+        return self._unfolded.of_groups()
 
     def ranks(self) -> list[int]:
         component = {level: position for position, level in enumerate(self._last)}

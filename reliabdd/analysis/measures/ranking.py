@@ -2,29 +2,39 @@
 
 from typing import Any
 
-from reliabdd.analysis import levels
+from reliabdd.analysis.measures.basis import Basis
 from reliabdd.analysis.measures.missions import MissionMeasures
+from reliabdd.analysis.measures.periods import basis_of_a_period
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.engine.subject import Subject
 from reliabdd.model.arguments import limit, method_among
+from reliabdd.model.upkeep import checked_quantity
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.importance import Importance
 
 
-def importance(subject: Subject, p: Any, q: Any, t: Any) -> Importance:
-    measures = Measures(*subject.valued("importance", p, q, t))
+def _basis(subject: Subject, question: str, p: Any, q: Any, t: Any, of: Any) -> Basis:
+    if checked_quantity(of) == "mean_unavailability":
+        return basis_of_a_period(subject.with_values(p, q), t)
+    return Basis(*subject.valued(question, p, q, t, of))
+
+
+def importance(subject: Subject, p: Any, q: Any, t: Any, of: Any = None) -> Importance:
+    measures = Measures(_basis(subject, "importance", p, q, t, of), period=t if of == "mean_unavailability" else None)
     return Importance(MissionMeasures(subject.description, measures) if subject.description.phases else measures)
 
 
-def birnbaum(subject: Subject, p: Any, q: Any, t: Any, method: str, seconds: float | None) -> Derivatives[Any]:
+def birnbaum(subject: Subject, p: Any, q: Any, t: Any, of: Any, method: str, seconds: float | None) -> Derivatives[Any]:
     seconds = limit(seconds, "seconds", is_used=method_among(method, ["paths"]) == "paths")
-    plain, values = subject.valued("birnbaum(method='paths')" if method == "paths" else "birnbaum", p, q, t)
+    question = "birnbaum(method='paths')" if method == "paths" else "birnbaum"
+    basis = _basis(subject.asked(question), question, p, q, t, of)
+    plain, values = basis.subject, basis.values
     if method == "paths":
         from reliabdd.checks.sets.birnbaum import birnbaum_from_paths
 
-        found, resolution = birnbaum_from_paths(plain.description, values, seconds), 0.0
+        found, resolution = basis.averaged(lambda own: birnbaum_from_paths(plain.description, own.values, seconds)), 0.0
     else:
-        found, resolution, _ = levels.birnbaum(plain.compiled.tree, values, plain.inventory.chains)
-    if plain is not subject:  # a mission's component counts with its last level
+        found, resolution, _ = basis.resolved
+    if subject.description.phases:  # a mission's component counts with its last level
         found = [found[chain[-1]] for chain in plain.inventory.chains.values()]
     return Derivatives(zip(subject.inventory.names, map(values.shaped, found)), subject.inventory.aliases, resolution)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
 from reliabdd.analysis.measures.basis import Basis, Column
+from reliabdd.analysis.measures.periods import basis_of_a_period
 from reliabdd.analysis.probability import probability
 from reliabdd.engine.subject import Subject
 from reliabdd.model.aliases import Name
@@ -34,13 +36,13 @@ MEASURES = {
 
 
 class Measures:
-    """What an `Importance` shows. `columns` are those that are known already."""
+    """What an `Importance` shows. `columns` are those that are known already. `period` is the end of a mean's."""
 
     def __init__(
-        self, subject: Subject, values: Assignment, columns: dict[str, Column] | None = None, resolution: float = 0.0
+        self, basis: Basis, columns: dict[str, Column] | None = None, resolution: float = 0.0, period: Any = None
     ) -> None:
-        self._description, self.basis = subject.description, Basis(subject, values)
-        self.inventory, self.labels, self.values = subject.inventory, subject.description.labels, values
+        self._description, self.basis, self._period = basis.subject.description, basis, period
+        self.inventory, self.labels, self.values = self._description.inventory, self._description.labels, basis.values
         if columns:
             self.basis.birnbaum = columns["birnbaum"]
         self._columns = columns or {"birnbaum": self.basis.birnbaum}
@@ -64,14 +66,9 @@ class Measures:
     def of_groups(self) -> dict[Name, dict[str, Any]]:
         """With all of a common-cause group's components perfect, or failed, at once."""
         basis, index, found = self.basis, self.inventory.index, {}
-        for group, members in self._description.groups.items():
-            risks = []
-            for working in (True, False):
-                values = self.values
-                for member in (member for member in members if member in index):
-                    values = values.forcing(index[member], working)
-                risks.append(probability(basis.compiled.tree, values)[1])
-            perfect, failed = risks
+        for group, own in self._description.groups.items():
+            positions = [index[name] for name in own.components if name in index]
+            perfect, failed = basis.averaged(partial(_risks_with_all, positions))
             measures = {"birnbaum": failed - perfect, "criticality": basis.ratio(basis.risk - perfect, basis.risk)}
             measures |= {
                 "improvement": basis.risk - perfect,
@@ -83,12 +80,20 @@ class Measures:
 
     def __reduce__(self) -> tuple[Any, ...]:
         numbers = {field.name: getattr(self.values, field.name) for field in fields(self.values)}
-        return pickled(
-            "measures", description=self._description, values=numbers, columns=self._columns, resolution=self.resolution
-        )
+        known = {"columns": self._columns, "resolution": self.resolution, "period": self._period}
+        return pickled("measures", description=self._description, values=numbers, **known)
+
+
+def _risks_with_all(positions: list[int], basis: Basis) -> Column:
+    """Q with these components perfect, and failed."""
+    forced = (reduce(lambda own, i: own.forcing(i, working), positions, basis.values) for working in (True, False))
+    return [probability(basis.compiled.tree, values)[1] for values in forced]
 
 
 def restored_measures(
-    description: Description, values: dict[str, Any], columns: dict[str, Column], resolution: float = 0.0
-) -> Measures:
-    return Measures(Subject(description), Assignment(**values), columns, resolution)
+    description: Description, values: dict[str, Any], columns: dict[str, Column], resolution: float = 0.0,
+    period: Any = None,
+) -> Measures:  # fmt: skip
+    subject = Subject(description)
+    basis = Basis(subject, Assignment(**values)) if period is None else basis_of_a_period(subject, period)
+    return Measures(basis, columns, resolution, period)

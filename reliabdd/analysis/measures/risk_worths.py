@@ -1,5 +1,6 @@
 """Measures that set the risk beside the risk with one component perfect, or failed."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ _CANCELLED = 1e-2
 
 
 def improvement(basis: Basis) -> Column:
-    return [derivative * q for derivative, q in zip(basis.birnbaum, basis.chances.fails)]
+    return basis.averaged(lambda own: [derivative * q for derivative, q in zip(own.birnbaum, own.chances.fails)])
 
 
 def criticality(basis: Basis) -> Column:
@@ -21,11 +22,11 @@ def criticality(basis: Basis) -> Column:
 
 
 def risk_achievement_worth(basis: Basis) -> Column:
-    return [basis.ratio(risk, basis.risk) for risk in _risks_given(basis, working=False)]
+    return [basis.ratio(risk, basis.risk) for risk in basis.averaged(partial(_risks_given, working=False))]
 
 
 def risk_reduction_worth(basis: Basis) -> Column:
-    return [basis.ratio(basis.risk, risk) for risk in _risks_given(basis, working=True)]
+    return [basis.ratio(basis.risk, risk) for risk in basis.averaged(partial(_risks_given, working=True))]
 
 
 def _risks_given(basis: Basis, working: bool) -> Column:
