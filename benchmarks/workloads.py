@@ -100,7 +100,7 @@ def infrastructure(name: str, terminals: str) -> Workload:
     """A power grid, a water network or a wide backbone at q = 0.01, with its parallel links."""
     import reliabdd as rb
 
-    whole = topology(name) if "/" in name else rb.load(package_file(name)).graph
+    whole = topology(name) if "/" in name else rb.load(package_file(name), sources=[]).graph
     graph = nx.MultiGraph(list(whole.edges()))
     graph = graph if "/" in name or name.startswith("case") else nx.relabel_nodes(graph, str)
     nx.set_edge_attributes(graph, 0.01, "q")

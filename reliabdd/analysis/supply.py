@@ -13,6 +13,7 @@ import numpy as np
 from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.probability import probability, resolved_gradient
 from reliabdd.engine.assemble import compile_system
+from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.passes.cut_off import TOLERANCE
 from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import is_exact
@@ -21,14 +22,18 @@ from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.names import ByName, doubt_about, is_member, some, suggestion
 from reliabdd.model.network import PERFECT, Network, elements_of, node_attribute, node_labels
-from reliabdd.model.structure import Node
+from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.valves import both_ways, may_run_both_ways
+from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.supply import Supply
 from reliabdd.runtime.memory import collector_paused, effective_budget
 from reliabdd.runtime.tasks import checked_executor, run_tasks
 
-_MOST_INPUTS_OF_A_LINK = 12
+_MOST_INPUTS_OF_A_LINK, _MOST_TO_REDO = 12, 100_000
+MOST_ONE_BY_ONE = 200
+_ROUNDING, _DIGITS_WANTED = 2.0**-50, 1e9
 
 
 class _Nodes(NamedTuple):
@@ -43,8 +48,17 @@ class _Nodes(NamedTuple):
 def supply(
     subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None, executor: Any = None
 ) -> Supply:
-    description, values = subject.description, subject.valued("supply", p, q, t)[1]
-    frequencies = maintained(subject, "supply", p, q).long_run_intensities(values) if t is None else None
+    """`t` may also be a `MeanRule`, for the mean of a period."""
+    description, stored = subject.description, subject.asked("supply").with_values(p, q)
+    p, q = (None, None) if subject.inventory.names else (p, q)  # they decide a constant system's kind of number
+    values = stored.valued("supply", p, q, t.times if isinstance(t, MeanRule) else t, "unavailability")[1]
+    shaped = t.mean if isinstance(t, MeanRule) else values.shaped
+    frequencies = maintained(stored, "supply", None, None).long_run_intensities(values) if t is None else None
+    if frequencies is not None and (restorer := _restorer(description)):
+        warn(f"the frequency of outages is left out, since the failure of {restorer} can restore a link")
+        frequencies = None
+    if gives_up_valves(description.root.detail):
+        description = both_ways(description, "the supply of every node", " and one node as the terminal,")
     network: Network = description.root.detail
     if not network.has_sources:
         network = replace(network, sources=network.terminals_in_order[:1])
@@ -52,10 +66,10 @@ def supply(
     if wanted is not None:
         subject.asked("the importance for the unsupplied demand")
     found = _of_nodes(description, network, values, wanted, frequencies, checked_executor(executor))
-    unavailability = list(map(values.shaped, found.unavailability))
+    unavailability = list(map(shaped, found.unavailability))
     columns = {"unavailability": unavailability}
     if frequencies is not None:
-        columns["frequency"] = list(map(values.shaped, found.frequency))
+        columns["frequency"] = list(map(shaped, found.frequency))
         columns["duration"] = list(map(quotient, unavailability, columns["frequency"]))
     columns |= {key: own for key, own in (("customers", served), ("demand", wanted)) if own is not None}
     order = list(range(len(network.nodes)))
@@ -66,11 +80,25 @@ def supply(
     }
     importance: Derivatives[Any] | None = None
     if wanted is not None:
-        pairs = list(zip(description.inventory.names, map(values.shaped, found.importance)))
+        pairs = list(zip(description.inventory.names, map(shaped, found.importance)))
         if values.kind != "symbolic":
             pairs.sort(key=lambda pair: -float(f"{float(np.sum(pair[1])):.11e}"))
         importance = Derivatives(pairs, description.inventory.aliases, found.importance_resolution)
     return Supply(table, importance, found.resolution, node_labels(network), description.time_unit)
+
+
+def gives_up_valves(network: Network) -> bool:
+    """With one-way links, each node takes a calculation of its own."""
+    return may_run_both_ways(network) and len(network.nodes) > MOST_ONE_BY_ONE
+
+
+def _restorer(description: Description) -> str | None:
+    """A component whose failure can make a link or a node work."""
+    for part in description.root.inputs:
+        negates = part.inputs and any(node.kind in ("not", "xor", "choice") for node in bottom_up(part))
+        if negates and (found := Compiled(replace(description, root=part, order="auto")).restorer):
+            return found
+    return None
 
 
 def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
@@ -109,14 +137,26 @@ def _of_nodes(
         *parts, resolutions, others = zip(*each)
         first, second, third = (list(np.array(part).T) for part in parts)
         return _Nodes(first, second, third, max(resolutions), max(others))
-    if values.kind == "float" and (found := _on_join_tree(description, network, values, demand, frequencies)):
-        return found
     whole = replace(description, root=Node("network", description.root.inputs, network), order="auto")
+    if values.kind == "float" and (found := _on_join_tree(description, network, values, demand, frequencies)):
+        return found if frequencies is None else _without_noise(found, whole, values, frequencies)
     tasks = list(enumerate(demand or [0] * len(network.nodes)))
     rows = run_tasks(partial(_of_node, whole, values, frequencies), tasks, executor, "Supply")
     unavailability, frequency, gains, gaps, doubts = zip(*rows)
     importance = list(map(sum, zip([0 * p for p in values.works], *filter(None, gains))))
     return _Nodes(unavailability, frequency, importance, max(gaps), sum(doubts))
+
+
+def _without_noise(found: _Nodes, whole: Description, values: Assignment, frequencies: list[Any]) -> _Nodes:
+    """All nodes' frequencies are sums with terms that cancel. Where little is left, the node is solved alone."""
+    noise, frequency = _ROUNDING * float(sum(frequencies)) * np.array(found.unavailability), list(found.frequency)
+    doubtful = [v for v, own in enumerate(frequency) if own < _DIGITS_WANTED * noise[v]]
+    is_quick = len(doubtful) * len(values.works) <= _MOST_TO_REDO
+    for v in doubtful:
+        frequency[v] = (
+            _of_node(whole, values, frequencies, (v, 0))[1] if is_quick else frequency[v] * (frequency[v] > noise[v])
+        )
+    return found._replace(frequency=frequency)
 
 
 def _of_node(whole: Description, values: Assignment, frequencies: Any, task: tuple[int, Any]) -> tuple[Any, ...]:

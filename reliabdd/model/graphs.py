@@ -12,18 +12,23 @@ import numpy as np
 from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
+from reliabdd.model.groups import group_from_row, group_row, with_causes
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import checked_name, name_list, reversed_edge, sort_key, suggestion
+from reliabdd.model.laws.time_units import SECONDS, unit_named
+from reliabdd.model.names import checked_name, name_list, reversed_edge, some, sort_key, suggestion
 from reliabdd.model.network import PERFECT, Element, Network, elements_of, with_ends
 from reliabdd.model.structure import Node
 from reliabdd.model.values import Value, checked_value, chosen_side
+from reliabdd.model.valves import as_drawn, oriented
 from reliabdd.runtime.memory import collector_paused
 
 Attributes = dict[str, Any]
 
 _COORDINATE_NAMES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
-_STRUCTURAL = frozenset({"p", "q", "component", "risks", "pos"})
+_STRUCTURAL = frozenset({"p", "q", "component", "risks", "pos", "perfect"})
 _DEEPEST_ATTRIBUTE = 8
+OURS = "reliabdd"
+"""An attribute of the graph, for what no node and no link holds: the values of risks, and common-cause groups."""
 
 
 @collector_paused()
@@ -42,6 +47,7 @@ def read_graph(
     number = {node: i for i, node in enumerate(nodes)}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     components = _Components(_Perfect(graph, edges, name_list(() if perfect is None else perfect, "perfect")), directed)
+    ours = own if isinstance(own := graph.graph.get(OURS), Mapping) else {}
 
     links = []
     for *name, data in edges:
@@ -51,11 +57,14 @@ def read_graph(
     links.sort(key=lambda link: link[0])
     node_parts = {}
     for node, data in graph.nodes(data=True) if failing != "edges" else ():
-        if node not in perfect_nodes and (part := components.of_node(node, data, always=failing is not None)):
+        name = _shared_name(data) if ours else None  # elsewhere it may well number the connected components
+        if node not in perfect_nodes and (part := components.of_node(node, name, data, always=failing is not None)):
             if failing != "nodes" and _is_edge(graph, node) and len(node) == len(edges[0]) - 1:
                 raise ModelError(f"{node!r} names both a node and an edge, and both can fail: rename the node")
             node_parts[node] = part
 
+    if not ours and (unread := [node for node in node_parts if graph.nodes[node].get("component") is not None]):
+        warn(f"the attribute 'component' of the nodes {some(unread)} is not used: join nodes with substitute()")
     inputs: list[Node] = []
 
     def input_of(part: Node | None) -> int:
@@ -64,6 +73,9 @@ def read_graph(
         inputs.append(part)
         return len(inputs) - 1
 
+    unit = unit_named(given := graph.graph.get("time_unit"))
+    if given is not None and unit is None:
+        warn(f"the graph's time_unit {given!r:.40} is not used: give one of {some(SECONDS, 9)}")
     node_data = [_kept(graph.nodes[node]) for node in nodes]
     network = Network(
         nodes=tuple(nodes),
@@ -75,13 +87,29 @@ def read_graph(
         coordinates=tuple(coordinates_in(graph.nodes[node]) for node in nodes),
         node_data=tuple(node_data) if any(node_data) else (),
         link_data=tuple(link[2] for link in links) if any(link[2] for link in links) else (),
-        data=_kept(graph.graph, ()) or None,
+        data=_kept(graph.graph, (OURS, *["time_unit"] * bool(unit))) or None,
     )
     network = with_ends(network, list(graph) if terminals is None else terminals, sources)
     inventory = Inventory(components.entries)
     inventory.check()
     labels = {node: text for node, data in zip(nodes, node_data) if (text := _label(node, data))} | components.labels
-    return Description(Node("network", inputs, network), inventory, labels=labels)
+    found = Description(Node("network", inputs, network), inventory, labels=labels, time_unit=unit)
+    return oriented(_with_ours(found, ours) if ours else found)
+
+
+def _with_ours(found: Description, ours: Mapping[str, Any]) -> Description:
+    try:
+        groups = {name: group_from_row(row) for name, row in ours.get("groups", {}).items()}
+        values = {name: _stored_value(data, name, "risk") for name, data in ours.get("risks", {}).items()}
+    except (LookupError, TypeError, AttributeError):
+        raise ModelError(f"the graph's attribute {OURS!r} is damaged: take the graph from system.graph again") from None
+    inventory = Inventory(
+        entry._replace(value=entry.value or values.get(entry.name)) for entry in found.inventory.entries
+    )
+    groups = {name: group for name, group in groups.items() if any(x in inventory.index for x in group.components)}
+    return replace(
+        found, root=with_causes(found.root, inventory.index, groups.values()), inventory=inventory, groups=groups
+    )
 
 
 class _Perfect:
@@ -113,7 +141,7 @@ class _Components:
 
     def of_edge(self, name: tuple[Name, ...], data: Mapping[str, Any]) -> Node | None:
         shared = _shared_name(data)
-        if self._perfect.has_edge(name, shared):
+        if self._perfect.has_edge(name, shared) or _is_marked_perfect(data):
             return None
         value, risks = _stored_value(data, name, "edge"), _risks(data, name)
         own = Entry(name, value, not self._directed) if shared is None else Entry(shared, value)
@@ -121,16 +149,23 @@ class _Components:
             self.labels.setdefault(own.name, text)
         return self._structure(own if value or shared is not None or not risks else None, risks)
 
-    def of_node(self, node: Name, data: Mapping[str, Any], always: bool) -> Node | None:
+    def of_node(self, node: Name, shared: Name | None, data: Mapping[str, Any], always: bool) -> Node | None:
         value, risks = _stored_value(data, node, "node"), _risks(data, node)
-        if node in self._perfect.names:
+        if node in self._perfect.names or shared in self._perfect.names or _is_marked_perfect(data):
             return None
-        return self._structure(Entry(node, value) if value or (always and not risks) else None, risks)
+        fails = value or shared is not None or (always and not risks)
+        return self._structure(Entry(node if shared is None else shared, value) if fails else None, risks)
 
     def _structure(self, own: Entry | None, risks: list[Name]) -> Node | None:
         risks = [risk for risk in risks if risk not in self._perfect.names]
         self.entries += [own, *map(Entry, risks)] if own else map(Entry, risks)
         return Element(own.name if own else None, tuple(risks)).structure()
+
+
+def _is_marked_perfect(data: Mapping[str, Any]) -> bool:
+    """Whatever else says how it fails comes first."""
+    marked = isinstance(own := data.get("perfect"), bool | np.bool_) and own
+    return bool(marked) and all(data.get(key) is None for key in ("p", "q", "component", "risks"))
 
 
 def _is_edge(graph: Any, name: Any) -> bool:
@@ -212,9 +247,10 @@ def coordinates_in(data: Mapping[str, Any]) -> tuple[float, float] | None:
 
 
 def graph_of(description: Description) -> Any:
-    """The network as a new NetworkX graph, with the attributes that `read_graph` reads, and "perfect"."""
+    """The network as a new NetworkX graph, with the attributes that `read_graph` reads."""
     import networkx as nx
 
+    description = as_drawn(description)
     elements = elements_of(description.root)
     if elements is None:
         raise NoSuchPropertyError("this system is no plain network, so it has no graph")
@@ -246,6 +282,14 @@ def graph_of(description: Description) -> Any:
     multiple = len({link[:2] for link in network.links}) < len(links) or any(link[2] is not None for link in links)
     graph = [[nx.Graph, nx.MultiGraph], [nx.DiGraph, nx.MultiDiGraph]][network.directed][multiple]()
     graph.graph.update(copy.deepcopy(network.data or {}))
+    graph.graph.update({"time_unit": description.time_unit} if description.time_unit else {})
+    risks = (inventory.entries[inventory.index[risk]] for element in elements for risk in element.risks)
+    ours = {
+        "risks": {risk.name: dict([risk.value]) for risk in risks if risk.value},
+        "groups": {name: group_row(group) for name, group in description.groups.items()},
+    }
+    renames = any(elements[i].component not in (None, node) for node, i in zip(network.nodes, network.node_inputs))
+    graph.graph.update({OURS: ours} if renames or any(ours.values()) else {})
     for v in _node_order(network, named):
         node, element = network.nodes[v], elements[network.node_inputs[v]]
         data = attributes(element, network.node_data[v] if network.node_data else {})
@@ -261,14 +305,11 @@ def graph_of(description: Description) -> Any:
 
 def with_other_ends(old: Description, terminals: Any, sources: Any, failing: Any, perfect: Any) -> Description:
     """The same network, asked another question. The arguments are those of `read_graph`."""
-    root, fixed = old.root, name_list(() if perfect is None else perfect, "perfect")
+    root, fixed = as_drawn(old).root, name_list(() if perfect is None else perfect, "perfect")
     if failing is None and not fixed:
         network = with_ends(root.detail, root.detail.nodes if terminals is None else terminals, sources)
-        return replace(old, root=Node("network", root.inputs, network))
+        return oriented(replace(old, root=Node("network", root.inputs, network)))
     graph = graph_of(old)
-    if any("component" in data for data in graph.nodes.values()):
-        raise ModelError("failing= and perfect= cannot change a system whose nodes stand for other components")
-    fixed += [edge for edge, data in graph.edges.items() if data.pop("perfect", False)]
     new = read_graph(graph, terminals, sources, failing, fixed)
     return replace(old, root=new.root, inventory=new.inventory.filled_from(old.inventory), order="auto")
 

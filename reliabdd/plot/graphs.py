@@ -21,9 +21,12 @@ from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Time, Values
 from reliabdd.model.arguments import checked_time
-from reliabdd.model.assignment import overridden
 from reliabdd.model.network import Element, Network, elements_of, node_labels
+from reliabdd.model.overrides import with_stored
 from reliabdd.model.structure import bottom_up
+from reliabdd.model.upkeep import checked_quantity
+from reliabdd.model.values import Value
+from reliabdd.model.valves import links_once
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
 from reliabdd.results.importance import measures_of
@@ -42,7 +45,7 @@ def colour_scale(values: list[float]) -> Any:
 
 def network(
     system: SystemBase, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
-    measure: str | None = "birnbaum", ax: Axes | None = None,
+    measure: str | None = "birnbaum", ax: Axes | None = None, of: str | None = None,
 ) -> Axes:  # fmt: skip
     """Draw a network, with its links and nodes coloured by their importance.
 
@@ -59,6 +62,8 @@ def network(
         A measure of `System.importance`, or None for no colours. Without values, structural importance is drawn.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
+    of : str, optional
+        The quantity that is ranked, as in `System.importance`.
 
     Returns
     -------
@@ -76,13 +81,14 @@ def network(
     >>> ax = rb.plot.network(rb.catalog.grid(4), 0.9)
     """
     net, elements = network_of(subject := subject_of(system))
-    overridden(subject.inventory, p, q)  # checked, even if no colour needs them
+    subject, is_given, of = subject.with_values(p, q), p is not None or q is not None, checked_quantity(of)
     t = None if t is None else checked_time(t)
     values: list[float] = []
     if measure is not None:
-        if p is None and q is None and not all(entry.value for entry in subject.inventory.entries):
-            p, measure = 0.5, "structural"
-        table = ranking.importance(subject, p, q, t)
+        if not (is_given or all(entry.value for entry in subject.inventory.entries)):
+            halves = [entry.value if entry.level else Value("p", 0.5) for entry in subject.inventory.entries]
+            subject, measure = Subject(with_stored(subject.description, halves), subject.compiled), "structural"
+        table = ranking.importance(subject, None, None, t, of)
         measures_of(table).values.single("a picture of a network")
         column = table[measure]
         shown = (element.risks if element.component is None else [element.component] for element in elements[:-1])
@@ -182,18 +188,19 @@ def _colour(scale: Any, level: float | None, plain: Any) -> Any:
 
 def _draw_links(ax: Axes, net: Network, at: np.ndarray, scale: Any, levels: list[float | None]) -> None:
     """`levels` are by input. In a large network, parallel links lie on each other."""
-    repeats, straight = Counter(frozenset(link[:2]) for link in net.links), []
+    links = [(tail, head, net.links[place][2], is_one_way) for place, tail, head, is_one_way in links_once(net)]
+    repeats, straight = Counter(frozenset(link[:2]) for link in links), []
     drawn: Counter[frozenset[int]] = Counter()
-    is_large = len(net.links) > 500
-    for tail, head, position in sorted(net.links, key=lambda link: levels[link[2]] or 0):
+    is_large = len(links) > 500
+    for tail, head, position, is_one_way in sorted(links, key=lambda link: levels[link[2]] or 0):
         ends, level = frozenset((tail, head)), levels[position]
         width, shade = 0.4 + 2 * (level or 0) ** 2 if is_large else 1 + 3 * (level or 0), _colour(scale, level, GREY)
         bend = 0.3 * (drawn[ends] - (repeats[ends] - 1) / 2) * (1 if tail < head else -1)
         drawn[ends] += 1
         if tail == head and not is_large:
             dots(ax, at[tail], s=350, facecolors="none", edgecolors=GREY)
-        elif (bend or net.directed) and not is_large:
-            connect(ax, at[tail], at[head], net.directed, bend, color=shade, lw=width, shrinkB=8 * net.directed)
+        elif (bend or is_one_way) and not is_large:
+            connect(ax, at[tail], at[head], is_one_way, bend, color=shade, lw=width, shrinkB=8 * is_one_way)
         else:
             straight.append((at[[tail, head]], shade, width))
     if straight:

@@ -6,6 +6,7 @@ from typing import Any
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.network import node_labels
+from reliabdd.model.valves import has_valves, links_once
 from reliabdd.results.tables import Table
 from reliabdd.results.text import label, labelled, number, probability_text
 
@@ -26,8 +27,10 @@ def summary(description: Description, note: str | None = None) -> Table:
     rows = []
     if root.kind == "network":
         network = root.detail
-        shape = f"{'directed ' * network.directed}network of {_counted(len(network.nodes), 'node')}"
-        shape += f" and {_counted(len(network.links), 'link')}"
+        one_way, marked = [link[3] for link in links_once(network)], has_valves(network)
+        shape = f"{'directed ' * (network.directed and not marked)}network of {_counted(len(network.nodes), 'node')}"
+        shape += f" and {_counted(len(one_way), 'link')}"
+        rows += [["one-way links", f"{sum(one_way):,}"]] if marked and network.has_sources else []
         if network.directed or network.has_sources:
             rows.append(["sources", _listed([network.nodes[v] for v in network.sources], node_labels(network))])
         everyone = len(network.terminals) == len(network.nodes)

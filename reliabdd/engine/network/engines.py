@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
+from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
@@ -38,6 +39,12 @@ def core_module_in_order(core: Core, ranks: Sequence[int], budget: Allowance) ->
     module = FrontierModule(core, ranks, budget)
     followed = [ranks[variable] for variable in module.plan.variables]
     return module if followed == sorted(followed) else None
+
+
+def directions_are_in_reach(tree: ModuleTree) -> bool:
+    """Whether its directed cores take seconds at most."""
+    sweeps = [module for module, _ in tree.branches if isinstance(module, FrontierModule) and module.core.directed]
+    return sum(sweep.expected_states(2) for sweep in sweeps) <= _SMALL_SWEEP
 
 
 class _Contest(StandIn):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from reliabdd.engine.circuit import Circuit, Gate
 from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.network.directions import OneWay, as_arcs, as_mixed, moved
 from reliabdd.engine.network.sharing import Link, with_shared_parts_apart
 from reliabdd.model.network import PERFECT, Network
 
@@ -52,6 +53,8 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
     required = [vertex[terminal] for terminal in sorted(terminals)]
     for terminal in terminals:
         vertex[terminal] = TRUE
+    if reduce and directed and (mixed := as_mixed(links, source, terminals)) is not None:
+        links, directed = mixed, False
     if reduce:
         links = with_shared_parts_apart(circuit, links, vertex, required)
     links = [link for link in links if link[2] != FALSE and vertex[link[0]] and vertex[link[1]]]
@@ -77,7 +80,9 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
             block = block._replace(links=useful_arcs(block.links, block.source, block.terminals))
         if reduce and len(block.links) > 1:
             block = block._replace(links=_SeriesParallel(circuit, block, vertex, directed, shared).links())
-        required.append(_block_literal(circuit, block, vertex, directed))
+        if is_mixed := any(isinstance(link, OneWay) for link in block.links):
+            block = block._replace(links=useful_arcs(as_arcs(block.links), block.source, block.terminals))
+        required.append(_block_literal(circuit, block, vertex, directed or is_mixed))
     return circuit.all_of(required)
 
 
@@ -116,11 +121,11 @@ def _contracted(
             v = parent[v]
         return v
 
-    for tail, head, literal in links:
-        if literal == TRUE and vertex[tail] == TRUE and vertex[head] == TRUE:
-            parent[find(head)] = find(tail)
+    for link in links:
+        if link[2] == vertex[link[0]] == vertex[link[1]] == TRUE and not isinstance(link, OneWay):
+            parent[find(link[1])] = find(link[0])
     merged = [find(v) for v in range(len(vertex))]
-    links = [(merged[tail], merged[head], literal) for tail, head, literal in links if merged[tail] != merged[head]]
+    links = [moved(x, merged[x[0]], merged[x[1]], x[2]) for x in links if merged[x[0]] != merged[x[1]]]
     return links, merged[source], {merged[terminal] for terminal in terminals}
 
 
@@ -173,10 +178,12 @@ class _SeriesParallel:
 
     def __init__(self, circuit: Circuit, block: _Block, vertex: list[int], directed: bool, shared: set[int]) -> None:
         self._circuit, self._directed = circuit, directed
-        self._kept = [link for link in block.links if link[2] in shared]
+        self._kept: list[Link] = []
         self._arcs: dict[int, dict[int, int]] = defaultdict(dict)  # FALSE where only the opposite arc exists
         for link in block.links:
-            if link[2] not in shared:
+            if link[2] in shared or isinstance(link, OneWay):
+                self._kept.append(link)
+            else:
                 self._add(*link)
         fixed = block.terminals | {end for link in self._kept for end in link[:2]}
         pending = list(self._arcs)

@@ -8,8 +8,8 @@ from collections import Counter
 
 from reliabdd.engine.circuit import Circuit
 from reliabdd.engine.diagram.programs import TRUE
+from reliabdd.engine.network.directions import Link, moved
 
-Link = tuple[int, int, int]
 _DEEPEST = 3
 
 
@@ -58,7 +58,7 @@ def with_shared_parts_apart(circuit: Circuit, links: list[Link], vertex: list[in
         at_vertex.append(shared)
     found: list[Link] = []
 
-    def add(tail: int, head: int, literals: list[int], depth: int) -> None:
+    def add(link: Link, tail: int, head: int, literals: list[int], depth: int) -> None:
         own, shared = parted(literals)
         chain = [own] * (own != TRUE or not shared) + shared
         stops = [tail, *range(len(vertex), len(vertex) + len(chain) - 1), head]
@@ -66,10 +66,11 @@ def with_shared_parts_apart(circuit: Circuit, links: list[Link], vertex: list[in
         for a, b, literal in zip(stops, stops[1:], chain):
             if depth < _DEEPEST and literal >> 1 in holds_shared and gates[literal >> 1].kind == "and":
                 for child in gates[literal >> 1].inputs:  # it is negated, so it is an "or"
-                    add(a, b, [child ^ 1], depth + 1)
+                    add(link, a, b, [child ^ 1], depth + 1)
             else:
-                found.append((a, b, literal))
+                found.append(moved(link, a, b, literal))
 
-    for tail, head, literal in links:
-        add(tail, head, [literal, *at_vertex[tail], *at_vertex[head]], 0)
+    for link in links:
+        tail, head, literal = link
+        add(link, tail, head, [literal, *at_vertex[tail], *at_vertex[head]], 0)
     return found

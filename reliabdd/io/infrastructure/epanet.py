@@ -1,6 +1,6 @@
 """EPANET's input files (.inp), as appendix C of the EPANET 2.2 manual defines them.
 
-Every pipe, pump and valve is a link, whatever its initial status. Reservoirs and tanks are the sources.
+Pipes, pumps and valves are links, and reservoirs and tanks are the sources.
 """
 
 import re
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import text_name
+from reliabdd.io.infrastructure.epanet_statuses import actions, settled
 from reliabdd.io.infrastructure.numbers import exact, number
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
@@ -19,10 +20,11 @@ from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import unit_of
 from reliabdd.model.aliases import Name
 from reliabdd.model.names import some
+from reliabdd.model.valves import ALWAYS, TOWARDS, VALVES, WHERE_IN_REACH
 from reliabdd.runtime.files import located
 
 _NODES, _LINKS = ("JUNCTIONS", "RESERVOIRS", "TANKS"), ("PIPES", "PUMPS", "VALVES")
-# These concern flows, quality, time and the map, so they connect nothing.
+# Those that are not read concern flows, quality, time and the map.
 _OTHERS = (
     "TITLE DEMANDS COORDINATES OPTIONS TAGS STATUS CONTROLS RULES EMITTERS LEAKAGE PATTERNS CURVES ENERGY QUALITY "
     "SOURCES REACTIONS MIXING TIMES REPORT VERTICES LABELS BACKDROP ROUGHNESS END"
@@ -43,7 +45,7 @@ class _Line(NamedTuple):
 
 def read(request: Request) -> ParsedNetwork:
     sections, reading = _sections(request.text, request.reading), request.reading
-    flow_unit, multiplier = _options(sections["OPTIONS"])
+    flow_unit, multiplier = _options([*sections["OPTIONS"], *filter(_multiplies, sections["DEMANDS"])])
     parsed = ParsedNetwork(named_links=True, keeps_sources=True)
     parsed.data = {"flow_unit": flow_unit, "length_unit": _LENGTH_UNITS[flow_unit]}
     for kind in _NODES:
@@ -63,13 +65,44 @@ def read(request: Request) -> ParsedNetwork:
             with located(line.where):
                 item.data["pos"] = tuple(number(text, "a coordinate") for text in line.words[1:3])
     sources = [node for node, item in parsed.nodes.items() if item.data["kind"] != "junction"]
+    _follow_statuses(parsed, sections, request)
     parsed.options["sources"] = sources or None
     if not sources:
         reading.warn("the network has no reservoir or tank, so the terminals need only reach each other")
     if inflows := [node for node, item in parsed.nodes.items() if item.data.get("demand", 0) < 0]:
         reading.warn(f"the junction {some(inflows)} has a negative demand, but is no source: name it in sources= if so")
-    reading.note("pipes, pumps and valves are links, whatever their status; reservoirs and tanks are sources")
+    reading.note("pipes, pumps and valves are links; reservoirs and tanks are sources")
     return parsed
+
+
+def _follow_statuses(parsed: ParsedNetwork, sections: dict[str, list[_Line]], request: Request) -> None:
+    asked, reading = request.take("statuses"), request.reading
+    if asked is not None and not isinstance(asked, bool):
+        raise ModelError(f"statuses must be True or False, not {asked!r:.40}")
+    if asked is False:
+        reading.note("every link is open and runs both ways, whatever its status")
+        return
+    items, presets, later = {link.item.name: link.item for link in parsed.links}, {}, defaultdict(list)
+    for line in sections["STATUS"]:
+        with located(line.where):
+            if len(line.words) != 2:
+                raise ModelError("a status needs one link and its setting: list each link, or give statuses=False")
+            presets[text_name(line.words[0])] = line.words[1]
+    for name, setting in actions(*([line.words for line in sections[key]] for key in ("CONTROLS", "RULES"))):
+        later[name].append(setting)
+    if unknown := [name for name in (*presets, *later) if name not in items]:
+        reading.warn(f"a status or a control names the link {some(unknown)}, which is not defined, and is not used")
+    follows_directions = request.options.get("directed") is None
+    for kind in _LINKS:
+        for line in sections[kind]:
+            item = items[text_name(line.words[0])]
+            with located(line.where):
+                item.in_service, is_one_way = settled(kind, line.words, presets.get(item.name), later[item.name])
+            item.data |= {TOWARDS: text_name(line.words[2])} if is_one_way and follows_directions else {}
+    if closed := [name for name, item in items.items() if not item.in_service]:
+        reading.note(f"nothing opens the closed link {some(closed)}")
+    if any(TOWARDS in item.data and item.in_service for item in items.values()):
+        parsed.data[VALVES] = ALWAYS if asked else WHERE_IN_REACH
 
 
 def _sections(text: str, reading: Reading) -> dict[str, list[_Line]]:
@@ -85,9 +118,11 @@ def _sections(text: str, reading: Reading) -> dict[str, list[_Line]]:
             continue
         current = _SECTIONS.get(words[0][1:5].upper().rstrip("]"), "")
         if current == "END":
-            break
+            return sections
         if not current:
             reading.warn(f"the section {words[0]} in line {place} is none of EPANET's, and is not used")
+    if any(sections[kind] for kind in _LINKS):
+        reading.warn("the file has no [END], so it may be cut short: if it is whole, add that line")
     return sections
 
 
@@ -96,13 +131,20 @@ def _options(lines: list[_Line]) -> tuple[str, float]:
     for line in lines:
         words = [word.upper() for word in line.words]
         with located(line.where):
-            if words[0] == "UNITS" and len(words) > 1:
+            if words[0].startswith("UNIT") and len(words) > 1:
                 unit = words[1]
                 if unit not in _LENGTH_UNITS:
                     raise ModelError(f"the unit {unit!r} is none of {some(_LENGTH_UNITS, 12)}")
             elif words[0] == "DEMAND" and len(words) > 2 and words[1].startswith("MULT"):
                 multiplier = number(words[2], "the demand multiplier")
+            elif _multiplies(line):
+                multiplier = number(words[1], "the demand multiplier")
     return unit, multiplier
+
+
+def _multiplies(line: _Line) -> bool:
+    """An older way to give the demand multiplier, under [DEMANDS]."""
+    return len(line.words) > 1 and line.words[0].upper() == "MULTIPLY"
 
 
 def _add_link(parsed: ParsedNetwork, line: _Line, kind: str) -> None:
@@ -128,7 +170,7 @@ def _demands(parsed: ParsedNetwork, sections: dict[str, list[_Line]]) -> Iterato
             yield text_name(line.words[0]), number(line.words[2], "the demand") if len(line.words) > 2 else 0.0
     listed: dict[Name, float] = defaultdict(float)
     for line in sections["DEMANDS"]:
-        if len(line.words) > 1 and not line.words[0].upper().startswith("MULT"):
+        if len(line.words) > 1 and not _multiplies(line):
             with located(line.where):
                 listed[parsed.declared(text_name(line.words[0]))] += number(line.words[1], "the demand")
     yield from listed.items()

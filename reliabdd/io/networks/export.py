@@ -15,6 +15,7 @@ from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.network import PERFECT, elements_of
 from reliabdd.model.values import Side, Value
+from reliabdd.model.valves import without_marks
 
 Attributes = dict[str, Any]
 
@@ -41,6 +42,7 @@ class Exported(NamedTuple):
 
 
 def exported(description: Description) -> Exported:
+    description = without_marks(description)  # where valves matter it is directed, which these formats can hold
     elements = elements_of(description.root)
     if elements is None:
         raise ModelError("this format holds only a plain network: save blocks and fault trees as .json or .xml")
@@ -112,7 +114,7 @@ def _value_cells(name: Name, value: Value | None, side: Side) -> dict[str, str]:
         return {side: probability_cell(value, side)}
     if isinstance(amount, Repairable) and not amount.is_symbolic:
         return {"rate": repr(float(amount.rate)), "repair_rate": repr(float(amount.repair_rate))}
-    if isinstance(amount, ProofTested) and not amount.is_symbolic:
+    if isinstance(amount, ProofTested) and not (amount.is_symbolic or amount.other_tests):
         numbers = {
             "rate": amount.rate,
             "mttr": amount.repair_time,

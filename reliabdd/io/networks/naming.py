@@ -8,6 +8,7 @@ from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.model.aliases import Name
+from reliabdd.model.valves import TOWARDS, VALVES
 
 
 @dataclass(eq=False)
@@ -29,7 +30,9 @@ def is_directed(parsed: ParsedNetwork, asked: bool | None, reading: Reading) -> 
             bool(asked) if asked is not None else default if item.directed is None else item.directed or listed_back
         )
     one_way = sum(bool(link.item.directed) for link in parsed.links)
-    if 0 < one_way < len(parsed.links):
+    if valves := sum(TOWARDS in link.item.data for link in parsed.links if VALVES in parsed.data):
+        reading.note(f"{valves:,} of {len(parsed.links):,} links carry supply one way")
+    elif 0 < one_way < len(parsed.links):
         reading.note(f"{one_way:,} of {len(parsed.links):,} links run one way")
     else:
         reading.note("links run one way" if one_way else "links run both ways")

@@ -24,7 +24,7 @@ class FrontierModule(DiagramModule):
 
     def __init__(self, core: Core, order: str | Sequence[float], budget: int | Allowance) -> None:
         super().__init__(budget)
-        self._core, self._order = core, order
+        self.core, self._order = core, order
         self._worth_keeping = True
         self._found: list[tuple[float, list[int]]] = []
         self._search = improving_orders(core, order) if isinstance(order, str) else iter(())
@@ -37,7 +37,7 @@ class FrontierModule(DiagramModule):
                 while len(self._found) < rounds and (better := next(self._search, None)):
                     self._found.append(better)
             except BaseException:  # after Ctrl-C the search cannot go on, so it begins again
-                self._found, self._search = [], improving_orders(self._core, str(self._order))
+                self._found, self._search = [], improving_orders(self.core, str(self._order))
                 raise
         return self._found[int(min(rounds, len(self._found))) - 1][0]
 
@@ -46,8 +46,8 @@ class FrontierModule(DiagramModule):
     def plan(self) -> Schedule:
         if isinstance(self._order, str):
             self.expected_states()
-            return schedule(self._core, elements_by_vertex(self._core, self._found[-1][1]))
-        return schedule(self._core, elements_by_input(self._core, self._order))
+            return schedule(self.core, elements_by_vertex(self.core, self._found[-1][1]))
+        return schedule(self.core, elements_by_input(self.core, self._order))
 
     def input_order(self) -> Sequence[int]:
         return self.plan.variables
