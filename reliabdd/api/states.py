@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from reliabdd.analysis.certainty import cut_off
+from reliabdd.api.parts import valued_graph
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
@@ -64,6 +66,17 @@ class MultiState(HasStates):
 
     def __le__(self, state: int) -> System:
         return ~(self > state)
+
+    def __eq__(self, state: object) -> Any:
+        if isinstance(state, bool) or not isinstance(state, Real):
+            return NotImplemented
+        level = whole_number(state, f"a state of {self.name!r}", 0)
+        return (self >= level) & (self <= level) if level < len(self.probabilities) - 1 else self >= level
+
+    def __ne__(self, state: object) -> Any:
+        return same if (same := self.__eq__(state)) is NotImplemented else ~same
+
+    __hash__ = object.__hash__
 
     def __repr__(self) -> str:
         return f"multistate({self.name!r}, {list(self.probabilities)!r})"
@@ -133,11 +146,11 @@ def from_flow(
     -2*p**3 + 3*p**2
     """
     loaded: Any = subject_of(G).description if isinstance(G, System) else None
-    found = flow_of(graph_of(loaded) if loaded else G, source, sink, demand, capacity, failing, perfect)
+    found = flow_of(
+        graph_of(loaded) if loaded else valued_graph(G, failing), source, sink, demand, capacity, failing, perfect
+    )
     if loaded:
-        found = replace(
-            found, labels={**loaded.labels, **found.labels}, time_unit=loaded.time_unit, origin=loaded.origin
-        )
+        found = replace(found, labels={**loaded.labels, **found.labels}, origin=loaded.origin)
     if problem := cut_off(found):
         warn(f"{problem}, so the reliability is 0")
     return System(with_options(found, order, memory))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 from reliabdd.model.network import PERFECT, Network
 
@@ -10,8 +11,8 @@ from reliabdd.model.network import PERFECT, Network
 class Flow:
     """It works when the working links can carry `demand` from the network's source to its terminal.
 
-    Nodes never fail. Capacities and the demand are whole multiples of one unit, so that sums are exact. A link with
-    several capacities is a link for each increase.
+    The input of a link covers its two ends. Capacities and the demand are whole multiples of one unit, so that sums are
+    exact. A link with several capacities is a link for each increase.
     """
 
     network: Network
@@ -19,6 +20,10 @@ class Flow:
     demand: int
     asked: float
     """The demand in the user's unit."""
+    unit: Fraction | None = None
+    """In the user's unit. 0.2.0 did not keep it."""
+    was_undirected: bool = False
+    """Whether its links became pairs of arcs only since nodes have capacities."""
 
     def can_carry(self, works: Callable[[int], bool]) -> bool:
         """With the links whose input passes this test."""

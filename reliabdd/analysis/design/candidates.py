@@ -1,5 +1,6 @@
 """The unreliability of a network with each of many new links."""
 
+import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,14 +12,18 @@ import numpy as np
 from reliabdd.analysis.probability import probability
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.subject import Subject
-from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment, assign_values, complete
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import is_member, suggestion
+from reliabdd.model.laws.upkeep import may_drop_repair
+from reliabdd.model.names import is_member, some, suggestion
 from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.overrides import values_for
 from reliabdd.model.structure import Node, leaf
+from reliabdd.model.transform.capacities import amount_of, with_a_link
 from reliabdd.model.values import checked_value
+from reliabdd.model.valves import has_valves, oriented
 from reliabdd.results.designs import Candidates
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.tasks import run_tasks
@@ -29,26 +34,36 @@ _NEW_LINK = frozenset({"the new link"})
 
 
 def candidate_links(subject: Subject, candidates: Any, p: Any, q: Any, t: Any, executor: Executor | None) -> Candidates:
-    description = subject.asked("candidate_links").description
-    network, inventory = description.root.detail, description.inventory
-    ends = _ends(network, candidates)
+    description = oriented(subject.asked("candidate_links").description, always=True)  # a new link can make one matter
+    is_flow, inventory = description.root.kind == "flow", description.inventory
+    network = description.root.detail.network if is_flow else description.root.detail
+    ends, capacities = _ends(network, candidates), [None] * len(candidates)
+    if is_flow:
+        candidates, capacities = _with_capacities(candidates)
     own = [checked_value("p", value, link, "the new link") for link, value in candidates.items()]
-    both = assign_values([*complete(inventory, p, q), *own], [*inventory.names, *candidates], t)
+    if t is not None and (repaired := [link for link, x in zip(candidates, own) if may_drop_repair(x.amount)]):
+        warn(
+            f"the repair of the new link {some(repaired)} is left out: leave out t to count it, or give an exponential"
+        )
+    present = values_for(description, p, q, t, "candidate_links")
+    both = assign_values([*present, *own], [*inventory.names, *candidates], t, description.memory)
     count = len(inventory.names)
     values = replace(both, works=both.works[:count], fails=both.fails[:count], cancels=bool(inventory.chains))
     chances, without = list(zip(both.works[count:], both.fails[count:])), probability(subject.compiled.tree, values)[1]
     found: dict[int, Any] = {}
-    if (mending := _mending_chances(description, values, len(ends))) is not None:
+    if not is_flow and (mending := _mending_chances(description, values, len(ends))) is not None:
         left = (without - works * float(mending[pair]) for pair, (works, _) in zip(ends, chances))
         found = {i: risk for i, risk in enumerate(left) if risk >= _CANCELLED * without}
     rest = [i for i in range(len(ends)) if i not in found]
-    tasks = [(ends[i], *chances[i]) for i in rest]
+    tasks = [(ends[i], capacities[i], *chances[i]) for i in rest]
     found |= zip(rest, run_tasks(partial(_with_link, description, values), tasks, executor, "Candidate links"))
     pairs = [(link, values.shaped(found[i])) for i, link in enumerate(candidates)]
     if values.kind != "symbolic":  # links that are alike keep their order, whatever rounding did
         pairs.sort(key=lambda pair: float(f"{float(np.sum(pair[1])):.11e}"))
     return Candidates(
-        pairs, {} if network.directed else {link[::-1]: link for link in candidates}, values.shaped(without)
+        pairs,
+        {} if network.directed and not has_valves(network) else {link[::-1]: link for link in candidates},
+        values.shaped(without),
     )
 
 
@@ -66,12 +81,33 @@ def _ends(network: Network, candidates: Any) -> list[tuple[int, int]]:
     return [(number[tail], number[head]) for tail, head in candidates]
 
 
-def _with_link(description: Description, values: Assignment, task: tuple[tuple[int, int], Any, Any]) -> Any:
-    (ends, works, fails), root = task, description.root
-    network = replace(root.detail, links=(*root.detail.links, (*ends, len(root.inputs))), link_data=())
+def _with_capacities(candidates: Mapping[Any, Any]) -> tuple[dict[Any, Any], list[Any]]:
+    """A flow's new links come as {"p": ..., "capacity": ...}."""
+    values, capacities = {}, []
+    if plain := [link for link, given in candidates.items() if not isinstance(given, Mapping)]:
+        warn(f"the new link {some(plain)} has no capacity, and so no limit: give it as {{'p': 0.99, 'capacity': 10}}")
+    for link, given in candidates.items():
+        own = given if isinstance(given, Mapping) else {"p": given, "capacity": math.inf}
+        if own.keys() != {"p", "capacity"}:
+            raise ModelError(f"the new link {link!r} needs just 'p' and 'capacity', not {some(own)}")
+        values[link] = own["p"]
+        capacities.append(amount_of(own["capacity"], f"the capacity of {link!r}"))
+    return values, capacities
+
+
+def _with_link(description: Description, values: Assignment, task: tuple[tuple[int, int], Any, Any, Any]) -> Any:
+    (ends, capacity, works, fails), root = task, description.root
+    if root.kind == "flow":
+        root = with_a_link(root, ends, leaf(_NEW_LINK), capacity)
+    else:
+        arcs = [ends, ends[::-1]][: 1 + (root.detail.directed and has_valves(root.detail))]
+        links = (*root.detail.links, *((*arc, len(root.inputs) + i) for i, arc in enumerate(arcs)))
+        root = Node(
+            "network", [*root.inputs, *[leaf(_NEW_LINK)] * len(arcs)], replace(root.detail, links=links, link_data=())
+        )
     larger = replace(
         description,
-        root=Node("network", [*root.inputs, leaf(_NEW_LINK)], network),
+        root=root,
         inventory=Inventory([description.inventory, Entry(_NEW_LINK)]),
         order=description.order if isinstance(description.order, str) else "auto",
     )

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from reliabdd.engine.circuit import Circuit, Gate
 from reliabdd.engine.diagram.programs import FALSE, TRUE
@@ -31,7 +30,9 @@ def flow_literal(circuit: Circuit, flow: Flow, inputs: Sequence[int], reduce: bo
         amounts = tuple(min(capacity[link], flow.demand) for link in own)
         if min(amounts) == flow.demand:  # any route is enough
             numbered = tuple((tail, head, place) for place, (tail, head, _) in enumerate(own))
-            routes: Network = replace(network, links=numbered, sources=(start,), terminals=(end,))
+            routes = Network(
+                network.nodes, numbered, (PERFECT,) * len(network.nodes), (start,), (end,), network.directed
+            )
             required.append(network_literal(circuit, routes, [link[2] for link in own], reduce))
         else:
             required.append(_core_literal(circuit, own, start, end, Demand(flow.demand, amounts, network.directed)))
