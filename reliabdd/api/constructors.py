@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from reliabdd.analysis.certainty import cut_off
 from reliabdd.api.missions import Mission
-from reliabdd.api.parts import combined
+from reliabdd.api.parts import combined, valued_graph
 from reliabdd.api.states import from_flow
 from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of
@@ -39,6 +39,7 @@ from reliabdd.model.network import BRIDGE
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
+from reliabdd.model.valves import both_ways, may_run_both_ways
 
 if TYPE_CHECKING:
     from reliabdd.io.rules.reading import Reading
@@ -51,7 +52,8 @@ def from_graph(
     """A network, which works while its terminals are connected.
 
     A node is named by itself, and a link by `(u, v)`, or `(u, v, key)` in a multigraph. The attributes `p` and `q`
-    are stored values. Links with the same `component` attribute fail together, as one component of that name.
+    are stored values, and so are `reliability`, `mttf` and the others that `load` knows in a graph file. Links
+    with the same `component` attribute fail together, as one component of that name.
 
     The attribute `risks` of a link or a node lists shared causes, such as ducts or flood zones. The element fails when
     any of its risks does, and also on its own if it has a stored value. Each risk is a component.
@@ -89,13 +91,21 @@ def from_graph(
     if isinstance(G, System):
         found = with_other_ends(subject_of(G).asked("from_graph").description, terminals, sources, failing, perfect)
         return _checked(with_options(found, order, found.memory if memory is None else memory))
-    return _checked(with_options(read_graph(G, terminals, sources, failing, perfect), order, memory))
+    return _checked(
+        with_options(read_graph(valued_graph(G, failing), terminals, sources, failing, perfect), order, memory)
+    )
 
 
 def _checked(description: Description) -> System:
     if problem := cut_off(description):
         warn(f"{problem}, so the reliability is 0")
-    return System(description)
+    system = System(description)
+    if description.root.kind == "network" and may_run_both_ways(description.root.detail):
+        from reliabdd.engine.network.engines import directions_are_in_reach
+
+        if not directions_are_in_reach(subject_of(system).compiled.tree):
+            return System(both_ways(description, "the exact answer"))
+    return system
 
 
 def from_matrix(R: Matrix, terminals: Iterable[Name] | None = None, **options: Unpack[SourceOptions]) -> System:
@@ -434,7 +444,9 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
         or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read and how.
         `time_unit` is the unit of `t`, such as "h" or "yr"; by default it is that of the file's failure rates.
         `sources=[]` leaves out a file's own sources, such as a grid's generators. `flow` is a demand that the links'
-        capacities must carry between the two terminals, as in `from_flow`.
+        capacities must carry between the two terminals, as in `from_flow`. `ignore` names columns, attributes, sheets
+        or settings that are left unused on purpose. With `statuses=False`, every link of an EPANET file is open and
+        runs both ways; with True, one-way links stay so even where that puts the exact answer out of reach.
 
     Returns
     -------

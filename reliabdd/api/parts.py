@@ -2,25 +2,33 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from reliabdd.engine.subject import SystemBase, subject_of
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.booleans import is_boolean, read_boolean
-from reliabdd.model.description import Description, joined
+from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.joining import Piece, joined, joint_unit
 from reliabdd.model.levels import HasStates
 from reliabdd.model.names import checked_name, warn_if_a_value
+from reliabdd.model.overrides import with_stored
 from reliabdd.model.questions import require
 from reliabdd.model.structure import FAILS, WORKS, Node, leaf, replace_components
+from reliabdd.model.transform.rescaling import in_unit
+
+_PLAIN_ATTRIBUTES = frozenset(
+    {"p", "q", "component", "risks", "perfect", "pos", "label", "weight", "capacity", "x", "y"}
+)
 
 
-def _as_part(part: Any) -> tuple[Node, Entry | Inventory]:
-    """Its structure and its components."""
+def _as_part(part: Any) -> Description | Piece:
     if isinstance(part, SystemBase):
         if (own := subject_of(part).description).phases:
             raise ModelError("a mission cannot be a part of another system: put the other parts into its phases")
-        return own.root, own.inventory
+        return own
     if isinstance(part, HasStates):
         raise ModelError(f"{part.name!r} has several states, so say which are enough, as in component >= 1")
     if is_boolean(part):
@@ -35,24 +43,61 @@ def _as_part(part: Any) -> tuple[Node, Entry | Inventory]:
     return leaf(checked_name(part)), Entry(part)
 
 
-def _descriptions(parts: Iterable[Any]) -> list[Description]:
-    return [subject_of(part).description for part in parts if isinstance(part, SystemBase)]
-
-
 def combined(gate: Node, parts: Iterable[Any]) -> Description:
     """A gate like `gate`, over these parts."""
+
+    def build(pieces: list[Piece]) -> tuple[Node, Inventory]:
+        return Node(gate.kind, [node for node, _ in pieces], gate.detail), Inventory([held for _, held in pieces])
+
     listed = list(parts)
-    pairs = list(map(_as_part, listed))
-    root = Node(gate.kind, [node for node, _ in pairs], gate.detail)
-    return joined(root, Inventory([entry for _, entry in pairs]), _descriptions(listed))
+    for part in listed:
+        if _holds_several(part, is_alone=len(listed) == 1, in_series=gate.kind == "and"):
+            warn(f"{part!r:.60} is taken as one component's name: if it lists several parts, unpack it with a *")
+    return joined(list(map(_as_part, listed)), build)
+
+
+def _holds_several(part: Any, is_alone: bool, in_series: bool) -> bool:
+    """A tuple may be the name of a link, and a route may have just one."""
+    if not isinstance(part, tuple | frozenset | range):
+        return False
+    if isinstance(part, range) or any(isinstance(item, SystemBase) for item in part):
+        return True
+    is_link = isinstance(part, tuple) and (len(part) == 2 or (len(part) == 3 and isinstance(part[2], int)))
+    return is_alone and not (in_series and is_link and not any(map(is_symbolic, part)))
 
 
 def substituted(template: Description, parts: Mapping[Any, Any]) -> Description:
-    inventory, index = template.inventory, template.inventory.index
-    new = {position: _as_part(part) for position, part in inventory.positions(parts).items()}
-    if any(inventory.entries[position].level for position in new):
+    new = {position: _as_part(part) for position, part in template.inventory.positions(parts).items()}
+    if any(template.inventory.entries[position].level for position in new):
         require(template, "a new part or a common cause")
-    root = replace_components(template.root, lambda x: new[index[x.detail]][0] if index[x.detail] in new else x)
-    in_place = Inventory(new[i][1] if i in new else entry for i, entry in enumerate(inventory.entries))
-    whole = joined(root, in_place.filled_from(inventory), [template, *_descriptions(parts.values())])
+    if template.groups:
+        from reliabdd.model.transform.common_causes import following
+
+        template, new = following(template, new)
+    unit = joint_unit(part for part in (template, *new.values()) if isinstance(part, Description))
+    earlier = in_unit(template, unit)
+    staying = with_stored(template, [None if i in new else x.value for i, x in enumerate(template.inventory.entries)])
+
+    def build(pieces: list[Piece]) -> tuple[Node, Inventory]:
+        (root, held), in_place = pieces[0], dict(zip(new, pieces[1:]))
+        assert isinstance(held, Inventory)
+        nodes = {position: node for position, (node, _) in in_place.items()}
+        whole = Inventory(in_place[i][1] if i in new else entry for i, entry in enumerate(held.entries))
+        return replace_components(root, lambda x: nodes.get(held.index[x.detail], x)), whole.filled_from(
+            earlier.inventory
+        )
+
+    whole = joined([staying, *new.values()], build)
     return replace(whole, order=template.order if isinstance(template.order, str) else "auto", memory=template.memory)
+
+
+def valued_graph(graph: Any, failing: Any) -> Any:
+    """With the values that it holds under other names than p and q. Most have none, and are spared the imports."""
+    if not hasattr(graph, "is_multigraph"):
+        return graph
+    every = chain(graph.nodes.values(), (data for *_, data in graph.edges(data=True)))
+    if all(data.keys() <= _PLAIN_ATTRIBUTES for data in every):
+        return graph
+    from reliabdd.io.graphs.in_memory import with_values_named_p_or_q
+
+    return with_values_named_p_or_q(graph, failing)

@@ -9,6 +9,17 @@ from collections.abc import Sequence
 from reliabdd.cli.arguments import parsed
 from reliabdd.errors import Error, ModelWarning
 
+_REMEDIES = {
+    "evaluate poly() instead, or use the form 'bernstein'": "use --form N to evaluate it",
+    "repair=False": "--no-repair",
+    "ask for availability(t=...)": "use the command 'availability'",
+    "ask for mean_unavailability(t=...) and failure_frequency(t=...) instead": "give --time",
+    "ask it of system.without_repair(), or of system.at(t) to count it": "give --no-repair, or no --time to count it",
+    "ask it of mission.without_repair()": "give --no-repair",
+    "statuses=False": "--no-statuses",
+    "statuses=True": "--statuses",
+}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Status 0: done. 1: the methods do not confirm each other. 2: bad input, or too large."""
@@ -48,11 +59,17 @@ def _message_for_shell(message: str) -> str:
     from reliabdd.results.text import printable
 
     message = re.sub(r"give p or q$", "give --p, --q or --values", re.sub(r"give t$", "give --time", message))
+    for in_python, in_the_shell in _REMEDIES.items():
+        message = message.replace(in_python, in_the_shell)
+    message = re.sub(r"\bof='(\w+)'", r"--of \1", message)
+    message = re.sub(
+        r"give that under the group's name, as in q=.*", "give that to the group's name in --values.", message
+    )
+    message = re.sub(r"ignore=\[(.*?)\](?=$|[.;] ?)", lambda m: "--ignore " + m[1].replace("', '", "' '"), message)
     message = message.replace("directed=False", "--no-directed").replace("directed=True", "--directed")
     message = re.sub(
-        r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit)=(?=(')?)",
+        r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit|ignore)=(?=(')?)",
         lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
         message,
     )
-    message = message.replace("evaluate poly() instead, or use the form 'bernstein'", "use --form N to evaluate it")
     return printable(message.replace("bounds()", "'analyze --bounds 1e-6'"))

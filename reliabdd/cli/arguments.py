@@ -72,6 +72,7 @@ def _shared_options() -> _Parser:
     values.add_argument("--q", help="one failure probability for all components")
     values.add_argument("--time", type=float, metavar="T", help="the mission time, for lifetimes")
     values.add_argument("--time-unit", metavar="UNIT", help="of T, such as h or yr (default: that of the file's rates)")
+    values.add_argument("--no-repair", action="store_true", help="leave out all repair and all tests")
     values.add_argument("--values", metavar="FILE", help="a table of component values")
     values.add_argument(
         "--beta",
@@ -89,6 +90,9 @@ def _shared_options() -> _Parser:
     model.add_argument("--failing", choices=["edges", "nodes", "both"], help="default: edges, and nodes with a value")
     model.add_argument("--perfect", nargs="+", metavar="NAME", help="nodes, or links as A-B, that never fail")
     model.add_argument("--directed", action=argparse.BooleanOptionalAction, help="whether links run one way")
+    model.add_argument(
+        "--statuses", action=argparse.BooleanOptionalAction, help="whether EPANET's closed and one-way links are so"
+    )
     model.add_argument("--flow", type=float, metavar="DEMAND", help="what the links' capacities must carry to the sink")
     model.add_argument("--top", metavar="GATE", help="the top gate of a fault tree")
     model.add_argument("--order", metavar="HEURISTIC", help="the variable order (default: auto)")
@@ -96,6 +100,7 @@ def _shared_options() -> _Parser:
     tables = shared.add_argument_group("reading tables")
     tables.add_argument("--kind", choices=["edges", "matrix", "paths", "cuts", "tree"], help="what the table holds")
     tables.add_argument("--columns", metavar="MEANINGS", help="such as from,to,q or probability=q")
+    tables.add_argument("--ignore", nargs="+", metavar="NAME", help="columns, sheets or settings to leave unused")
     tables.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     tables.add_argument("--encoding", metavar="NAME", help="such as cp1250, where it is not recognised")
     return shared

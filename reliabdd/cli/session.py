@@ -18,7 +18,7 @@ from reliabdd.runtime.files import checked_path
 
 _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
-    "sheet", "encoding", "time_unit", "flow",
+    "sheet", "encoding", "time_unit", "flow", "ignore", "statuses",
 )  # fmt: skip
 
 
@@ -56,6 +56,8 @@ def run(options: Namespace, notes: list[str]) -> int:
             raise ModelError("--beta takes a factor and then the components of a system, as in --beta 0.1 A B")
         names = Matcher(subject_of(system).inventory.index, system.labels).find_all(members, "members")
         system = system.with_common_cause(names, beta=float(factor))
+    if options.no_repair:
+        system = system.without_repair()
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # exact counts can be very long
     try:

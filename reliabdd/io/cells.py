@@ -1,5 +1,6 @@
 """Names and numbers as people write them in cells."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -17,6 +18,8 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[,.'’])\d{3}((?P=mark)\d{3})*(?P<
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|DATE .*)")
+_UNCOMPUTED = "#FORMULA "
+_PARTS = {"%": -2, "‰": -3, "ppm": -6, "ppb": -9}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "nein", "falsch"})
@@ -28,8 +31,37 @@ class Numeric(str):
     """A cell that the file holds as a number, so that its point is surely a decimal point."""
 
 
+class Merged(str):
+    """A cell that is merged with the one above it."""
+
+
+class _MergedNumeric(Merged, Numeric):
+    pass
+
+
+def merged(above: str) -> str:
+    return _MergedNumeric(above) if isinstance(above, Numeric) else Merged(cleaned(above))
+
+
+def uncomputed(place: str) -> str:
+    """What stands for a formula without a result. It is refused only where the cell is needed."""
+    return _UNCOMPUTED + place
+
+
+def is_uncomputed(cell: str) -> bool:
+    return cell.startswith(_UNCOMPUTED)
+
+
+def refuse_uncomputed(cell: str) -> None:
+    if is_uncomputed(cell):
+        raise ModelError(
+            f"the formula in {cell.removeprefix(_UNCOMPUTED)} has no saved result: open the workbook, recalculate it "
+            "and save it"
+        )
+
+
 def cleaned(cell: str) -> str:
-    if isinstance(cell, Numeric):
+    if isinstance(cell, Numeric | Merged):
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
@@ -53,6 +85,7 @@ def text_name(text: str) -> Name:
 
 
 def name_in(cell: str) -> Name:
+    refuse_uncomputed(cell)
     if _SPREADSHEET_ERROR.fullmatch(cell):
         raise ModelError(f"{cell!r} is no name: the spreadsheet has an error or a date here; format the cell as text")
     return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else text_name(str(cell))
@@ -88,12 +121,13 @@ def refuse_two_spellings(names: Iterable[Name]) -> None:
 
 
 def number_in(cell: str) -> Decimal | Fraction | None:
-    """The exact number, with a decimal point or comma, perhaps in per cent; None if the cell is no number."""
-    text = cell.removeprefix("'").replace("−", "-").removesuffix("%").rstrip()
+    """The exact number, with a decimal point or comma, perhaps in per cent or ppm; None if it is no number."""
+    part = next(filter(cell.endswith, _PARTS), "") if not cell[-1:].isdigit() else ""
+    text = cell.removeprefix("'").replace("−", "-").removesuffix(part).rstrip()
     text = re.sub(r"(?<=\d) (?=\d{3}(?!\d))", "", text) if " " in text else text
     if _NUMBER.fullmatch(text):
         number = Decimal(text.replace(",", "."))
-        return number.scaleb(-2, _DIGITS) if cell.endswith("%") else number
+        return number.scaleb(_PARTS[part], _DIGITS) if part else number
     if (found := _FRACTION.fullmatch(cell)) and int(found[2]):
         return Fraction(int(found[1]), int(found[2]))
     return None
@@ -103,6 +137,8 @@ def typed(text: str) -> int | float | str:
     """What a file declares to be a number. It stays text where a float would lose digits."""
     if _INTEGER.fullmatch(text):
         return int(text)
+    if text.lower() == "nan":
+        return math.nan
     if not _NUMBER.fullmatch(text) or "," in text:
         return text
     return float(text) if len(Decimal(text).normalize(_DIGITS).as_tuple().digits) <= 17 else Numeric(text)

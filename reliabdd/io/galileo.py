@@ -15,6 +15,7 @@ from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import exponential
+from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.standby import standby
 from reliabdd.model.names import some, suggestion
 from reliabdd.model.values import Value, checked_value
@@ -23,7 +24,7 @@ from reliabdd.runtime.files import located
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
 # These matter only under a spare gate, which is refused.
 _HARMLESS = ("dorm",)
-_NOT_USED = ("cov", "res", "interval", "repair")
+_NOT_USED = ("cov", "res", "interval")
 
 
 def recognises(request: Request) -> bool:
@@ -110,21 +111,25 @@ def _value(name: Name, words: list[str], parameters: list[str], reading: Reading
         raise ModelError(f"the event {name!r} needs settings such as lambda=0.001: is a semicolon missing?")
     given: dict[str, Any] = {}
     for key, text in zip(map(str.lower, words[::3]), words[2::3]):
-        if key not in ("lambda", "prob", "phases", "repl", *_HARMLESS, *_NOT_USED):
-            raise ModelError(
-                f"the event {name!r} has {key!r}, which is not handled: give lambda or prob, or use values="
-            )
+        if key not in ("lambda", "prob", "phases", "repl", "repair", *_HARMLESS, *_NOT_USED):
+            remedy = "give lambda or prob, or its value in values="
+            reading.unread_values.setdefault(name, f"the event {name!r} has {key!r}, which is not handled: {remedy}")
+            continue
         number = number_in(text)
-        if number is None and parameters and key in ("lambda", "prob", *_HARMLESS):
+        if number is None and parameters and key in ("lambda", "prob", "repair", *_HARMLESS):
             number = arithmetic_in(text, parameters)
         if number is None or key in given:
             raise ModelError(f"the event {name!r}: {key} needs one number, not {text!r:.60}")
         given[key] = number
     for key in _NOT_USED:
         if given.get(key, key == "cov") != (key == "cov"):
-            reading.warn(f"the events' setting {key!r} is not used")
+            reading.leave(key, f"the events' setting {key!r} is not used: remove it")
+    if given.get("repair") and ("lambda" not in given or "prob" in given or given.get("phases", 1) != 1):
+        reading.leave("repair", "the setting 'repair' is used only beside lambda alone: remove it elsewhere")
     if given.get("repl", 1) != 1:
         raise ModelError(f"the event {name!r} has 'repl', which is not handled: list each copy as an event")
+    if name in reading.unread_values:
+        return None
     with located(f"the event {name!r}"):
         if "prob" in given:
             if given.get("lambda"):
@@ -137,6 +142,8 @@ def _value(name: Name, words: list[str], parameters: list[str], reading: Reading
         law = exponential(rate)
         if not 1 <= phases <= 10**6 or phases % 1:
             raise ModelError(f"phases is {phases}, but must be a whole number from 1")
+        if phases == 1 and (repair := given.get("repair")):
+            return Value("p", repairable(rate, repair if is_symbolic(repair) else float(repair)))
         if phases == 1 or not rate:
             return Value("p", law)
         if is_symbolic(rate):

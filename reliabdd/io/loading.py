@@ -13,6 +13,7 @@ from reliabdd.io.formats import FORMATS, Format, extensions, formats_for
 from reliabdd.io.networks.finishing import finished, with_other_ends
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
+from reliabdd.io.rules.causes import with_listed_causes
 from reliabdd.io.rules.quantities import WrittenValue
 from reliabdd.io.rules.reading import Reading, checked_time_unit
 from reliabdd.io.rules.vocabulary import parsed_columns
@@ -20,15 +21,25 @@ from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.description import Description, Origin, with_options
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.time_units import stretched
-from reliabdd.model.names import some, suggestion
-from reliabdd.model.values import Value
+from reliabdd.model.names import name_list, some, suggestion
+from reliabdd.model.transform.rescaling import rescaled
 from reliabdd.runtime.files import checked_path, located, read_bytes
 from reliabdd.runtime.memory import collector_paused
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
 _TABLE_OPTIONS = ("kind", "columns", "sheet")
-_OPTIONS = (*_NETWORK_OPTIONS, *_TABLE_OPTIONS, "encoding", "top", "values", "time_unit", "order", "memory")
+_OPTIONS = (
+    *_NETWORK_OPTIONS,
+    *_TABLE_OPTIONS,
+    "encoding",
+    "top",
+    "statuses",
+    "ignore",
+    "values",
+    "time_unit",
+    "order",
+    "memory",
+)
 
 
 @collector_paused()
@@ -44,6 +55,7 @@ def read(
     paths = [checked_path(item) for item in (path if isinstance(path, list | tuple) else [path])]
     values = checked_path(options.pop("values")) if "values" in options else None
     reading = Reading(checked_time_unit(options.pop("time_unit", None)), expected_names=_names(options, values))
+    reading.ignored = _ignored(options.pop("ignore", ()))
     if isinstance(columns := parsed_columns(options.pop("columns", None)), dict):
         reading.renamed = columns
     else:
@@ -64,7 +76,7 @@ def read(
         ValueTable.read(Request([values], {"encoding": options.get("encoding")}, reading), is_tree) if values else None
     )
     with located(paths[0]):
-        reading.check_all_used()
+        reading.check_columns()
         if isinstance(found, ParsedNetwork):
             found = finished(
                 found, table, {key: options.pop(key) for key in _NETWORK_OPTIONS if key in options}, reading
@@ -75,10 +87,22 @@ def read(
             found = _with_values(found, table, reading)
         if unused := [key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()]:
             raise ModelError(f"the option {some(unused)} does not apply to what this file holds")
+        for name, message in reading.unread_values.items():
+            if name in found.inventory.index and not found.inventory.entries[found.inventory.index[name]].value:
+                raise ModelError(message)
         found = replace(found, time_unit=reading.time_unit)
+        found = with_listed_causes(found, reading) if reading.causes else found
+        reading.close()
         files = {path.resolve(): checksum for path, checksum in reading.checksums.items()}
-        found = replace(found, origin=Origin(files, tuple(reading.notes), tuple(reading.warnings)))
+        found = replace(
+            found, origin=Origin(files, tuple(reading.notes), tuple(reading.warnings), tuple(reading.unused))
+        )
     return with_options(found, options.get("order", found.order), options.get("memory", found.memory)), reading
+
+
+def _ignored(given: Any) -> set[str]:
+    names = [given] if isinstance(given, str) else name_list(given, "ignore")
+    return {str(name).strip().casefold() for name in names}
 
 
 def _names(options: dict[str, Any], values: Path | None) -> list[str]:
@@ -99,22 +123,15 @@ def _foreign_words(text: str) -> list[str]:
 def _with_values(found: Description, table: ValueTable | None, reading: Reading) -> Description:
     """A system that is no parsed network, with all its values in the unit of `t`."""
     amounts = {id(entry.value.amount): entry.value.amount for entry in found.inventory.entries if entry.value}
-    laws = {key: amount for key, amount in amounts.items() if as_law(amount)}
-    if laws or found.time_unit:
+    if found.time_unit or found.phases or any(map(as_law, amounts.values())):
         reading.saw_time("the model", found.time_unit, leads=True)
-    factor = reading.time_factor(found.time_unit)
-    converted = {key: stretched(amount, factor) for key, amount in laws.items()} if factor != 1 else {}
+    found = rescaled(found, reading.time_factor(found.time_unit))
 
     def finished_entry(entry: Entry) -> Entry:
         amount = entry.value and entry.value.amount
-        if isinstance(amount, WrittenValue):
-            return entry._replace(value=amount.resolved(reading))
-        if id(amount) not in converted:
-            return entry
-        value, own = Value("p", converted[id(amount)]), entry.uncertain
-        return entry._replace(value=value, deviate=own and own._replace(value=value, clock=own.clock / factor))
+        return entry._replace(value=amount.resolved(reading)) if isinstance(amount, WrittenValue) else entry
 
-    if converted or any(isinstance(amount, WrittenValue) for amount in amounts.values()):
+    if any(isinstance(amount, WrittenValue) for amount in amounts.values()):
         found = replace(found, inventory=Inventory(map(finished_entry, found.inventory.entries)))
     return table.given_to(found, reading) if table else found
 

@@ -33,7 +33,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_the_note_on_how_a_file_was_read(run, tmp_path, capsys):
     (tmp_path / "a.csv").write_text(
-        "No.,From Bus,To Bus,Failure rate (1/yr),Spare availability,Owner\n1,1,2,876,0.9,X\n"
+        "No.,From Bus,To Bus,Failure rate (1/yr),Spare availability,Owner\n1,1,2,876,0.9,Ann\n"
     )
     assert main(["analyze", "a.csv", "--time", "10", "--time-unit", "h", "--json"]) == 0
     output = capsys.readouterr()
@@ -43,7 +43,7 @@ def test_the_note_on_how_a_file_was_read(run, tmp_path, capsys):
         in output.err
     )
     assert "t is in h; not used: 'No.', 'Spare availability', 'Owner'" in output.err
-    assert "Warning: the column 'Spare availability' is not used" in output.err and "--columns '" in output.err
+    assert "Warning: the column 'Spare availability' is not used" in output.err and "--ignore 'Spare" in output.err
 
 
 def test_plain_connectivity_instead_of_the_files_sources(run, tmp_path):

@@ -29,7 +29,9 @@ def test_epanet(load):
     text = sample("epanet.inp").replace(
         "[END]", "[demands]\nJ2 1\nJ2 2 ;flats\n[COORDINATES]\nJ2 5 6\n[OPTIONS]\nDemand Multiplier 2\n"
     )
-    system = load(text.replace("Open", "Closed"), "net.inp", values="Pipe,Breaks per km per year\nP1,0.5\n")
+    system = load(
+        text.replace("Open", "Closed"), "net.inp", statuses=False, values="Pipe,Breaks per km per year\nP1,0.5\n"
+    )
     graph = system.graph
     assert set(system.sources) == {"R1", "T1"} and len(system.terminals) == 6 and len(system.components) == 7
     assert graph.nodes["J2"] == {"kind": "junction", "demand": 6, "pos": (5, 6)} and graph.nodes["J4"]["demand"] == 12

@@ -88,7 +88,7 @@ def test_groups_directions_and_service(load_links):
     assert load_links(links, terminals=["s", "a"]).reliability(0.5) == 0.625
 
 
-@pytest.mark.parametrize("title", ["connector_availability", "splice_failure_rate", "parallel_circuits", "status"])
+@pytest.mark.parametrize("title", ["connector_availability", "splice_failure_rate", "storm_factor", "status"])
 def test_what_may_bear_on_the_result_is_named(load_links, title):
     links = [("s", "t", {"p": 0.9, title: 2, "colour": "red", "cost": 0.5})]
     with pytest.warns(rb.ModelWarning, match=title) as caught:

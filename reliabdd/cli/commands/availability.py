@@ -31,9 +31,10 @@ def run(system: System, options: Namespace) -> Outcome:
         return Outcome(found.table().shortened(_SHOWN_ROWS).text(), data, found)
     data |= {"unavailability": system.unavailability(t=t), "mean_unavailability": system.mean_unavailability(t=t)}
     mean = data["mean_unavailability"]
+    remarks = minutes_a_year(mean, system.time_unit), f"as a PFDavg, {safety_integrity_level(mean)}"
     rows = [
         ["unavailability", number(data["unavailability"]), ""],
-        ["mean unavailability", number(mean), f"{minutes_a_year(mean)}; as a PFDavg, {safety_integrity_level(mean)}"],
+        ["mean unavailability", number(mean), "; ".join(filter(None, remarks))],
     ]
     note = ""
     try:

@@ -5,12 +5,14 @@ from argparse import ArgumentParser, Namespace
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome, refuse_overwriting
 from reliabdd.engine.subject import subject_of
+from reliabdd.model.upkeep import QUANTITIES
 from reliabdd.results.text import printable
 from reliabdd.runtime.files import checked_path
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, metavar="S", help="for each method of the cross-check")
+    parser.add_argument("--of", choices=QUANTITIES, help="the headline (default: by the values' repair and tests)")
     parser.add_argument("--title", metavar="TEXT", help="default: from the file's name")
     parser.add_argument("-o", "--output", metavar="FILE", default="report.html", help="default: report.html")
 
@@ -19,6 +21,6 @@ def run(system: System, options: Namespace) -> Outcome:
     from reliabdd.report.page import write_report
 
     refuse_overwriting(target := checked_path(options.output), options)
-    check = write_report(subject_of(system), target, options.time, options.title, options.seconds)
+    check = write_report(subject_of(system), target, options.time, options.title, options.seconds, options.of)
     data = {"output": options.output, "agree": bool(check and check.agree)}
     return Outcome(printable(f"Wrote {target}"), data, status=int(bool(check and check.disagreeing)))

@@ -1,5 +1,6 @@
 """`reliabdd cuts` and `reliabdd paths`"""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 from typing import Any
@@ -31,7 +32,7 @@ def run(system: System, options: Namespace) -> Outcome:
             return f"{labelled(member[0], labels)} {'works' if member[1] else 'fails'}"
         return labelled(member, labels)
 
-    limit, sizes = whole_number(options.limit, "--limit", 0), family.count_by_size()
+    limit, sizes = min(whole_number(options.limit, "--limit", 0), sys.maxsize), family.count_by_size()
     chosen: list[Any] = family.most_likely(limit, t=options.time) if options.likely else list(islice(family, limit))
     listed = [sorted(members, key=sort_key) for members in chosen]
     lines = ["{" + ", ".join(map(shown, members)) + "}" for members in listed]

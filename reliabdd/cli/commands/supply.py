@@ -22,6 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--customers", metavar="ATTRIBUTE", help="likewise (default: 'customers', if any)")
     parser.add_argument("--limit", type=int, metavar="N", help="list N nodes (default: all)")
+    parser.set_defaults(prepare=_prepare)
+
+
+def _prepare(options: Namespace) -> None:
+    """The columns that are named here are used, and so get no warning."""
+    options.ignore = [*(options.ignore or ()), *filter(None, (options.customers, options.demand))]
 
 
 def run(system: System, options: Namespace) -> Outcome:

@@ -15,8 +15,10 @@ from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, sounds_relevant
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
-from reliabdd.model.graphs import coordinates_in
+from reliabdd.model.graphs import OURS, coordinates_in
+from reliabdd.model.laws.time_units import unit_named
 from reliabdd.model.names import checked_name
+from reliabdd.model.valves import TOWARDS, VALVES
 from reliabdd.runtime.files import located
 
 _KEYED = "keyed"
@@ -52,9 +54,15 @@ def parsed_graph(
 ) -> ParsedNetwork:
     """With no `nodes`, the edges declare them. `data` are the attributes of the graph itself."""
     parsed = ParsedNetwork(options={"directed": directed}, keyed=is_true(data.pop(_KEYED, False)), data=data)
-    for key in data:
+    if unit := unit_named(data.get("time_unit")):
+        reading.plain_unit = unit
+        del data["time_unit"]
+    for key in (key for key in data if key not in (OURS, VALVES)):
         if meaning_of(key) in VALUE_MEANINGS or glued(key) in ("terminals", "sources") or sounds_relevant(key):
-            reading.warn(f"the attribute {key!r} of the whole graph is not used: give it as an option, or to each link")
+            reading.leave(
+                key, f"the attribute {key!r} of the whole graph is not used: give it as an option or to each link"
+            )
+    towards = [edge.data.pop(TOWARDS, None) if VALVES in data else None for edge in edges]
     records = [Record(f"node {node!r}", own) for node, own in nodes]
     for (node, own), item in zip(nodes, _items(records, "node", reading)):
         with located(f"node {node!r}"):
@@ -63,7 +71,8 @@ def parsed_graph(
         _place_and_label(item, own)
         parsed.nodes[name_of(node)] = item
     records = [Record(f"link {edge.tail!r} - {edge.head!r}", edge.data) for edge in edges]
-    for edge, record, item in zip(edges, records, _items(records, "link", reading)):
+    for edge, record, item, end in zip(edges, records, _items(records, "link", reading), towards):
+        item.data |= {} if end is None else {TOWARDS: name_of(end)}
         with located(record.where):
             for end in edge[:2]:
                 if end is None or (nodes and name_of(end) not in parsed.nodes):

@@ -6,6 +6,7 @@ NetworkX's reader does not serve: it forgets which way an undirected edge was wr
 import html
 import re
 from collections import defaultdict
+from html.entities import html5
 from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
@@ -91,11 +92,16 @@ def _document(text: str) -> Attributes:
             if len(stack) > DEEPEST:
                 raise TooLargeError("the GML is nested too deeply")
         else:
-            stack[-1][1][key].append(html.unescape(token[1:-1]) if token[0] == '"' else typed(token.removeprefix("+")))
+            stack[-1][1][key].append(_unescaped(token[1:-1]) if token[0] == '"' else typed(token.removeprefix("+")))
             key = None
     if key is not None or len(stack) > 1:
         raise ModelError("invalid GML: the file ends too early")
     return _closed(stack[0][1])
+
+
+def _unescaped(text: str) -> str:
+    """Only whole entities count: a browser would also find one in "R&region"."""
+    return re.sub(r"&(#?\w+;)", lambda x: html.unescape(x[0]) if x[1][0] == "#" or x[1] in html5 else x[0], text)
 
 
 def _closed(pairs: dict[str, list[Any]]) -> Attributes:

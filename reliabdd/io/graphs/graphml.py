@@ -84,11 +84,7 @@ def _data(element: Element, keys: dict[str, _Key]) -> Attributes:
         if data.children:
             found = _drawn(data) | found
         elif data.text:
-            if found.get(key.name, key.value(data.text)) != key.value(data.text) and key.name not in (
-                "label",
-                "x",
-                "y",
-            ):
+            if key.name in found and found[key.name] != key.value(data.text) and key.name not in ("label", "x", "y"):
                 data.refuse(f"the attribute {key.name!r} is given twice")
             found[key.name] = key.value(data.text)
     return found

@@ -1,5 +1,7 @@
 """JSON from other tools: the node-link form of NetworkX and D3, or a list of paths or cuts."""
 
+from typing import Any
+
 from reliabdd.errors import ModelError
 from reliabdd.io.graphs.attributes import Edge, is_true, name_of, parsed_graph
 from reliabdd.io.networks.parsed import ParsedNetwork
@@ -11,7 +13,7 @@ from reliabdd.model.set_lists import read_sets
 
 def read(request: Request) -> ParsedNetwork | Description:
     """NetworkX's node-link form, or {"paths": [...]} or {"cuts": [...]}."""
-    document = request.json
+    document = _in_node_link_form(request.json)
     keys = [key for key in ("edges", "links", "paths", "cuts") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or not isinstance(document[keys[0]], list):
         raise ModelError(
@@ -40,3 +42,28 @@ def read(request: Request) -> ParsedNetwork | Description:
     }
     data |= own if isinstance(own, dict) else {}
     return parsed_graph(named, edges, is_true(document.get("directed")), data, request.reading)
+
+
+def _in_node_link_form(document: Any) -> Any:
+    """The links may stand alone, be pairs, or be keyed by their ids, and the nodes likewise."""
+
+    def are_links(items: Any) -> bool:
+        listed = list(items.values()) if isinstance(items, dict) else items if isinstance(items, list) else []
+        return bool(listed) and all(
+            isinstance(x, dict) and (x.keys() >= {"from", "to"} or x.keys() >= {"source", "target"}) for x in listed
+        )
+
+    def as_objects(items: Any, are_nodes: bool) -> Any:
+        if isinstance(items, dict) and all(isinstance(item, dict) for item in items.values()):
+            return [{"id": key} | item for key, item in items.items()]
+        if are_nodes and isinstance(items, list):
+            return [{"id": item} if isinstance(item, str | int) else item for item in items]
+        is_pairs = isinstance(items, list) and all(isinstance(item, list) and len(item) == 2 for item in items)
+        return [{"source": u, "target": v} for u, v in items] if is_pairs else items
+
+    document = {"links": document} if are_links(document) else document
+    if not isinstance(document, dict):
+        return document
+    return document | {
+        key: as_objects(document[key], key == "nodes") for key in ("edges", "links", "nodes") if key in document
+    }

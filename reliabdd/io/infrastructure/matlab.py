@@ -67,6 +67,8 @@ def rows_of(table: str) -> list[list[str]]:
     """The cells of a matrix in square brackets, which must have rows of one length."""
     if not (table.startswith("[") and table.endswith("]")) or "[" in table[1:]:
         raise ModelError("it is computed, and no plain table: save the case again with MATPOWER's savecase")
+    if re.search(r"[*/^(]|[+-][ \t]", table):  # within a row, a space beside an operator parts no cells
+        table = re.sub(r"[ \t]*(\.?[*/^]|[+-](?=[ \t]))[ \t]*|(\()[ \t]+|[ \t]+(\))", r"\1\2\3", table)
     rows = [cells for row in re.split(r"[;\n]", table[1:-1].replace(",", " ")) if (cells := row.split())]
     for place, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):

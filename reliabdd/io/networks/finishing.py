@@ -8,18 +8,19 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink, is_directed, named_links
-from reliabdd.io.networks.parsed import ParsedNetwork
+from reliabdd.io.networks.parsed import Link, ParsedNetwork
 from reliabdd.io.networks.valuing import give_values
 from reliabdd.io.rules.groups import apply_groups, memberships
-from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
+from reliabdd.io.rules.items import IDEAL, REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueTable
+from reliabdd.model import graphs
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import read_graph
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, reversed_edge, some
-from reliabdd.model.network import node_labels, with_ends
+from reliabdd.model.network import node_labels
 from reliabdd.model.structure import Node
 
 
@@ -30,12 +31,15 @@ def finished(
         twice := [x for x, n in Counter(link.item.name for link in parsed.links).items() if n > 1]
     ):
         raise ModelError(f"the link {some(twice)} is defined twice")
+    parsed.links = [copy for link in parsed.links for copy in _circuits(link)]
     directed = is_directed(parsed, given.get("directed"), reading)
     links, keyed = named_links(parsed, directed, reading)
     risk_items = give_values(table, parsed, links, reading) if table else {}
     if idle := sum(not link.item.in_service for link in links):
         reading.note(f"{idle:,} out of service and left out")
         links = [link for link in links if link.item.in_service]
+    for item in (link.item for link in links if IDEAL in link.item.flags):
+        item.flags |= set() if item.value or item.groups or item.risks else {"perfect"}
     items = [*parsed.nodes.values(), *(link.item for link in links)]
     groups = memberships(items, risk_items.__contains__, reading)
     apply_groups(groups, set(parsed.nodes.values()), risk_items.__contains__, reading)
@@ -53,6 +57,12 @@ def finished(
     network = replace(found.root.detail, keeps_sources=parsed.keeps_sources and bool(sources))
     found = replace(found, root=Node("network", found.root.inputs, network))
     return _completed(found, parsed, links, risk_items, reading)
+
+
+def _circuits(link: Link) -> list[Link]:
+    """A row that counts parallel circuits is a link for each."""
+    others = (replace(link.item, key=None, data=dict(link.item.data)) for _ in range(link.item.count - 1))
+    return [link, *(link._replace(item=item) for item in others)]
 
 
 def _failing(parsed: ParsedNetwork, asked: str | None) -> tuple[str | None, set[Name]]:
@@ -148,6 +158,9 @@ def _completed(
 ) -> Description:
     """With the risks' values, and the further names of the links."""
     entries, index, labels = list(found.inventory.entries), found.inventory.index, dict(found.labels)
+    owners = [(link.arcs[0] if link.item.component is None else link.item.component, link.item) for link in links]
+    every = (*owners, *parsed.nodes.items(), *risk_items.items())
+    reading.causes |= {name: item.cause for name, item in every if item.cause}
     for name, item in risk_items.items():
         if name in index and item.value:
             entries[index[name]] = entries[index[name]]._replace(value=item.value.resolved(reading, item.length))
@@ -178,5 +191,5 @@ def with_other_ends(description: Description, given: Mapping[str, Any], reading:
     sources = given.get("sources", own if network.keeps_sources else None)
     if sources is None and network.has_sources:
         _warn_of_dropped_sources(own, reading)
-    network = with_ends(network, nodes.find_all(terminals, "terminals"), nodes.find_all(sources, "sources"))
-    return replace(description, root=Node("network", description.root.inputs, network))
+    ends = nodes.find_all(terminals, "terminals"), nodes.find_all(sources, "sources")
+    return graphs.with_other_ends(description, *ends, None, ())

@@ -2,19 +2,20 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import name_in
+from reliabdd.io.cells import folded, name_in
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.groups import split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.tables.value_tables import ValueRow, ValueTable
+from reliabdd.io.tables.value_tables import ValueRow, ValueTable, is_about_types
 from reliabdd.model.aliases import Name
-from reliabdd.model.names import suggestion
+from reliabdd.model.names import some, suggestion
 from reliabdd.runtime.files import located
 
 
@@ -22,7 +23,7 @@ def give_values(table: ValueTable, parsed: ParsedNetwork, links: list[NamedLink]
     """Update the nodes and links. Returns what the table says of the groups and risks that it gives a value."""
     targets = _Targets(parsed, links, [row.item for row in table.rows])
     rows: dict[tuple[str, Any], list[ValueRow]] = defaultdict(list)
-    for row in table.rows:
+    for row in _without_types(table, parsed, links, targets, reading):
         with located(row.where):
             rows[targets.meant_by(row, table.about)].append(row)
     risks = {}
@@ -41,6 +42,42 @@ def give_values(table: ValueTable, parsed: ParsedNetwork, links: list[NamedLink]
         if link.item.component in risks:
             link.item.value = risks[link.item.component].value
     return risks
+
+
+def _without_types(
+    table: ValueTable, parsed: ParsedNetwork, links: list[NamedLink], targets: "_Targets", reading: Reading
+) -> list[ValueRow]:
+    """The other rows, once those about a type have served the links or nodes of that type which have no value."""
+    rows = [row for row in table.rows if not isinstance(row.name, tuple)]
+    rows = rows if table.about == "type" else [row for row in rows if not targets.knows(row)]
+    if not rows:
+        return table.rows
+    by_column: dict[str, dict[str, list[Item]]] = defaultdict(lambda: defaultdict(list))
+    for item in (*(link.item for link in links), *parsed.nodes.values()):
+        for title, cell in item.data.items():
+            if isinstance(cell, str) or (table.about == "type" and isinstance(cell, int) and is_about_types(title)):
+                by_column[title][folded(str(cell))].append(item)
+    types: dict[str, list[ValueRow]] = defaultdict(list)
+    for row in rows:
+        types[folded(str(row.name))].append(row)
+    fits = {title: (len(own.keys() & types.keys()), is_about_types(title)) for title, own in by_column.items()}
+    best = [title for title, fit in fits.items() if fit[0] and fit == max(fits.values())]
+    if not best:
+        return table.rows
+    if len(best) > 1:
+        raise ModelError(f"the types in the table of values may be those of {some(best)}: rename them in all but one")
+    for name, own in types.items():
+        given = table.shared_out(own, 1, reading)[0].item
+        for item in by_column[best[0]].get(name, ()):
+            item.update(replace(given, value=item.value, repair={}, cause=None, data={}) if item.value else given)
+    reading.unused.pop(best[0], None)
+    reading.note(f"values by the type in {best[0]!r}")
+    spare = [own[0] for name, own in types.items() if name not in by_column[best[0]]]
+    if idle := [row.name for row in spare if not targets.knows(row)]:
+        say = reading.note if table.about == "type" else reading.warn
+        say(f"{some(idle)} in the table of values is no component and no type in use")
+    served = {row.number for row in rows} - {row.number for row in spare if targets.knows(row)}
+    return [row for row in table.rows if row.number not in served]
 
 
 class _Targets:
@@ -96,6 +133,14 @@ class _Targets:
             return self.meant_by(row._replace(name=group), about)
         known = [*self._groups, *self._components, *self._ids, *self._nodes, *self._links]
         raise ModelError(f"{name!r} is no component of this system{suggestion(name, known)}")
+
+    def knows(self, row: ValueRow) -> bool:
+        finders = (
+            (self._node_names, self._nodes), (self._shared_names, self._groups), (self._shared_names, self._components),
+            (self._link_names, self._links), (self._id_names, self._ids),
+        )  # fmt: skip
+        with located(row.where):
+            return bool(row.item.groups) or any(matcher.find(row.name) in known for matcher, known in finders)
 
     def _is_link(self, name: Name) -> bool:
         return name in self._groups or name in self._components or self._id_names.find(name) in self._ids

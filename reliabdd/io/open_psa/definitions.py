@@ -4,9 +4,11 @@ from collections.abc import Collection, Container, Iterable
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
+from reliabdd.io.open_psa.units import TIME_UNIT
 from reliabdd.io.xml_trees import Element
 from reliabdd.model.fault_trees import CONNECTIVES, chosen_top, dependency_order
 from reliabdd.model.laws.time_formulas import OPERATIONS, TIME
+from reliabdd.model.laws.time_units import unit_named
 from reliabdd.model.names import suggestion
 
 TESTS = ("test-initiating-event", "test-functional-event")
@@ -47,10 +49,13 @@ class Definitions:
         self.groups: list[tuple[Element, tuple[str, ...], bool]] = []
         """Each common-cause group with its scope, and whether it is private."""
         self.beside: list[Element] = []
+        self.time_unit: str | None = None
         self._public: dict[tuple[bool, str], Element] = {}
         self._by_path: dict[tuple[bool, str], Element] = {}
 
     def declare(self, root: Element) -> None:
+        for remark in (own.attributes for listed in root.all("attributes") for own in listed.children):
+            self.time_unit = unit_named(remark.get("value")) if remark.get("name") == TIME_UNIT else self.time_unit
         stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(root.children)]
         while stack:
             element, scope, private = stack.pop()

@@ -105,3 +105,13 @@ def boolean(element: Element) -> bool:
     if value not in ("true", "false", "1", "0"):
         raise ModelError(f"{value!r} is neither true nor false")
     return value in ("true", "1")
+
+
+def has_weights(histogram: list[Any]) -> bool:
+    """Whether its bins look like bounds with weights: these add up to a whole, or dwarf bounds that are small."""
+    if not all(isinstance(part, Decimal | float) for part in histogram) or len(histogram) < 5:
+        return False
+    end, seconds = float(histogram[-2]), list(map(float, histogram[2::2]))
+    return any(math.isclose(sum(seconds), whole, rel_tol=1e-3) for whole in (1, 100)) or (
+        end < 1 and max(seconds) > end
+    )

@@ -1,14 +1,17 @@
 """The common-cause groups of an Open-PSA model, as basic events whose expressions split the members' total."""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from reliabdd.errors import Error
 from reliabdd.io.open_psa.definitions import EXPRESSIONS, Definitions
+from reliabdd.io.rules.reading import Reading
 from reliabdd.io.xml_trees import Element
 from reliabdd.model.aliases import Name
-from reliabdd.model.transform.common_causes import check_factors, joint_failures, shares
+from reliabdd.model.groups import Group
+from reliabdd.model.transform.common_causes import check_factors, group_of, shares
 from reliabdd.runtime.files import located
 
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -45,12 +48,12 @@ class _Expression:
 
 
 class Groups:
-    def __init__(self, model: Definitions) -> None:
-        self._model = model
+    def __init__(self, model: Definitions, reading: Reading) -> None:
+        self._model, self._reading = model, reading
         self.joints: dict[Element, list[Element]] = {}
         """For each member, the joint failures that strike it."""
-        self.names: dict[Name, tuple[Name, ...]] = {}
-        self._factors: list[tuple[Element, str, list[Element], int]] = []
+        self.names: dict[Name, Group] = {}
+        self._factors: list[tuple[Element, str, list[Element], Name]] = []
         for group in model.groups:
             self._add(*group)
 
@@ -75,11 +78,11 @@ class Groups:
         total, *given = (
             model.link(own, group, scope, EXPRESSIONS) for own in (*totals, *(x.children[0] for x in ordered))
         )
-        self._factors.append((group, kind, given, len(listed)))
+        self._factors.append((group, kind, given, whole_name := ".".join([*scope * private, name])))
         with located(f"{group.where}: the common-cause group {name!r}"):
             check_factors(kind, [1 / len(given)] * len(given), len(listed))
             split = shares(kind, [_Expression(model, factor) for factor in given], len(listed))
-            joints = list(joint_failures(name, [member.attribute("name") for member in listed], list(split)))
+            joints = group_of(name, [member.attribute("name") for member in listed], split).joints
         parts = {k: (share * _Expression(model, total)).element for k, share in split.items()}
 
         def event(own: str, size: int, line: int) -> Element:
@@ -89,12 +92,14 @@ class Groups:
             return element
 
         members = {member.attribute("name"): event(member.attribute("name"), 1, member.line) for member in listed}
-        events = list(members.values())
-        for joint, struck in joints:
-            events.append(event(joint, len(struck), group.line))
+        events: dict[Name, Element] = dict(members.items())
+        for joint, struck in joints.items():
+            events[joint] = event(str(joint), len(struck), group.line)
             for member in struck:
-                self.joints.setdefault(members[str(member)], []).append(events[-1])
-        self.names[".".join([*scope * private, name])] = tuple(map(model.name_of, events))
+                self.joints.setdefault(events[member], []).append(events[joint])
+        self.names[whole_name] = Group(tuple(members), joints).renamed(
+            {x: model.name_of(own) for x, own in events.items()}
+        )
 
     def needed_by(self, elements: Sequence[Element]) -> Iterator[Element]:
         return (joint for element in elements for joint in self.joints.get(element, ()))
@@ -102,14 +107,18 @@ class Groups:
     def check(self, meanings: Mapping[Element, Any]) -> None:
         """The factors of each group, as soon as they are all known."""
         for own in list(self._factors):
-            group, kind, factors, size = own
+            group, kind, factors, name = own
             if all(isinstance(meanings.get(factor), float | Decimal) for factor in factors):
                 self._factors.remove(own)
+                numbers, known = [float(meanings[factor]) for factor in factors], self.names[name]
                 try:
-                    check_factors(kind, [float(meanings[factor]) for factor in factors], size)
+                    if remark := check_factors(kind, numbers, len(known.members), any_sum=True):
+                        self._reading.warn(f"the common-cause group {name!r}: {remark}")
                 except Error as error:
                     group.refuse(f"the common-cause group {group.attribute('name')!r}: {error}")
+                by_size = shares(kind, numbers, len(known.members))
+                own_shares = {x: by_size[len(known.joints.get(x, [x]))] for x in known.components}
+                self.names[name] = replace(known, shares=own_shares)
 
-    def among(self, components: Set[Name]) -> dict[Name, tuple[Name, ...]]:
-        found = {name: tuple(x for x in own if x in components) for name, own in self.names.items()}
-        return {name: own for name, own in found.items() if own}
+    def among(self, components: Set[Name]) -> dict[Name, Group]:
+        return {name: group for name, group in self.names.items() if not components.isdisjoint(group.components)}

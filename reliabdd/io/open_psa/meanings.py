@@ -8,7 +8,7 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.open_psa.definitions import FORMULAS, REFERENCES, TESTS, Definitions
-from reliabdd.io.open_psa.expressions import boolean, number_of, scaled, value_of
+from reliabdd.io.open_psa.expressions import boolean, has_weights, number_of, scaled, value_of
 from reliabdd.io.open_psa.groups import Groups
 from reliabdd.io.open_psa.units import conversions
 from reliabdd.io.rules.reading import Reading
@@ -30,7 +30,7 @@ class Meanings:
             model.in_order([*self._needed, *groups.needed_by(self._needed)]) if groups.names else self._needed
         )
         numeric = (element for element in self._needed if element not in model.formulas)
-        self.time_unit, self._factors = conversions(numeric, model.needs.__getitem__, reading)
+        self.time_unit, self._factors = conversions(numeric, model.needs.__getitem__, reading, model.time_unit)
         self._entries: dict[Element, Entry] = {}
         self._known: dict[Element, Any] = {}
         self._tested: set[Element] = set()
@@ -46,6 +46,12 @@ class Meanings:
                     element.refuse(f"{model.name_of(element)!r} tests an event tree, which only an instruction may do")
             else:
                 self._known[element] = self._meaning(element, self._known)
+            if element.tag == "histogram" and has_weights([self._known.get(part) for part in model.needs[element]]):
+                reading.warn(
+                    f"the histogram of {self._whose(element)} is read as the format says: a bin's second number is its "
+                    "value, and its width is its weight. SCRAM takes them the other way round: if that is meant, "
+                    "give each bin the running sum of the weights, and then its value"
+                )
 
     def of(self, start: Element, houses: Mapping[Element, bool], test: Callable[[Element], bool] | None = None) -> Any:
         """On a path of an event tree, with these house events set."""

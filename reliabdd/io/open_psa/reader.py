@@ -16,7 +16,7 @@ def linked_model(request: Request) -> tuple[Definitions, Groups]:
         if root.tag not in ROOTS:
             root.refuse(f"the root element is <{root.tag}>, not Open-PSA's <opsa-mef>")
         model.declare(root)
-    groups = Groups(model)
+    groups = Groups(model, request.reading)
     model.link_all()
     return model, groups
 

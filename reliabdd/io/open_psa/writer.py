@@ -10,6 +10,7 @@ from xml.sax.saxutils import escape
 from reliabdd.engine.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.io.cells import probability_cell
+from reliabdd.io.open_psa.units import TIME_UNIT
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.identifiers import unique_texts
@@ -61,7 +62,10 @@ def write(description: Description, suffix: str) -> bytes:
         events.append(
             f'<define-basic-event name="{text}">{remark}{writer.expression(name, value)}</define-basic-event>'
         )
-    lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<opsa-mef>", '  <define-fault-tree name="system">']
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<opsa-mef>"]
+    if description.time_unit not in (None, "h", "yr"):
+        lines.append(f'  <attributes><attribute name="{TIME_UNIT}" value="{description.time_unit}"/></attributes>')
+    lines.append('  <define-fault-tree name="system">')
     lines += [f"    {gate}" for gate in reversed(writer.gates)]
     lines += ["  </define-fault-tree>", "  <model-data>", *(f"    {line}" for line in events + writer.data)]
     return "\n".join([*lines, "  </model-data>", "</opsa-mef>", ""]).encode()
@@ -151,18 +155,23 @@ class _Writer:
         for module, feeding in tree.branches:
             slots.append(module.structure([slots[i] for i in feeding]))
         failure = dict(zip(elements.inputs, inputs))
-        for part in bottom_up(slots[-1]):
+        used = dict.fromkeys(bottom_up(slots[-1]))
+
+        def written(part: Node) -> str:
+            return self._house(not part.detail) if part.kind == "constant" else failure[part]
+
+        for part in used:
             if part.kind == "choice":
                 element, high, low = part.inputs
                 down = failure[element] if low is FAILS else self._joined("and", [failure[element], failure[low]])
                 failure[part] = self.gate(down if high is WORKS else f"<or>{down}{failure[high]}</or>")
             elif part.kind not in ("component", "constant"):
-                failure[part] = self.gate(self.formula(part, [failure[child] for child in part.inputs]))
-        idle = [inputs[i] for i in sorted(set(range(len(inputs))) - set(tree.below(tree.root)))]
+                failure[part] = self.gate(self.formula(part, [written(child) for child in part.inputs]))
+        idle = [text for element, text in zip(elements.inputs, inputs) if element not in used]
         # Elements that cannot matter stay components, under a gate that never occurs.
         return self._joined(
             "or",
-            [failure[slots[-1]], *([self.gate(self._joined("and", [self._house(False), *idle]))] if idle else [])],
+            [written(slots[-1]), *([self.gate(self._joined("and", [self._house(False), *idle]))] if idle else [])],
         )
 
     def expression(self, name: Name, value: Value | None) -> str:
@@ -173,7 +182,7 @@ class _Writer:
             return _floats(amount if value.side == "q" else 1 - amount)
         if isinstance(amount, int | float):
             return f'<float value="{probability_cell(value, "q")}"/>'
-        if isinstance(amount, ProofTested) and not amount.is_symbolic:
+        if isinstance(amount, ProofTested) and not (amount.is_symbolic or amount.other_tests):
             repair = [1 / amount.repair_time] if amount.repair_time else []
             arguments = _floats(amount.rate, *repair, amount.interval, amount.first_test)
             return f"<periodic-test>{arguments}{self._clock}</periodic-test>"

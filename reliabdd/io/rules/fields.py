@@ -1,10 +1,12 @@
 """From the columns of a table, or the attributes of a graph, to items.
 
-Whatever may bear on the result is used, named in a warning, or refused. The rest is kept as plain data.
+Whatever may bear on the result is used, named in a warning, or refused. What is not used is kept as plain data.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
@@ -12,18 +14,25 @@ from reliabdd.io.cells import Numeric, cleaned, decimal_mark_of, flag_in, is_mis
 from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.groups import names_groups, split_groups
 from reliabdd.io.rules.items import Item, Source
-from reliabdd.io.rules.kept_columns import COORDINATES, kept_cells
-from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.kept_columns import kept_cells
+from reliabdd.io.rules.reading import Cause, Reading
+from reliabdd.io.rules.units import kinds_in
+from reliabdd.io.rules.unused_columns import probable, say_unused
 from reliabdd.io.rules.value_columns import Field, ValueColumns
-from reliabdd.io.rules.vocabulary import FLAG_MEANINGS, VALUE_MEANINGS, Column, glued, sounds_relevant
+from reliabdd.io.rules.vocabulary import (
+    DIRECTION_TITLES,
+    FLAG_MEANINGS,
+    KEPT_MEANINGS,
+    Column,
+    glued,
+)
 from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)
 _DIRECTIONS |= dict.fromkeys(["undirected", "twoway", "bidirectional", "both", "bothways", "mutual", "duplex"], False)
-_DIRECTION_TITLES = ("type", "edgetype", "linktype", "direction", "directionality", "dir")
-_STATE_TITLES = ("status", "state", "active", "enabled", "service", "operational")
-_RUNNING = ("inservice", "in", "on", "up", "ok", "active", "existing", "operational", "live")
 _NAMING = ("name", "component", "key", "group", "risks", "label")
+_COUNT = r"[1-9]\d{0,2}(?:[.,]0)?"
+_WORDS = {"group": "shared failures", "count": "numbers of parallel links", "cause": "common-cause groups"}
 _RESERVED = ("p", "q", "component", "risks", "perfect", "label")
 
 
@@ -41,10 +50,11 @@ def items_of(
     filled: dict[Hashable, dict[int, Any]] = defaultdict(dict)
     for number, record in enumerate(records):
         for key, cell in record.cells.items():
-            if key in columns and cell is not None and cell != "":
+            if key in columns and cell is not None and cell != "" and cell == cell:  # pandas leaves NaN in a blank
                 filled[key][number] = cell
     fields = [Field(key, *columns[key], {i: _text(x) for i, x in filled[key].items()}) for key in columns]
-    fields = [field._replace(column=_by_content(field, source)) for field in fields]
+    has_scale = any(field.column.meaning == "scale" for field in fields)
+    fields = [_as_kept(field._replace(column=_by_content(field, source, has_scale)), reading) for field in fields]
     items, places = [Item() for _ in records], [record.where for record in records]
     values = ValueColumns(fields, source, reading)
     values.give(items, places)
@@ -62,7 +72,7 @@ def items_of(
         if not used or field.column.meaning in ("length", "name"):
             _keep(field, filled[field.key], items, source)
         if not used and field.cells:
-            _say_unused(field, source, reading, has_values=any(item.value for item in items))
+            say_unused(field, source, reading, has_values=any(item.value for item in items))
     return items
 
 
@@ -74,16 +84,27 @@ def _text(cell: Any) -> str:
     return str(cell)
 
 
-def _by_content(field: Field, source: Source) -> Column:
+def _as_kept(field: Field, reading: Reading) -> Field:
+    """A column that `columns=` calls a capacity, customers or a demand is kept under that name."""
+    if (meaning := field.column.meaning) not in KEPT_MEANINGS:
+        return field
+    reading.note(f"{field.title!r} is the {meaning}")
+    return field._replace(title=str(meaning), column=Column())
+
+
+def _by_content(field: Field, source: Source, has_scale: bool) -> Column:
     """Some titles leave the meaning to what stands under them."""
     column, words = field.column, glued(field.title)
-    if column.meaning is None and words in _DIRECTION_TITLES and source.noun == "link":
+    if column.meaning is None and words in DIRECTION_TITLES and source.noun == "link":
         if field.cells and all(glued(cell) in _DIRECTIONS or is_missing(cell) for cell in set(field.cells.values())):
             return Column("directed")
     elif column.meaning == "vague" and source.noun == "event" and words != "value":
         return Column("q", column.unit, plain=False)
+    elif column.meaning == "shape" and words in ("beta", "β") and not has_scale:
+        shares = [_share(cell, column) for cell in set(field.cells.values()) if not is_missing(cell)]
+        return column._replace(meaning="beta_factor") if all(x is not None and x <= 0.5 for x in shares) else column
     elif column.meaning == "label" and source.noun == "link":
-        return Column() if _probable(set(field.cells.values())) else column
+        return Column() if probable(set(field.cells.values())) else column
     elif column.meaning in ("group", "risks"):
         return column if names_groups(set(field.cells.values()), words) else Column()
     return column
@@ -99,6 +120,9 @@ def _apply(
         "group": source.noun != "event",
         "risks": source.noun != "event",
         "key": is_link,
+        "count": is_link,
+        "beta_factor": True,
+        "cause": True,
         "directed": is_link,
         "two_way": is_link,
         "in_service": source.noun in ("link", "component"),
@@ -113,11 +137,15 @@ def _apply(
         _flag(cell) is None for cell in field.cells.values()
     ):
         return False
+    if meaning == "count" and not all(is_missing(x) or re.fullmatch(_COUNT, x) for x in field.cells.values()):
+        return False
+    if meaning == "cause" and not names_groups(set(field.cells.values()), "risk"):
+        return False
     for number, cell in field.cells.items():
         with located(places[number]):
-            _set(items[number], str(meaning), cell, raw[number], field.title, source)
+            _set(items[number], field, cell, raw[number])
     if meaning not in ("name", "label") and field.cells:
-        reading.note(f"{str(meaning).replace('_', ' ').replace('group', 'shared failures')} from {field.title!r}")
+        reading.note(f"{_WORDS.get(str(meaning), str(meaning).replace('_', ' '))} from {field.title!r}")
     return True
 
 
@@ -125,8 +153,14 @@ def _flag(cell: str) -> bool | None:
     return False if is_missing(cell) else flag_in(cell)
 
 
-def _set(item: Item, meaning: str, cell: str, raw: Any, title: str, source: Source) -> None:
-    listed = isinstance(raw, list | tuple)
+def _share(cell: str, column: Column) -> Fraction | None:
+    number = number_in(cell)
+    in_percent = "percent" in kinds_in(column.unit) and not cell.endswith("%")
+    return None if number is None else Fraction(number) / (100 if in_percent else 1)
+
+
+def _set(item: Item, field: Field, cell: str, raw: Any) -> None:
+    meaning, title, listed = str(field.column.meaning), field.title, isinstance(raw, list | tuple)
     if meaning == "label":
         if not isinstance(raw, dict):
             item.data.setdefault("label", str(name_in(cell)) if cell.startswith("'") else str(cell))
@@ -134,6 +168,16 @@ def _set(item: Item, meaning: str, cell: str, raw: Any, title: str, source: Sour
         absent = is_missing(cell) or (meaning == "component" and cell.casefold() == "nan")
         if not absent and not isinstance(raw, dict) and getattr(item, meaning) is None:
             setattr(item, meaning, _name(raw) if meaning == "component" or listed else _loose_name(cell))
+    elif meaning in ("count", "beta_factor", "cause") and is_missing(cell):
+        return
+    elif meaning == "count":
+        item.count = int(number_in(cell) or 1)
+    elif meaning == "cause":
+        item.cause = Cause(name_in(cell) if split_groups(cell) else None, item.cause.beta if item.cause else None)
+    elif meaning == "beta_factor":
+        if (beta := _share(cell, field.column)) is None or not 0 <= beta <= 1:
+            raise ModelError(f"the common-cause factor {title!r} is {cell!r:.60}, but must be from 0 to 1, or in %")
+        item.cause = Cause(item.cause.group if item.cause else None, beta)
     elif meaning == "group":
         item.groups += tuple(map(_text, raw)) if listed else (cell,)
     elif meaning == "risks":
@@ -165,41 +209,3 @@ def _keep(field: Field, raw: dict[int, Any], items: list[Item], source: Source) 
         return
     for number, cell in (kept_cells(field.title, raw, source.decimal_mark) if source.is_table else raw).items():
         items[number].data[field.title] = str(cell) if isinstance(cell, str) else cell
-
-
-def _say_unused(field: Field, source: Source, reading: Reading, has_values: bool) -> None:
-    meaning, words, cells = field.column.meaning, glued(field.title), set(field.cells.values())
-    if words in (*COORDINATES, "pos", "graphics") and source.noun != "link":
-        return
-    reading.unused[field.title] = None
-    if meaning == "ignore" or all(map(is_missing, cells)):
-        return
-    what = f"{source.prefix}the {'column' if source.is_table else 'attribute'} {field.title!r} is not used"
-    probable = _probable(cells)
-    if meaning in ("shape", "scale", "unit", "length_unit", "length", "name", "key", "from", "to"):
-        return
-    if words in _STATE_TITLES and source.noun != "event":
-        if not all(flag_in(cell) or glued(cell) in _RUNNING for cell in cells):
-            reading.warn(
-                f"{what}, so all rows count: if it is yes or no for that, give columns='{field.title}=in_service'"
-            )
-    elif meaning == "vague" and not probable and words == "value":
-        return
-    elif (
-        meaning is not None
-        or sounds_relevant(field.title)
-        or words in _DIRECTION_TITLES[3:]
-        or (probable and not has_values)
-    ):
-        remedy = (
-            f"give its meaning, as in columns='{field.title}=q'"
-            if meaning in (None, "vague", *VALUE_MEANINGS)
-            else "mend it"
-        )
-        reading.warn(f"{what}, though it may bear on the result: {remedy}, or give columns='{field.title}=ignore'")
-
-
-def _probable(cells: set[str]) -> bool:
-    """Whether the cells could all be probabilities."""
-    numbers = [number_in(cell) for cell in cells if not is_missing(cell)]
-    return all(n is not None and 0 <= n <= 1 for n in numbers) and any(n not in (0, 1) for n in numbers)

@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
+from reliabdd.io.rules.reading import Cause
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
 from reliabdd.model.aliases import Name
 
 REPAIR_WITHOUT_RATE = (
     "repair times and test intervals are used only beside a failure rate or an MTTF, which some rows lack"
 )
+IDEAL = "ideal"
+"""A flag of a link that fails only if it is given a value, as a closed switch."""
 
 
 class Source(NamedTuple):
@@ -42,6 +45,9 @@ class Item:
     key: Name | None = None
     directed: bool | None = None
     in_service: bool = True
+    count: int = 1
+    """How many like links in parallel it stands for."""
+    cause: Cause | None = None
     flags: frozenset[str] = frozenset()
     data: dict[str, Any] = field(default_factory=dict)
     """Its label, its coordinates, and all that does not bear on the reliability."""
@@ -57,6 +63,7 @@ class Item:
             self.repair = {}
         self.groups += tuple(cell for cell in other.groups if cell not in self.groups)
         self.risks += other.risks
+        self.cause = other.cause or self.cause
         self.in_service &= other.in_service
         self.flags |= other.flags
         self.data = self.data | other.data

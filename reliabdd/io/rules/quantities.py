@@ -62,7 +62,9 @@ class WrittenValue:
             life = numbers["mttf"].scaled * reading.time_factor(numbers["mttf"].unit.time)
             values.append(Value("p", exponential(float(_stretches(numbers["mttf"].unit, length, reading) / life))))
         if ("shape" in numbers) != ("scale" in numbers):
-            raise ModelError("a Weibull lifetime needs both a shape and a scale")
+            raise ModelError(
+                "a Weibull lifetime needs both a shape and a scale; head a common-cause factor 'Beta factor'"
+            )
         if "shape" in numbers:
             scale = numbers["scale"].scaled * reading.time_factor(numbers["scale"].unit.time)
             values.append(Value("p", weibull(float(numbers["shape"].number), float(scale))))
@@ -76,8 +78,12 @@ class WrittenValue:
 def _maintained(value: Value, numbers: dict[str, Quantity], reading: Reading) -> Value:
     """With a test interval a failure stays unseen, and else its repair begins at once."""
     times = {}
+    if "repair_rate" in numbers and numbers["repair_rate"].number == 0:  # it is never repaired
+        if numbers.keys() != {"repair_rate"}:
+            raise ModelError("the repair rate is 0, so there can be no repair time and no test")
+        return value
     for meaning, quantity in numbers.items():
-        if quantity.number < 0 or (quantity.number == 0 and meaning in ("repair_rate", "interval")):
+        if quantity.number < 0 or (quantity.number == 0 and meaning == "interval"):
             what = {"mttr": "repair time", "interval": "test interval"}.get(meaning, meaning.replace("_", " "))
             raise ModelError(f"the {what} is {quantity.number}, but must be positive")
         amount = 1 / quantity.scaled if meaning == "repair_rate" else quantity.scaled

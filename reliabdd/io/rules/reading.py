@@ -1,17 +1,24 @@
 """The record of one `load`: how the files were read, what was left unused, and the unit of time."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
-from reliabdd.model.laws.time_units import SECONDS, ratio
-from reliabdd.model.names import some
+from reliabdd.model.aliases import Name
+from reliabdd.model.laws.time_units import SECONDS, common_unit, ratio
+from reliabdd.model.names import bare_title, some
+
+
+class Cause(NamedTuple):
+    group: Name | None
+    beta: Fraction | None
 
 
 @dataclass
@@ -21,12 +28,21 @@ class Reading:
     """The meanings that `columns=` gives to titles, which are in lower case here."""
     expected_names: list[str] = field(default_factory=list)
     """Names that the options or another file use. They settle a code page."""
+    ignored: Collection[str] = ()
+    """The names of what the user wants left unused, in lower case."""
+    plain_unit: str | None = None
+    """That of the times which name none, if the file says so."""
     notes: dict[str, None] = field(default_factory=dict)
-    unused: dict[str, None] = field(default_factory=dict)
+    unused: dict[str, str | None] = field(default_factory=dict)
+    """With the kind of each, such as "column", for which a warning is still due."""
     warnings: dict[str, None] = field(default_factory=dict)
     checksums: dict[Path, str] = field(default_factory=dict)
+    causes: dict[Name, Cause] = field(default_factory=dict)
+    """What the tables say of each component's common cause."""
+    unread_values: dict[Name, str] = field(default_factory=dict)
+    """The error for each component whose value only a table of values can give."""
     _titles_met: set[str] = field(default_factory=set)
-    _sheets: dict[tuple[Path, str], bool] = field(default_factory=dict)
+    _sheets: dict[tuple[Path, str], bool | None] = field(default_factory=dict)
     _times: dict[tuple[str, str | None], bool] = field(default_factory=dict)
 
     def note(self, text: str) -> None:
@@ -37,10 +53,19 @@ class Reading:
         """Something that may bear on the result was not used, or had to be guessed."""
         self.warnings[text] = None
 
+    def ignores(self, name: str) -> bool:
+        return bool(self.ignored) and (name.casefold() in self.ignored or bare_title(name) in self.ignored)
+
+    def leave(self, name: str, why: str) -> None:
+        """Something that may bear on the result is not used. `why` begins the warning."""
+        self.unused[name] = None
+        if not self.ignores(name):
+            self.warn(f"{why}, or give ignore={name!r}")
+
     def column(self, title: str) -> Column:
         given = self.renamed.get(title.casefold())
         if given is None:
-            return column_of(title)
+            return Column("ignore") if self.ignores(title) else column_of(title)
         self._titles_met.add(title.casefold())
         return (
             given
@@ -48,24 +73,37 @@ class Reading:
             else given._replace(unit=column_of(title).unit or "".join(re.findall(r"[(\[].*", title)))
         )
 
-    def used_sheet(self, path: Path, name: str, tables: Iterable[str]) -> None:
-        """One sheet of a workbook is read. `tables` are those that would bear on the result."""
-        if name:
-            self.note(f"the sheet {name!r}")
-            for other in tables:
-                self._sheets.setdefault((path.resolve(), other), False)
-            self._sheets[path.resolve(), name] = True
+    def saw_sheet(self, path: Path, name: str, matters: bool) -> None:
+        """A sheet that is not empty. It counts as unused until it is read, perhaps as the table of values."""
+        self._sheets.setdefault((path.resolve(), name), matters)
 
-    def check_all_used(self) -> None:
+    def used_sheet(self, path: Path, name: str) -> None:
+        self._sheets[path.resolve(), name] = None
+
+    def check_columns(self) -> None:
         """Once all files are read."""
         if unknown := self.renamed.keys() - self._titles_met:
             raise ModelError(f"columns: there is no column {some(sorted(unknown))}")
-        if idle := [name for (_, name), used in self._sheets.items() if not used]:
-            self.warn(f"the sheet {some(idle)} is not used: if it holds values, give the workbook as values= too")
+
+    def close(self) -> None:
+        """One warning for each kind of thing that is still unused."""
+        left = {name: matters for (_, name), matters in self._sheets.items() if matters is not None}
+        self.unused |= {f"the sheet {name}": None for name in left}
+        if idle := [name for name, matters in left.items() if matters and not self.ignores(name)]:
+            self.warn(
+                f"the sheet {some(idle, 99)} is not used: if it holds values, give the workbook as values= too; "
+                f"or give ignore={idle!r}"
+            )
+        for kind in dict.fromkeys(filter(None, self.unused.values())):
+            titles = [title for title, own in self.unused.items() if own == kind]
+            self.warn(
+                f"the {kind} {some(titles, 999)} is not used: if it bears on the result, give its meaning with "
+                f"columns=; or give ignore={titles!r}"
+            )
 
     def saw_time(self, what: str, unit: str | None, leads: bool) -> None:
         """A column of times or rates has this unit. Failure rates and MTTFs lead: they set the unit of the file."""
-        self._times[what, unit] = leads
+        self._times[what, unit or self.plain_unit] = leads
 
     @cached_property
     def _own_unit(self) -> str | None:
@@ -95,16 +133,11 @@ class Reading:
 
     def time_factor(self, unit: str | None) -> Fraction:
         """What turns a time in `unit` into one in the unit of `t`."""
-        unit = unit or self._own_unit
+        unit = unit or self.plain_unit or self._own_unit
         return ratio(unit, self.time_unit) if unit and self.time_unit else Fraction(1)
 
     def summary(self) -> str:
         return "; ".join([*self.notes, *([f"not used: {some(self.unused, 12)}"] if self.unused else [])])
-
-
-def common_unit(units: Iterable[str | None]) -> str | None:
-    distinct = set(units)
-    return "h" if len(distinct) > 1 else next(iter(distinct), None)
 
 
 def checked_time_unit(given: object) -> str | None:

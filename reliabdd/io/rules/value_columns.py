@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import decimal_mark_of, is_missing, number_in, quantity_in
+from reliabdd.io.cells import decimal_mark_of, is_missing, is_uncomputed, number_in, quantity_in, refuse_uncomputed
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
@@ -53,7 +53,8 @@ class ValueColumns:
     def _counts(self, field: Field) -> bool:
         """Drawing programs have shapes and scales too, and a title that is not plain may head mere remarks."""
         drawn = field.column.meaning in ("shape", "scale") and not self._source.is_table
-        return (field.column.plain and not drawn) or any(re.match(r"[-+.,]?\d", cell) for cell in field.cells.values())
+        numbers = (re.match(r"[-+.,]?\d", cell) or is_uncomputed(cell) for cell in field.cells.values())
+        return (field.column.plain and not drawn) or any(numbers)
 
     def _refuse_doubts(self, fields: Sequence[Field]) -> None:
         where, noun = self._source.header, "column" if self._source.is_table else "attribute"
@@ -214,6 +215,7 @@ class ValueColumns:
 
     def _quantity(self, field: Field, cell: str, own: Unit, row_unit: str) -> Quantity:
         meaning = str(field.column.meaning)
+        refuse_uncomputed(cell)
         number = number_in(cell) if meaning in ("p", "q") else quantity_in(cell, self._mark)
         if (
             number is None

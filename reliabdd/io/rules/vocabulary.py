@@ -32,6 +32,10 @@ _PLAIN = _by_word({
     "group": "duct ducts ductid ductname srlg srlgs srlgid srg risk riskgroup riskgroups sharedrisk sharedriskgroup "
     "sharedrisklinkgroup",
     "risks": "risks",
+    "count": "parallel parallels circuits parallelcircuits parallellines numparallel ncircuits numcircuits "
+    "numberofcircuits noofcircuits circuitcount numberinparallel",
+    "beta_factor": "betafactor βfactor ccfbeta ccfβ betaccf ccffactor commoncausefactor commoncausebeta",
+    "cause": "ccfgroup commoncausegroup commoncause cccg",
     "name": "name node id event basicevent element part item link edge componentname componentid nodeid nodename "
     "linkid linkname edgeid eventid eventname pipe pipeid circuit circuitid line lineid branch branchid bus busid "
     "junction tag",
@@ -53,17 +57,19 @@ _QUANTITIES = {word: meaning for word, meaning in _PLAIN.items() if meaning in (
 _QUANTITIES |= _by_word({
     "q": "forcedoutagerate outageprobability",
     "rate": "failurerates failrate faultrate breakrate burstrate outagerate cutrate failurefrequency outagefrequency "
-    "fitrate fits fpmh afr failures faults breaks bursts outages",
+    "fitrate fits fpmh afr failures faults breaks bursts outages λdu lambdadu",
     "mttf": "meantimetofailure meantimebetweenfailures meanlife",
     "mttr": "mttr mdt meantimetorepair meantimetorestore meantimetorestoration meandowntime repairtime meanrepairtime "
     "restorationtime restoretime repairduration outageduration outagetime reparaturzeit",
     "repair_rate": "repairrate restorationrate mu μ reparaturrate",
-    "interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval ti prufintervall",
+    "interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval ti prufintervall "
+    "pti t1 t₁ τ tau",
     "first_test": "firsttest firstprooftest testoffset",
     "length": "length len distance dist lange laenge",
 })  # fmt: skip
 _OWN_UNITS = {"fit": "FIT", "fits": "FIT", "fitrate": "FIT", "fpmh": "FPMH", "afr": "/yr"}
 _NEED_A_UNIT = ("failures", "faults", "breaks", "bursts", "outages")
+_TOO_SHORT_FOR_A_TIME = ("t1", "t₁", "τ", "tau")  # without a unit they may be names of nodes
 _OWNERS = r"(?:(?:link|line|edge|branch|pipe|cable|fiber|fibre|span|route|circuit|component|node|event|weibull)[\W_]*)?"
 _PREFIX = re.compile(rf"[\W_]*(?:(?:mean|average|avg|total)[\W_]+(?!time|life))?(annual\w*?[\W_]+)?{_OWNERS}")
 _PLACES = "node|bus|site|station|substation|city|town|router|switch|junction|vertex|pop|location|point|endpoint|knoten"
@@ -80,7 +86,7 @@ _END_PATTERNS = {
 _TELLING = re.compile(
     r"availab|reliab|fail|fault|probab|\bprob\b|mttf|mtbf|mttr|\bmdt\b|repair|restor|outage|lambda|λ|μ|hazard|downtime"
     r"|uptime|\bfits?\b|fpmh|\bpf[dh]|srlg|risk|\bducts?\b|conduit|trench|common ?cause|\bccf|redundan"
-    r"|parallel|circuits"
+    r"|parallel|circuits|coverage|voting|architecture|protection|switch|normally|β"
     r"|quantity|\bqty|proof|test ?interval|weibull|lifetime|\blife\b|one ?way|directed|ausfall|verfugbar|zuverlassig"
 )
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
@@ -88,6 +94,9 @@ _LONGEST_TITLE = 120
 
 REPAIR_MEANINGS = ("mttr", "repair_rate", "interval", "first_test")
 VALUE_MEANINGS = ("p", "q", "rate", "mttf", "shape", "scale", *REPAIR_MEANINGS)
+KEPT_MEANINGS = ("capacity", "customers", "demand")
+"""These are found by their titles when an analysis needs them."""
+DIRECTION_TITLES = ("type", "edgetype", "linktype", "direction", "directionality", "dir")
 FLAG_MEANINGS = ("terminal", "supply", "fails", "perfect")
 
 
@@ -140,11 +149,13 @@ def _quantity(title: str) -> Column:
     for start, annual in ((prefix.end(), prefix[1]), (0, None)) if prefix else ():
         for end in range(len(title), start, -1):
             word, rest = "".join(filter(str.isalnum, title[start:end])), title[end:]
-            if word not in _QUANTITIES or not title[end - 1].isalpha() or re.match(r"(?!per)[^\W\d_]", rest):
+            if word not in _QUANTITIES or not title[end - 1].isalnum() or re.match(r"(?!per)[^\W\d_]", rest):
                 continue
             has_unit = is_a_unit(rest) and glued(rest) != "a" or bool(re.fullmatch(r"\W*(/|per\W)\W*a\W*", rest))
             in_brackets = not glued(rest) and "foreign" not in kinds_in(rest)
-            if word in _NEED_A_UNIT or word in ("rate", "p", "q", "eta", "rel", "pf", "scale"):
+            if word in _TOO_SHORT_FOR_A_TIME:
+                fits = kinds_in(rest) == {"time"} and not rest[0].isdigit() and glued(rest) != "a"
+            elif word in _NEED_A_UNIT or word in ("rate", "p", "q", "eta", "rel", "pf", "scale"):
                 fits = has_unit or (bool(annual) and word in (*_NEED_A_UNIT, "rate") and in_brackets)
             else:
                 fits = has_unit or in_brackets
@@ -171,10 +182,11 @@ def parsed_columns(columns: Any) -> list[Column] | dict[str, Column]:
 
     def column(word: Any) -> Column:
         found = Column("ignore") if str(word) in ("", "-", "_", "ignore", "None") else column_of(str(word).strip())
-        found = Column(word) if word in REPAIR_MEANINGS else found
+        found = Column(word) if word in (*REPAIR_MEANINGS, *KEPT_MEANINGS, "count", "cause") else found
         if found.meaning in (None, "vague"):
             known = ["from", "to", *VALUE_MEANINGS, "length", "component", "duct", "risks", "name", "key", "directed"]
-            raise ModelError(f"columns: {word!r} is none of {some([*known, 'in_service', 'label', 'ignore'], 20)}")
+            known += ["in_service", "count", "beta_factor", "cause", *KEPT_MEANINGS, "label", "ignore"]
+            raise ModelError(f"columns: {word!r} is none of {some(known, 40)}")
         return found._replace(plain=True)
 
     if isinstance(columns, Mapping):

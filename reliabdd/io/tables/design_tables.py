@@ -21,16 +21,18 @@ _TYPE_NAMES = ("type", "label", "model", "variant")
 _AMOUNT_WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+\w?|[\d.,]+ ?[^\d\s]{1,4}")
 
 
-def _rows(path: str, description: Description) -> list[tuple[ValueRow, Value]]:
+def _rows(path: str, description: Description, has_resources: bool = False) -> list[tuple[ValueRow, Value]]:
     reading = Reading(description.time_unit)
     rows = ValueTable.read(Request([checked_path(path)], {}, reading), is_tree=False).rows
     found = []
     for row in rows:
         if row.item.value is None:
             raise ModelError(f"{row.where}: {row.name!r} has no value")
-        if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
+        if row.item.groups or row.item.risks or row.item.flags or row.item.cause or not row.item.in_service:
             reading.warn(f"{path}: its groups and flags are not used")
         found.append((row, row.item.value.resolved(reading, row.item.length)))
+    reading.unused = {title: kind for title, kind in reading.unused.items() if not has_resources}
+    reading.close()
     for message in reading.warnings:
         warn(message)
     return found
@@ -38,7 +40,7 @@ def _rows(path: str, description: Description) -> list[tuple[ValueRow, Value]]:
 
 def read_options(path: str, description: Description) -> dict[Name, list[dict[str, Any]]]:
     """A row for each type. Every further column that holds numbers is a resource."""
-    inventory, rows = description.inventory, _rows(path, description)
+    inventory, rows = description.inventory, _rows(path, description, has_resources=True)
     names, options = Matcher(inventory.index, description.labels), dict[Name, list[dict[str, Any]]]()
     cells = [pair for row, _ in rows for pair in row.item.data.items() if glued(pair[0]) not in _TYPE_NAMES]
     resources = dict.fromkeys(title for title, cell in cells if not isinstance(cell, str) or doubt_about(cell))

@@ -3,13 +3,24 @@
 import re
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import Numeric, cell_of, name_in, number_in, refuse_two_spellings, text_cell
+from reliabdd.io.cells import (
+    Merged,
+    Numeric,
+    cell_of,
+    name_in,
+    number_in,
+    refuse_two_spellings,
+    refuse_uncomputed,
+    text_cell,
+)
 from reliabdd.io.networks.export import Attributes, exported
 from reliabdd.io.networks.parsed import ParsedNetwork
+from reliabdd.io.rules.unused_columns import holds_numbers, is_harmless
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS
 from reliabdd.io.tables.ends import end_columns
 from reliabdd.io.tables.headers import DIRECTIVE
 from reliabdd.io.tables.layouts import Layout
+from reliabdd.io.tables.sheets import Row
 from reliabdd.model.description import Description
 from reliabdd.runtime.files import located
 
@@ -20,6 +31,7 @@ def read(layout: Layout) -> ParsedNetwork:
     if not layout.rows:
         raise ModelError("the file holds no links")
     tail, head = end_columns(layout)
+    layout.rows = [row for row in layout.rows if not _continues_a_link(row, (tail, head), layout)]
     heads = {row.cell(head) for row in layout.rows}
     ends = []
     for row in layout.rows:
@@ -29,12 +41,13 @@ def read(layout: Layout) -> ParsedNetwork:
                 raise ModelError(
                     f"a link needs two nodes, but the row has {row.filled!r:.80}: complete it, or start it with '# '"
                 )
+            refuse_uncomputed(u)
             if u.startswith("#") and u not in heads and number_in(u[1:]) is None:
                 raise ModelError(f"{u!r} may be a node or a comment: rename the node, or put a space after the #")
             ends.append((name_in(u), name_in(v)))
     if layout.header:
         layout.check_widths(len(layout.header.cells))
-    parsed = ParsedNetwork()
+    parsed = ParsedNetwork(options={"terminals": layout.terminals})
     for pair, item in zip(ends, layout.items("link")):
         parsed.link(*pair, item)
     refuse_two_spellings(parsed.nodes)
@@ -42,6 +55,24 @@ def read(layout: Layout) -> ParsedNetwork:
         if found := _DIRECTIVE.fullmatch(row.cells[0]):
             _follow(found[1].lower(), row.filled[1:], parsed)
     return parsed
+
+
+def _continues_a_link(row: Row, ends: tuple[int, int], layout: Layout) -> bool:
+    """Under merged ends, a row is a parallel link only if it has a value or a name of its own."""
+    if not all(isinstance(row.cell(column), Merged) for column in ends):
+        return False
+    own = [column for column, cell in enumerate(row.cells) if cell and not isinstance(cell, Merged)]
+    if any(layout.meaning(column) not in (None, "label", "ignore") for column in own):
+        return False
+    are_words = all(
+        layout.meaning(c) or (is_harmless(layout.title(c)) and not holds_numbers([row.cell(c)])) for c in own
+    )
+    say = layout.reading.note if are_words else layout.reading.warn
+    say(
+        f"row {row.number} is merged with the link above, and is no link of its own"
+        + ": unmerge it if it is" * (not are_words)
+    )
+    return True
 
 
 def _follow(directive: str, cells: list[str], parsed: ParsedNetwork) -> None:

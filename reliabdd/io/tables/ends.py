@@ -4,16 +4,17 @@ import re
 from collections import Counter
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import number_in
-from reliabdd.io.rules.vocabulary import FLAG_MEANINGS, glued
+from reliabdd.io.cells import name_in, number_in
+from reliabdd.io.rules.unused_columns import NUMBERING
+from reliabdd.io.rules.vocabulary import FLAG_MEANINGS, Column, glued
 from reliabdd.io.tables.layouts import Layout
-
-_NUMBERING = re.compile(r"(?:link|edge|line|row|lfd|s|sl|sr|serial)?(?:no|nr|n|num|number|idx|index|id|row|unnamed0|)")
+from reliabdd.io.tables.sheets import Row
 
 
 def end_columns(layout: Layout) -> tuple[int, int]:
     if layout.header is None:
         _drop_counts(layout)
+        _skip_row_numbers(layout)
     tail, head = layout.find("from"), layout.find("to")
     if tail is None or head is None:
         tail, head = _unnamed_ends(layout)
@@ -33,6 +34,14 @@ def _drop_counts(layout: Layout) -> None:
     n, m = str(len(nodes)), str(len(links))
     is_link = len(rows[0].cells) == len(links[0].cells)
     what = f"row {rows[0].number} may count the nodes and links"
+    if _lists_terminals(links, cells):
+        layout.rows, layout.terminals = links[1:], list(map(name_in, links[0].cells))
+        layout.reading.note(
+            f"row {rows[0].number} counts the nodes or links, and row {links[0].number} lists the terminals"
+        )
+        return
+    if is_link and len(cells) == 2 and cells == [n, str(len(links) - 1)]:
+        layout.reading.warn(f"{what} before a row of terminals, but both are taken as links: remove them if so")
     if cells in ([n, m], [m, n], [n, n, m], [n], [m]) and (not is_link or n == m or not set(cells) <= nodes):
         layout.rows = links
         if is_link:
@@ -41,6 +50,33 @@ def _drop_counts(layout: Layout) -> None:
             layout.reading.note(f"row {rows[0].number} counts the nodes or links")
     elif is_link and len(cells) == 2 and cells[1] == m and int(cells[0]) >= len(nodes):
         layout.reading.warn(f"{what}, but is taken as a link: remove it, or put the header 'from,to' above it")
+
+
+def _lists_terminals(rows: list[Row], counts: list[str]) -> bool:
+    """Whether the first row is no link, but lists nodes of the others, which have these counts."""
+    first, *links = rows
+    nodes = {cell for row in links for cell in row.cells[:2]}
+    n, m = str(len(nodes)), str(len(links))
+    fits = counts in ([n, m], [m, n], [n, m, str(len(first.cells))])
+    return fits and set(first.cells) <= nodes and len(first.cells) not in {len(row.cells) for row in links}
+
+
+def _skip_row_numbers(layout: Layout) -> None:
+    """A first column that counts the rows is no node, if the third is one."""
+    rows = layout.rows
+    first, tails, heads = ([row.cell(column) for row in rows] for column in range(3))
+    counts = any(first == list(map(str, range(start, start + len(rows)))) for start in (0, 1))
+    chances = all((number := number_in(cell)) is not None and 0 <= number <= 1 for cell in heads)
+    if layout.columns or len(rows) < 2 or not counts or chances or not all(heads) or set(tails).isdisjoint(heads):
+        return
+    if not set(first).isdisjoint([*tails, *heads]):
+        rest = ",p" * (len(rows[0].cells) > 3)
+        raise ModelError(
+            f"the first column may number the rows: if it does, give columns='ignore,from,to{rest}', and else "
+            "add a header"
+        )
+    layout.columns[0] = Column("ignore")
+    layout.reading.note("the first column numbers the rows")
 
 
 def _unnamed_ends(layout: Layout) -> tuple[int, int]:
@@ -77,7 +113,7 @@ def _likely_pair(layout: Layout, free: list[int]) -> tuple[int, int] | None:
     def names_rows(column: int) -> bool:
         title = glued(layout.title(column))
         distinct = len(cells[column]) == len(layout.rows)
-        return distinct and (bool(_NUMBERING.fullmatch(title)) or layout.meaning(column) == "name")
+        return distinct and (bool(NUMBERING.fullmatch(title)) or layout.meaning(column) == "name")
 
     choices = [free[1:], free] if names_rows(free[0]) else [free]
     pairs = [pair for columns in choices for pair in zip(columns, columns[1:]) if "" not in cells[pair[1]]]
@@ -111,5 +147,6 @@ def _check_headerless(layout: Layout, width: int, free: list[int]) -> None:
                     f"row {rows[0].number}: several columns could be the probability: add a header, or give columns="
                 )
         layout.assume_reliabilities(free[2], "from,to,q")
-        if len(free) > 3:
-            layout.reading.warn(f"the columns after column {free[2] + 1} are not used: add a header that names them")
+        if left := [column for column in free[3:] if not layout.reading.ignores(layout.title(column))]:
+            layout.reading.warn(f"the columns after column {left[0]} are not used: add a header that names them")
+        layout.columns |= dict.fromkeys(free[3:], Column("ignore"))

@@ -8,9 +8,10 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, refuse_two_spellings
 from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
 from reliabdd.io.requests import Request
+from reliabdd.io.rules.unused_columns import holds_numbers, is_harmless
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of
 from reliabdd.io.tables.layouts import Layout, layout_below
-from reliabdd.io.tables.sheets import Row, Sheet
+from reliabdd.io.tables.sheets import Row, Sheet, used
 from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
@@ -31,6 +32,7 @@ _VOTE = re.compile(
     r"(?:vot(?:e|ing)?|atleast|kofn|koon)?\W*(\d{1,6})(?:(?:of|oo|outof|/|v|aus|,)(\d{1,6}))?\W*(?:vot\w+)?"
 )
 _VOTE_WORDS = ("vote", "voting", "vot", "atleast", "kofn", "koon", "moon", "kn", "koutofn", "mofn", "combination")
+_FURTHER_INPUT = re.compile(r"(?:(?:branch|event|basicevent|leg|subgate|subevent|operand)?\d+|unnamed\d+)?")
 _SYNONYMS = {"inhibit": "and", "und": "and", "oder": "or", "exclusiveor": "xor", "null": "", "transfer": ""}
 _EVENT_WORDS = ("", "basic", "be", "event", "undeveloped", "conditioning", "condition", "primary", "leaf", "component")
 
@@ -76,13 +78,36 @@ def _columns(rows: list[Row]) -> _Columns | None:
         kind = next((c for c in titled["type"] if any(_is_gate_type(other.cell(c)) for other in below)), None)
         names = [column for column in titled["name"] if column != kind]
         citing = [*titled["inputs"], *titled["parent"]]
-        used = {kind, *citing, *titled["k"]}
-        names = names or [c for c, cell in enumerate(row.cells) if c not in used and meaning_of(cell) in (None, "name")]
+        taken = {kind, *citing, *titled["k"]}
+        names = names or [
+            c for c, cell in enumerate(row.cells) if c not in taken and meaning_of(cell) in (None, "name")
+        ]
         if kind is not None and names:
             cited = {x for other in below for c in citing for x in re.split(r"\s*[,;|]\s*", other.cell(c))}
             name = max(names, key=lambda column: sum(other.cell(column) in cited for other in below))
-            return _Columns(row, name, kind, titled["inputs"], *(next(iter(titled[x]), None) for x in ("parent", "k")))
-    return None
+            inputs = titled["inputs"]
+            while (
+                inputs
+                and inputs[-1] + 1 < len(row.cells)
+                and _FURTHER_INPUT.fullmatch(glued(row.cells[inputs[-1] + 1]))
+            ):
+                inputs.append(inputs[-1] + 1)
+            return _Columns(row, name, kind, inputs, *(next(iter(titled[x]), None) for x in ("parent", "k")))
+    return _Columns(Row(0, ["Gate", "Type", "Inputs"]), 0, 1, [2], None, None) if _lacks_its_header(rows) else None
+
+
+def _lacks_its_header(rows: list[Row]) -> bool:
+    """Each row is a name, a gate's type and inputs. A link to a node "OR" would have its probability there."""
+    rows = [row for row in rows[:1000] if not row.is_comment]
+    return bool(rows) and all(
+        (
+            _word(row.cell(1)) in ("and", "or", "not", "xor", "nand", "nor")
+            or re.fullmatch(r"\d+ ?(?:of|oo) ?\d+", row.cell(1).lower())
+        )
+        and row.cell(2)
+        and not re.match(r"[01]?[.,]\d|[\d.]+(?:%|[eE]-)", row.cell(2))
+        for row in rows
+    )
 
 
 def read(sheet: Sheet, others: list[Sheet], request: Request) -> Description:
@@ -132,12 +157,14 @@ def read(sheet: Sheet, others: list[Sheet], request: Request) -> Description:
         own_inputs[:] = [houses.get(name, name) for name in own_inputs]
     values, labels = _values_and_labels(layout, events, {name: rows[name][0] for name in gates})
     for other in others:
-        reading.used_sheet(request.path, other.name, [])
-        for name, item, _, where in ValueTable(other, f"the sheet {other.name!r}", reading, is_tree=True).rows:
+        for name, item, _, where in ValueTable(
+            used(other, request), f"the sheet {other.name!r}", reading, is_tree=True
+        ).rows:
             if item.value and (earlier := values.get(name)) and earlier.amount.numbers != item.value.numbers:
                 raise ModelError(f"{where}: {name!r} has another value already")
             if item.value:
                 values[name] = Value("p", item.value)
+            reading.causes |= {name: item.cause} if item.cause else {}
             labels |= {name: item.data["label"]} if "label" in item.data else {}
     return tree_of(gates, values, labels, request.take("top"), reading)
 
@@ -226,12 +253,24 @@ def _values_and_labels(
         if earlier and item.value and earlier.amount is not item.value:
             raise ModelError(f"rows {events[name][0].number} and {row.number} give {name!r} different values")
         values[name] = Value("p", item.value) if item.value else earlier
+        layout.reading.causes |= {name: item.cause} if item.cause else {}
         labels |= {name: item.data["label"]} if "label" in item.data else {}
     valued = [column for column in layout.columns if layout.meaning(column) in (*VALUE_MEANINGS, "vague")]
     if any(not is_missing(row.cell(column)) for row in gates.values() for column in valued):
         layout.reading.warn(
             "the values in the rows of gates are not used: a gate's probability follows from its inputs"
         )
-    if (column := layout.find("label")) is not None:
-        labels |= {name: str(row.cell(column)) for name, row in gates.items() if row.cell(column)}
+    for column in (c for c in layout.columns if c not in layout.taken and layout.meaning(c) is None):
+        cells, title = (
+            {row.cell(column) for row in gates.values() if not is_missing(row.cell(column))},
+            layout.title(column),
+        )
+        if cells:
+            layout.reading.unused.setdefault(title, None)
+        # A word may be a further input. A sentence is a remark.
+        is_about = is_harmless(title) or _TITLES["type"].fullmatch(glued(title))
+        if not is_about and (any(" " not in cell for cell in cells) or holds_numbers(cells)):
+            layout.reading.leave(title, f"the column {title!r} is not used: head it 'Inputs' if it lists inputs")
+    if (described := layout.find("label")) is not None:
+        labels |= {name: str(row.cell(described)) for name, row in gates.items() if row.cell(described)}
     return values, labels

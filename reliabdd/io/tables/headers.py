@@ -6,6 +6,7 @@ from itertools import islice
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
+from reliabdd.io.rules.units import is_a_unit
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of
 from reliabdd.io.tables.sheets import Row
 
@@ -34,13 +35,36 @@ def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, li
         if not _starts_with_unknown_header(data):
             return None, data
         header = data[0]
-    body = _without_repeats(header, [row for row in data if row.number > header.number], meaning)
+    body = [row for row in data if row.number > header.number]
+    if body and (joined := _joined(header, body[0], meaning)):
+        header, body = joined, body[1:]
+    body = _without_repeats(header, body, meaning)
     for row in data:
         if row.number >= header.number:
             break
         if _looks_like_data(row, header, body):
             raise ModelError(f"row {row.number} looks like data, but stands above the header in row {header.number}")
     return header, body
+
+
+def _joined(upper: Row, lower: Row, meaning: MeaningOf) -> Row | None:
+    """A header of two rows, in which a title may span several below it. None if `lower` is no part of the header."""
+    naming = [i for i, cell in enumerate(upper.cells) if meaning(cell) in ("from", "to", "name", "component")]
+    repeats = bool(naming) and all(lower.cell(i) in ("", upper.cells[i]) for i in naming)
+    titles = [cell for i, cell in enumerate(lower.cells) if cell and cell != upper.cell(i) and not is_a_unit(cell)]
+    if not repeats or any(map(_is_number, lower.cells)) or not any(meaning(cell) for cell in titles):
+        return None
+    cells, spanning = [], ""
+    for i in range(max(len(upper.cells), len(lower.cells))):
+        spanning, own = upper.cell(i) or spanning, lower.cell(i)
+        unit = "".join(re.findall(r" ?[(\[].*", spanning))
+        if own in ("", spanning) or i in naming:
+            cells.append(upper.cell(i))
+        elif is_a_unit(own):
+            cells.append(f"{spanning} ({own.strip('()[]')})")
+        else:
+            cells.append(own + unit * (is_a_unit(unit) and own == own.split("(")[0].split("[")[0]))
+    return Row(upper.number, cells)
 
 
 def _without_repeats(header: Row, rows: list[Row], meaning: MeaningOf) -> list[Row]:

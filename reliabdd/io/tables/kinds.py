@@ -5,16 +5,19 @@ import io
 import re
 
 from reliabdd.errors import ModelError
+from reliabdd.io.infrastructure import pandapower
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
+from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import layout_of
-from reliabdd.io.tables.sheets import Sheet, chosen_sheet, sheets_of
+from reliabdd.io.tables.sheets import Sheet, chosen_sheet, offered, sheets_of, used
 from reliabdd.io.tables.workbooks import workbook
 from reliabdd.model.description import Description
 
 KINDS = ("edges", "matrix", "paths", "cuts", "tree")
+_PFTA = re.compile(r"(?m)^(?:Gate|Event|Model): *\S+\s*\n- *\w+:")
 
 
 def read(request: Request) -> ParsedNetwork | Description:
@@ -22,12 +25,25 @@ def read(request: Request) -> ParsedNetwork | Description:
     if kind not in (None, *KINDS):
         raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
     sheets = sheets_of(request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows))
+    if wanted is None and kind is None and pandapower.is_its_workbook(sheets) and not columns:
+        return pandapower.read(sheets, request)
+    # Beside a sheet that was asked for, another list of links is taken for another network.
+    sheets = offered(
+        sheets,
+        request,
+        lambda other: wanted is not None and names_ends(other.rows) and not pandapower.is_its_workbook(sheets),
+    )
     sheet, reading = chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, has_header), request.reading
-    if not sheet.rows:
+    if not used(sheet, request).rows:
         raise ModelError("the file is empty")
-    kind = kind or _kind_of(sheet, request, has_columns=bool(columns or reading.renamed))
-    others = [other for other in sheets if other is not sheet and has_header(other.rows)]
-    reading.used_sheet(request.path, sheet.name, [other.name for other in others if wanted is None])
+    if _PFTA.search(sheet.text or ""):
+        raise ModelError(
+            "this looks like PFTA's text, which is not read: a fault tree may be Open-PSA's XML, Galileo's .dft, or a "
+            "table under the header 'Gate,Type,Inputs'"
+        )
+    # Beside a table of values, `columns=` may name the columns of that.
+    kind = kind or _kind_of(sheet, request, has_columns=bool(columns) or _names_a_column(sheet, reading))
+    others = [other for other in sheets if other is not sheet and not other.is_hidden and has_header(other.rows)]
     reading.note({"edges": "an edge list", "matrix": "a matrix", "tree": "a fault tree"}.get(kind, f"a list of {kind}"))
     if kind == "edges":
         return edge_lists.read(layout_of(sheet, reading, columns))
@@ -38,6 +54,10 @@ def read(request: Request) -> ParsedNetwork | Description:
     if kind == "matrix":
         return matrices.read(sheet, request.options.get("directed"))
     return set_lists.read(sheet, kind, reading)
+
+
+def _names_a_column(sheet: Sheet, reading: Reading) -> bool:
+    return bool(reading.renamed) and any(x.casefold() in reading.renamed for row in sheet.rows[:60] for x in row.cells)
 
 
 def _kind_of(sheet: Sheet, request: Request, has_columns: bool) -> str:

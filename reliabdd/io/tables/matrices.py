@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import folded, name_in, number_in, probability_value
+from reliabdd.io.cells import folded, name_in, number_in, probability_value, refuse_uncomputed
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
@@ -76,6 +76,7 @@ def read(sheet: Sheet, directed: bool | None) -> ParsedNetwork:
             )
         for j, cell in enumerate(row.cells):
             with located(f"row {row.number}, column {j + 1}"):
+                refuse_uncomputed(cell)
                 number = number_in("0" if cell in _BLANK else cell)
                 if number is None:
                     raise ModelError(f"{cell!r:.60} is not a number")

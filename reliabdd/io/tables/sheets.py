@@ -8,7 +8,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import cleaned
+from reliabdd.io.cells import cleaned, is_uncomputed, number_in
 from reliabdd.io.requests import Request
 from reliabdd.io.tables.workbooks import read_sheets
 from reliabdd.model.names import some
@@ -40,14 +40,38 @@ class Sheet(NamedTuple):
     text: str | None = None
     name: str = ""
     """In a workbook."""
+    is_hidden: bool = False
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def may_matter(self) -> bool:
+        """Not so for a page of words."""
+        is_about = re.search(
+            "(?i)^(notes?|read ?me|about|cover|legend|info|title|contents|revisions?|change ?log)$", self.name
+        )
+        has_numbers = any(
+            number_in(cell) is not None or is_uncomputed(cell) for row in self.rows for cell in row.filled
+        )
+        return not is_about and (has_numbers or any(len(row.filled) > 1 for row in self.rows))
+
+
+def used(sheet: Sheet, request: Request, quietly: bool = False) -> Sheet:
+    """Record that it is read."""
+    if sheet.name:
+        request.reading.used_sheet(request.path, sheet.name)
+        if not quietly:
+            request.reading.note(f"the sheet {sheet.name!r}")
+        for doubt in sheet.doubts:
+            request.reading.warn(doubt)
+    return sheet
 
 
 def sheets_of(request: Request, has_header: Callable[[list[Row]], bool]) -> list[Sheet]:
-    """The visible sheets of a workbook, or the one table of a text file."""
+    """The sheets of a workbook, or the one table of a text file."""
     if request.suffix in (".xlsx", ".xlsm") or request.content.startswith(b"PK\x03\x04"):
         return [
-            Sheet(_with_number_sign(_tidied(rows)), name=name)
-            for name, rows in read_sheets(request.content, request.reading).items()
+            Sheet(_with_number_sign(_tidied(rows)), None, None, name, is_hidden, doubts)
+            for name, (rows, is_hidden, doubts) in read_sheets(request.content).items()
         ]
     text = request.text
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
@@ -133,6 +157,16 @@ def _delimiter_of(text: str, has_header: Callable[[list[Row]], bool]) -> str:
     return max(scores, key=scores.__getitem__, default=",")
 
 
+def offered(
+    sheets: list[Sheet], request: Request, is_harmless: Callable[[Sheet], bool] = lambda sheet: False
+) -> list[Sheet]:
+    """Those that are not ignored. All are recorded, so that the unused ones can be named."""
+    for sheet in sheets:
+        if sheet.name and sheet.rows:
+            request.reading.saw_sheet(request.path, sheet.name, sheet.may_matter and not is_harmless(sheet))
+    return [sheet for sheet in sheets if not (sheet.name and request.reading.ignores(sheet.name))]
+
+
 def chosen_sheet(sheets: list[Sheet], wanted: str | int | None, *preferred: Callable[[list[Row]], bool]) -> Sheet:
     """The one that is wanted, or else the only one that passes the first test which any passes."""
     if wanted is not None:
@@ -142,7 +176,7 @@ def chosen_sheet(sheets: list[Sheet], wanted: str | int | None, *preferred: Call
         if not found:
             raise ModelError(f"there is no sheet {wanted!r}, only {some(sheet.name for sheet in sheets)}")
         return found[0]
-    if len(sheets) == 1:
+    if len(sheets := [sheet for sheet in sheets if not sheet.is_hidden]) == 1:
         return sheets[0]
     for test in (*preferred, lambda rows: any(len(row.filled) > 1 for row in rows), bool):
         found = [sheet for sheet in sheets if test(sheet.rows)]

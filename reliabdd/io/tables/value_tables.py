@@ -1,5 +1,6 @@
 """A table of component values, beside a file that holds the structure."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,11 +14,12 @@ from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import Layout, layout_below, layout_of
-from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, sheets_of
+from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_of, used
+from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Inventory
+from reliabdd.model.overrides import laid_over, with_stored
 from reliabdd.model.structure import bottom_up
-from reliabdd.model.values import same_value
+from reliabdd.model.values import Value, same_value
 from reliabdd.runtime.files import located
 
 _ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}
@@ -53,10 +55,9 @@ class ValueTable:
     @classmethod
     def read(cls, request: Request, is_tree: bool) -> "ValueTable":
         with located(request.path):
-            sheets = sheets_of(request, has_header)
+            sheets = offered(sheets_of(request, has_header), request)
             sheet = chosen_sheet(sheets, None, lambda rows: has_header(rows) and not names_ends(rows), has_header)
-        request.reading.used_sheet(request.path, sheet.name, [other.name for other in sheets if has_header(other.rows)])
-        return cls(sheet, str(request.path), request.reading, is_tree)
+        return cls(used(sheet, request), str(request.path), request.reading, is_tree)
 
     def shared_out(self, rows: list[ValueRow], count: int, reading: Reading) -> list[ValueRow]:
         """For `count` parallel links: one row for all, or one row each in their order."""
@@ -79,14 +80,17 @@ class ValueTable:
         for name, position in inventory.index.items():
             if isinstance(name, tuple) and len(name) == 3:
                 parallel[name[:2]].append(position)
-        names = Matcher([*inventory.index, *parallel], labels)
+        names = Matcher([*inventory.index, *parallel, *description.groups], labels)
         gates = {node.label for node in bottom_up(description.root)}
-        given = defaultdict(list)
+        given, totals = defaultdict(list), dict[Name, Value]()
         for row in self.rows:
             with located(row.where):
                 found = names.find(row.name)
                 if found not in inventory.index and str(found) in gates and not row.item.value:
                     labels[str(found)] = row.item.data.get("label", str(found))
+                    continue
+                if found in description.groups and found not in inventory.index and row.item.value:
+                    totals[found] = row.item.value.resolved(reading, row.item.length)
                     continue
                 is_pair = found in parallel and found not in inventory.index
                 given[tuple(dict.fromkeys(parallel[found])) if is_pair else (inventory.position(found),)].append(row)
@@ -94,20 +98,28 @@ class ValueTable:
                 reading.warn(f"{self._path}: {REPAIR_WITHOUT_RATE}")
             if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
                 reading.warn(f"{self._path}: its groups and flags are not used, since the structure is already fixed")
-        entries = list(inventory.entries)
+        new = dict[int, Value]()
         for positions, rows in given.items():
             chosen = self.shared_out(rows, len(positions), reading)
             for place, position in enumerate(positions):
                 item = chosen[place % len(chosen)].item
                 if item.value:
-                    entries[position] = entries[position]._replace(value=item.value.resolved(reading, item.length))
+                    new[position] = item.value.resolved(reading, item.length)
+                if item.cause:
+                    reading.causes[inventory.names[position]] = item.cause
                 if "label" in item.data:
-                    labels[entries[position].name] = item.data["label"]
-        return replace(description, inventory=Inventory(entries), labels=labels)
+                    labels[inventory.names[position]] = item.data["label"]
+        return replace(with_stored(description, laid_over(description, new, totals)), labels=labels)
+
+
+def is_about_types(title: str) -> bool:
+    return bool(re.search("type|class|categor|material|kind|construction", title.casefold()))
 
 
 def _says_more(item: Item) -> bool:
-    return bool(item.repair or item.groups or item.risks or item.flags or item.length or not item.in_service)
+    return bool(
+        item.repair or item.groups or item.risks or item.flags or item.length or item.cause or not item.in_service
+    )
 
 
 def _layout(sheet: Sheet, reading: Reading) -> Layout:
@@ -135,7 +147,7 @@ def _heads_descriptions(row: Row) -> bool:
 
 
 def _names(layout: Layout) -> tuple[str | None, list[Any]]:
-    """Whether the rows are about nodes or links, if the header tells; and what each row names."""
+    """Whether the rows are about nodes, links or types, if the header tells; and what each row names."""
     if layout.header is None:
         width = min(3, len(layout.rows[0].cells))
         layout.assume_reliabilities(max(1, width - 1), "component,q")
@@ -169,4 +181,6 @@ def _names(layout: Layout) -> tuple[str | None, list[Any]]:
         with located(f"row {row.number}"):
             names.append(name_of(row))
     title = glued(layout.title(named[0])) if named else ""
+    if is_about_types(title):
+        return "type", names
     return next((about for about, words in _ABOUT.items() if title.startswith(words)), None), names

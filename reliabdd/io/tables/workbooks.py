@@ -5,14 +5,14 @@ import io
 import re
 import zipfile
 from bisect import bisect_right
+from collections import defaultdict
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.io.cells import Numeric
-from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import is_a_unit
-from reliabdd.runtime.files import MOST_BYTES
+from reliabdd.io.cells import Numeric, merged, uncomputed
+from reliabdd.io.rules.units import is_a_unit, kinds_in
+from reliabdd.runtime.files import MOST_BYTES, workbook_bytes
 from reliabdd.runtime.quiet import warnings_hidden
 
 MOST_CELLS = 10_000_000
@@ -21,8 +21,15 @@ Rows = list[tuple[int, list[str]]]
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
-def read_sheets(content: bytes, reading: Reading) -> dict[str, Rows]:
-    """The numbered rows of each visible sheet, as text."""
+class Worksheet(NamedTuple):
+    rows: Rows
+    """Numbered, and as text."""
+    is_hidden: bool
+    doubts: tuple[str, ...]
+    """Warnings that are due if it is used."""
+
+
+def read_sheets(content: bytes) -> dict[str, Worksheet]:
     import openpyxl
 
     try:
@@ -33,21 +40,31 @@ def read_sheets(content: bytes, reading: Reading) -> dict[str, Rows]:
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag) for flag in (True, False)
             )
-            sheets = {}
-            for sheet in values.worksheets:
-                if sheet.sheet_state != "visible":
-                    reading.note(f"the hidden sheet {sheet.title!r} is not used")
-                    continue
-                # Read row by row, openpyxl does not tell of merged cells and hidden rows.
-                markup = archive.read(sheet._worksheet_path)
-                sheets[sheet.title] = _with_merged_cells(_rows(sheet, formulas[sheet.title]), markup)
-                if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', markup):
-                    reading.warn(f"the sheet {sheet.title!r} has hidden rows, which count like the others")
-            return sheets
+            # A program that cannot calculate stores 0 for each formula, and asks for a calculation on opening.
+            settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+            is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
+            # Read row by row, openpyxl does not tell of merged cells and hidden rows.
+            return {
+                sheet.title: _worksheet(sheet, formulas[sheet.title], archive.read(sheet._worksheet_path), is_stale)
+                for sheet in values.worksheets
+            }
     except Error:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile and its XML parser raise
         raise ModelError(f"this is no readable .xlsx workbook ({error!s:.100})") from None
+
+
+def _worksheet(values: Any, formulas: Any, markup: bytes, is_stale: bool) -> Worksheet:
+    (rows, results), doubts = _rows(values, formulas), []
+    for column, own in results.items():
+        is_blank = is_stale and not any(result for *_, result in own)
+        for cells, place, result in own:
+            cells[column] = uncomputed(f"{values.title}!{place}") if is_blank or result is None else cells[column]
+    if not is_stale and results and all(result == 0 for own in results.values() for *_, result in own):
+        doubts.append(f"every formula in the sheet {values.title!r} gives 0: recalculate it, if it never was")
+    if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', markup):
+        doubts.append(f"the sheet {values.title!r} has hidden rows, which count like the others")
+    return Worksheet(_with_merged_cells(rows, markup), values.sheet_state != "visible", tuple(doubts))
 
 
 def _with_merged_cells(rows: Rows, markup: bytes) -> Rows:
@@ -65,26 +82,27 @@ def _with_merged_cells(rows: Rows, markup: bytes) -> Rows:
             if filled > MOST_CELLS:
                 raise TooLargeError(f"a sheet may have {MOST_CELLS:,} cells at most: save it as CSV")
             cells += [""] * (column - len(cells))
-            cells[column - 1] = top[0]
+            cells[column - 1] = merged(top[0])
     return rows
 
 
-def _rows(values: Any, formulas: Any) -> Rows:
+def _rows(values: Any, formulas: Any) -> tuple[Rows, dict[int, list[tuple[list[str], str, Any]]]]:
+    """Also the formulas of each column, with their rows, their places and their saved results."""
     values.reset_dimensions()  # some programs record wrong ones, which would cut the table off
     formulas.reset_dimensions()
-    rows, count = [], 0
+    rows, results, count = [], defaultdict(list), 0
     for number, (cells, sources) in enumerate(zip(values.iter_rows(), formulas.iter_rows()), 1):
         count += 1 + len(cells)
         if count > MOST_CELLS:
             raise TooLargeError(f"a sheet may have {MOST_CELLS:,} cells at most: save it as CSV")
-        for cell, source in zip(cells, sources):
-            if cell.value is None and source.data_type == "f" and cell.data_type != "str":
-                raise ModelError(
-                    f"row {number}: the formula in {source.coordinate} has no saved result: open and save the workbook"
+        texts = list(map(_text, cells))
+        rows += [(number, texts)] if cells else []
+        for column, (cell, source) in enumerate(zip(cells, sources)):
+            if source.data_type == "f":
+                results[column].append(
+                    (texts, source.coordinate, (cell.value or " ") if cell.data_type == "str" else cell.value)
                 )
-        if cells:
-            rows.append((number, list(map(_text, cells))))
-    return rows
+    return rows, results
 
 
 def _text(cell: Any) -> str:
@@ -100,11 +118,13 @@ def _text(cell: Any) -> str:
     style = cell.number_format.split(";")[0]
     if "%" in _LITERAL.sub("", style):
         return f"{Decimal(repr(value)).scaleb(2):f}%"
+    style = re.sub(r"(?<=[0# ])‰", '"‰"', style)
     unit = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(style)).strip()
     if unit == "%":
         return f"{digits}%"
     after_digits = re.search(r'[0#l] *["\\]', style)
-    return Numeric(f"{digits} {unit}" if after_digits and is_a_unit(unit) else digits)
+    scales = "scaling" in kinds_in(unit) or "factor" in kinds_in(unit) or re.fullmatch(r"[eE][-+]?\d+", unit)
+    return Numeric(f"{digits} {unit}" if after_digits and (scales or is_a_unit(unit)) else digits)
 
 
 def workbook(rows: list[list[str]]) -> bytes:
@@ -123,6 +143,4 @@ def workbook(rows: list[list[str]]) -> bytes:
             cell.value = float(text) if exact else text or None
             if text and not exact:
                 cell.data_type = "s"
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return workbook_bytes(book)
