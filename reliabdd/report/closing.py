@@ -28,13 +28,13 @@ _METHODS = {
 # Each is shown if the report uses it.
 _TERMS = {
     "Reliability": "The probability that the system works.",
-    "Unreliability": "The probability that the system has failed. It is also called the risk here.",
+    "Unreliability": "The probability that the system has failed.",
     "Availability": "The probability that a system which is repaired is up. Unavailability is that of being down.",
-    "Birnbaum importance": "The system's reliability with the component working, less that with it failed.",
-    "Share of the risk": "The part of the unreliability that would go if the component were perfect, also called its "
+    "Birnbaum importance": "The risk with the component failed, less that with it working.",
+    "Share of the risk": "The part of the risk that would go if the component were perfect, also called its "
     "criticality. Shares need not add up to 100%.",
-    "RAW": "Risk achievement worth: how many times the unreliability grows if the component has failed.",
-    "RRW": "Risk reduction worth: how many times the unreliability shrinks if the component is perfect.",
+    "RAW": "Risk achievement worth: how many times the risk grows if the component has failed.",
+    "RRW": "Risk reduction worth: how many times the risk shrinks if the component is perfect.",
     "Minimal cut set": "A group of components whose failure stops the system, and from which none can be left out.",
     "Fault tree": "Gates that combine failures, the basic events, up to the system's failure, the top event.",
     "Terminal": "A node that must be connected for the network to work.",
@@ -47,7 +47,6 @@ _TERMS = {
     "Binary decision diagram": "A flow chart that asks about one component after another, and so covers every "
     "combination of failures exactly once.",
 }
-_ALWAYS = ("Reliability", "Unreliability")
 
 
 def verdict(check: CrossCheck | None) -> tuple[str, str]:
@@ -84,20 +83,24 @@ def confirmation(study: Study) -> str:
 
     words = "Other methods worked the value out again from the same model. An exact one must match it to nine digits."
     listed = (
-        table(["Method", "Unreliability, unless named otherwise", "Outcome"], list(map(cells, study.check)))
+        table(
+            ["Method", f"{study.risk.capitalize()}, unless named otherwise", "Outcome"], list(map(cells, study.check))
+        )
         if study.check
         else ""
     )
     return paragraph(words) * bool(listed) + paragraph(verdict(study.check)[1]) + listed
 
 
-def definitions(page: str) -> str:
+def definitions(study: Study, page: str) -> str:
     lower = page.lower()
 
     def is_used(term: str) -> bool:
         return bool(re.search(rf"\b{term}\b", page)) if term.isupper() else term.lower() in lower
 
-    return facts((pair for pair in _TERMS.items() if pair[0] in _ALWAYS or is_used(pair[0])), anchored=True)
+    always = ("Reliability", "Unreliability") if study.of == "unreliability" else ("Availability",)
+    terms = [pair for pair in _TERMS.items() if pair[0] in always or is_used(pair[0])]
+    return facts([("Risk", f"In this report, the system's {study.risk}."), *terms], anchored=True)
 
 
 def about(study: Study) -> str:

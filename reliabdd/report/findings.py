@@ -1,16 +1,22 @@
 """The middle sections: the picture, the ranking, the cut sets, availability and supply."""
 
+import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from reliabdd import plot
-from reliabdd.analysis.families import minimal_sets
+from reliabdd.analysis.families import MinimalSets, minimal_sets
 from reliabdd.analysis.implicants import PrimeImplicants
 from reliabdd.analysis.phases import by_phase
+from reliabdd.analysis.supply import MOST_ONE_BY_ONE, gives_up_valves
 from reliabdd.analysis.supply import supply as supply_table
 from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject, SystemBase
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.assignment import Assignment
 from reliabdd.model.names import bare_title, sort_key
 from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
@@ -19,14 +25,14 @@ from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, perc
 from reliabdd.report.network_map import network_map
 from reliabdd.report.study import Study
 from reliabdd.results.derivatives import marked, resolution_note
-from reliabdd.results.families import Family
-from reliabdd.results.outages import minutes_a_year, safety_integrity_level
+from reliabdd.results.outages import safety_integrity_level
 from reliabdd.results.text import label, number
 
 _CUTS, _BARS, _COLUMNS, _LEVELS, _PAGES = 15, 12, 8, 6, 6
 _LARGEST_FOR_CUTS, _MEMORY_FOR_CUTS, _MOST_BLOCKS = 3_000_000, 300 * 10**6, 40
-_MOST_LINKS_FOR_CUTS, _MOST_ALONE, _MOST_ONE_BY_ONE = 400, 20_000, 200
+_MOST_LINKS_FOR_CUTS, _MOST_ALONE = 400, 20_000
 _LARGEST_FOR_IMPLICANTS, _MINUTES = 20_000, 525_600
+_MOST_MEANS, _MOST_FOR_A_MEAN = 3000, 2e6
 
 
 def picture(study: Study) -> str:
@@ -45,7 +51,7 @@ def picture(study: Study) -> str:
             )
         except TooLargeError:
             pass
-    drawing, pages = Drawing(study.subject, study.values if study.check else None), list[str]()
+    drawing, pages = Drawing(study.subject, study.values if study.check and not study.rule else None), list[str]()
     waiting = [drawing.root]
 
     def page() -> Any:
@@ -53,7 +59,8 @@ def picture(study: Study) -> str:
         waiting[:] = [gate for gate in dict.fromkeys([*waiting, *more]) if not drawing.is_drawn(gate)]
         return ax
 
-    legend = "A circle is a basic event, and a triangle a gate that is drawn elsewhere. Blue numbers are probabilities."
+    legend = "A circle is a basic event, and a triangle a gate that is drawn elsewhere."
+    legend += " Blue numbers are probabilities." * bool(study.check and not study.rule)
     while waiting and len(pages) < _PAGES:
         pages.append(drawn(page, "The fault tree, continued." if pages else f"The fault tree. {legend}"))
     return "".join(pages) + paragraph("The gates behind the other triangles are not drawn.", "note") * bool(waiting)
@@ -85,8 +92,10 @@ def cut_sets(study: Study) -> str:
         return ""
     is_coherent = not study.subject.compiled.restorer
     try:
+        if study.rule and not is_coherent:
+            raise TooLargeError("the peaks of the members bound no such case")
         family = _affordable(study.subject, is_coherent)
-        likeliest: list[Any] = family.most_likely(_CUTS, t=study.t)
+        likeliest, remark = _in_the_mean(study, family) if study.rule else (family.likeliest(_CUTS, study.values), "")
         count = family.count()
     except TooLargeError:
         return (
@@ -102,8 +111,12 @@ def cut_sets(study: Study) -> str:
         return f"{label(own[0])} below {label(own[1])}" if level else study.full_name(own)
 
     rows = [
-        ["; ".join(map(member, sorted(cut, key=sort_key))), figure(len(cut)), figure(cut.probability)]
-        for cut in likeliest
+        [
+            "; ".join(map(member, sorted((family.inventory.names[i] for i in cut), key=sort_key))),
+            figure(len(cut)),
+            figure(chance),
+        ]
+        for cut, chance in likeliest
     ]
     counted = f"{count:,}" if count < 10**15 else f"more than 10^{int((count.bit_length() - 1) * 0.30102)}"
     if is_coherent:
@@ -111,10 +124,31 @@ def cut_sets(study: Study) -> str:
     else:
         words, noun = "A failure can also restore this system, so the rows name working components too.", "such case"
     total = f"It has {counted} {noun}{'s' * (count != 1)}."
-    return paragraph(f"{words} {total}") + table(["Components", "Size", "Probability"], rows)
+    return paragraph(f"{words} {total}{remark}") + table(["Components", "Size", _probability(study)], rows)
 
 
-def _affordable(subject: Subject, is_coherent: bool) -> Family:
+def _probability(study: Study) -> str:
+    return "Mean probability" if study.rule else "Probability"
+
+
+def _in_the_mean(study: Study, family: MinimalSets) -> tuple[list[tuple[list[int], float]], str]:
+    """No set's mean exceeds the product of its members' peaks, so sets are taken in that order while they can count."""
+    assert study.rule is not None
+    peaks, curve, count = study.by_component(np.max), lru_cache(256)(study.curve), _CUTS
+    while True:
+        count *= 4
+        listed = family.likeliest(count, Assignment("float", [1 - q for q in peaks], peaks))
+        means = [
+            (cut, peak and peak * study.rule.mean(math.prod(curve(i) / peaks[i] for i in cut))) for cut, peak in listed
+        ]
+        best = sorted(means, key=lambda pair: -pair[1])[:_CUTS]
+        if len(listed) < count or listed[-1][1] <= best[-1][1]:
+            return best, ""
+        if count > _MOST_MEANS or count * len(study.rule.times) > 1e8:
+            return best, f" These are the likeliest of the {count:,} that peak highest."
+
+
+def _affordable(subject: Subject, is_coherent: bool) -> MinimalSets:
     """Numbers may be quick where sets are out of reach, so the search for them gets little memory."""
     description, largest = subject.description, _LARGEST_FOR_CUTS if is_coherent else _LARGEST_FOR_IMPLICANTS
     networks = [len(node.inputs) for node in bottom_up(description.root) if node.kind in ("network", "flow")]
@@ -124,7 +158,7 @@ def _affordable(subject: Subject, is_coherent: bool) -> Family:
         raise TooLargeError("levels have no prime implicants")
     if networks or not is_coherent:
         subject = Subject(replace(description, memory=min(description.memory or _MEMORY_FOR_CUTS, _MEMORY_FOR_CUTS)))
-    return Family(minimal_sets(subject, True) if is_coherent else PrimeImplicants(subject.description))
+    return minimal_sets(subject, True) if is_coherent else PrimeImplicants(subject.description)
 
 
 def _single_failures(study: Study) -> str:
@@ -145,15 +179,17 @@ def _single_failures(study: Study) -> str:
     if not rows:
         return paragraph(f"{words} No single component's failure stops it.")
     listed = f"{words} Listed here are the components whose failure alone stops it, {len(rows):,} in all."
-    return paragraph(listed) + table(["Component", "Label", "Probability"], rows)
+    return paragraph(listed) + table(["Component", "Label", _probability(study)], rows)
 
 
 def availability(study: Study) -> str:
     t, parts = study.t, []
     if study.check and t and (study.is_repaired or study.is_tested):
-        mean = float(study.maintained.mean_unavailability(t))
+        mean = study.fails if study.rule else float(study.maintained.mean_unavailability(t))
         band = (
-            f"which as a PFDavg is {safety_integrity_level(mean)}" if study.is_tested else f"or {minutes_a_year(mean)}"
+            f"which as a PFDavg is {safety_integrity_level(mean)}"
+            if study.is_tested
+            else f"or {study.share_of_time(mean)}"
         )
         pairs = [(f"Unavailability at {study.time(t)}", number(float(study.maintained.sides(t)[1]), 4))]
         parts.append(facts([*pairs, ("Mean unavailability until then", f"{number(mean, 4)}, {band}")]))
@@ -170,7 +206,7 @@ def availability(study: Study) -> str:
         often = (
             f"{number(study.yearly(found.frequency), 4)} per {'year' if study.description.time_unit else study.unit}"
         )
-        down = f"{number(float(found.unavailability), 4)}, or {minutes_a_year(found.unavailability)}"
+        down = f"{number(float(found.unavailability), 4)}, or {study.share_of_time(found.unavailability)}"
         pairs = [("Unavailability in the long run", down), ("Outages", often)]
         if found.frequency:
             pairs += [
@@ -189,15 +225,23 @@ def supply(study: Study) -> str:
     network = root.detail
     if not (network.has_sources or any(bare_title(key) == "customers" for data in network.node_data for key in data)):
         return ""
-    if network.directed and len(network.nodes) > _MOST_ONE_BY_ONE:
+    is_directed = network.directed and not gives_up_valves(network)
+    if is_directed and len(network.nodes) > MOST_ONE_BY_ONE:
         raise TooLargeError("each node would take a calculation of its own")
-    remark = "A node is cut off when no working source reaches it."
+    if (
+        study.rule
+        and len(study.rule.times) * (len(network.nodes) * is_directed + 1) * (100 + len(network.links))
+        > _MOST_FOR_A_MEAN
+    ):
+        raise TooLargeError("each time would take a calculation of its own")
+    remark, when = "A node is cut off when no working source reaches it.", study.rule or study.t
+    remark += " Here every link runs both ways, so the true risks may be higher." * gives_up_valves(network)
     try:
         customers, demand = node_attribute(network, "customers"), node_attribute(network, "demand")
-        found = supply_table(subject, None, None, study.t, customers, demand)
+        found = supply_table(subject, None, None, when, customers, demand)
     except ModelError as error:
         found, remark = (
-            supply_table(subject, None, None, study.t),
+            supply_table(subject, None, None, when),
             f"{remark} Customers and demands are left out, since {error}.",
         )
     period, labels, pairs = "year" if study.description.time_unit else study.unit, node_labels(network), []
@@ -206,15 +250,18 @@ def supply(study: Study) -> str:
         pairs.append(("Expected demand cut off", f"{number(float(found.unsupplied), 4)} of {whole:,.6g}"))
     if hasattr(found, "saifi"):
         pairs += [("SAIFI", f"{number(study.yearly(found.saifi), 4)} interruptions per customer and {period}")]
-        pairs += [("SAIDI", f"{minutes_a_year(found.saidi)} per customer"), ("CAIDI", study.duration(found.caidi))]
+        pairs += [("SAIDI", f"{study.share_of_time(found.saidi)} per customer"), ("CAIDI", study.duration(found.caidi))]
         pairs += [("ASAI", number(float(found.asai), 9))]
     rows = []
     for node, down in found["unavailability"].items():
         chance = Number(float(down), marked(down, found.resolution) or figure(down).text)
         row: list[Any] = [label(node), labels.get(node, ""), chance, "", ""]
         if "frequency" in found:
-            row[3:] = figure(down * _MINUTES), figure(study.yearly(found["frequency"][node]))
+            row[3:] = (
+                figure(down * _MINUTES) if study.description.time_unit else "",
+                figure(study.yearly(found["frequency"][node])),
+            )
         rows.append(row + [figure(found[key][node], 9) if key in found else "" for key in ("customers", "demand")])
-    header = ["Node", "Label", "Probability of being cut off", "Minutes a year", f"Outages per {period}"]
+    header = ["Node", "Label", f"{_probability(study)} of being cut off", "Minutes a year", f"Outages per {period}"]
     header += ["Customers", "Demand"]
     return paragraph(remark) + facts(pairs) + table(header, rows)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from reliabdd.model.network import node_labels
+from reliabdd.model.valves import links_once
 from reliabdd.plot.canvas import wrapped
 from reliabdd.plot.graphs import aspect_of, colour_scale, network_of, share_on, with_room_for_a_label
 from reliabdd.plot.layouts import positions
@@ -31,10 +32,12 @@ def network_map(study: Study) -> str:
     names = [label(labels.get(node, node)) for node in network.nodes]
     chances = study.values.by_level(study.subject.inventory.chains).fails
 
+    state = "fails with" if study.of == "unreliability" else "is down with" + " mean" * bool(study.rule)
+
     def mark(kind: str, path: str, position: int, title: str, thickness: float) -> str:
         share = share_on(scale, sizes[position])
         about = [
-            f"{study.full_name(name)}: fails with probability {number(float(chances[index[name]]), 3)}"
+            f"{study.full_name(name)}: {state} probability {number(float(chances[index[name]]), 3)}"
             + (
                 f", Birnbaum importance {number(float(birnbaum[name]), 3)}, {percent(shares[name]).text} of the risk"
                 if birnbaum
@@ -48,15 +51,14 @@ def network_map(study: Study) -> str:
         return f'<path class="{kind}" d="{path}"{colour} {width}><title>{text(told)}</title></path>'
 
     parts, seen = [], dict[frozenset[int], int]()
-    for tail, head, position in sorted(network.links, key=lambda link: sizes[link[2]]):
+    links = [(tail, head, network.links[place][2], is_arrow) for place, tail, head, is_arrow in links_once(network)]
+    for tail, head, position, is_arrow in sorted(links, key=lambda link: sizes[link[2]]):
         repeat = seen[frozenset((tail, head))] = seen.get(frozenset((tail, head)), -1) + 1
         along = at[max(tail, head)] - at[min(tail, head)]
         bend = (at[tail] + at[head]) / 2 + along[::-1] * (1, -1) * 0.15 * ((repeat + 1) // 2) * (-1) ** repeat
         path = "M{:.2f} {:.2f}Q{:.2f} {:.2f} {:.2f} {:.2f}".format(*at[tail], *bend, *at[head])
-        title = f"{names[tail]} {'→' if network.directed else '–'} {names[head]}"
-        parts.append(
-            mark("link arrow" if network.directed else "link", path, position, title, 1.2 if is_large else 2.6)
-        )
+        title = f"{names[tail]} {'→' if is_arrow else '–'} {names[head]}"
+        parts.append(mark("link arrow" if is_arrow else "link", path, position, title, 1.2 if is_large else 2.6))
     ends = set(network.sources if network.has_sources else ())
     ends |= set(network.terminals) if len(network.terminals) < len(network.nodes) else set()
     for v, (name, position) in enumerate(zip(names, network.node_inputs)):

@@ -3,17 +3,21 @@
 from typing import Any
 
 from reliabdd.analysis.certainty import why_certain
+from reliabdd.checks.truth import working_states
+from reliabdd.model.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.laws.time_reserves import TimeReserve
-from reliabdd.model.network import PERFECT, node_labels
+from reliabdd.model.laws.upkeep import plain
+from reliabdd.model.network import PERFECT, node_attribute, node_labels
 from reliabdd.model.values import Value
+from reliabdd.model.valves import has_valves
 from reliabdd.report.closing import verdict
 from reliabdd.report.markup import bullets, facts, figure, paragraph, percent, table, text
 from reliabdd.report.study import Study
-from reliabdd.results.outages import minutes_a_year, safety_integrity_level
+from reliabdd.results.outages import safety_integrity_level
 from reliabdd.results.summary import summary
 from reliabdd.results.text import labelled, number, probability_text
 
@@ -26,33 +30,36 @@ def result(study: Study) -> str:
 
 
 def _in_plain_words(study: Study) -> list[str]:
+    is_down, when = study.of != "unreliability", "" if study.t is None else study.time(study.t)
     if study.check is None:
         lower, upper = (number(float(x), 8) for x in study.bounds.unreliability)
-        sentence = f"The probability that the system fails is between {lower} and {upper}."
+        event = "fails" if not is_down else f"is down after {when}" if when else "is down in the long run"
+        sentence = f"The probability that the system {event} is between {lower} and {upper}."
         return [paragraph(sentence, "lead"), paragraph("It is too large for an exact value. These limits are certain.")]
     works, fails = probability_text(study.works, study.fails, 6), probability_text(study.fails, study.works, 6)
     odds = f", or about 1 in {float(f'{1 / study.fails:.2g}'):,.0f}" if 1e-12 < study.fails < 0.1 else ""
-    if study.is_repaired and study.t is None:
-        lead = f"In the long run, the system is down for {minutes_a_year(study.fails)}."
-        more = [f"Its availability is {works}, and its unavailability is {fails}."]
+    if study.of == "mean_unavailability" and study.is_tested:
+        band = safety_integrity_level(study.fails)
+        lead = f"The mean probability of failing on demand, PFDavg, is {number(study.fails, 3)}, which is {band}."
+        more = [f"That is the mean unavailability over {when}, with repairs and tests counted: {fails}{odds}."]
+    elif study.of == "mean_unavailability" or (is_down and not when):
+        period = f"Over {when}" if when else "In the long run"
+        lead = f"{period}, the system is down for {study.share_of_time(study.fails)}."
+        more = [f"Its {'mean ' * bool(when)}availability is {works}, and its {study.risk} is {fails}."]
+    elif is_down:
+        lead = f"After {when}, the system is up with a probability of {works}."
+        more = [f"Its unavailability is then {fails}{odds}. It may have been down before, and been restored."]
     else:
-        if study.description.phases:
-            what = "The mission succeeds"
-        elif study.t is None:
-            what = "The system works"
-        else:
-            what = f"The system {'works after' if study.is_tested else 'survives'} {study.time(study.t)}"
-            what += " without repair" * study.is_repaired
-        lead, more = f"{what} with a probability of {works}.", [f"It fails with a probability of {fails}{odds}."]
-    if study.is_tested:
-        mean = float(study.maintained.mean_unavailability(study.t))
-        band = safety_integrity_level(mean)
-        more.insert(0, lead)
-        lead = f"The mean probability of failing on demand, PFDavg, is {number(mean, 3)}, which is {band}."
-    elif study.outages and study.outages.frequency:
+        what = (
+            "The mission succeeds"
+            if study.description.phases
+            else f"The system {f'survives {when}' if when else 'works'}"
+        )
+        lead = f"{what}{' without repair' * study.drops_upkeep} with a probability of {works}."
+        more = [f"It fails with a probability of {fails}{odds}."]
+    if study.outages and study.outages.frequency:
         up, down = (study.duration(x) for x in (study.outages.mean_up_time, study.outages.mean_down_time))
-        subject = "It" if study.t is None else "With repair, it"
-        more.append(f"{subject} runs for {up} on average, and an outage lasts {down}.")
+        more.append(f"{'In the long run, it' if when else 'It'} runs for {up} on average, and an outage lasts {down}.")
     if not (study.works and study.fails) and (reason := why_certain(study.subject, thorough=True)):
         more.append(reason)
     return [paragraph(lead, "lead"), paragraph(" ".join(more))]
@@ -64,8 +71,7 @@ def _what_matters(study: Study) -> str:
     shares, worths = ({k: float(x) for k, x in study.ranked[key].items()} for key in ("criticality", "raw"))
     top, items = [name for name in study.ranked.ranking[:3] if study.ranked["birnbaum"][name]], []
     for name in top:
-        lost = min(1.0, worths[name] * study.fails)
-        effect = "the system fails" if lost > 1 - 1e-12 else f"the system fails with a probability of {number(lost, 3)}"
+        effect = _effect(study, name, min(1.0, worths[name] * study.fails))
         gain = (
             f"remove {percent(shares[name]).text} of" if shares[name] >= 0 else f"add {percent(-shares[name]).text} to"
         )
@@ -75,6 +81,17 @@ def _what_matters(study: Study) -> str:
     most = f"The most is gained by making {study.full_name(best)} perfect: {percent(shares[best]).text} of the risk."
     is_news = shares[best] > 1.01 * max((shares[name] for name in top), default=1)
     return f"<h3>What matters most</h3><ol>{''.join(items)}</ol>{paragraph(most) * is_news}"
+
+
+def _effect(study: Study, name: Name, lost: float) -> str:
+    """What a component's failure does. Only the structure can say that the system's is certain."""
+    inventory, root = study.subject.inventory, study.description.root
+    states = [int(position != inventory.index[name]) for position in range(len(inventory.names))]
+    if lost > 0.9995 and not (working_states(root, inventory.index, states, 1) or study.subject.compiled.restorer):
+        return "the system fails"
+    chance = "nearly 1" if lost > 0.9995 else number(lost, 3)
+    verb = "fails" if study.of == "unreliability" else "is down"
+    return f"the system {verb} with a {'mean ' * (study.of == 'mean_unavailability')}probability of {chance}"
 
 
 def model(study: Study) -> str:
@@ -107,11 +124,20 @@ def model(study: Study) -> str:
             description.set_list or "", "the structure in the picture below works"
         )
     pairs.append(("It works while", needed))
-    pairs += [("Mission time", study.time(study.t))] if study.t is not None else []
+    pairs += (
+        [("Mission time" if study.of == "unreliability" else "Time", study.time(study.t))]
+        if study.t is not None
+        else []
+    )
     if description.origin:
         pairs.append(
             ("Read as", "; ".join(note for note in description.origin.notes if not note.startswith("t is in")))
         )
+        weights = (
+            [node_attribute(root.detail, key) for key in ("customers", "demand")] if root.kind == "network" else []
+        )
+        if unused := [title for title in description.origin.unused if title not in weights]:
+            pairs.append(("Not used", ", ".join(unused)))
         pairs += [("Warning", message) for message in description.origin.warnings]
     return facts(pairs)
 
@@ -132,24 +158,25 @@ def inputs(study: Study) -> str:
     when = (
         f" at {study.time(study.t)}" if study.t is not None and study.laws else " in the long run" * study.is_repaired
     )
-    return table(
-        ["Component", "Label", "Given as", f"Probability of having failed{when}"], rows, 200 if len(rows) <= 200 else 25
-    )
+    title = f"Probability of {'having failed' if study.of == 'unreliability' else 'being down'}{when}"
+    title = f"Mean probability of being down over {study.time(study.t)}" if study.rule else title
+    return table(["Component", "Label", "Given as", title], rows, 200 if len(rows) <= 200 else 25)
 
 
 def _in_words(value: Value, study: Study) -> str:
-    law, time = as_law(value.amount), study.time
+    law, time = as_law(plain(value.amount)), study.time
     if law is None:
         return f"{'Works' if value.side == 'p' else 'Fails'} with probability {number(value.amount, 12)}"
     rate = f"{number(float(law.rate), 4)} failures per {study.unit}" if hasattr(law, "rate") else ""
     match law:
-        case Repairable():
+        case Repairable() if law.repair_rate:
             return f"{rate}; repaired in {study.duration(1 / law.repair_rate)} on average"
         case ProofTested():
             first = f", first after {time(law.first_test)}" * (law.first_test != law.interval)
             return (
                 f"{rate}; tested every {time(law.interval)}{first}"
                 + f"; repaired in {time(law.repair_time)}" * bool(law.repair_time)
+                + "".join(f"; also tested every {time(each)}, first after {time(at)}" for at, each in law.other_tests)
             )
         case Exponential():
             return rate
@@ -172,7 +199,7 @@ def assumptions(study: Study) -> str:
     description, root = study.description, study.description.root
     network = root.detail if root.kind == "network" else None
     repaired, tested, lacks_unit = study.is_repaired, study.is_tested, study.laws and not description.time_unit
-    ignores_repair, only_ages = repaired and study.t is not None, study.laws and not (repaired or tested)
+    only_ages = study.laws and not (repaired or tested)
     items = {
         "The components fail independently of each other. A cause that several parts share counts only where it is a "
         "component itself.": True,
@@ -181,10 +208,11 @@ def assumptions(study: Study) -> str:
         "The joint failures of common-cause groups are listed as components.": description.groups,
         "Only connection counts. Capacities, load flow, pressure and switching times are not modelled.": network,
         "The nodes never fail.": network and set(network.node_inputs) == {PERFECT},
-        "Links run in one direction.": network and network.directed,
+        "Links run in one direction.": network and network.directed and not has_valves(network),
+        "Pumps, check valves and pressure valves carry supply one way.": network and has_valves(network),
         "Flow may be split over any routes, up to each link's capacity.": root.kind == "flow",
         "Each repair starts at once, and leaves the component as new. Crews and spare parts are never short.": repaired,
-        "The result, the ranking and the cut sets count no repair. It counts under Availability.": ignores_repair,
+        "The repairs and tests that the inputs have are left out, as was asked.": study.drops_upkeep,
         "A proof test finds every hidden failure. A SIL band is only one of the conditions of IEC 61508.": tested,
         "Nothing is repaired, and all components are new at the start.": description.phases or only_ages,
         "Components age in every phase, also while they are idle.": description.phases,

@@ -34,7 +34,9 @@ _SECTIONS: dict[str, Callable[[Study], str]] = {
 }
 
 
-def write_report(subject: Subject, path: Any, t: Any, title: str | None, seconds: float | None) -> CrossCheck | None:
+def write_report(
+    subject: Subject, path: Any, t: Any, title: str | None, seconds: float | None, of: str | None = None
+) -> CrossCheck | None:
     """Returns the cross-check; None if there was no exact value to check."""
     target, origin = checked_path(path), subject.description.origin
     if origin and target.resolve() in origin.checksums:
@@ -43,7 +45,7 @@ def write_report(subject: Subject, path: Any, t: Any, title: str | None, seconds
         raise ModelError(f"a report is an HTML page, not {target.suffix}: name it .html, and print that from a browser")
     if not target.resolve().parent.is_dir():
         raise ModelError(f"{target}: cannot write it: there is no such folder")
-    study = Study(subject, t, seconds)
+    study = Study(subject, t, seconds, of)
     if title is None:
         title = (
             f"Reliability of {next(iter(origin.checksums)).name}"
@@ -65,7 +67,7 @@ def _content(make: Callable[[Study], str], study: Study) -> str:
 def _page(study: Study, title: str) -> str:
     sections = {name: content for name, make in _SECTIONS.items() if (content := _content(make, study))}
     sections |= {
-        "Definitions": closing.definitions(" ".join([*sections, *sections.values()])),
+        "Definitions": closing.definitions(study, " ".join([*sections, *sections.values()])),
         "About this report": closing.about(study),
     }
     body = "\n".join(f"<section><h2>{name}</h2>\n{content}</section>" for name, content in sections.items())

@@ -1,49 +1,102 @@
 """What a report is about: a system with its values, and the answers that several sections need."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from reliabdd.analysis.availability import Maintained, maintained
+from reliabdd.analysis.availability import Maintained, at_a_time, maintained
 from reliabdd.analysis.certified import bounds_of
 from reliabdd.analysis.cross_check import cross_check
 from reliabdd.analysis.measures.ranking import importance
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, TooLargeError
 from reliabdd.model.aliases import Name
+from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.repair import Repairable
-from reliabdd.model.laws.time_units import SECONDS
-from reliabdd.model.laws.upkeep import tests_of
+from reliabdd.model.laws.time_units import SECONDS, WORDS
+from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_repairs
+from reliabdd.model.upkeep import checked_quantity
+from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance
+from reliabdd.results.outages import in_a_fitting_unit, minutes_a_year
 from reliabdd.results.text import description_of, label, number
-
-UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day", "wk": "week", "month": "month", "yr": "year"}
 
 
 class Study:
-    def __init__(self, subject: Subject, t: Any, seconds: float | None) -> None:
-        self.subject, self.description, self.t = subject, subject.description, t
-        self.values = subject.valued("reliability", None, None, t)[1].single("a report")
-        amounts = {id(entry.value.amount): entry.value.amount for entry in subject.inventory.entries if entry.value}
-        self.laws = [] if self.description.phases else [law for law in map(as_law, amounts.values()) if law]
-        self.is_repaired = any(isinstance(law, Repairable) for law in self.laws)
-        self.is_tested = any(map(tests_of, self.laws))
-        self.unit = UNITS.get(self.description.time_unit or "", "time unit")
+    """`of` is the quantity of its headline. `fails`, `values`, `check` and `importance` are all about that."""
+
+    def __init__(self, subject: Subject, t: Any, seconds: float | None, of: str | None = None) -> None:
+        phases, asked = subject.description.phases, checked_quantity(of)
+        if phases:
+            subject.valued("reliability", None, None, t, asked)  # this warns of any repair
+        self.drops_upkeep = asked == "unreliability" and any(is_tested(x) or is_repaired(x) for x in _laws(subject))
+        self.subject = subject = subject.without_repair() if phases or self.drops_upkeep else subject
+        self.description, self.t, self.laws = subject.description, t, [] if phases else _laws(subject)
+        self.is_repaired, self.is_tested = any(map(is_repaired, self.laws)), any(map(is_tested, self.laws))
+        self.unit = WORDS.get(self.description.time_unit or "", "time unit")
+        self.of = asked or (
+            "mean_unavailability" if self.is_tested else "unavailability" if self.is_repaired else "unreliability"
+        )
+        self.values = subject.valued(
+            "reliability", None, None, t, None if phases or not self.laws else self._at_a_time
+        )[1].single("a report")
         self.check: CrossCheck | None = None
+        self.rule: MeanRule | None = None
         try:
-            self.check = cross_check(subject, None, None, t, "reliability", seconds)
-            self.works, self.fails = (
-                float(self.check["bdd"].reliability or 0),
-                float(self.check["bdd"].unreliability or 0),
-            )
+            self._answer(seconds)
         except TooLargeError:
-            self.bounds = bounds_of(subject, None, None, t, seconds=4 * (seconds or 5))
+            if asked == "mean_unavailability":
+                raise
+            self._make_do(seconds)
+
+    @property
+    def _at_a_time(self) -> str:
+        return "unreliability" if self.of == "unreliability" else "unavailability"
+
+    @property
+    def risk(self) -> str:
+        return self.of.replace("_", " ")
+
+    def _answer(self, seconds: float | None) -> None:
+        is_mean = self.of == "mean_unavailability"
+        if is_mean and not self.maintained.is_steady(end := self.maintained.period(self.t)):
+            self.rule = self.maintained.mean_rule(end)
+        of = "reliability" if self.of == "unreliability" else self.of
+        self.check = cross_check(self.subject, None, None, self.t, of, seconds)
+        self.fails = float(self.check["bdd"].unreliability or 0)
+        self.works = 1 - self.fails if is_mean else float(self.check["bdd"].reliability or 0)
+        if self.rule:
+            fails = self.by_component(self.rule.mean)
+            self.values = Assignment("float", [1 - q for q in fails], fails)
+
+    def _make_do(self, seconds: float | None) -> None:
+        """Where a mean is out of reach, the value at its end; and else bounds."""
+        if self.of == "mean_unavailability":
+            self.of, self.rule = "unavailability", None
+            with suppress(TooLargeError):
+                return self._answer(seconds)
+        now, t = (at_a_time(self.subject, self.t), None) if self.laws else (self.subject, self.t)
+        self.bounds = bounds_of(now, None, None, t, seconds=4 * (seconds or 5))
+        return None
+
+    def curve(self, position: int) -> Any:
+        """A component's unavailability over the period of the mean."""
+        assert self.rule is not None
+        value = self.maintained.values[position]
+        return assign_values([value._replace(amount=with_repairs(value.amount))], [""], self.rule.times).fails[0]
+
+    def by_component(self, of_curve: Callable[[Any], float]) -> list[float]:
+        places = {id(value): position for position, value in enumerate(self.maintained.values)}
+        known = {key: float(of_curve(self.curve(position))) for key, position in places.items()}
+        return [known[id(value)] for value in self.maintained.values]
 
     @cached_property
     def importance(self) -> Importance | None:
         try:
-            return importance(self.subject, None, None, self.t) if self.check else None
+            return importance(self.subject, None, None, self.t, self.of if self.laws else None) if self.check else None
         except TooLargeError:
             return None
 
@@ -70,13 +123,10 @@ class Study:
 
     def duration(self, amount: Any) -> str:
         """In the unit that people would say it in."""
-        if self.description.time_unit is None:
-            return self.time(amount)
-        seconds = float(amount) * SECONDS[self.description.time_unit]
-        unit = next(
-            (own for own, least in (("yr", 2), ("d", 4), ("h", 2), ("min", 2)) if seconds >= least * SECONDS[own]), "s"
-        )
-        return f"{float(f'{seconds / SECONDS[unit]:.3g}'):,.12g} {UNITS[unit]}s"
+        return in_a_fitting_unit(float(amount), self.description.time_unit) or self.time(amount)
+
+    def share_of_time(self, share: Any) -> str:
+        return minutes_a_year(share, self.description.time_unit) or f"{number(100 * float(share), 3)}% of the time"
 
     def yearly(self, frequency: Any) -> float:
         """Per year where the unit is known, and else as it is."""
@@ -96,6 +146,11 @@ class Study:
 
     def full_name(self, component: Name) -> str:
         return self.name(component) + (f" ({self.label(component)})" if self.label(component) else "")
+
+
+def _laws(subject: Subject) -> list[Law]:
+    amounts = {id(entry.value.amount): entry.value.amount for entry in subject.inventory.entries if entry.value}
+    return [law for law in map(as_law, amounts.values()) if law]
 
 
 def _link(name: Name) -> str:

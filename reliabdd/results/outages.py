@@ -1,16 +1,19 @@
 """How often a repaired system is down, and for how long."""
 
+import math
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 from reliabdd.model.aliases import Answer
-from reliabdd.model.laws.time_units import SECONDS
+from reliabdd.model.laws.time_units import SECONDS, WORDS
 from reliabdd.model.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled_as
+
+_LEAST_IN_A_UNIT = {"yr": 2, "d": 4, "h": 2, "min": 2}
 
 
 @pickled_as("Outages", "unavailability", "frequency", "mean_up_time", "mean_down_time", "shares", "time_unit")
@@ -49,14 +52,18 @@ class Outages(Tabular):
     def table(self) -> Table:
         unit = f" {self.time_unit}" if self.time_unit else ""
         rows = [
-            ["unavailability", number(self.unavailability), minutes_a_year(self.unavailability)],
+            ["unavailability", number(self.unavailability), minutes_a_year(self.unavailability, self.time_unit)],
             [
                 "frequency",
                 number(self.frequency) + (f" per{unit}" if unit else ""),
                 per_year(self.frequency, self.time_unit),
             ],
-            ["mean up time", number(self.mean_up_time) + unit, ""],
-            ["mean down time", number(self.mean_down_time) + unit, ""],
+            ["mean up time", number(self.mean_up_time) + unit, in_a_fitting_unit(self.mean_up_time, self.time_unit)],
+            [
+                "mean down time",
+                number(self.mean_down_time) + unit,
+                in_a_fitting_unit(self.mean_down_time, self.time_unit),
+            ],
         ]
         rows += [[f"share of {label(name)}", number(share, 4), ""] for name, share in self.shares.items()]
         return Table("Outages in the long run", [], rows)
@@ -67,8 +74,17 @@ class Outages(Tabular):
         return Records(["quantity", "value"], [*([key, getattr(self, key)] for key in keys), *shares])
 
 
-def minutes_a_year(unavailability: Any) -> str:
-    if not isinstance(unavailability, Real):
+def in_a_fitting_unit(duration: Any, time_unit: str | None) -> str:
+    """As people would say it."""
+    if time_unit is None or not isinstance(duration, Real) or not 0 < float(duration) < math.inf:
+        return ""
+    seconds = float(duration) * SECONDS[time_unit]
+    unit = next((own for own, least in _LEAST_IN_A_UNIT.items() if seconds >= least * SECONDS[own]), "s")
+    return f"{float(f'{seconds / SECONDS[unit]:.3g}'):,.12g} {WORDS[unit]}s"
+
+
+def minutes_a_year(unavailability: Any, time_unit: str | None) -> str:
+    if time_unit is None or not isinstance(unavailability, Real):
         return ""
     minutes = float(unavailability) * SECONDS["yr"] / 60
     return f"{minutes:,.0f} minutes a year" if minutes >= 1000 else f"{minutes:.4g} minutes a year"

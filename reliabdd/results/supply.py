@@ -11,7 +11,7 @@ from reliabdd.model.names import ByName, some
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives, marked, resolution_note
 from reliabdd.results.exports import Records
-from reliabdd.results.outages import minutes_a_year, per_year
+from reliabdd.results.outages import in_a_fitting_unit, minutes_a_year, per_year
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled
@@ -165,7 +165,7 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
         if weights not in self._columns:
             raise _Missing(f"this needs the nodes' {weights}: give {weights}=")
         if column not in self._columns:
-            raise _Missing("this needs components that are repaired: give each a repairable value")
+            raise _Missing("this needs components that are repaired: give each a repairable value, and no t")
         pairs: Any = zip(self._columns[weights].values(), self._columns[column].values())
         return sum(weight * value for weight, value in pairs)
 
@@ -185,21 +185,33 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
         return pickled("Supply", **fields, labels=self._labels, time_unit=self._time_unit)
 
     def table(self) -> Table:
-        header, rows = ["node", *["label"] * bool(self._labels), *self], []
-        for node, unavailability, *others in zip(self["unavailability"], *(own.values() for own in self.values())):
-            names = [label(node), *[self._labels.get(node, "")] * bool(self._labels)]
-            first = (marked(unavailability, self.resolution) if self.resolution else None) or number(unavailability, 5)
-            rows.append([*names, first, *(number(x, 5) for x in others)])
+        unit, labels = self._time_unit, self._labels
+        columns = {"node": list(map(label, self["unavailability"]))}
+        columns |= {"label": [labels.get(node, "") for node in self["unavailability"]]} if labels else {}
+        columns["unavailability"] = [
+            marked(x, self.resolution) or number(x, 5) for x in self["unavailability"].values()
+        ]
+        for key in list(self)[1:]:
+            title = (
+                {"frequency": f"frequency (per {unit})", "duration": f"duration ({unit})"}.get(key) if unit else None
+            )
+            columns[title or key] = [number(x, 5) for x in self[key].values()]
+        if "frequency" in self and unit:
+            columns["time cut off"] = [minutes_a_year(x, unit) for x in self["unavailability"].values()]
+            columns["outages"] = [per_year(x, unit) for x in self["frequency"].values()]
+            columns["mean outage"] = [in_a_fitting_unit(x, unit) for x in self["duration"].values()]
         totals = [f"Unsupplied demand: {number(self.unsupplied)}."] if "demand" in self else []
         if "customers" in self and "frequency" in self and any(self["customers"].values()):
-            yearly = per_year(self.saifi, self._time_unit), minutes_a_year(self.saidi), self._time_unit, ""
-            for index, remark in zip(("saifi", "saidi", "caidi", "asai"), yearly):
-                totals.append(f"{index.upper()}: {number(getattr(self, index))}{f' ({remark})' if remark else ''}.")
-        if "frequency" in self and self._time_unit:
-            header += ["", ""]
-            for row, down, often in zip(rows, self["unavailability"].values(), self["frequency"].values()):
-                row += [minutes_a_year(down), per_year(often, self._time_unit)]
-        return Table(" ".join(totals), header, rows, resolution_note(self.resolution, "unavailability"))
+            shown = (
+                per_year(self.saifi, unit),
+                minutes_a_year(self.saidi, unit),
+                in_a_fitting_unit(self.caidi, unit),
+                "",
+            )
+            for index, text in zip(("saifi", "saidi", "caidi", "asai"), shown):
+                totals.append(f"{index.upper()}: {text or number(getattr(self, index))}.")
+        rows = list(map(list, zip(*columns.values())))
+        return Table(" ".join(totals), list(columns), rows, resolution_note(self.resolution, "unavailability"))
 
     def _records(self) -> Records:
         columns: dict[str, Any] = {"label": self._labels} if self._labels else {}
