@@ -13,6 +13,7 @@ _WORK_OF_A_COLUMN = 2e7
 _AFFORDABLE_EXACT_WORK = 1e9
 _WIDEST_FOR_DERIVATIVES = 1e-4
 _FINER_FOR_DERIVATIVES = 0.03
+_CLEAR_OF_NOISE = 1e6
 
 
 class Gradient(NamedTuple):
@@ -42,9 +43,22 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     return cut_off.middle(attempt.found) if attempt else floats.probability(tree, values)
 
 
+def _exact_gradient(tree: ModuleTree, values: Assignment) -> Gradient:
+    """It has a resolution only if a derivative of a module with noise comes near that."""
+    derivatives = floats.gradient(tree, values)
+    noisy = [slot for slot, (module, _) in enumerate(tree.branches, tree.components) if module.derivative_noise()]
+    if not noisy:
+        return Gradient(derivatives)
+    least = np.min([np.abs(derivatives[i]) for slot in noisy for i in tree.below(slot) if i < tree.components], axis=0)
+    if np.min(least) >= _CLEAR_OF_NOISE * tree.derivative_noise():
+        return Gradient(derivatives)
+    noise = tree.derivative_noise() * (np.minimum(*floats.probability(tree, values)) if tree.monotone else 1.0)
+    return Gradient(derivatives, float(np.max(np.where(least < _CLEAR_OF_NOISE * noise, noise, 0.0))))
+
+
 def gradient(tree: ModuleTree, values: Assignment) -> Gradient:
     if is_exact(tree, values.columns):
-        return Gradient(floats.gradient(tree, values))
+        return _exact_gradient(tree, values)
     if values.kind == "array":
         columns = [gradient(tree, values.column(i)) for i in range(values.columns)]
         return Gradient(list(np.array([own.derivatives for own in columns]).T), max(own.resolution for own in columns))
@@ -52,7 +66,7 @@ def gradient(tree: ModuleTree, values: Assignment) -> Gradient:
     can_be_exact = _exact_work(tree) <= _AFFORDABLE_EXACT_WORK
     attempt = cut_off.narrowed(rounds, cut_off.TOLERANCE if can_be_exact else _WIDEST_FOR_DERIVATIVES)
     if attempt is None:
-        return Gradient(floats.gradient(tree, values))
+        return _exact_gradient(tree, values)
     finer = _FINER_FOR_DERIVATIVES if attempt.found.work < _WORK_OF_A_COLUMN else 1.0
     found, derivatives, errors = cut_off.linearised(rounds, attempt.threshold * finer)
     return Gradient(derivatives, max(errors), cut_off.middle(found))

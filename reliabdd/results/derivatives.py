@@ -84,6 +84,5 @@ def marked(value: Any, resolution: float) -> str | None:
 def resolution_note(resolution: float, what: str) -> str:
     if not resolution:
         return ""
-    return (
-        f"Unlikely states were left out: each {what} is right to within {resolution:.2g}, and < marks those under that."
-    )
+    within = f"each {what} is right to within {resolution:.2g}"
+    return f"Unlikely states or far digits were left out: {within}, and < marks those under that."

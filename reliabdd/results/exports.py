@@ -16,7 +16,7 @@ import numpy as np
 from reliabdd.errors import MissingExtraError, ModelError, TooLargeError
 from reliabdd.model.aliases import DataFrame, FilePath
 from reliabdd.results.text import label
-from reliabdd.runtime.files import checked_path, located, write_atomically
+from reliabdd.runtime.files import checked_path, located, workbook_bytes, write_atomically
 
 MOST_ROWS = 1_000_000
 _LONGEST_CELL = 32_767
@@ -163,8 +163,7 @@ def _xlsx(records: Records) -> bytes:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = min(50, 2 + max(len(str(item)) for item in items))
     sheet.freeze_panes = "A2"
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return workbook_bytes(book)
 
 
 def _json(records: Records) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.model.aliases import Name, Time, Values
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.description import Description
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import is_member, sort_key
 from reliabdd.results.exports import MOST_ROWS, Records
@@ -57,7 +59,7 @@ class SetSource(Protocol):
 
     inventory: Inventory
     """What the sets are made of."""
-    components: Inventory
+    description: Description
     noun: str
 
     def count(self) -> int: ...
@@ -151,8 +153,8 @@ class Family(Tabular):
         >>> cuts.most_likely(1, q={1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.1})
         [{3, 4} with probability 0.04]
         """
-        values = assign(self._sets.components, p, q, t).single("most_likely")
-        found = self._sets.likeliest(whole_number(n, "n", 0), values)
+        values = assign(self._sets.description, p, q, t, "most_likely").single("most_likely")
+        found = self._sets.likeliest(min(whole_number(n, "n", 0), sys.maxsize), values)
         return [LikelySet((self._inventory.names[i] for i in members), chance) for members, chance in found]
 
     def __iter__(self) -> Iterator[frozenset[Name]]:

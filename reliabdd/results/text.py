@@ -49,7 +49,7 @@ def number(value: Any, digits: int = 6) -> str:
         return printable(str(value))
     text = f"{value:.{digits}g}"
     if text == "1" and value < 1:  # nearly sure is not sure
-        return probability_text(value, 1 - value, 2)
+        return probability_text(value, 1 - value, 2) if 1 - value < 1e-3 else f"{value:.3g}"
     return text
 
 

@@ -1,5 +1,6 @@
 """Bytes and text to and from disk."""
 
+import io
 import os
 import shutil
 from collections.abc import Iterator
@@ -49,22 +50,31 @@ def read_bytes(path: Path, most: int | None = None, only: int | None = None) -> 
     return content
 
 
+@contextmanager
+def writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(f"cannot write it: {error.strerror or error}") from None
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """The file is either the old one or the whole new one, whatever happens."""
     if len(content) > MOST_BYTES:
         raise TooLargeError(f"the file would be over {MOST_BYTES // 10**6} MB, and could not be read again")
     path = Path(os.path.realpath(path))
     temporary = path.with_name(f".reliabdd-{os.urandom(6).hex()}.tmp")
+    if os.path.isfile(path) and not os.access(path, os.W_OK):  # its folder would let it be replaced all the same
+        raise FileError("cannot write it: it is write-protected")
     try:
-        with temporary.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, temporary)
-        os.replace(temporary, path)
-    except OSError as error:
-        raise FileError(f"cannot write it: {error.strerror or error}") from None
+        with writing():
+            with temporary.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, temporary)
+            os.replace(temporary, path)
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -80,3 +90,10 @@ def checked_path(path: Any) -> Path:
     except (TypeError, UnicodeError):
         pass
     raise ModelError(f"{path!r:.60} cannot be the path of a file")
+
+
+def workbook_bytes(book: Any) -> bytes:
+    """openpyxl writes each sheet to a temporary file first, and so needs room on the disk."""
+    with writing():
+        book.save(content := io.BytesIO())
+    return content.getvalue()

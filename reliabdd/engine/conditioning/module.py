@@ -41,6 +41,9 @@ class Conditioned(StandIn):
     def nodes_visited(self) -> int:
         return self.tree.nodes_visited() << len(self.shared)
 
+    def derivative_noise(self) -> float:
+        return self.tree.derivative_noise()
+
     def input_order(self) -> Sequence[int]:
         return list(dict.fromkeys([*self.shared, *(self.origins[i] for i in self.tree.order())]))
 

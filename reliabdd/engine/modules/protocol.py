@@ -54,6 +54,10 @@ class Numbers(Protocol):
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         """dR/dp of every input, likewise."""
 
+    def derivative_noise(self) -> float:
+        """The error of a derivative, relative to the smaller of R and Q; 0 if each keeps its own digits."""
+        return 0.0
+
     def conditionals(self, works: list[Any], fails: list[Any], places: list[int], up: bool) -> list[tuple[Any, Any]]:
         """(R, Q) with each of these inputs in turn certain to be up, or down."""
         return [

@@ -58,6 +58,9 @@ class StandIn(Module):
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
         return self.for_numbers().derivatives(works, fails)
 
+    def derivative_noise(self) -> float:
+        return self.for_numbers().derivative_noise()
+
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         return self.for_numbers().enclosure(works, fails, threshold)
 

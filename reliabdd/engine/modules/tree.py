@@ -39,6 +39,9 @@ class ModuleTree:
     def size(self) -> int:
         return sum(module.size() for module, _ in self.branches)
 
+    def derivative_noise(self) -> float:
+        return sum(module.derivative_noise() for module, _ in self.branches)
+
     def nodes_visited(self) -> int:
         return sum(module.nodes_visited() for module, _ in self.branches)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.modules.tree import Branch, ModuleTree
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.assignment import Assignment, require_room_for_arrays
 
 _BATCH_NUMBERS = 2**21
 
@@ -33,8 +33,9 @@ def _in_batches(
 ) -> list[Any]:
     if values.kind == "float":
         return analyse(values)
+    require_room_for_arrays(2 * answers, values.columns, tree.budget)
     found = np.empty((answers, values.columns))
-    step = max(8, _BATCH_NUMBERS // (tree.root + 1))
+    step = max(8, min(_BATCH_NUMBERS, tree.budget // 128) // (tree.root + 1))
     for start in range(0, values.columns, step):
         batch = slice(start, start + step)
         for row, answer in zip(found, analyse(values.column(batch))):

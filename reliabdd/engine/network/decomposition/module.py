@@ -74,6 +74,9 @@ class TreeModule(StandIn):
                 self._sweep_is_quick = False
         return np.where(found > noise, found, 0.0).tolist()
 
+    def derivative_noise(self) -> float:
+        return 0.0 if self._sweep_is_quick else NOISE
+
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         return Enclosure(*self.probability(works, fails), rounding=2.0**-52 * len(works))
 
