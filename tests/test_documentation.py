@@ -25,6 +25,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     matplotlib.use("agg")
 
 
+@pytest.mark.filterwarnings("error::reliabdd.ModelWarning")  # a warning that always comes is never read
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, beside_the_examples, capsys):
     text = page.read_text(encoding="utf-8")
@@ -35,7 +36,8 @@ def test_page(page, beside_the_examples, capsys):
     for block in re.findall(r"(?s)```console\n(.*?)```", text):
         for command, expected in re.findall(r"(?ms)^\$ reliabdd (.*?)\n(.*?)(?=^\$ |\Z)", block):
             assert main(shlex.split(command)) == 0
-            assert capsys.readouterr().out == expected
+            printed = capsys.readouterr()
+            assert printed.out == expected and "Warning" not in printed.err
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists()
 
