@@ -39,10 +39,10 @@ def _diagram_function(diagram: Any, inputs: list[Any], manager: Any) -> Any:
 
 def structure_of(function: Any) -> tuple[Node, Inventory]:
     """The structure of a `dd` function, over all variables of its manager, in their order."""
+    if "ZDD" in type(getattr(function, "bdd", None)).__name__:
+        raise ModelError("from_dd needs a function of a BDD manager, and not of a ZDD: build it with dd.cudd.BDD")
     if not all(hasattr(function, field) for field in ("bdd", "low", "high", "negated")):
         raise ModelError(f"from_dd needs a function of dd.cudd or dd.autoref, not a {type(function).__name__}")
-    if not isinstance(getattr(function.bdd, "vars", None), set | dict) or "ZDD" in type(function.bdd).__name__:
-        raise ModelError("from_dd needs a function of a BDD manager, and not of a ZDD: build it with dd.cudd.BDD")
     names = [function.bdd.var_at_level(level) for level in range(len(function.bdd.vars))]
     leaves = [leaf(name) for name in names]
     diagram = read_function(function, range(len(names)))

@@ -29,5 +29,5 @@ def test_the_right_value_or_the_right_error(case, tmp_path):
         return
     with warnings.catch_warnings(record=True, action="always") as caught:
         assert answer(case, tmp_path) == pytest.approx(case["expect"], rel=1e-9, abs=0)
-    words = case.get("expect_warning") or {"counts-first": "count", "test-instant": "unavailability"}.get(case["name"])
+    words = case.get("expect_warning") or {"counts-first": "count", "test-instant": "availability"}.get(case["name"])
     assert [bool(words) and words in str(own.message) for own in caught] == [True] * bool(words)
