@@ -10,7 +10,7 @@ from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.model.assignment import Assignment
 
 _WORK_OF_A_COLUMN = 2e7
-_AFFORDABLE_EXACT_WORK = 1e9
+_AFFORDABLE_EXACT_WORK = 3e9
 _WIDEST_FOR_DERIVATIVES = 1e-4
 _FINER_FOR_DERIVATIVES = 0.03
 _CLEAR_OF_NOISE = 1e6

@@ -1,127 +1,108 @@
-"""Numba kernels, cached on disk where that is possible. Import this module only on first need."""
+"""Kernels: inner loops that run in plain Python while the work is small, and compiled by Numba once it repays that.
 
+Both ways give the same bits. A kernel cannot allocate, takes rows of arrays with `row_of`, and passes what may
+overflow through `wrapped`. The environment variable RELIABDD_KERNELS may be "compiled" or "interpreted".
+"""
+
+import os
 import sys
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial, update_wrapper
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
-import numba
-from llvmlite import ir
-from numba.core import cgutils, event, types
-from numba.extending import intrinsic
+import numpy as np
 
-_QUICK_LOADING_VERSIONS = ("0.68.",)
+from reliabdd.runtime import kernel_cache
 
+# What it costs to leave the interpreter, in seconds. No more than that is spent in it.
+_TO_IMPORT, _TO_LOAD, _TO_COMPILE = 0.2, 0.002, 0.7
+_SECONDS_OF_A_STEP = 2e-7
+_PLAIN = {id(np): SimpleNamespace(int64=int, uint64=int, uint32=int, inf=np.inf, rint=round), id(np.uint64): int}
 
-class _CompilationNotice(event.Listener):
-    """Explains the pause, once a process, when a kernel is not in the cache."""
-
-    shown = False
-
-    def on_start(self, started: Any) -> None:
-        module = started.data["dispatcher"].py_func.__module__ or ""
-        if not self.shown and module.startswith("reliabdd.") and sys.stderr is not None:
-            self.shown = True
-            print("reliabdd: compiling kernels on first use; this can take half a minute", file=sys.stderr)
-
-    def on_end(self, ended: Any) -> None:
-        pass
+way = os.environ.get("RELIABDD_KERNELS")
 
 
-event.register("numba:compile", _CompilationNotice())
+class Kernel:
+    spent_by_all = 0.0
+
+    def __init__(
+        self, function: Any, steps: Callable[..., float] | None = None, in_numpy: Any = None, is_inline: bool = False
+    ) -> None:
+        update_wrapper(self, function)
+        self.function, self.is_inline = function, is_inline
+        self._steps, self._in_numpy = steps, in_numpy
+        self._spent = 0.0
+        self._chosen: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if way != "interpreted" and (self._chosen or self._repays_compiling(arguments)):
+            return self._chosen(*arguments)
+        started = time.perf_counter()
+        found = self._in_numpy(*arguments) if self._in_numpy else self.interpreted(*map(_plain, arguments))
+        spent = time.perf_counter() - started
+        self._spent += spent
+        Kernel.spent_by_all += spent
+        return found
+
+    def _repays_compiling(self, arguments: tuple[Any, ...]) -> bool:
+        steps = self._steps(*arguments) if self._steps else sum(x.size for x in arguments if type(x) is np.ndarray)
+        coming = _SECONDS_OF_A_STEP * steps
+        if "numba" in sys.modules:
+            can_load = self._spent + coming > _TO_LOAD
+        else:
+            can_load = Kernel.spent_by_all + coming > _TO_IMPORT
+        if way == "compiled" or self._spent + coming > _TO_COMPILE or (can_load and self._is_cached):
+            self._chosen = self.compiled
+        return self._chosen is not None
+
+    @cached_property
+    def _is_cached(self) -> bool:
+        return kernel_cache.has(self.cache_name)
+
+    @cached_property
+    def cache_name(self) -> str:
+        return kernel_cache.name_for(self.function, {own.function.__code__.co_filename for own in self._with_callees()})
+
+    def _with_callees(self) -> Iterator["Kernel"]:
+        yield self
+        for callee in map(self.function.__globals__.get, self.function.__code__.co_names):
+            yield from callee._with_callees() if isinstance(callee, Kernel) else ()
+
+    def translated(self, translate: Callable[[Any], Any]) -> Any:
+        """The function, with another meaning for each global name that it uses."""
+        own, known = self.function, self.function.__globals__
+        names = {name: translate(known[name]) for name in own.__code__.co_names if name in known}
+        return FunctionType(own.__code__, names | {"__name__": own.__module__}, own.__name__)
+
+    @cached_property
+    def interpreted(self) -> Any:
+        return self.translated(lambda x: x.interpreted if isinstance(x, Kernel) else _PLAIN.get(id(x), x))
+
+    @cached_property
+    def compiled(self) -> Any:
+        from reliabdd.runtime.native import compiled
+
+        return compiled(self, lambda x: x.compiled if isinstance(x, Kernel) else x)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile `function` when it is first called. It runs without the GIL.
+def _plain(argument: Any) -> Any:
+    """A view gives Python's own numbers, which are much quicker than NumPy's."""
+    if isinstance(argument, np.ndarray):
+        return argument.data
+    return argument.item() if isinstance(argument, np.generic) else argument
 
-    It cannot allocate: counting references to arrays would cost more than the work in the inner loops.
+
+def kernel(function: Any = None, *, steps: Callable[..., float] | None = None, in_numpy: Any = None) -> Any:
+    """Compiled, it runs without the GIL.
+
+    `steps` tells from the arguments how long a call will take in Python, where the sizes of the arrays do not.
+    `in_numpy` does the same arithmetic on whole arrays, and then serves in place of the interpreter.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no writable folder for the cache
-        return numba.njit(**options)(function)
-    if numba.__version__.startswith(_QUICK_LOADING_VERSIONS) and hasattr(compiled, "_cache"):
-        _skip_compiler_setup(compiled._cache)
-    return compiled
-
-
-def _skip_compiler_setup(cache: Any) -> None:
-    """Numba sets up its whole compiler before it looks in the cache, which takes half a second.
-
-    Kernels that do not allocate need none of it. This uses Numba's internals, so only in versions tried.
-    """
-    load_slowly = cache.load_overload
-
-    def load(signature: Any, context: Any) -> Any:
-        return cache._load_overload(signature, context) or load_slowly(signature, context)
-
-    cache.load_overload = load
+    return partial(Kernel, steps=steps, in_numpy=in_numpy) if function is None else Kernel(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A helper that is compiled into the kernels that call it."""
-    return numba.njit(inline="always", error_model="numpy")(function)
-
-
-def element_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    """For intrinsics: the address of an element of a contiguous array, counted flat."""
-    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
-
-
-@intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Ask the processor for `array[index]` ahead of its use. Any index is safe."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        int32 = ir.IntType(32)
-        pointer = element_pointer(context, builder, signature.args[0], *arguments)
-        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
-        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(pointer, cgutils.voidptr_t), int32(0), int32(3), int32(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64), generate
-
-
-@intrinsic
-def count_bits(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.int64), generate
-
-
-@intrinsic
-def as_float(typing_context: Any, word: Any) -> Any:
-    """The float that has these bits."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], ir.DoubleType())
-
-    return types.float64(types.int64), generate
-
-
-@intrinsic
-def as_bits(typing_context: Any, number: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], ir.IntType(64))
-
-    return types.int64(types.float64), generate
-
-
-@intrinsic
-def fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, rounded once."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fma(*arguments)
-
-    return types.float64(types.float64, types.float64, types.float64), generate
-
-
-@inline
-def two_sum(a: float, b: float) -> tuple[float, float]:
-    """The rounded sum, and exactly what rounding took from it (Knuth)."""
-    total = a + b
-    part = total - a
-    return total, (a - (total - part)) + (b - part)
+    return Kernel(function, is_inline=True)

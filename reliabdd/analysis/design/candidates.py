@@ -120,7 +120,13 @@ def _mending_chances(description: Description, values: Assignment, candidates: i
     """For all pairs at once. It needs a narrow, connected, undirected network in which only links fail, each alone."""
     root, network, index = description.root, description.root.detail, description.inventory.index
     is_plain = all(part.kind == "component" for part in root.inputs) and set(network.node_inputs) == {PERFECT}
-    if not is_plain or network.directed or values.kind != "float" or not 1 < len(network.nodes) <= _MOST_VERTICES:
+    if (
+        not is_plain
+        or network.directed
+        or network.max_hops
+        or values.kind != "float"
+        or not 1 < len(network.nodes) <= _MOST_VERTICES
+    ):
         return None
     from reliabdd.engine.network.frontier.schedule import elements_by_vertex, schedule
     from reliabdd.engine.network.frontier.splits import MOST_SLOTS, mending_chances

@@ -13,14 +13,17 @@ Invariants
     - In every box on the stack, each first row fits beside the least that the other positions can use.
 """
 
+import math
+
 import numpy as np
 
 from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import row_of
 
 Array = np.ndarray
 
 
-@kernel
+@kernel(steps=lambda rows, kept: rows.size * math.sqrt(len(rows)))
 def mark_undominated(rows: Array, kept: Array) -> int:
     """`rows` are in lexicographic order, so only an earlier one can dominate."""
     count = 0
@@ -38,7 +41,7 @@ def mark_undominated(rows: Array, kept: Array) -> int:
     return count
 
 
-@kernel
+@kernel(steps=lambda nodes, root, fixed, chances, *_: 5 * len(nodes) * len(chances))
 def evaluate(
     nodes: Array, root: int, fixed: Array, chances: Array, risks: Array, slopes: Array, cells: Array, reach: Array
 ) -> None:
@@ -107,7 +110,7 @@ def branch(
 ) -> int:  # fmt: skip
     """Put what is left of each box back on the stack, and return its size. `solved` marks first rows that fit."""
     for number in range(len(boxes)):
-        box, risk = boxes[number], risks[number]
+        box, risk = row_of(boxes, number), risks[number]
         solved[number] = False
         if risk > ceilings[0]:
             continue
@@ -130,13 +133,13 @@ def branch(
             if box[0, i] < box[1, i] and spread > greatest:
                 widest, greatest = i, spread
         if fits or corner:  # it is looked at again, under lower ceilings or with other first rows
-            _copy(box, stack[size])
+            _copy(box, row_of(stack, size))
             bounds[size] = risk
             size += 1
         elif greatest >= 0:
             middle = (box[0, widest] + box[1, widest]) // 2
             for end in range(2):
-                _copy(box, stack[size])
+                _copy(box, row_of(stack, size))
                 stack[size, end, widest], bounds[size] = middle + 1 - end, risk
-                size += fitted(table, ceilings, stack[size], least)
+                size += fitted(table, ceilings, row_of(stack, size), least)
     return size

@@ -7,6 +7,7 @@ from reliabdd.checks.arithmetic import Budget
 from reliabdd.checks.flows import Carrier
 from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
+from reliabdd.model.hops import without_hop_limits
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
 
@@ -59,7 +60,7 @@ def minimal_sets(description: Description, cuts: bool, budget: Budget) -> list[i
     if len(description.inventory.names) > MOST_COMPONENTS:
         budget.refuse(f"it lists sets of {MOST_COMPONENTS:,} components at most")
     found: dict[Node, list[int]] = {}
-    for node in bottom_up(description.root):
+    for node in bottom_up(root := without_hop_limits(description.root)):
         inputs = [found[child] for child in node.inputs]
         options: Iterable[Sequence[list[int]]]
         if node.kind == "component":
@@ -80,7 +81,7 @@ def minimal_sets(description: Description, cuts: bool, budget: Budget) -> list[i
             sets += _joined(option, budget)
             _bounded(max(tried, len(sets)), budget)
         found[node] = minimal(sets, budget)
-    return found[description.root]
+    return found[root]
 
 
 def sets_of_inputs(node: Node, cuts: bool, budget: Budget) -> list[int]:

@@ -17,7 +17,8 @@ Invariants
 import numpy as np
 
 from reliabdd.engine.diagram.table_kernels import DEPTH, INSTRUCTION, STEPS, USED, hash_of, unique
-from reliabdd.runtime.jit import as_bits, kernel
+from reliabdd.runtime.jit import kernel
+from reliabdd.runtime.primitives import as_bits
 
 Array = np.ndarray
 _PENDING = -1

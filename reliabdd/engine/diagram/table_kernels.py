@@ -25,7 +25,8 @@ is left out when its high edge is 0, and not when its edges are equal.
 
 import numpy as np
 
-from reliabdd.runtime.jit import inline, kernel, prefetch
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import prefetch
 
 Array = np.ndarray
 
@@ -200,7 +201,7 @@ def run_minimal_sets(
     status[INSTRUCTION], status[DEPTH], status[STEPS] = at, depth, steps
 
 
-@kernel
+@kernel(steps=lambda nodes, buckets, used: 4 * used)
 def rehash(nodes: Array, buckets: Array, used: int) -> None:
     for row in range(1, used):
         bucket = hash_of(nodes[row, 0], nodes[row, 1], nodes[row, 2], len(buckets))

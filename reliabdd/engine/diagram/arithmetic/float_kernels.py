@@ -19,7 +19,8 @@ import math
 
 import numpy as np
 
-from reliabdd.runtime.jit import fused, kernel, two_sum
+from reliabdd.runtime.jit import kernel
+from reliabdd.runtime.primitives import fused, row_of, two_sum
 
 Array = np.ndarray
 LIMB_BITS = 28
@@ -68,7 +69,7 @@ def descend(
         found[layer] = derivative
 
 
-@kernel
+@kernel(steps=lambda children, *_: 15 * len(children))
 def ascend(
     children: Array, starts: Array, bases: Array, weights: Array, cells: Array, stored: Array, found: Array,
     meets: bool,
@@ -97,12 +98,12 @@ def ascend(
         found[layer] = derivative
 
 
-@kernel
+@kernel(steps=lambda children, _, __, ___, cells, *more: 5 * len(children) * cells.shape[1])
 def long_derivatives(
     children: Array, starts: Array, bases: Array, weights: Array, cells: Array, reached: Array, found: Array
 ) -> None:
     """Like `ascend` when it meets, with R in fixed point: `cells[c, k]` counts units of 2^(-28 k)."""
-    limbs, difference = cells.shape[1], cells[len(cells) - 1]  # the last row is scratch
+    limbs, difference = cells.shape[1], row_of(cells, len(cells) - 1)  # the last row is scratch
     for layer in range(len(bases) - 1, -1, -1):
         # R = R[likely] + rare * (R[unlikely] - R[likely]), where rare is exact in three limbs.
         likely = 1 if weights[layer, 0] < weights[layer, 1] else 0

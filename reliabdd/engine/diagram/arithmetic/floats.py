@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, require_room
+from reliabdd.runtime.primitives import LANES
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 _INTERPRETED_NODES = 64
@@ -34,7 +35,7 @@ def run_lanes(
     diagram: Diagram, pass_: Callable[..., None], weights: np.ndarray, terminal: int, budget: int
 ) -> np.ndarray:
     """The chance of ending in `terminal` for each column of `weights[layer, kind, column]`."""
-    from reliabdd.engine.diagram.arithmetic.lane_kernels import LANES, new_cells
+    from reliabdd.engine.diagram.arithmetic.lane_kernels import new_cells
 
     room = 8 * LANES * diagram.cells
     require_room(diagram, room, budget, "carrying many values at once")
@@ -70,7 +71,7 @@ def probabilities(
         return run_lanes(diagram, lane_kernels.probabilities, weights[:, :, chosen], terminal, budget)
 
     # One pass gives the smaller side, and with it the larger. A sample tells which side that mostly is.
-    sample = np.linspace(0, columns - 1, lane_kernels.LANES).astype(int)
+    sample = np.linspace(0, columns - 1, LANES).astype(int)
     usual = WORKS if columns > 4 * len(sample) and np.median(side(FAILS, sample)) > 0.5 else FAILS
     first = side(usual, slice(None))
     second = 1.0 - first

@@ -4,6 +4,7 @@ import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.floats import run_lanes
 from reliabdd.engine.diagram.layers import WORKS, Diagram
+from reliabdd.numerics.residues import centred
 
 
 def residues(diagram: Diagram, works: list[np.ndarray], prime: int, budget: int) -> np.ndarray:
@@ -13,7 +14,3 @@ def residues(diagram: Diagram, works: list[np.ndarray], prime: int, budget: int)
     weights[:, 0] = centred(np.array(works)[diagram.variables], prime)
     weights[:, 1], weights[:, 2] = prime, 1 / prime
     return run_lanes(diagram, lane_kernels.residues, weights, WORKS, budget).astype(np.int64) % prime
-
-
-def centred(numbers: np.ndarray, prime: int) -> np.ndarray:
-    return (numbers + prime // 2) % prime - prime // 2

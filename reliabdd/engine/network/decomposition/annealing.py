@@ -19,6 +19,7 @@ import math
 import numpy as np
 
 from reliabdd.runtime.jit import kernel
+from reliabdd.runtime.primitives import wrapped
 
 Array = np.ndarray
 END = 2**31 - 1
@@ -44,7 +45,7 @@ def _boundary(boundaries: Array, a: int, c: int, d: int, parent: int, found: Arr
         both += 1
 
 
-@kernel
+@kernel(steps=lambda children, boundaries, sizes, powers, nodes, coldness, *_: 15 * len(nodes) * len(coldness))
 def anneal(
     children: Array, boundaries: Array, sizes: Array, powers: Array, nodes: Array, coldness: Array, seed: int,
     least: int, widest: int, found: Array,
@@ -53,7 +54,7 @@ def anneal(
     state = seed
     for beta in coldness:
         for parent in nodes:
-            state = state * 6364136223846793005 + 1442695040888963407
+            state = wrapped(state * 6364136223846793005 + 1442695040888963407)
             side, inner_side = state >> 63 & 1, state >> 62 & 1
             if children[children[parent, side], 0] < 0:
                 side ^= 1

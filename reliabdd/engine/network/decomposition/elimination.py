@@ -12,6 +12,7 @@ Invariants
     - `fill` is exact for each vertex with `widest` neighbours at most. The others are not in the heap.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import chain
 
@@ -82,7 +83,7 @@ def _append(pool: Array, vertices: Array, used: int, a: int, b: int) -> int:
     return used
 
 
-@kernel
+@kernel(steps=lambda pool, used, *_: 200 * used)
 def _eliminate(pool: Array, used: int, vertices: Array, noise: Array, heap: Array, widest: int, order: Array) -> float:
     """Returns the sum of 3^degree, or infinity if the graph is too wide or the arrays are full."""
     count, size, stamp, done, cost = len(vertices), 0, 0, 0, 0.0
@@ -99,7 +100,7 @@ def _eliminate(pool: Array, used: int, vertices: Array, noise: Array, heap: Arra
         if not 0 <= degree <= widest or key != _key(vertices, noise, v):
             continue
         order[done] = v
-        done, cost = done + 1, cost + 3.0**degree
+        done, cost = done + 1, cost + math.pow(3.0, float(degree))
         vertices[v, _DEGREE] = -1
         for k in range(first, first + degree):
             a = pool[k]

@@ -27,7 +27,8 @@ Example
 
 import numpy as np
 
-from reliabdd.runtime.jit import as_bits, as_float, count_bits, inline, kernel, prefetch, two_sum
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import as_bits, as_float, as_floats, count_bits, prefetch, two_sum, wrapped
 
 Array = np.ndarray
 WEIGHT, RESIDUE, COUNT, DOWN, NEEDY, HEADER = range(6)
@@ -38,18 +39,14 @@ ALL_TERMINALS_IN, SOURCE_IN = 1, 2
 AT, ROWS, USED, PAIRS = range(4)
 BATCH, RECORD = 32, 72
 _HASH = RESIDUE
+_at = np.uint64
+"""An index that needs no test for being negative."""
 _START_BITS = (1 << 40) - 1
 
 
 @inline
-def _at(number: int) -> np.uint64:
-    """An index that needs no test for being negative."""
-    return np.uint64(number)
-
-
-@inline
 def _mixed(word: int) -> int:
-    word *= 0x2545F4914F6CDD1D
+    word = wrapped(word * 0x2545F4914F6CDD1D)
     return (word ^ (word >> 29)) * 0x5851F42D4C957F2D
 
 
@@ -97,7 +94,7 @@ def choose_pairs(
     """The pairs whose probability reaches `cut`. Returns their number, and the probability of the others."""
     count = len(right_starts)
     keys, spare = room[:count], room[count : 2 * count]
-    chances, tails = room[2 * count : 3 * count].view(np.float64), room[3 * count :].view(np.float64)
+    chances, tails = as_floats(room[2 * count : 3 * count]), as_floats(room[3 * count :])
     for j in range(count):
         down = right[right_starts[j] + DOWN]
         order[j], keys[j] = j, down & common
@@ -173,7 +170,7 @@ def _joined_row(left: Array, a: int, right: Array, b: int, keep: int, flags: int
     elif works:
         end, hashed = first, 0
     out[_at(at + COUNT)], out[_at(at + DOWN)], out[_at(at + NEEDY)] = end - first, down, needy
-    return hashed + _mixed(needy + 0x1234567 * down + 1)
+    return wrapped(hashed + _mixed(needy + 0x1234567 * down + 1))
 
 
 @inline
@@ -224,7 +221,7 @@ def _add_batch(
         status[PAIRS] += 1
 
 
-@kernel
+@kernel(steps=lambda left, left_starts, right, right_starts, stairs, *_: 50 * int(stairs[:, 1].sum()))
 def join(
     left: Array, left_starts: Array, right: Array, right_starts: Array, stairs: Array, order: Array, keep: int,
     flags: int, pool: Array, starts: Array, index: Array, results: Array, batch: Array, status: Array, stop: int,
@@ -261,6 +258,7 @@ def reindex(pool: Array, starts: Array, index: Array) -> None:
         hashed = _mixed(pool[start + NEEDY] + 0x1234567 * pool[start + DOWN] + 1)
         for k in range(pool[start + COUNT] & 255):
             hashed += _mixed(pool[start + HEADER + k])
+        hashed = wrapped(hashed)
         place = _home(hashed, index)
         while index[place]:
             place = (place + 1) & (len(index) - 1)

@@ -19,10 +19,15 @@ Invariants
 import numpy as np
 
 from reliabdd.engine.network.decomposition.join_kernels import FED, merge_blocks
-from reliabdd.runtime.jit import count_bits, inline, kernel
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import count_bits
 
 Array = np.ndarray
 SUPPLIED = -1
+
+
+def _steps(*arguments: Array) -> float:
+    return 100 * len(arguments[6])
 
 
 @inline
@@ -47,7 +52,7 @@ def _find_fates(left: Array, a: int, right: Array, b: int, masks: Array, blocks:
             column += 1
 
 
-@kernel
+@kernel(steps=_steps)
 def carry_demands(
     left: Array, left_starts: Array, right: Array, right_starts: Array, stairs: Array, order: Array, results: Array,
     masks: Array, blocks: Array, fates: Array, left_weights: Array, right_weights: Array, left_demands: Array,
@@ -90,7 +95,7 @@ def _unsupplied(outside: Array, k: int, fates: Array, side: int, demands: Array,
     return total
 
 
-@kernel
+@kernel(steps=_steps)
 def descend(
     left: Array, left_starts: Array, right: Array, right_starts: Array, stairs: Array, order: Array, results: Array,
     masks: Array, blocks: Array, fates: Array, left_weights: Array, right_weights: Array, left_demands: Array,

@@ -98,14 +98,13 @@ def _settle(table: Array, slots: int, demands: int, step: Array) -> int:
 
 
 @kernel
-def _successors(states: Array, keys: Array, fates: Array, step: Array, slots: int, table: Array) -> None:
-    """`states` and `keys` are rows of bytes; `table` is scratch, with room for two more demands."""
+def _successors(states: Array, keys: Array, fates: Array, step: Array, slots: int, table: Array, flat: Array) -> None:
+    """`states` and `keys` are rows of bytes; `table` is scratch with room for two more demands, and so is `flat`."""
     rows, size = table.shape[0] - 2, table.shape[1]
-    flat = table.flat
     tail, head = step[_SLOT], step[_HEAD + _SLOT]
     for successor in range(len(fates)):
         i, works = successor >> 1, successor & 1
-        for k in range(table.size):
+        for k in range(len(flat)):
             flat[k] = states[i, k] if k < rows * size else 0
         demands = 0
         for r in range(slots, rows):
@@ -160,4 +159,5 @@ class DirectedRule:
 
     def successors(self, number: int, states: Array, stride: int, keys: Array, fates: Array) -> None:
         as_bytes = (array.view(np.uint8).reshape(-1, 8 * stride) for array in (states, keys))
-        _successors(*as_bytes, fates, self._steps[number], self._slots, np.empty(self._shape, np.uint8))
+        table = np.empty(self._shape, np.uint8)
+        _successors(*as_bytes, fates, self._steps[number], self._slots, table, table.ravel())

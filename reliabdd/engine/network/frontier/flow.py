@@ -32,7 +32,7 @@ Array = np.ndarray
 _MOST_INNER, _MOST_ENTRIES = 14, 2e7
 
 
-@kernel
+@kernel(steps=lambda states, keys, fates, old, new, target, *_: 10 * len(fates) * len(target))
 def _successors(
     states: Array, keys: Array, fates: Array, old: Array, new: Array, target: Array, added: Array, least: Array,
     enough: Array, to_come: Array, bits: int, words: int, stride: int,

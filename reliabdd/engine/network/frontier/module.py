@@ -8,12 +8,13 @@ from typing import Any
 
 from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.diagram.layers import Diagram
-from reliabdd.engine.modules.diagrams import DiagramModule
+from reliabdd.engine.modules.diagrams import DiagramModule, GivenDiagram
 from reliabdd.engine.modules.protocol import Enclosure
 from reliabdd.engine.network.frontier.schedule import Schedule, elements_by_input, elements_by_vertex, schedule
 from reliabdd.engine.network.frontier.vertex_orders import improving_orders
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
+from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.memory import Allowance, collector_paused
 
 _LARGEST_KEPT_FOR_ONE_VALUE = 2 * 10**9
@@ -72,6 +73,12 @@ class FrontierModule(DiagramModule):
             except TooLargeError:
                 self._worth_keeping = False
         return self._built is not None
+
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        from reliabdd.engine.network.frontier.search import Pruning, build_diagram
+
+        pruned = build_diagram(self.plan, self.budget, Pruning(ring.orders(works), ring.most))
+        return GivenDiagram(pruned, self.budget).in_ring(works, ring)
 
     def enclosure(self, works: list[float], fails: list[float], threshold: float | None) -> Enclosure:
         from reliabdd.engine.network.frontier.search import sweep

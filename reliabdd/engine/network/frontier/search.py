@@ -1,7 +1,7 @@
 """The frontier search: one layer of states after another, for any rule."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NoReturn
 
@@ -15,6 +15,7 @@ from reliabdd.engine.network.frontier.schedule import Schedule, Step
 from reliabdd.engine.network.frontier.state_kernels import OPEN
 from reliabdd.engine.network.frontier.vertex_orders import GROWTH
 from reliabdd.errors import TooLargeError
+from reliabdd.runtime.effort import spend
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 
@@ -22,6 +23,7 @@ _CHUNK_WORDS = 2**14
 _MOST_STATES = 2**29
 _FORECAST_FROM = 200_000
 _FORECAST_MARGIN = 4
+_MOST_PRUNED_WORK = 4e8
 _LEAST_SLOW_GROWTH = 5.0
 _EPSILON = 2.0**-53
 
@@ -65,6 +67,7 @@ class _Search:
         """Take one step. Yields runs of old states with the cells of their two successors each."""
         step, stride, old, count = self.plan.steps[number], self.stride, self.states, self.count
         self._widest = max(self._widest, step.width)
+        spend(count * self.cost_per_state)
         new, self.count = self._layers[number % 2].take(2 * count * stride), 0
         table = self._table.take(4 * count)
         table.fill(0)
@@ -135,7 +138,25 @@ class _Search:
         )
 
 
-def build_diagram(plan: Schedule, budget: int) -> Diagram:
+class Pruning:
+    """It leads to FAILS from the states that take more than the order `most` to reach."""
+
+    def __init__(self, orders: Sequence[tuple[int, int]], most: int) -> None:
+        self._orders, self._most, self._least = orders, most, np.zeros(1, np.int32)
+
+    def apply(self, search: _Search, step: Step, children: np.ndarray) -> None:
+        least = np.full(FIRST_NODE + search.count, self._most + 1, np.int32)
+        own = np.array(self._orders[step.element[2]] if step.decides else (0, 0), np.int32)
+        np.minimum.at(least, children, np.add.outer(self._least, own).ravel())
+        kept = np.flatnonzero(least[FIRST_NODE:] <= self._most)
+        cells = np.zeros(len(least), np.uint32)
+        cells[WORKS], cells[FIRST_NODE + kept] = WORKS, FIRST_NODE + np.arange(len(kept))
+        children[:], self._least, search.count = cells[children], least[FIRST_NODE + kept], len(kept)
+        states = search.states.reshape(-1, search.stride)
+        states[: len(kept)] = states[kept]
+
+
+def build_diagram(plan: Schedule, budget: int, pruning: Pruning | None = None) -> Diagram:
     search = _Search(plan, budget)
     children = np.empty(1024, np.uint32)
     starts, shares, widest = [0], search.shares_done(), 1
@@ -145,16 +166,21 @@ def build_diagram(plan: Schedule, budget: int) -> Diagram:
             begin, end = 2 * starts[-1], 2 * (starts[-1] + search.count)
             widest = max(widest, search.count)
             expected = 4 * end + search.bytes_per_state * widest
-            if search.count >= _FORECAST_FROM:
+            if search.count >= _FORECAST_FROM and not pruning:
                 expected += 8 * search.forecast(number).sum()
             if expected > budget or search.count > _MOST_STATES:
                 search.refuse("the diagram")
-            search.require_time(number)
+            if not pruning:
+                search.require_time(number)
+            elif begin * search.cost_per_state > _MOST_PRUNED_WORK:
+                raise TooLargeError(f"at a width of {plan.slots}, so many terms are out of reach: ask for fewer")
             if end > len(children):
                 children = _grown(children, min(end + max(end // 8, min(end, 2**22)), budget // 4))
             if search.count:
                 for _ in search.advance(number, children[begin:end]):
                     progress.update(shares[number])
+                if pruning:
+                    pruning.apply(search, step, children[begin:end])
             if step.decides:
                 starts.append(end // 2)
             elif len(starts) > 1:  # no variable is tested, so the layer above points straight through

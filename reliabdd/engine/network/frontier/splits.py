@@ -24,6 +24,7 @@ from reliabdd.engine.network.frontier.schedule import Schedule
 from reliabdd.engine.network.frontier.state_kernels import OPEN, intern, word_count_hint
 from reliabdd.model.network import PERFECT
 from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import row_of
 from reliabdd.runtime.progress import Progress
 
 Array = np.ndarray
@@ -93,7 +94,7 @@ def _carry(children: Array, weights: Array, ahead: Array, old: Array, new: Array
         for outcome in range(3):
             child = children[number, outcome]
             if ahead[child] > 0:
-                source, target, weight = old[number], new[child - OPEN], weights[outcome]
+                source, target, weight = row_of(old, number), row_of(new, child - OPEN), weights[outcome]
                 for lane in range(lanes):
                     target[lane] += weight * source[lane]
                 if outcome < len(met):

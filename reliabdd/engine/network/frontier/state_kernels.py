@@ -19,7 +19,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.diagram.layers import FIRST_NODE
-from reliabdd.runtime.jit import inline, kernel, prefetch, two_sum
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import prefetch, two_sum, wrapped
 
 Array = np.ndarray
 OPEN = FIRST_NODE
@@ -37,7 +38,7 @@ def word_count_hint(words: int) -> tuple[int, ...]:
 def _home(keys: Array, start: int, stride: int, size: int) -> int:
     mixed = 0
     for k in range(stride):
-        mixed = (mixed ^ keys[np.uint64(start + k)]) * 0x2545F4914F6CDD1D
+        mixed = wrapped((mixed ^ keys[np.uint64(start + k)]) * 0x2545F4914F6CDD1D)
         mixed ^= mixed >> 29
     mixed *= 0x5851F42D4C957F2D
     return ((mixed >> 32) & 0x7FFFFFFF) * size >> 31

@@ -36,7 +36,8 @@ import numpy as np
 from reliabdd.engine.diagram.layers import FAILS, WORKS
 from reliabdd.engine.network.frontier.schedule import Schedule
 from reliabdd.engine.network.frontier.state_kernels import OPEN, word_count_hint
-from reliabdd.runtime.jit import count_bits, inline, kernel
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import count_bits
 
 Array = np.ndarray
 # A row of the step table has these for the tail, then for the head, then whether all terminals are met.
