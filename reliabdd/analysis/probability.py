@@ -1,7 +1,12 @@
 """Reliability and its derivatives, in the kind of number that the values have."""
 
+import math
 from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from reliabdd.checks import EXACT
 from reliabdd.engine import wide
@@ -16,7 +21,8 @@ from reliabdd.model.upkeep import quantity_for
 from reliabdd.numerics.balls import fraction, rational
 from reliabdd.numerics.rings import Ring
 
-_MOST_WORD_OPERATIONS = 2 * 10**9
+_MOST_WORD_OPERATIONS, _MOST_RESIDUE_STEPS = 2 * 10**9, 4e10
+_MOST_NODES_IN_FRACTIONS = 100_000
 
 
 def answer(
@@ -53,6 +59,8 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
         from reliabdd.symbolic import expansions
 
         return expansions.probability(tree, values)
+    if tree.nodes_visited() > _MOST_NODES_IN_FRACTIONS:
+        return (works := _by_residues(tree, values.works)), 1 - works
     [works] = _in_fractions(tree, values, lambda *arguments: [exact.probability(*arguments)])
     return works, 1 - works
 
@@ -79,3 +87,18 @@ def _in_fractions(tree: ModuleTree, values: Assignment, pass_: Callable[..., lis
     if tree.nodes_visited() * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
         raise TooLargeError(f"exact fractions of {20 * words:,} digits are out of reach here: give floats")
     return list(map(fraction, pass_(tree, list(map(rational, values.works)), Ring(rational(1)))))
+
+
+def _by_residues(tree: ModuleTree, works: list[Fraction]) -> Fraction:
+    """R times all denominators is a whole number."""
+    from reliabdd.engine.passes.counting import interpolated
+
+    def inputs(prime: int, _: Any) -> tuple[dict[int, np.ndarray], int]:
+        residue = cache(lambda p: np.array([p.numerator * pow(p.denominator, -1, prime) % prime]))
+        return dict(enumerate(map(residue, works))), common % prime
+
+    bits = sum(p.denominator.bit_length() for p in works)
+    if tree.nodes_visited() * (bits // 26 + 1) > _MOST_RESIDUE_STEPS:
+        raise TooLargeError(f"exact fractions of {bits * 3 // 10:,} digits are out of reach here: give floats")
+    common = math.prod(p.denominator for p in works)
+    return Fraction(interpolated(tree, tree.root, (1,), common.bit_length(), inputs, coprime_to=common).item(), common)

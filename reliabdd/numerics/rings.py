@@ -22,6 +22,7 @@ class Ring(Generic[T]):
     def __init__(self, one: T) -> None:
         self.one, self.zero = one, one - one
 
+    subtracts = True
     multiply: Callable[..., T] = staticmethod(mul)
 
     def admit(self, factor: T, others: Sequence[T] | np.ndarray) -> None:
@@ -37,6 +38,10 @@ class Ring(Generic[T]):
 
     def total(self, terms: Iterable[T]) -> T:
         return sum(terms, self.zero)
+
+    def whole(self, count: int) -> T:
+        """One, so many times."""
+        return self.multiply(self.one, count)
 
     def complement(self, chance: T) -> T:
         return self.one - chance

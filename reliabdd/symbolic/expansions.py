@@ -188,7 +188,7 @@ def _in_balls(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[An
     finest, working = sum(p.q.bit_length() for p in works) + 8, bits + 200  # no answer but 0 lies under 2^-finest
     while tree.nodes_visited() * working < _MOST_BIT_OPERATIONS:
         with precision(working):
-            found = pass_(tree, list(map(arb, works)), Ring(arb(1)))
+            found = pass_(tree, list(map(cache(arb), works)), Ring(arb(1)))
             found = [arb(0) if abs(x) < arb(2) ** -finest else x for x in found]
         if all(x.rel_accuracy_bits() > bits - SPARE_BITS // 2 for x in found):
             return [sympy.Float(mpf_of(x), precision=bits) for x in found]

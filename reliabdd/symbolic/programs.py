@@ -98,6 +98,8 @@ class _Chance:
 class _Programs(Ring[_Chance]):
     """With `rare_sides`, each term is for the side that is small, and so no digit is lost. Else it is for working."""
 
+    subtracts = False
+
     def __init__(self, rare_sides: bool) -> None:
         self.terms, self._rare_sides = _Terms(), rare_sides
         self.one, self.zero = _Chance(self.terms, _ZERO, True, True), _Chance(self.terms, _ZERO, False, False)

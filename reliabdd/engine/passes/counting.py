@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.diagram.arithmetic.residues import centred
 from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.errors import TooLargeError
+from reliabdd.numerics.residues import centred, from_residues, primes_beyond
 from reliabdd.runtime.tasks import streamed
 
-_PRIME_CEILING = 2**27 - 2**20
 _MOST_STEPS, _STEPS_OF_A_TASK = 4e12, 2e9
 _BATCH_NUMBERS = 2**21
 
@@ -63,25 +62,25 @@ def interpolated(
             f"{points:,} exact coefficients of {bits:,} bits, over {nodes:,} nodes, are out of reach: "
             "evaluate reliability() on an array of probabilities instead"
         )
-    primes = _primes_beyond(2 ** (bits + 1), coprime_to)
+    primes = primes_beyond(2 ** (bits + 1), coprime_to)
     step = min(max(8, _BATCH_NUMBERS // len(below)), max(64, int(_STEPS_OF_A_TASK // (nodes + 1)) // 16 * 16))
     runs = [range(start, min(start + step, points)) for start in range(0, points, step)]
     if executor is not None:
         branches = {slot: Branch(module.prepared(), own) for slot, (module, own) in branches.items()}
     tasks = [(prime, run) for prime in primes for run in runs]
     found = streamed(partial(_on_grid, branches, inputs, shape), tasks, executor, "Counting")
-    coefficients, modulus = np.zeros(shape, object), 1
+
+    def coefficients(prime: int) -> np.ndarray:
+        inverses = centred(_inverses(max(shape), prime), prime).astype(float)
+        table = np.concatenate([next(found) for _ in runs]).reshape(shape)
+        for axis, length in enumerate(shape):
+            rows = np.ascontiguousarray(centred(table.swapaxes(axis, -1), prime), float)
+            interpolate(rows.reshape(-1, length), prime, inverses)
+            table = rows.astype(np.int64).swapaxes(axis, -1)
+        return table
+
     with closing(found):
-        for prime in primes:
-            inverses = centred(_inverses(max(shape), prime), prime).astype(float)
-            table = np.concatenate([next(found) for _ in runs]).reshape(shape)
-            for axis, length in enumerate(shape):
-                rows = np.ascontiguousarray(centred(table.swapaxes(axis, -1), prime), float)
-                interpolate(rows.reshape(-1, length), prime, inverses)
-                table = rows.astype(np.int64).swapaxes(axis, -1)
-            coefficients += modulus * ((table.astype(object) - coefficients) * pow(modulus, -1, prime) % prime)
-            modulus *= prime
-    return centred(coefficients, modulus)
+        return from_residues((prime, coefficients(prime)) for prime in primes)
 
 
 @lru_cache(2)
@@ -93,19 +92,6 @@ def _on_grid(branches: Mapping[int, Branch], inputs: Inputs, shape: tuple[int, .
     prime, run = task
     works, factor = inputs(prime, np.unravel_index(np.arange(run.start, run.stop), shape))
     return np.broadcast_to(residues_at(branches, works, prime), len(run)) * factor % prime
-
-
-def _primes_beyond(bound: int, coprime_to: int) -> list[int]:
-    from flint import fmpz
-
-    primes: list[int] = []
-    candidate, product = _PRIME_CEILING + 1, 1
-    while product <= bound:
-        candidate -= 2
-        if fmpz(candidate).is_prime() and coprime_to % candidate:
-            primes.append(candidate)
-            product *= candidate
-    return primes
 
 
 def residues_at(branches: Mapping[int, Branch], works: dict[int, np.ndarray], prime: int) -> np.ndarray:
