@@ -225,7 +225,7 @@ def supply(study: Study) -> str:
     network = root.detail
     if not (network.has_sources or any(bare_title(key) == "customers" for data in network.node_data for key in data)):
         return ""
-    is_directed = network.directed and not gives_up_valves(network)
+    is_directed = bool(network.directed or network.max_hops) and not gives_up_valves(network)
     if is_directed and len(network.nodes) > MOST_ONE_BY_ONE:
         raise TooLargeError("each node would take a calculation of its own")
     if (

@@ -114,6 +114,7 @@ def model(study: Study) -> str:
             pairs.append(("Sources", named(network.sources)))
         else:
             needed = f"{'all nodes' if everyone else named(network.terminals)} are connected"
+        needed += f", by routes of {network.max_hops} links at most" * bool(network.max_hops)
     elif description.phases:
         needed = "each phase's system lasts to the end of that phase"
         pairs.append(("Phases", ", ".join(study.time(phase.duration) for phase in description.phases)))

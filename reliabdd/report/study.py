@@ -1,5 +1,6 @@
 """What a report is about: a system with its values, and the answers that several sections need."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -9,9 +10,11 @@ from reliabdd.analysis.availability import Maintained, at_a_time, maintained
 from reliabdd.analysis.certified import bounds_of
 from reliabdd.analysis.cross_check import cross_check
 from reliabdd.analysis.measures.ranking import importance
+from reliabdd.analysis.probability import sides
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, TooLargeError
 from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import limit
 from reliabdd.model.assignment import Assignment, assign_values
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import as_law
@@ -23,6 +26,10 @@ from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance
 from reliabdd.results.outages import in_a_fitting_unit, minutes_a_year
 from reliabdd.results.text import description_of, label, number
+from reliabdd.runtime.effort import WORK_OF_A_SECOND, limited_to
+
+_SHARE_OF_THE_RESULT = 4
+"""The result may take so many times the `seconds` of one check."""
 
 
 class Study:
@@ -43,6 +50,7 @@ class Study:
         self.values = subject.valued(
             "reliability", None, None, t, None if phases or not self.laws else self._at_a_time
         )[1].single("a report")
+        self._most_work = WORK_OF_A_SECOND * _SHARE_OF_THE_RESULT * max(1.0, limit(seconds, "seconds") or math.inf)
         self.check: CrossCheck | None = None
         self.rule: MeanRule | None = None
         try:
@@ -64,6 +72,9 @@ class Study:
         is_mean = self.of == "mean_unavailability"
         if is_mean and not self.maintained.is_steady(end := self.maintained.period(self.t)):
             self.rule = self.maintained.mean_rule(end)
+        elif self._most_work < math.inf:
+            with limited_to(self._most_work, "the exact value takes longer than was allowed"):
+                sides(*self.subject.valued("reliability", None, None, self.t, self._at_a_time if self.laws else None))
         of = "reliability" if self.of == "unreliability" else self.of
         self.check = cross_check(self.subject, None, None, self.t, of, seconds)
         self.fails = float(self.check["bdd"].unreliability or 0)
@@ -79,7 +90,7 @@ class Study:
             with suppress(TooLargeError):
                 return self._answer(seconds)
         now, t = (at_a_time(self.subject, self.t), None) if self.laws else (self.subject, self.t)
-        self.bounds = bounds_of(now, None, None, t, seconds=4 * (seconds or 5))
+        self.bounds = bounds_of(now, None, None, t, seconds=_SHARE_OF_THE_RESULT * (seconds or 5))
         return None
 
     def curve(self, position: int) -> Any:

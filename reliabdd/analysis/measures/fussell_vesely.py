@@ -36,8 +36,8 @@ def fussell_vesely(basis: Basis) -> Column:
         if basis.values.kind == "symbolic":
             raise
         raise TooLargeError(
-            f"the Fussell-Vesely importance does not fit the memory budget of {in_words(basis.compiled.tree.budget)}: "
-            "take 'criticality', which is close to it where failures are rare, or raise memory="
+            f"Fussell-Vesely importance would take minutes, or more than {in_words(basis.compiled.tree.budget)}: "
+            "take 'criticality', which is close to it where failures are rare, or give a larger memory= to go on"
         ) from None
 
 
@@ -52,7 +52,7 @@ def _by_separation(description: Description, values: Assignment) -> list[Any] | 
     network = root.detail
     fallible_sources = len(network.sources) > 1 and any(network.node_inputs[v] != PERFECT for v in network.sources)
     is_plain = len(root.inputs) == len(values.works) > _SMALL and not (network.directed or fallible_sources)
-    if not is_plain or len(network.terminals) < len(network.nodes) or cut_off(description):
+    if not is_plain or network.max_hops or len(network.terminals) < len(network.nodes) or cut_off(description):
         return None
     feeding = tuple((network.sources[0], source, PERFECT) for source in network.sources[1:])
     links_only = replace(network, links=network.links + feeding, node_inputs=(PERFECT,) * len(network.nodes))

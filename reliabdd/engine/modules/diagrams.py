@@ -101,7 +101,7 @@ class DiagramModule(Module):
     def minimal_sets(self, cuts: bool) -> SetFamily:
         if cuts not in self._families:
             zdd = minimal_sets(self.diagram(), cuts, self.budget)
-            self._families[cuts] = ZddFamily(zdd, self.budget)
+            self._families[cuts] = ZddFamily(zdd, self.budget, self._allowance.given)
             self._allowance.left -= zdd.children.nbytes
         return self._families[cuts]
 

@@ -11,6 +11,7 @@ from reliabdd.engine.diagram.arithmetic.min_plus import least_costs_of_cells
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
 from reliabdd.engine.diagram.minimal_sets import completing
 from reliabdd.numerics.rings import Ring, T, boxed, products_of_others
+from reliabdd.runtime.effort import limited_to
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 START = -1
@@ -18,6 +19,7 @@ Choice = tuple[float, Sequence[int], int | None]
 """A step towards one set: its cost above the least, the inputs that it takes, and where to go on, if anywhere."""
 
 _THREADED_NODES = 1000
+_MOST_FOR_ONE, _MOST_FOR_ALL = 1e8, 6e9
 
 
 class SetFamily(Protocol):
@@ -76,6 +78,7 @@ class ZddFamily(SetFamily):
 
     zdd: Diagram
     budget: int
+    is_patient: bool = False
 
     def total(self, weights: Sequence[T], ring: Ring[T]) -> T:
         return self.zdd.fold_to_root(ring.zero, ring.one, lambda i, low, high: low + boxed(weights[i]) * high)
@@ -106,7 +109,10 @@ class ZddFamily(SetFamily):
     def completions(self, chances: Sequence[Any], chance_of: Callable[[Diagram], Any]) -> Sequence[Any]:
         threads = min(2, core_count()) if self.zdd.size > _THREADED_NODES else 1
 
+        most = math.inf if self.is_patient else max(_MOST_FOR_ONE, _MOST_FOR_ALL / len(chances))
+
         def of(member: int) -> Any:
-            return chance_of(completing(self.zdd, member, self.budget // threads))
+            with limited_to(most, "joining the cut sets of each component would take minutes"):
+                return chance_of(completing(self.zdd, member, self.budget // threads))
 
         return run_on_threads(of, range(len(chances)), threads, "Fussell-Vesely")

@@ -2,24 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
 from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.network.contraction import contracted
+from reliabdd.engine.network.dense.module import with_dense_engine
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
-from reliabdd.model.network import PERFECT
+from reliabdd.model.hops import hops_from
+from reliabdd.model.network import PERFECT, Network
+from reliabdd.numerics.series import TruncatedSeries
+from reliabdd.runtime.effort import limited_to
 from reliabdd.runtime.memory import Allowance
 
 if TYPE_CHECKING:
     from reliabdd.engine.network.decomposition.engine import Decomposition
 
 # Costs are estimates of states or pairs, of which about 5e7 take a second.
-_SMALL_SWEEP, _LONG_SWEEP, _HOPELESS_SWEEP = 2e7, 3e9, 1e12
+_SMALL_SWEEP, _QUICK_SWEEP, _LONG_SWEEP, _HOPELESS_SWEEP = 2e7, 5e7, 3e9, 1e12
+_PATIENCE = 3
 _SMALL_TREE, _HOPELESS_TREE = 3e7, 1e10
 _PER_LINK = 3e3
 _MOST_WORK, _MOST_WORK_ON_A_MESH = 3e9, 2e8
@@ -29,9 +35,10 @@ _SMALLEST_CONTESTED = 24
 def core_module(core: Core, heuristic: str, budget: Allowance) -> Module:
     """A heuristic that the user names is one of the frontier search."""
     sweep = FrontierModule(core, heuristic, budget)
-    if core.directed or core.demand or heuristic in ("beam", "bfs", "dfs") or len(core.links) < _SMALLEST_CONTESTED:
+    if core.demand or heuristic in ("beam", "bfs", "dfs"):
         return sweep
-    return _Contest(core, sweep, budget)
+    is_contested = not core.directed and len(core.links) >= _SMALLEST_CONTESTED
+    return with_dense_engine(core, sweep, _Contest(core, sweep, budget) if is_contested else sweep, budget)
 
 
 def core_module_in_order(core: Core, ranks: Sequence[int], budget: Allowance) -> Module | None:
@@ -61,6 +68,22 @@ class _Contest(StandIn):
 
     def cut_off(self) -> CutOff | None:
         return self._choice[1]
+
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        """Rows of a high order are left out, so that the width of the tree hardly matters."""
+        core, orders = self._core, ring.orders(works)
+        while len(core.terminals) > 1 and (smaller := contracted(core, orders, ring.most)):
+            core = smaller
+        if len(core.terminals) == 1:
+            return ring.one
+        own = (
+            self
+            if core is self._core
+            else _Contest(core, FrontierModule(core, "auto", self._allowance), self._allowance)
+        )
+        if own._sweep_cost(1) <= _SMALL_SWEEP / 100 or own._decomposition is None:
+            return own._sweep.in_series(works, ring)
+        return own._decomposition.pruned_tape(orders, ring.most, self._allowance.left).in_series(works, ring)
 
     def _sweep_cost(self, rounds: float = math.inf) -> float:
         """The estimate of the search knows nothing of failing vertices and shared components."""
@@ -99,28 +122,46 @@ class _Contest(StandIn):
         if sweep_cost < min(_HOPELESS_SWEEP, 30 * tree.exact_cost(rough=True)):
             sweep_cost = self._sweep_cost()
         if sweep_cost <= _LONG_SWEEP and sweep_cost < tree.exact_cost(rough=True) / 2:
-            return self._sweep, None
+            # Where failures are rare, a cut-off is far quicker still. Trying it must cost little where they are not.
+            trial = TreeCutOff(tree.unpolished(), self._allowance, sweep_cost, sweep_cost / 30)
+            sweep = self._first_to_finish(self._sweep, tree, sweep_cost, tree.exact_cost(rough=True))
+            return sweep, trial if sweep_cost > _QUICK_SWEEP else None
         tree_cost = tree.exact_cost()
-        if sweep_cost < tree_cost and sweep_cost <= _LONG_SWEEP:
-            return self._sweep, None
         on_tree = TreeModule(tree, self._sweep, self._allowance, sweep_is_quick=sweep_cost <= 5 * _SMALL_SWEEP)
-        if tree_cost <= small_tree:
-            return on_tree, None
         exact: Module = _OutOfReach(self._sweep, tree.tree.width)
         exact_work = math.inf
-        if tree_cost <= min(sweep_cost, _HOPELESS_TREE):
-            exact, exact_work = on_tree, tree_cost
+        if tree_cost <= max(small_tree, min(sweep_cost, _HOPELESS_TREE)) and not sweep_cost < min(
+            tree_cost, _LONG_SWEEP
+        ):
+            exact, exact_work = self._first_to_finish(on_tree, tree, sweep_cost, tree_cost), tree_cost
         elif sweep_cost <= _HOPELESS_SWEEP:
-            exact, exact_work = self._sweep, sweep_cost
+            exact, exact_work = self._first_to_finish(self._sweep, tree, sweep_cost, tree_cost), sweep_cost
+        if exact_work <= (_QUICK_SWEEP if exact_work == sweep_cost else small_tree):
+            return exact, None
         # A mesh is no narrower as a tree, so `bounds` does better there with the sweep.
-        is_mesh = tree_cost > sweep_cost
-        most_work = min(exact_work, _MOST_WORK_ON_A_MESH if is_mesh else _MOST_WORK)
+        most_work = (
+            min(exact_work / 30, _MOST_WORK_ON_A_MESH) if tree_cost > sweep_cost else min(exact_work, _MOST_WORK)
+        )
         return exact, TreeCutOff(tree, self._allowance, exact_work, most_work)
+
+    def _first_to_finish(self, first: Module, tree: "Decomposition", sweep_cost: float, tree_cost: float) -> Module:
+        from reliabdd.engine.network.decomposition.module import TreeModule
+
+        if first is self._sweep:
+            second = TreeModule(tree, self._sweep, self._allowance, sweep_is_quick=False)
+            return _GivingWay(first, second, tree_cost) if tree_cost <= _HOPELESS_TREE else first
+        return _GivingWay(first, self._sweep, sweep_cost) if sweep_cost <= _LONG_SWEEP else first
+
+    @property
+    def _sweeps(self) -> bool:
+        """Whether the frontier search gives the value."""
+        exact, cut_off = self._choice
+        return cut_off is None and (exact.for_numbers() if isinstance(exact, _GivingWay) else exact) is self._sweep
 
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         """By the engine that closes the gap sooner, as a trial at a higher threshold shows."""
         exact, cut_off = self._choice
-        if cut_off is None and (exact is not self._sweep or self._is_small or self._decomposition is None):
+        if cut_off is None and (not self._sweeps or self._is_small or self._decomposition is None):
             return exact.enclosure(works, fails, threshold)
         tree = self._decomposition
         assert tree is not None
@@ -142,7 +183,7 @@ class _Contest(StandIn):
         return self._sweep.enclosure(works, fails, threshold)
 
     def second_opinion(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
-        if self._choice != (self._sweep, None):
+        if not self._sweeps:
             return self._sweep.enclosure(works, fails, threshold)
         if self._decomposition is None:
             raise TooLargeError("the network is too wide for the other engine")
@@ -152,6 +193,42 @@ class _Contest(StandIn):
 def _promise(found: Enclosure) -> float:
     """The gap falls with about the third power of the work."""
     return found.dropped * float(found.work) ** 3
+
+
+class _GivingWay(StandIn):
+    """An engine that runs out of memory, or takes far longer than the other should, gives way to that."""
+
+    def __init__(self, first: Module, second: Module, second_cost: float) -> None:
+        self._engines, self._most = [first, second], _PATIENCE * max(second_cost, _SMALL_SWEEP)
+
+    def for_sets(self) -> Module:
+        return next(engine for engine in self._engines if isinstance(engine, StandIn)).for_sets()
+
+    def for_numbers(self) -> Module:
+        return self._engines[0]
+
+    def _tried(self, ask: Callable[[Module], Any]) -> Any:
+        if self._most < math.inf:
+            try:
+                with limited_to(self._most, "the engine is slower than was estimated"):
+                    return ask(self._engines[0])
+            except TooLargeError:
+                self._most = math.inf
+                self._engines.reverse()
+            try:
+                return ask(self._engines[0])
+            except TooLargeError:  # then slow is better than never
+                self._engines.reverse()
+        return ask(self._engines[0])
+
+    def probability(self, works: list[Any], fails: list[Any]) -> tuple[Any, Any]:
+        return self._tried(lambda engine: engine.probability(works, fails))
+
+    def nodes_visited(self) -> int:
+        return self._tried(lambda engine: engine.nodes_visited())
+
+    def prepared(self) -> Module:
+        return self._tried(lambda engine: engine.prepared())
 
 
 class _OutOfReach(StandIn):
@@ -168,3 +245,15 @@ class _OutOfReach(StandIn):
             f"no exact calculation fits: even as a tree the network has a width of {self._width}. A float is given "
             "only where few failures are likely at once. Use bounds() for a certified interval, or simulate()"
         )
+
+
+def sweep_order(network: Network) -> list[int]:
+    """Its inputs as a frontier search would take them. It passes over those that the first source cannot reach."""
+    onward: list[list[tuple[int, int]]] = [[] for _ in network.nodes]
+    for u, v, position in network.links:
+        onward[u].append((v, position))
+        onward[v].append((u, position))
+    number = {v: i for i, v in enumerate(hops_from(network.sources[:1], onward))}
+    links = tuple((number[u], number[v], position) for u, v, position in network.links if u != v and u in number)
+    core = Core(links, tuple(network.node_inputs[v] for v in number), tuple(number.values()), False)
+    return FrontierModule(core, "auto", 0).plan.variables if links else []

@@ -187,3 +187,20 @@ def test_a_component_that_a_network_shares_with_the_outside():
     system = grid | rb.series(link, "spare")
     assert system.reliability(0.9) == close(0.9 * (0.9 + 0.1 * up) + 0.1 * down)
     assert system.size < 2 * grid.size
+
+
+@pytest.mark.parametrize("cost", [0, math.inf])
+def test_an_engine_that_is_slower_than_estimated_gives_way(cost, monkeypatch):
+    built = []
+
+    def core_module(core, heuristic, budget):
+        sweep = FrontierModule(core, heuristic, budget)
+        tree = TreeModule(Decomposition.of(pieces_of_core(core)), sweep, budget, False)
+        built.append(engines._GivingWay(sweep, tree, cost))
+        return built[-1]
+
+    right = rb.catalog.grid(6).unreliability(0.9)
+    monkeypatch.setattr(assemble, "core_module", core_module)
+    monkeypatch.setattr(engines, "_SMALL_SWEEP", 1)
+    assert rb.catalog.grid(6).unreliability(0.9) == close(right)
+    assert isinstance(built[0].for_numbers(), FrontierModule if cost else TreeModule)
