@@ -582,6 +582,57 @@ class System(SystemBase):
 
         return structure_function(self._subject)
 
+    def leading_terms(self, order: int, q: Values | None = None) -> Expression:
+        """The first terms of the unreliability, exactly, as a series. It reaches far beyond the whole polynomial.
+
+        Parameters
+        ----------
+        order : int
+            The last power.
+        q : SymPy polynomial or mapping, optional
+            Each component's failure probability, as a polynomial in one symbol that is 0 at 0, such as `length * x`.
+            By default it is the symbol q.
+
+        Returns
+        -------
+        sympy.Expr
+            With its `O` term.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.grid(20).leading_terms(3)
+        2*q**2 + 4*q**3 + O(q**4)
+        """
+        from reliabdd.symbolic.leading_terms import leading_terms
+
+        return leading_terms(self._subject, order, q)
+
+    def cut_counts(self, up_to: int) -> list[int]:
+        """For each k from 0, how many sets of k components stop the system by failing, while all others work.
+
+        These are the first coefficients of `poly().coefficients("C")`, and are found without the rest.
+
+        Parameters
+        ----------
+        up_to : int
+            The last k.
+
+        Returns
+        -------
+        list of int
+            With `up_to` + 1 entries.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.catalog.grid(20).cut_counts(3)
+        [0, 0, 2, 1520]
+        """
+        from reliabdd.symbolic.leading_terms import cut_counts
+
+        return cut_counts(self._subject, up_to)
+
     def path_counts(self) -> list[int]:
         """Count the states in which the system works, by their number of working components.
 
@@ -1745,7 +1796,7 @@ class System(SystemBase):
         title : str, optional
             The heading. The default is made from the name of the file that the system was loaded from.
         seconds : float, optional
-            The time for each method of the cross-check.
+            The time for each method of the cross-check. A result that would take far longer gives way to bounds.
         of : str, optional
             The headline, as in `importance`. The default is the mean unavailability where something is tested, the
             unavailability where something is repaired, and else the unreliability.

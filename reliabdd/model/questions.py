@@ -26,13 +26,13 @@ _TABLE = {
         "formula, recurrence, with_common_cause, negation, "
         "plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
     ),
-    Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph",
+    Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph, max_hops",
     Needs.NO_PHASES | Needs.LINKS: "candidate_links",
     Needs.NO_PHASES | Needs.COHERENCE: (
         "minimal_paths, minimal_cuts, mttf, hazard, time_to, failure_frequency, outages, dominant, allocate"
     ),
     _PLAIN: (
-        "poly, dual, compose, structure_function, "
+        "poly, leading_terms, cut_counts, dual, compose, structure_function, "
         "polynomial, expression, path_counts, survival_signature, redundancy, prime_implicants, disjoint_products, "
         "reduce, to_dd, birnbaum(method='paths'), the importance for the unsupplied demand, "
         "a new part or a common cause"

@@ -19,6 +19,8 @@ KINDS = {
 ARGUMENTS = {
     "survival_signature": [[["a", "b"]]],
     "redundancy": [2],
+    "leading_terms": [2],
+    "cut_counts": [2],
     "allocate": [{"a": [{"p": 0.9, "cost": 1}]}, {"cost": 2}],
     "candidate_links": [{}],
     "time_to": [0.5],

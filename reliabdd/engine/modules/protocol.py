@@ -9,6 +9,7 @@ from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.modules.set_families import SetFamily
 from reliabdd.model.structure import Node
 from reliabdd.numerics.rings import Ring, T
+from reliabdd.numerics.series import TruncatedSeries
 
 
 class Enclosure(NamedTuple):
@@ -71,6 +72,10 @@ class Numbers(Protocol):
     def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T: ...
 
     def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]: ...
+
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        """Like `in_ring`. It may leave out the states whose order is beyond the last power."""
+        return self.in_ring(works, ring)
 
     def size(self) -> int:
         """The nodes that it adds to `System.size`."""

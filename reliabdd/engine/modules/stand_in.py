@@ -11,6 +11,7 @@ from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.set_families import SetFamily
 from reliabdd.model.structure import Node
 from reliabdd.numerics.rings import Ring, T
+from reliabdd.numerics.series import TruncatedSeries
 
 
 class StandIn(Module):
@@ -69,6 +70,9 @@ class StandIn(Module):
 
     def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
         return self.for_numbers().derivatives_in_ring(works, ring)
+
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        return self.for_numbers().in_series(works, ring)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return self.for_numbers().residues(works, prime)

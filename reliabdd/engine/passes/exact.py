@@ -1,9 +1,11 @@
 """Exact passes through a tree of modules, in any commutative ring: rationals, polynomials, SymPy."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.numerics.rings import Ring, T
+from reliabdd.numerics.series import TruncatedSeries
 
 
 def probability(tree: ModuleTree, works: Sequence[T], ring: Ring[T]) -> T:
@@ -24,3 +26,10 @@ def gradient(tree: ModuleTree, works: Sequence[T], ring: Ring[T]) -> list[T]:
         for child, factor in zip(inputs, module.derivatives_in_ring([slots[i] for i in inputs], ring)):
             derivative[child] = ring.times(derivative[slot], factor)
     return derivative[: tree.components]
+
+
+def series(tree: ModuleTree, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+    slots = list(works)
+    for module, inputs in tree.branches:
+        slots.append(module.in_series([slots[i] for i in inputs], ring))
+    return slots[-1]

@@ -10,13 +10,13 @@ from reliabdd.engine.network.decomposition.join_kernels import totals
 from reliabdd.engine.network.decomposition.join_tree import EXACT_GROWTH, JoinTree, first_join_tree
 from reliabdd.engine.network.decomposition.pieces import Pieces
 from reliabdd.engine.network.decomposition.plan import Plan, plan_of
-from reliabdd.engine.network.decomposition.tables import Ascent, Table, guide_rows, value_rows
+from reliabdd.engine.network.decomposition.tables import WORK_PER_PAIR, Ascent, Table, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.tape import Tape
+from reliabdd.errors import TooLargeError
 
 _EPSILON = 2.0**-53
-MOST_EXACT_PAIRS = 2e9
-WORK_PER_PAIR = 2
-"""In the time that the frontier search takes for a state."""
+_MOST_TOLD = 100
+MOST_EXACT_PAIRS, _MOST_PRUNED_PAIRS = 2e9, 3e8
 
 
 class Decomposition:
@@ -33,6 +33,11 @@ class Decomposition:
     def tree(self) -> JoinTree:
         return self._sketch.polished()
 
+    def unpolished(self) -> "Decomposition":
+        found = Decomposition(self.pieces, self._sketch)
+        found.tree = self._sketch
+        return found
+
     @cached_property
     def plan(self) -> Plan:
         return plan_of(self.pieces, self.tree)
@@ -46,6 +51,19 @@ class Decomposition:
     def exact_tape(self, inputs: int, budget: int) -> Tape:
         ascent = Ascent(self.plan, value_rows([0.5] * inputs, [0.5] * inputs), 0.0, budget, recording=True)
         return Tape(ascent, ascent.run(MOST_EXACT_PAIRS), budget)
+
+    def pruned_tape(self, orders: Sequence[tuple[int, int]], most: int, budget: int) -> Tape:
+        """It has all pairs up to the order `most`: where a failure is so unlikely, a weight tells its order."""
+        tiny = 10 ** (-280 / (most + 1))
+        fails, works = tiny ** np.array(orders).T if most < _MOST_TOLD else np.full((2, len(orders)), 0.5)
+        cut = tiny ** (most + 0.5) if most < _MOST_TOLD else 0.0
+        ascent = Ascent(plan_of(self.pieces, self._sketch), value_rows(works, fails), cut, budget, recording=True)
+        try:
+            return Tape(ascent, ascent.run(_MOST_PRUNED_PAIRS), budget)
+        except TooLargeError:
+            raise TooLargeError(
+                f"at a width of {ascent.plan.width}, so many terms are out of reach: ask for fewer"
+            ) from None
 
     def enclosure(
         self, works: Sequence[float], fails: Sequence[float], threshold: float, budget: int, most_work: float

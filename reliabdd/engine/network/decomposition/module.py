@@ -10,8 +10,8 @@ import numpy as np
 from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
-from reliabdd.engine.network.decomposition.engine import MOST_EXACT_PAIRS, WORK_PER_PAIR, Decomposition
-from reliabdd.engine.network.decomposition.tables import value_rows
+from reliabdd.engine.network.decomposition.engine import MOST_EXACT_PAIRS, Decomposition
+from reliabdd.engine.network.decomposition.tables import WORK_PER_PAIR, value_rows
 from reliabdd.engine.network.decomposition.tape import NOISE, Tape
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.rings import Ring, T

@@ -9,10 +9,13 @@ from reliabdd.engine.network.decomposition import join_kernels as kernels
 from reliabdd.engine.network.decomposition.join_kernels import AT, FED, HEADER, PAIRS
 from reliabdd.engine.network.decomposition.plan import Plan, Step
 from reliabdd.errors import TooLargeError
+from reliabdd.runtime.effort import spend
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
+WORK_PER_PAIR = 2
+"""In the time that the frontier search takes for a state."""
 _PAIRS_PER_CALL = 2**22
 _SHARED_FROM = 100_000
 _NOTHING = np.zeros(0, np.int32)
@@ -90,6 +93,7 @@ class Ascent:
             *(stairs, order, np.empty(4 * len(order), np.int64)),
         )
         self.pairs += pairs
+        spend(WORK_PER_PAIR * pairs)
         if self.pairs > most_pairs:
             raise TooLargeError(f"the tables need over {most_pairs:.2g} steps, at a width of {self.plan.width}")
         noted = stairs.nbytes + order.nbytes + 4 * pairs * self._recording

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.diagram.arithmetic.residues import centred
 from reliabdd.engine.network.decomposition import tape_kernels as kernels
 from reliabdd.engine.network.decomposition.join_kernels import DOWN, LOST
 from reliabdd.engine.network.decomposition.plan import EITHER, FAILED, WORKING, Leaf
 from reliabdd.engine.network.decomposition.tables import Ascent, Pairing, Table, too_large
 from reliabdd.model.network import PERFECT
+from reliabdd.numerics.residues import centred, from_residues, primes_beyond
 from reliabdd.numerics.rings import Ring, T, boxed
+from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.progress import Progress
 
 Array = np.ndarray
@@ -91,6 +92,27 @@ class Tape:
         p = np.array([*np.broadcast_arrays(*works), np.ones_like(works[0])])
         values = centred(np.stack([1 - p, p, np.ones_like(p)], axis=1), prime).astype(float)
         return self.in_lanes(values, prime)[0].astype(np.int64) % prime
+
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        primes = primes_beyond(2 ** (ring.bits(works) + 1))
+        moduli, length = np.array(primes, float), (ring.most + 1) * len(primes)
+        self.require_room(24 * length * max(pairing.rows for pairing in self._pairings if pairing))
+
+        def line(series: Any) -> list[int]:
+            return [centred(int(series[power]), prime) for power in range(ring.most + 1) for prime in primes]
+
+        def of_join(pairing: Pairing, left: Array, right: Array) -> Array:
+            joined = np.zeros((pairing.rows, length))
+            kernels.in_series(*pairing[1:4], left, right, joined, moduli)
+            return joined
+
+        every = [*works, ring.one]
+        sides = {
+            key: np.array([line(1 - p), line(p), line(ring.one)], float) for key, p in {id(p): p for p in every}.items()
+        }
+        root = self.upwards(lambda leaf: sides[id(every[leaf.own])][leaf.sides], of_join)[-1]
+        residues = root[~self._fails].sum(axis=0).astype(np.int64).reshape(-1, len(primes)).T
+        return type(ring.one)(from_residues(zip(primes, residues)).tolist())
 
     def in_two_doubles(self, values: Array, keep: bool) -> list[Any]:
         """Of p and q the smaller is taken as exact, and the other is 1 minus it, to the last digit."""

@@ -9,14 +9,21 @@ Invariants
     - Residues are floats of at most half the prime in size, so that a product is exact.
 """
 
+from typing import Any
+
 import numpy as np
 
-from reliabdd.runtime.jit import fused, inline, kernel, two_sum
+from reliabdd.runtime.jit import inline, kernel
+from reliabdd.runtime.primitives import fused, two_sum
 
 Array = np.ndarray
 
 
-@kernel
+def _steps(stairs: Array, order: Array, results: Array, left: Array, *_: Any) -> float:
+    return len(results) * (20 + 2 * left.shape[1])
+
+
+@kernel(steps=_steps)
 def in_lanes(stairs: Array, order: Array, results: Array, left: Array, right: Array, joined: Array) -> None:
     pair = 0
     for i in range(len(stairs)):
@@ -27,7 +34,7 @@ def in_lanes(stairs: Array, order: Array, results: Array, left: Array, right: Ar
             pair += 1
 
 
-@kernel
+@kernel(steps=_steps)
 def in_residues(
     stairs: Array, order: Array, results: Array, left: Array, right: Array, joined: Array, prime: float
 ) -> None:
@@ -51,7 +58,7 @@ def _add_product(sums: Array, k: int, one: Array, i: int, other: Array, j: int) 
     sums[k, 1] = residue - (high - total)
 
 
-@kernel
+@kernel(steps=_steps)
 def in_two_doubles(stairs: Array, order: Array, results: Array, left: Array, right: Array, joined: Array) -> None:
     pair = 0
     for i in range(len(stairs)):
@@ -60,7 +67,7 @@ def in_two_doubles(stairs: Array, order: Array, results: Array, left: Array, rig
             pair += 1
 
 
-@kernel
+@kernel(steps=_steps)
 def backwards(
     stairs: Array, order: Array, results: Array, left: Array, right: Array, adjoint: Array, left_adjoint: Array,
     right_adjoint: Array,
@@ -72,4 +79,23 @@ def backwards(
             j, k = np.uint32(order[place]), np.uint32(results[pair])
             _add_product(left_adjoint, i, adjoint, k, right, j)
             _add_product(right_adjoint, j, adjoint, k, left, i)
+            pair += 1
+
+
+@kernel(steps=_steps)
+def in_series(
+    stairs: Array, order: Array, results: Array, left: Array, right: Array, joined: Array, primes: Array
+) -> None:  # fmt: skip
+    """A line has the coefficients of a series in turn, each modulo all the primes. Most are 0."""
+    pair, count, length = 0, len(primes), joined.shape[1]
+    for i in range(len(stairs)):
+        for place in range(stairs[i, 0], stairs[i, 0] + stairs[i, 1]):
+            j, k = np.uint32(order[place]), np.uint32(results[pair])
+            for power in range(0, length, count):
+                for lane in range(count):
+                    factor, prime = left[i, power + lane], primes[lane]
+                    for other in range(lane, length - power if factor else 0, count):
+                        if right[j, other]:
+                            total = joined[k, power + other] + factor * right[j, other]
+                            joined[k, power + other] = total - prime * np.rint(total / prime)
             pair += 1

@@ -1,0 +1,90 @@
+"""The first terms of Q where failures are rare. Only the states with few failures are looked at."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from reliabdd.engine.passes import exact
+from reliabdd.engine.subject import Subject
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.aliases import Name
+from reliabdd.model.arguments import whole_number
+from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.model.names import some
+from reliabdd.model.overrides import overridden
+from reliabdd.model.values import Value, checked_value
+from reliabdd.numerics.precision import in_fractions, in_sympy
+from reliabdd.numerics.series import TruncatedSeries
+
+_MOST_TERMS = 100_000
+
+
+def leading_terms(subject: Subject, order: Any, q: Any) -> Any:
+    import sympy
+    from flint import fmpz_poly
+
+    ring = TruncatedSeries(_checked(order, "order"))
+    description, names = subject.asked("leading_terms").description, subject.inventory.names
+    if isinstance(q, Mapping):
+        given = overridden(description, None, q)
+    else:  # as in the polynomial, a joint failure is a component like any other
+        given = [checked_value("q", sympy.Symbol("q") if q is None else q, "every component", "")] * len(names)
+    if missing := [name for name, value in zip(names, given) if value is None]:
+        raise ModelError(
+            f"leading_terms has no value for {some(missing)}: give each a polynomial, or 0 if it never fails"
+        )
+    owners = {id(value): name for name, value in zip(names, given)}
+    fails = {key: _failure(value, owners[key]) for key, value in {id(value): value for value in given}.items() if value}
+    symbols = set().union(*(own.free_symbols for own in fails.values()))
+    if len(symbols) > 1:
+        raise ModelError(f"leading_terms needs polynomials in one symbol, but has {some(sorted(map(str, symbols)))}")
+    x = symbols.pop() if symbols else q if isinstance(q, sympy.Symbol) else sympy.Symbol("q")
+    terms = {
+        own: _coefficients(own, x, owners[key], ring.most)
+        for own, key in {own: key for key, own in fails.items()}.items()
+    }
+    # In the variable x / scale, all coefficients are whole.
+    scale = math.lcm(*(c.q for own in terms.values() for c in own))
+    works = {q: 1 - fmpz_poly([int(c * scale**k) for k, c in enumerate(own)]) for q, own in terms.items()}
+    found = 1 - exact.series(subject.compiled.tree, [works[fails[id(value)]] for value in given], ring)
+    has_floats = any(own.has(sympy.Float) for own in fails.values())
+    numbers = (sympy.Rational(int(c), scale**k) for k, c in enumerate(found.coeffs()))
+    total = sympy.Add(*((sympy.Float(c) if has_floats else c) * x**k for k, c in enumerate(numbers) if c))
+    return total + sympy.O(x ** (ring.most + 1), x)
+
+
+def _checked(order: Any, what: str) -> int:
+    if (found := whole_number(order, what, 0)) > _MOST_TERMS:
+        raise TooLargeError(f"{what} may be {_MOST_TERMS:,} at most: use poly() for all terms")
+    return found
+
+
+def _failure(value: Value, name: Name) -> Any:
+    if as_law(value.amount) or isinstance(value.amount, np.ndarray):
+        raise ModelError(f"leading_terms needs a polynomial for {name!r}, such as rate * t, not {value.amount!r:.60}")
+    amount = in_sympy(value.amount)
+    return amount if value.side == "q" else 1 - amount
+
+
+def _coefficients(fails: Any, x: Any, name: Name, most: int) -> list[Any]:
+    own = in_fractions(fails).as_poly(x)
+    if own is None or not all(c.is_Rational for c in own.coeffs()) or own.eval(0) != 0:
+        raise ModelError(
+            f"leading_terms needs polynomials in {x} that are 0 at 0 and have rational coefficients, but the q of "
+            f"{name!r} is {fails!s:.60}"
+        )
+    return list(own.all_coeffs()[::-1][: most + 1])
+
+
+def cut_counts(subject: Subject, up_to: Any) -> list[int]:
+    """With q = x / (1 + x), the counts are the coefficients of Q (1 + x)^m."""
+    from flint import fmpz_poly
+
+    tree, asked = subject.asked("cut_counts").compiled.tree, _checked(up_to, "up_to")
+    ring = TruncatedSeries(min(asked, tree.components))
+    works = fmpz_poly([(-1) ** k for k in range(ring.most + 1)])
+    fails = 1 - exact.series(tree, [works] * tree.components, ring)
+    counts = ring.times(fails, fmpz_poly([math.comb(tree.components, k) for k in range(ring.most + 1)]))
+    return [int(counts[k]) for k in range(asked + 1)]
