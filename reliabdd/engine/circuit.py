@@ -20,6 +20,8 @@ class Circuit:
     def __init__(self, components: int) -> None:
         self.components = components
         self.gates: dict[int, Gate] = {}
+        self.sweep: list[int] = []
+        """The components of networks that have become gates, in an order that suits those networks."""
         self._known: dict[Any, int] = {}
 
     @staticmethod

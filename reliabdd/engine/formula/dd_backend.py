@@ -1,16 +1,18 @@
 """Programs on the `dd` package, and its functions read into arrays. CUDD is used where `dd` has it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, with_own_cells
-from reliabdd.engine.diagram.programs import Program
+from reliabdd.engine.diagram.programs import FALSE, Program
 from reliabdd.errors import TooLargeError
 from reliabdd.runtime.dd_managers import new_manager
 
 _BYTES_PER_NODE = 400  # most of it in Python, while the function is read out
+_MOST_SIFTED_LEVELS, _MOST_SIFTING, _ROOM_FOR_SIFTING = 1_000, 2e7, 5e8
 _MOST_NODES = {True: 20_000, False: 5_000}
 _MOST_SIFTED_NODES = {True: 2_000_000, False: 100_000}
 
@@ -42,7 +44,23 @@ def run_on_dd(program: Program, output: int, order: Sequence[int], sift: bool, b
     return read_function(function, [int(manager.var_at_level(level)[1:]) for level in range(len(names))])
 
 
-def _executed(manager: Any, program: Program, output: int, names: list[str], most: int, sift_by_hand: bool) -> Any:
+def sifted(program: Program, share: float, budget: int) -> list[int] | None:
+    """The levels in a better order for what a share of the program leaves behind. It takes CUDD, and few nodes."""
+    manager, names = new_manager(), [f"x{level}" for level in range(program.levels)]
+    if not is_cudd(manager) or program.levels > _MOST_SIFTED_LEVELS or budget < _ROOM_FOR_SIFTING:
+        return None
+    manager.declare(*names)
+    manager.configure(reordering=False)
+    results = _results(manager, program, FALSE, names)
+    held = next(islice(results, max(0, int(share * len(program.instructions())) - 1), None), None)
+    if held is None or len(manager) * program.levels > _MOST_SIFTING:
+        return None
+    manager.reorder()
+    return [int(manager.var_at_level(level)[1:]) for level in range(program.levels)]
+
+
+def _results(manager: Any, program: Program, output: int, names: list[str]) -> Iterator[Any]:
+    """Of each instruction, and last the output. Each is held only while a later one needs it."""
     results = {0: manager.false} | {i: manager.var(name) for i, name in enumerate(names, 1)}
     instructions = program.instructions().tolist()
     last_use = {literal >> 1: at for at, row in enumerate(instructions) for literal in row}
@@ -51,18 +69,24 @@ def _executed(manager: Any, program: Program, output: int, names: list[str], mos
     def operand(literal: int) -> Any:
         return ~results[literal >> 1] if literal & 1 else results[literal >> 1]
 
-    sift_at = 200
     for at, row in enumerate(instructions):
         result = results[len(names) + 1 + at] = manager.ite(*map(operand, row))
         for literal in row:
             if last_use[literal >> 1] == at:
                 results.pop(literal >> 1, None)
+        yield result
+    yield operand(output)
+
+
+def _executed(manager: Any, program: Program, output: int, names: list[str], most: int, sift_by_hand: bool) -> Any:
+    sift_at = 200
+    for result in _results(manager, program, output, names):
         if sift_by_hand and len(result) > sift_at:
             manager.reorder()
             sift_at = max(sift_at, 2 * len(result))
         if len(result) > most:
             return None
-    return operand(output)
+    return result
 
 
 def read_function(function: Any, variables: Sequence[int]) -> Diagram:

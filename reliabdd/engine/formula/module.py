@@ -1,25 +1,32 @@
 """The diagram of a formula whose gates share inputs, by Boolean operations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial, reduce
-from typing import assert_never
+from typing import Any, assert_never
+
+import numpy as np
 
 from reliabdd.engine.circuit import Gate
 from reliabdd.engine.diagram.layers import Diagram, require_room
 from reliabdd.engine.diagram.node_table import NodeTable
 from reliabdd.engine.diagram.programs import FALSE, TRUE, Program
 from reliabdd.engine.diagram.threshold import threshold_diagram
-from reliabdd.engine.formula.orders import Formula, candidates, depth_first, with_chains_together
-from reliabdd.engine.formula.race import race
+from reliabdd.engine.formula.orders import Formula, by_force, candidates, depth_first, with_chains_together
+from reliabdd.engine.formula.race import Entrant, race
 from reliabdd.engine.formula.rounded import rounded_enclosure
-from reliabdd.engine.modules.diagrams import DiagramModule
+from reliabdd.engine.formula.simplification import simplified
+from reliabdd.engine.modules.diagrams import DiagramModule, GivenDiagram
 from reliabdd.engine.modules.protocol import Enclosure
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.errors import TooLargeError
+from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.memory import Allowance
 
 _LONGEST_CHAIN = 16
-_TRIAL_WORK = 500_000
+_TRIAL_WORK, _SHORT_TRY, _MOST_SIMPLIFIED = 500_000, 200_000, 20_000
+Limit = tuple[Sequence[tuple[int, int]], int]
+"""The orders of each leaf's two states, and the most that they may add up to."""
 
 
 class FormulaModule(DiagramModule):
@@ -33,7 +40,8 @@ class FormulaModule(DiagramModule):
         self._order_for_bounds: list[int] | None = None
 
     def build(self) -> Diagram:
-        return self._raced(patient=self._allowance.given or self._ranks is not None or self._heuristic != "auto")
+        is_asked = self._allowance.given or self._ranks is not None or self._heuristic != "auto"
+        return self._raced(patient=is_asked or bool(self._formula.sweep))  # a sweep has its work in its last operations
 
     def enclosure(self, works: list[float], fails: list[float], threshold: float) -> Enclosure:
         if self._built is None and not self._is_hopeless:
@@ -56,6 +64,20 @@ class FormulaModule(DiagramModule):
             self._order_for_bounds = min(orders, key=lambda order: _lack_of_promise(enclosed(order, trial)))
         return enclosed(self._order_for_bounds, threshold)
 
+    def in_series(self, works: Sequence[Any], ring: TruncatedSeries) -> Any:
+        orders = ring.orders(works)
+        if self._built is not None or sum(map(sum, orders)) <= 4 * ring.most or self._ranks is not None:
+            return self.in_ring(works, ring)
+        entrants = (order() for order in self._orders())
+        tables = ((NodeTable(*self._program(order, (orders, ring.most)), self.budget), order) for order in entrants)
+        try:
+            table, order = race(tables, self._allowance.given)
+        except TooLargeError:
+            raise TooLargeError(
+                "so many terms are out of reach for this formula: ask for fewer, or give memory="
+            ) from None
+        return GivenDiagram(table.diagram(order), self.budget).in_ring(works, ring)
+
     @property
     def _has_networks(self) -> bool:
         return any(gate.kind == "core" for gate in self._formula.gates)
@@ -69,9 +91,33 @@ class FormulaModule(DiagramModule):
             diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self.budget)
             if diagram is not None:
                 return diagram
-        entrants = (order() for order in orders)
-        table, order = race(((NodeTable(*self._program(order), self.budget), order) for order in entrants), patient)
+        table, order = race(self._entrants(orders), patient, self._sifted if len(orders) > 1 else None)
         return table.diagram(order)
+
+    def _entrants(self, orders: list[Callable[[], list[int]]]) -> Iterator[Entrant]:
+        """Most formulas are done before a second is asked for. The others repay being simplified."""
+        formula, others = self._formula, orders[1:]
+        yield self._entrant(first := orders[0]())
+        if others and not (formula.chains or formula.sweep) and len(formula.gates) < _MOST_SIMPLIFIED:
+            self._formula = simplified(formula)
+            # This order is far better than the rest or no better, so it gets one short try.
+            trial = self._entrant(by_force(self._formula))
+            with suppress(TooLargeError):
+                if trial[0].advance(_SHORT_TRY):
+                    yield trial
+                    return
+        for order in dict.fromkeys(tuple(order()) for order in others):
+            yield from [self._entrant(list(order))] if list(order) != first else ()
+
+    def _entrant(self, order: list[int]) -> Entrant:
+        return NodeTable(*self._program(order), self.budget), order
+
+    def _sifted(self, order: list[int], share: float) -> Entrant | None:
+        """An order that suits all that this share of the program has built."""
+        from reliabdd.engine.formula.dd_backend import sifted
+
+        better = sifted(self._program(order)[0], share, self.budget)
+        return None if better is None else self._entrant([order[level] for level in better])
 
     def _orders(self) -> list[Callable[[], list[int]]]:
         formula, ranks = self._formula, self._ranks
@@ -97,16 +143,20 @@ class FormulaModule(DiagramModule):
             gates.append(gate)
         return _woven(formula._replace(gates=gates))
 
-    def _program(self, order: Sequence[int]) -> tuple[Program, int]:
+    def _program(self, order: Sequence[int], limit: Limit | None = None) -> tuple[Program, int]:
+        """With a `limit`, every gate is false in the states beyond it, which leaves far fewer nodes."""
         formula = self._formula
         program = Program(formula.leaves)
         literal_of, top_level = [FALSE] * (formula.leaves + 1), [0] * (formula.leaves + 1)
         for level, leaf in enumerate(order):
             literal_of[leaf + 1], top_level[leaf + 1] = program.variable(level), level
+        within = _within(program, order, *limit) if limit else TRUE
         for gate in formula.gates:
             levels = [top_level[child >> 1] for child in gate.inputs]
             inputs = [literal_of[child >> 1] ^ child & 1 for child in gate.inputs]
-            literal_of.append(self._gate_literal(program, gate, inputs, levels))
+            literal = self._gate_literal(program, gate, inputs, levels)
+            is_deep = limit and any(child >> 1 > formula.leaves for child in gate.inputs)
+            literal_of.append(program.choice(literal, within, FALSE) if is_deep else literal)
             top_level.append(min(levels))
         return program, literal_of[formula.root >> 1] ^ formula.root & 1
 
@@ -137,6 +187,15 @@ class FormulaModule(DiagramModule):
         return reduce(lambda lower, upper: joined(upper, lower), reversed(inputs))
 
 
+def _within(program: Program, order: Sequence[int], orders: Sequence[tuple[int, int]], most: int) -> int:
+    """The states whose order is `most` at most."""
+    by_spare = np.full(most + 1, TRUE)
+    for level in reversed(range(len(order))):
+        down, up = (np.concatenate([np.full(own, FALSE), by_spare])[: most + 1] for own in orders[order[level]])
+        by_spare = program.choices(program.variable(level), up, down)
+    return int(by_spare[most])
+
+
 def _lack_of_promise(found: Enclosure) -> float:
     return found.dropped * found.work
 
@@ -147,7 +206,7 @@ def _woven(formula: Formula) -> list[int]:
     rank = {leaf + 1: float(place) for place, leaf in enumerate(order)}
     placed: set[int] = set()
     for gate in sorted((gate for gate in formula.gates if gate.kind == "core"), key=lambda gate: -len(gate.inputs)):
-        leaves = [leaf + 1 for child in gate.inputs for leaf in depth_first(formula._replace(root=child))]
+        leaves = [leaf + 1 for child in gate.inputs for leaf in depth_first(formula._replace(root=child), whole=False)]
         known = [leaf for leaf in leaves if leaf in placed]
         if 2 * len(known) > len(leaves):
             anchor = rank[known[0]]

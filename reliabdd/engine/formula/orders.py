@@ -20,13 +20,17 @@ class Formula(NamedTuple):
     root: int
     chains: tuple[tuple[int, ...], ...] = ()
     """Runs of leaves, numbered from 0, that belong next to each other: the steps of one component."""
+    sweep: tuple[int, ...] = ()
+    """The leaves in the order of a sweep, if they come from a network."""
 
     def inputs(self, node: int) -> list[int]:
         return [literal >> 1 for literal in self.gates[node - self.leaves - 1].inputs]
 
 
-def depth_first(formula: Formula, key: Callable[[int], tuple[float, float]] | None = None) -> list[int]:
-    """Leaves as a walk from the top meets them, taking each gate's inputs in the order of `key`."""
+def depth_first(
+    formula: Formula, key: Callable[[int], tuple[float, float]] | None = None, whole: bool = True
+) -> list[int]:
+    """Leaves as a walk from the top meets them, taking each gate's inputs in the order of `key`; then any others."""
     order, seen, stack = [], set(), [formula.root >> 1]
     while stack:
         node = stack.pop()
@@ -37,7 +41,7 @@ def depth_first(formula: Formula, key: Callable[[int], tuple[float, float]] | No
             order.append(node - 1)
         else:
             stack += reversed(sorted(formula.inputs(node), key=key) if key else formula.inputs(node))
-    return order
+    return order + [leaf for leaf in range(formula.leaves) if leaf + 1 not in seen] * whole
 
 
 def with_chains_together(formula: Formula, order: Callable[[], list[int]], woven: bool) -> list[int]:
@@ -140,14 +144,25 @@ def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]
     if heuristic in ("appearance", "dfs", "sifting"):
         return [lambda: depth_first(formula)]
     weight, uses = weights(formula), use_counts(formula)
-    heavy_first = depth_first(formula, lambda node: (-weight[node], -uses[node]))
+    heavy_first = _heavy_first(formula)
+    if formula.sweep:
+        return [lambda: list(formula.sweep[::-1]), lambda: list(formula.sweep), lambda: heavy_first]
     return [
         *([lambda: by_separation(formula)] if _is_long_list_of_sets(formula) else []),
         lambda: heavy_first,
-        lambda: force(formula, heavy_first),
+        lambda: by_force(formula),
         lambda: depth_first(formula, lambda node: (-uses[node], -weight[node])),
         lambda: depth_first(formula),
     ]
+
+
+def by_force(formula: Formula) -> list[int]:
+    return force(formula, _heavy_first(formula))
+
+
+def _heavy_first(formula: Formula) -> list[int]:
+    weight, uses = weights(formula), use_counts(formula)
+    return depth_first(formula, lambda node: (-weight[node], -uses[node]))
 
 
 def _breadth_first(formula: Formula) -> list[int]:

@@ -1,6 +1,6 @@
 """A race between variable orders. No heuristic is best for every formula, and a bad one costs dearly."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from reliabdd.engine.diagram.node_table import NodeTable
@@ -10,21 +10,26 @@ from reliabdd.runtime.progress import Progress
 Entrant = tuple[NodeTable, list[int]]
 _FIRST_SLICE = 200_000
 _LONGEST_SLICE = 2**21
+_EARLY, _LONG = 2_000_000, 7_000_000
 _STUCK_FROM = 50_000_000
 _LAST_CHALLENGE = 20_000_000
 
 
-def race(entrants: Iterator[Entrant], patient: bool) -> Entrant:
+def race(
+    entrants: Iterator[Entrant], patient: bool, improve: Callable[[list[int], float], Entrant | None] | None = None
+) -> Entrant:
     """The first to finish. Each round runs the one that is furthest along, and a challenger beside it.
 
     Rounds are counted in steps, never timed, so the winner is the same on every machine. Unless `patient`, the race is
-    given up when even the leader is stuck; it gets longer in the second half of its program.
+    given up when even the leader is stuck; it gets longer in the second half of its program. In a long race,
+    `improve` gets the leader's order and how far it had come at an early stage, and may give one more entrant.
     """
     running = [next(entrants)]
     budget = running[0][0].budget
     if _advanced(running[0][0], _FIRST_SLICE) is True:
         return running[0]
     running += entrants
+    early: dict[NodeTable, float] = {}
     moved_at, furthest = 0, 0.0
     with Progress("Building the diagram") as progress, ThreadPoolExecutor(1) as pool:
         while True:
@@ -55,6 +60,10 @@ def race(entrants: Iterator[Entrant], patient: bool) -> Entrant:
                     running.pop()
                     break
             table = leader[0]
+            early |= {own: own.progress for own, _ in chosen if own not in early and own.steps >= _EARLY}
+            if improve and table.steps >= _LONG:
+                running += filter(None, [improve(leader[1], early[table])])
+                improve = None
             if table.progress > furthest + 0.02:
                 moved_at, furthest = table.steps, table.progress
             if not patient and table.steps > max(_STUCK_FROM * (1 if table.progress < 0.5 else 3), 2 * moved_at):
