@@ -4,15 +4,18 @@ import gc
 import math
 import re
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 
 from reliabdd.errors import ModelError
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_READINGS_A_SECOND = 50
 _LIBRARIES, _THREAD = 4e8, 1.5e8
 
 
@@ -43,6 +46,13 @@ def parse_budget(memory: object) -> int | None:
 
 def effective_budget(memory: int | None) -> int:
     """The budget asked for, or half of the machine's memory; never more than the machine can give."""
+    total, available = _of_the_machine(int(time.monotonic() * _READINGS_A_SECOND))
+    return int(min(memory or total // 2, 0.9 * min(total, available), _left_of_limits()))
+
+
+@lru_cache(1)
+def _of_the_machine(moment: int) -> tuple[int, int]:
+    """Its whole memory, and what is free. Asking takes as long as solving a small system."""
     import psutil
 
     status = psutil.virtual_memory()
@@ -50,7 +60,7 @@ def effective_budget(memory: int | None) -> int:
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             total = min(total, int(Path(path).read_text()))
-    return int(min(memory or total // 2, 0.9 * min(total, status.available), _left_of_limits()))
+    return total, status.available
 
 
 def _left_of_limits() -> float:

@@ -6,6 +6,7 @@ not only the probability, so polynomials, importances and minimal sets stay exac
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from reliabdd.engine.circuit import Circuit, Gate
@@ -78,12 +79,18 @@ def network_literal(circuit: Circuit, network: Network, inputs: Sequence[int], r
     for block in blocks:
         if directed:
             block = block._replace(links=useful_arcs(block.links, block.source, block.terminals))
-        if reduce and len(block.links) > 1:
+        if reduce and len(block.links) > 1 and not _is_irreducible(block):
             block = block._replace(links=_SeriesParallel(circuit, block, vertex, directed, shared).links())
         if is_mixed := any(isinstance(link, OneWay) for link in block.links):
             block = block._replace(links=useful_arcs(as_arcs(block.links), block.source, block.terminals))
         required.append(_block_literal(circuit, block, vertex, directed or is_mixed))
     return circuit.all_of(required)
+
+
+def _is_irreducible(block: _Block) -> bool:
+    """Plainly so: all its vertices are terminals, and no two links have the same ends."""
+    ends = {(u, v) if u < v else (v, u) for u, v, _ in block.links}
+    return len(ends) == len(block.links) and block.terminals.issuperset(chain.from_iterable(ends))
 
 
 def _reached(arcs: Iterable[Sequence[int]], starts: Iterable[int]) -> set[int]:
@@ -109,11 +116,9 @@ def useful_arcs(arcs: list[Link], source: int, terminals: set[int]) -> list[Link
     return [arc for arc in arcs if arc[0] in fed and arc[1] in feeding]
 
 
-def _contracted(
-    links: list[Link], vertex: list[int], source: int, terminals: set[int]
-) -> tuple[list[Link], int, set[int]]:
-    """Perfect vertices that a perfect link joins become one; loops go."""
-    parent = list(range(len(vertex)))
+def merged_vertices(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
+    """For each vertex, the one that stands for all which the pairs join to it."""
+    parent = list(range(count))
 
     def find(v: int) -> int:
         while parent[v] != v:
@@ -121,10 +126,19 @@ def _contracted(
             v = parent[v]
         return v
 
-    for link in links:
-        if link[2] == vertex[link[0]] == vertex[link[1]] == TRUE and not isinstance(link, OneWay):
-            parent[find(link[1])] = find(link[0])
-    merged = [find(v) for v in range(len(vertex))]
+    for tail, head in pairs:
+        parent[find(head)] = find(tail)
+    return [find(v) for v in range(count)]
+
+
+def _contracted(
+    links: list[Link], vertex: list[int], source: int, terminals: set[int]
+) -> tuple[list[Link], int, set[int]]:
+    """Perfect vertices that a perfect link joins become one; loops go."""
+    certain = [x[:2] for x in links if x[2] == vertex[x[0]] == vertex[x[1]] == TRUE and not isinstance(x, OneWay)]
+    if not certain:
+        return [link for link in links if link[0] != link[1]], source, terminals
+    merged = merged_vertices(len(vertex), certain)
     links = [moved(x, merged[x[0]], merged[x[1]], x[2]) for x in links if merged[x[0]] != merged[x[1]]]
     return links, merged[source], {merged[terminal] for terminal in terminals}
 
@@ -228,7 +242,9 @@ def _block_literal(circuit: Circuit, block: _Block, vertex: list[int], directed:
     if len(block.links) == 1:
         return block.links[0][2]
     certain = [link[:2] for link in block.links if link[2] == vertex[link[0]] == vertex[link[1]] == TRUE]
-    if block.terminals <= _reached(certain if directed else certain + [arc[::-1] for arc in certain], [block.source]):
+    if certain and block.terminals <= _reached(
+        certain if directed else certain + [arc[::-1] for arc in certain], [block.source]
+    ):
         return TRUE
     vertices = [block.source, *sorted({end for link in block.links for end in link[:2]} - {block.source})]
     number = {v: i for i, v in enumerate(vertices)}
