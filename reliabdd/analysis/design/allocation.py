@@ -11,7 +11,7 @@ import numpy as np
 from reliabdd.analysis.design.evaluation import Evaluator
 from reliabdd.analysis.design.options import UnitType, checked_amount, complement, designs_of, unit_types
 from reliabdd.analysis.design.search import ROUNDING, Search
-from reliabdd.analysis.design.series import solve_in_series
+from reliabdd.analysis.design.series import Stage, solve_in_series, stages_of
 from reliabdd.analysis.probability import sides
 from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject
@@ -66,7 +66,10 @@ class Problem:
         every = (1 << len(entries)) - 1
         alone = {position: every ^ 1 << i for i, position in enumerate(self.positions)}
         states = [alone.get(position, every) for position in range(len(inventory.names))]
-        self._in_series = not working_states(description.root, inventory.index, states, every)
+        spared = working_states(description.root, inventory.index, states, every)
+        places = {name: i for i, name in enumerate(self.names) if spared >> i & 1}
+        self._stages = [Stage([i], "alone") for i in range(len(entries)) if not spared >> i & 1]
+        self._stages += stages_of(description.root, inventory, places)
 
     def checked(self, limits: Any, target: Any) -> tuple[dict[str, float], float | None]:
         """The limits, and the greatest Q that the target allows."""
@@ -104,8 +107,7 @@ class Problem:
             return Solution(None, math.inf, math.inf)
         search = Search([own.table for own in designs], ceilings, int(most_risk is not None), self._evaluate, deadline)
         search.start_greedily()
-        if self._in_series:
-            solve_in_series(search)
+        solve_in_series(search, self._stages)
         if not search.is_proved:
             search.branch_and_bound()
         rows = () if search.best is None else search.best - search.starts[:-1]

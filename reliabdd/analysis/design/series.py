@@ -1,18 +1,73 @@
-"""The search where every position is in series with the rest. Then -ln R is a sum, and the problem a knapsack.
+"""The search in a series of small stages that share nothing. Then -ln R is a sum, and the problem a knapsack.
 
 Prices for the resources come from the linear relaxation. With them each design has a regret, and a choice is worse than
 the relaxation by at least the sum of its regrets. So only choices with a small sum need to be listed.
 """
 
 import math
+from itertools import takewhile
+from typing import Literal, NamedTuple
 
 import numpy as np
+from networkx.utils import UnionFind
 
 from reliabdd.analysis.design.options import undominated
 from reliabdd.analysis.design.search import ROUNDING, Search
+from reliabdd.model.aliases import Name
+from reliabdd.model.inventory import Inventory
+from reliabdd.model.structure import Node, bottom_up
 
-_MOST_CHOICES, _MOST_PAIRS = 60_000, 5_000_000
+_MOST_CHOICES, _MOST_PAIRS, _MOST_JOINT_CELLS = 60_000, 5_000_000, 10_000_000
 _CERTAIN_LOSS = 800.0
+
+
+class Stage(NamedTuple):
+    positions: list[int]
+    kind: Literal["alone", "parallel", "other"]
+
+
+def stages_of(root: Node, inventory: Inventory, places: dict[Name, int]) -> list[Stage]:
+    """The parts in series that share no component, by the numbers that `places` gives to some of their components."""
+    parts, waiting = dict[Node, None](), [root]
+    while waiting:
+        if (node := waiting.pop()) not in parts:
+            parts[node] = None
+            waiting += node.inputs if node.kind == "and" else ()
+    together = UnionFind()
+    for node in bottom_up(root):
+        if node.kind == "component":
+            together.union(node, inventory.index[node.detail])
+    for node in bottom_up(Node("and", [part for part in parts if part.kind != "and"]))[:-1]:
+        together.union(node, *(child for child in node.inputs if child.kind != "constant"))
+    found = []
+    for own in together.to_sets():
+        names = [inventory.names[i] for i in own if isinstance(i, int)]
+        if positions := sorted(places[name] for name in names if name in places):
+            kinds = {node.kind for node in own if isinstance(node, Node)}
+            is_parallel = kinds == {"or", "component"} and len(own & parts.keys()) == 1
+            found.append(Stage(positions, "parallel" if is_parallel else "other"))
+    return sorted(found)
+
+
+def _joint_designs(search: Search, stage: Stage, rest: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """For each way to build a stage, its loss and resources, and its rows of the search's table. None if too many."""
+    table, rows = search.table, np.zeros((1, 0), np.int64)
+    if stage.kind == "alone":
+        own = np.arange(*search.starts[stage.positions[0] :][:2])
+        return np.column_stack([_loss(table[own, 0]), table[own, 1:]]), own[:, None]
+    for position in stage.positions:
+        more = np.arange(*search.starts[position : position + 2])
+        if len(rows) * len(more) * len(search.tables) > _MOST_JOINT_CELLS or search.is_late:
+            return None
+        rows = np.column_stack([np.repeat(rows, len(more), axis=0), np.tile(more, len(rows))])
+        if stage.kind == "parallel":
+            rows = rows[undominated(np.column_stack([table[rows, 0].prod(axis=1), table[rows, 1:].sum(axis=1)]))]
+    if len(rows) > _MOST_CHOICES / 100 and search.evaluate.batch == 1:
+        return None
+    chances = np.zeros((len(rows), len(search.tables)))
+    chances[:, stage.positions] = table[rows, 0]
+    joint = np.column_stack([np.maximum(_loss(search.evaluate(chances)[0]) - rest, 0), table[rows, 1:].sum(axis=1)])
+    return joint[kept := undominated(joint)], rows[kept]
 
 
 def _loss(fails: np.ndarray | float) -> np.ndarray:
@@ -20,16 +75,22 @@ def _loss(fails: np.ndarray | float) -> np.ndarray:
         return np.minimum(-np.log1p(-np.minimum(fails, 1.0)), _CERTAIN_LOSS)
 
 
-def solve_in_series(search: Search) -> None:
+def solve_in_series(search: Search, stages: list[Stage]) -> None:
     """It raises the search's bound as far as it gets, which is all the way unless there are very many choices."""
-    objective, count = search.objective, len(search.tables)
-    rest = float(_loss(search.evaluate(np.zeros((1, count)))[0][0]))
-    table = np.column_stack([_loss(search.table[:, 0]), search.table[:, 1:]])
+    objective, count = search.objective, len(stages)
+    if count == 1 < len(stages[0].positions):
+        return
+    rest = float(_loss(search.evaluate(np.zeros((1, len(search.tables))))[0][0]))
+    joint = list(takewhile(bool, (_joint_designs(search, stage, rest) for stage in stages)))
+    if len(joint) < count:
+        return
+    tables, members = zip(*joint)
+    table, designs = np.vstack(tables), [row for own in members for row in own]
 
     def ceilings() -> np.ndarray:
         return np.append(_loss(search.ceilings[0]) - rest if search.ceilings[0] < 1 else np.inf, search.ceilings[1:])
 
-    owner, limits = np.repeat(np.arange(count), np.diff(search.starts)), ceilings()
+    owner, limits = np.repeat(np.arange(count), list(map(len, tables))), ceilings()
     usable = np.flatnonzero((table <= limits).all(axis=1))
     if len(set(owner[usable].tolist())) < count:
         search.bound = search.value
@@ -50,7 +111,8 @@ def solve_in_series(search: Search) -> None:
         if choices is None:
             return
         if len(choices):
-            search.offer(choices[table[choices, objective].sum(axis=1).argmin()])
+            best = choices[table[choices, objective].sum(axis=1).argmin()]
+            search.offer(np.sort(np.concatenate([designs[row] for row in best])))
         if gap >= min(most, ceilings()[objective] - floor):
             search.bound = search.value
             return

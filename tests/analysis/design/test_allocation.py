@@ -10,7 +10,7 @@ import pytest
 from oracle import SHARED, close, floats, needs_shared, random_system
 
 import reliabdd as rb
-from reliabdd.analysis.design import evaluation
+from reliabdd.analysis.design import evaluation, search
 
 OPTIONS = {
     "a": [{"p": 0.9, "cost": 2, "weight": 5}, {"p": 0.8, "cost": 4, "weight": 1}],
@@ -115,3 +115,18 @@ def test_reference_case(case):
     how = {key: case.get(key) for key in ("limits", "target", "max_units", "mixing")}
     found = rb.from_paths(DESIGN["structures"][case["structure"]]).allocate(dict(enumerate(types, 1)), **how)
     assert found.optimal and found.bound == close(case["cost" if "target" in case else "reliability"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_series_of_stages_is_solved_as_a_knapsack(seed, monkeypatch):
+    rng = random.Random(seed)
+    fixed = rb.component("fixed", 0.9)
+    stages = [rb.parallel("a", "b"), rb.k_of_n(2, "c", "d", fixed), rb.parallel(rb.series("e", "c"), "f"), "g"]
+    system = rb.series(stages[0], *rng.sample(stages[1:], 2)).with_values(0.8)
+    options = random_options(rng, [name for name in system.components if name != "fixed"][:5])
+    listed = list(every_design(options, 2, False))
+    works = system.reliability({name: [p[name] for p, _, _ in listed] for name in options})
+    limit = rng.choice(listed)[1]
+    monkeypatch.delattr(search.Search, "branch_and_bound")
+    found = system.allocate(options, {"cost": limit}, max_units=2, mixing=False)
+    assert found.optimal and found.reliability == close(max(r for r, own in zip(works, listed) if own[1] <= limit))
