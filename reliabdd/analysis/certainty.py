@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from reliabdd.engine.subject import Subject
 from reliabdd.model.description import Description
+from reliabdd.model.hops import hops_from
 from reliabdd.model.names import some
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
@@ -65,19 +66,19 @@ def _truth(node: Node, inputs: list[Truth]) -> Truth:
 
 
 def _unreached(network: Network, works: Callable[[int], bool]) -> list[int]:
-    leaving: list[list[int]] = [[] for _ in network.nodes]
+    is_up = [position == PERFECT or works(position) for position in network.node_inputs]
+    leaving: list[list[tuple[int, int]]] = [[] for _ in network.nodes]
     for tail, head, position in network.links:
-        if works(position):
-            leaving[tail].append(head)
+        if is_up[tail] and is_up[head] and works(position):
+            leaving[tail].append((head, position))
             if not network.directed:
-                leaving[head].append(tail)
-    reached, stack = set(), list(network.sources)
-    while stack:
-        v = stack.pop()
-        if v not in reached and (network.node_inputs[v] == PERFECT or works(network.node_inputs[v])):
-            reached.add(v)
-            stack += leaving[v]
-    return [v for v in network.terminals if v not in reached]
+                leaving[head].append((tail, position))
+    most = network.max_hops or len(leaving)
+    for sources, terminals in network.origins:
+        hops = hops_from((v for v in sources if is_up[v]), leaving)
+        if lost := [v for v in terminals if hops.get(v, most + 1) > most]:
+            return lost
+    return []
 
 
 def _cannot_reach(network: Network, lost: list[int], description: Description) -> str:
@@ -85,7 +86,9 @@ def _cannot_reach(network: Network, lost: list[int], description: Description) -
         return some(description.labels.get(network.nodes[v], network.nodes[v]) for v in numbers)
 
     one_way = ", since links run one way" if network.directed else ""
-    return f"{named(lost)} cannot be reached from {named(network.sources)} even when everything works{one_way}"
+    start = named(network.sources) if len(network.origins) == 1 else "every other terminal"
+    within = f" within {network.max_hops} hops" if network.max_hops else ""
+    return f"{named(lost)} cannot be reached from {start}{within} even when everything works{one_way}"
 
 
 def _why_fails(root: Node, truth: dict[Node, Truth], description: Description) -> str:

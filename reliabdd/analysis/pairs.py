@@ -33,7 +33,7 @@ def by_blocks(
     pairs_of = permutations if network.directed else combinations
     pairs = list(pairs_of(range(len(network.nodes)), 2))
     independent = len(root.inputs) == len(values.works) and all(part.kind == "component" for part in root.inputs)
-    blocks = list(_blocks(network)) if independent and values.kind != "symbolic" else []
+    blocks = list(_blocks(network)) if independent and values.kind != "symbolic" and not network.max_hops else []
     if len(blocks) < 2:
         found = dict(zip(pairs, solve([(network, *pair) for pair in pairs])))
         return found if network.directed else found | {pair[::-1]: value for pair, value in found.items()}

@@ -61,7 +61,7 @@ def supply(
         description = both_ways(description, "the supply of every node", " and one node as the terminal,")
     network: Network = description.root.detail
     if not network.has_sources:
-        network = replace(network, sources=network.terminals_in_order[:1])
+        network = replace(network, sources=network.terminals_in_order[:1], fed=True)
     served, wanted = _node_weights(network, customers, "customers"), _node_weights(network, demand, "demand")
     if wanted is not None:
         subject.asked("the importance for the unsupplied demand")
@@ -183,7 +183,7 @@ def _on_join_tree(
     from reliabdd.engine.network.decomposition.supply import vertex_supply
 
     elements, index = elements_of(description.root), description.inventory.index
-    if network.directed or elements is None:
+    if network.directed or network.max_hops or elements is None:
         return None
     needs = [tuple(dict.fromkeys(index[x] for x in (own, *risks) if x is not None)) for own, risks in elements]
     vertex = [v + 1 for v in range(len(network.nodes))]

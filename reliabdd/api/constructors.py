@@ -32,10 +32,12 @@ from reliabdd.model.booleans import is_boolean, parsed_boolean, read_boolean
 from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.fault_trees import read_gates
 from reliabdd.model.graphs import read_graph, with_other_ends
+from reliabdd.model.hops import with_hop_limit
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.matrices import graph_of_matrix
 from reliabdd.model.names import checked_name, warn_if_a_value
 from reliabdd.model.network import BRIDGE
+from reliabdd.model.questions import require
 from reliabdd.model.set_lists import read_sets
 from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import checked_value, chosen_side
@@ -47,7 +49,8 @@ if TYPE_CHECKING:
 
 def from_graph(
     G: Graph | System, terminals: Iterable[Name] | None = None, *, sources: Iterable[Name] | None = None,
-    failing: str | None = None, perfect: Iterable[Name] = (), order: Order = "auto", memory: Memory = None,
+    failing: str | None = None, perfect: Iterable[Name] = (), max_hops: float | None = None, order: Order = "auto",
+    memory: Memory = None,
 ) -> System:  # fmt: skip
     """A network, which works while its terminals are connected.
 
@@ -70,6 +73,9 @@ def from_graph(
         What can fail. By default the links can, and the nodes that carry a value.
     perfect : collection, default ()
         Nodes and links that never fail, and so are no components.
+    max_hops : int, optional
+        Each pair of terminals, or each terminal and some source, must be joined by so many working links at most.
+        A system that is given as `G` keeps its limit, unless this is another or `math.inf`.
     order : str or list of names, default "auto"
         The order of the diagram's variables: a heuristic's name, or a list of all components.
     memory : int or str, optional
@@ -90,10 +96,10 @@ def from_graph(
     """
     if isinstance(G, System):
         found = with_other_ends(subject_of(G).asked("from_graph").description, terminals, sources, failing, perfect)
-        return _checked(with_options(found, order, found.memory if memory is None else memory))
-    return _checked(
-        with_options(read_graph(valued_graph(G, failing), terminals, sources, failing, perfect), order, memory)
-    )
+        memory = found.memory if memory is None else memory
+    else:
+        found = read_graph(valued_graph(G, failing), terminals, sources, failing, perfect)
+    return _checked(with_options(with_hop_limit(found, max_hops), order, memory))
 
 
 def _checked(description: Description) -> System:
@@ -438,8 +444,8 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     path : str, path, or list of them
         The extension names the format. An Open-PSA model may have several files.
     **options
-        `terminals`, `sources`, `failing`, `perfect`, `order` and `memory` are as in `from_graph`. `values` is the
-        path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
+        `terminals`, `sources`, `failing`, `perfect`, `max_hops`, `order` and `memory` are as in `from_graph`. `values`
+        is the path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
         "matrix", "paths", "cuts" or "tree". `columns` gives the meanings of columns or attributes, as in "from,to,q"
         or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read and how.
         `time_unit` is the unit of `t`, such as "h" or "yr"; by default it is that of the file's failure rates.
@@ -478,8 +484,11 @@ def loaded(path: Any, options: dict[str, Any]) -> tuple[System, Reading]:
     """What `load` gives, and the record of how it was read."""
     from reliabdd.io.loading import read
 
-    demand = options.pop("flow", None)
+    demand, hops = options.pop("flow", None), options.pop("max_hops", None)
     description, reading = read(path, options)
+    if hops is not None:
+        require(description, "max_hops")
+        description = with_hop_limit(description, hops)
     for message in reading.warnings:
         warn(message)
     system = Mission(description) if description.phases else _checked(description)

@@ -39,7 +39,7 @@ def _gate(node: Node, inputs: list[int], every: int) -> int:
         case "at_least":
             return _at_least(node.detail, inputs, every)
         case "network":
-            return _connected(node.detail, inputs, every)
+            return (_connected if node.detail.max_hops is None else _within_hops)(node.detail, inputs, every)
         case "flow":
             return Carrier(node.detail).working_states(inputs, every)
     raise AssertionError(f"a node of the kind {node.kind!r} is no gate")
@@ -81,3 +81,18 @@ def _connected(network: Network, inputs: list[int], every: int) -> int:
                     queued.add(head)
                     queue.append(head)
     return reduce(and_, (reached[terminal] for terminal in network.terminals))
+
+
+def _within_hops(network: Network, inputs: list[int], every: int) -> int:
+    working, found = [*inputs, every], every
+    arcs = [*network.links, *((v, u, i) for u, v, i in network.links if not network.directed)]
+    for sources, terminals in network.origins:
+        reached = {v: working[network.node_inputs[v]] for v in sources}
+        for _ in range(min(network.max_hops or 0, len(network.nodes))):
+            earlier = dict(reached)
+            for tail, head, position in (arc for arc in arcs if arc[0] in earlier):
+                reached[head] = (
+                    reached.get(head, 0) | earlier[tail] & working[position] & working[network.node_inputs[head]]
+                )
+        found = reduce(and_, (reached.get(v, 0) for v in terminals), found)
+    return found

@@ -14,10 +14,11 @@ from reliabdd.engine.modules.diagrams import GivenDiagram
 from reliabdd.engine.modules.gates import Negation, Parallel, Series
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
-from reliabdd.engine.network.engines import core_module, core_module_in_order
+from reliabdd.engine.network.engines import core_module, core_module_in_order, sweep_order
 from reliabdd.engine.network.flows import flow_literal
 from reliabdd.engine.network.reductions import Core, network_literal
 from reliabdd.model.description import Description
+from reliabdd.model.hops import has_hop_limit, without_hop_limits
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.runtime.memory import Allowance, collector_paused, effective_budget
 
@@ -45,7 +46,13 @@ def compile_system(description: Description, modular: bool = True, fixed: Mappin
 def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, bool], reduce: bool) -> int:
     index = description.inventory.index
     literal: dict[Node, int] = {}
-    for node in bottom_up(description.root):
+    nodes = bottom_up(description.root)
+    if any(map(has_hop_limit, nodes)):
+        for node in filter(has_hop_limit, nodes):
+            parts = (part for position in sweep_order(node.detail) for part in bottom_up(node.inputs[position]))
+            circuit.sweep += [index[part.detail] + 1 for part in parts if part.kind == "component"]
+        nodes = bottom_up(without_hop_limits(description.root))
+    for node in nodes:
         inputs = [literal[child] for child in node.inputs]
         match node.kind:
             case "component":
@@ -71,7 +78,7 @@ def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, boo
                 literal[node] = flow_literal(circuit, node.detail, inputs, reduce)
             case unknown:
                 assert_never(unknown)
-    return literal[description.root]
+    return literal[nodes[-1]]
 
 
 @dataclass
@@ -141,6 +148,16 @@ class _Assembly:
             self.by_shape[gate.detail] = core_module(gate.detail, self.heuristic, self.allowance)
         return self.by_shape[gate.detail]
 
+    def _along_the_sweep(self, leaves: list[int]) -> tuple[int, ...]:
+        rank = {node: place for place, node in enumerate(self.circuit.sweep)}
+
+        def of(node: int) -> int:
+            while node in self.circuit.gates:
+                node = self.circuit.gates[node].inputs[0] >> 1
+            return rank.get(node, -1)
+
+        return tuple(sorted(range(len(leaves)), key=lambda leaf: of(leaves[leaf])))
+
     def _formula_branch(self, root: int) -> Branch:
         gates = self.circuit.gates
         leaves: dict[int, int] = {}
@@ -173,6 +190,7 @@ class _Assembly:
             tuple(place[i] for i in self.chain_of[node] if i in place) for node in leaves if node in self.chain_of
         )
         formula = Formula(len(leaves), renamed, local[root >> 1] ^ root & 1, tuple(dict.fromkeys(chains)))
+        formula = formula._replace(sweep=self._along_the_sweep(list(leaves))) if self.circuit.sweep else formula
         ranks = None if self.ranks is None else [self.ranks[node] for node in leaves]
         module = FormulaModule(formula, self.heuristic, ranks, self.try_dd, self.allowance)
         inputs = tuple(2 * node + sign for node, sign in leaves.items())

@@ -35,6 +35,7 @@ _OPTIONS = (
     "top",
     "statuses",
     "ignore",
+    "max_hops",
     "values",
     "time_unit",
     "order",

@@ -148,6 +148,7 @@ class RankingOptions(MethodOptions, total=False):
 class FailureOptions(TypedDict, total=False):
     failing: str | None
     perfect: Iterable[Name]
+    max_hops: float | None
     order: Order
     memory: Memory
 

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
 from reliabdd.model.groups import group_from_row, group_row, with_causes
+from reliabdd.model.hops import with_hop_limit
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.time_units import SECONDS, unit_named
 from reliabdd.model.names import checked_name, name_list, reversed_edge, some, sort_key, suggestion
 from reliabdd.model.network import PERFECT, Element, Network, elements_of, with_ends
-from reliabdd.model.structure import Node
+from reliabdd.model.structure import Node, leaf
 from reliabdd.model.values import Value, checked_value, chosen_side
 from reliabdd.model.valves import as_drawn, oriented
 from reliabdd.runtime.memory import collector_paused
@@ -45,7 +47,9 @@ def read_graph(
         raise ModelError("the graph has no nodes")
     directed, nodes = graph.is_directed(), sorted(graph, key=sort_key)
     number = {node: i for i, node in enumerate(nodes)}
-    edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
+    edges = list(
+        iter(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
+    )  # unlike a view, an iterator is not counted first
     components = _Components(_Perfect(graph, edges, name_list(() if perfect is None else perfect, "perfect")), directed)
     ours = own if isinstance(own := graph.graph.get(OURS), Mapping) else {}
 
@@ -53,10 +57,13 @@ def read_graph(
     for *name, data in edges:
         ends = number[name[0]], number[name[1]]
         part = None if failing == "nodes" else components.of_edge(tuple(name), data)
-        links.append((ends if directed or ends[0] <= ends[1] else ends[::-1], part, _kept(data)))
-    links.sort(key=lambda link: link[0])
+        links.append((ends if directed or ends[0] <= ends[1] else ends[::-1], part, _kept(data) if data else {}))
+    links.sort(key=itemgetter(0))
     node_parts = {}
-    for node, data in graph.nodes(data=True) if failing != "edges" else ():
+    attributes = dict(graph.nodes(data=True))
+    for node, data in attributes.items() if failing != "edges" else ():
+        if not data and failing is None:
+            continue
         name = _shared_name(data) if ours else None  # elsewhere it may well number the connected components
         if node not in perfect_nodes and (part := components.of_node(node, name, data, always=failing is not None)):
             if failing != "nodes" and _is_edge(graph, node) and len(node) == len(edges[0]) - 1:
@@ -76,7 +83,7 @@ def read_graph(
     unit = unit_named(given := graph.graph.get("time_unit"))
     if given is not None and unit is None:
         warn(f"the graph's time_unit {given!r:.40} is not used: give one of {some(SECONDS, 9)}")
-    node_data = [_kept(graph.nodes[node]) for node in nodes]
+    node_data = [_kept(attributes[node]) for node in nodes]
     network = Network(
         nodes=tuple(nodes),
         links=tuple((*ends, input_of(part)) for ends, part, _ in links),
@@ -84,7 +91,7 @@ def read_graph(
         sources=(),
         terminals=(),
         directed=directed,
-        coordinates=tuple(coordinates_in(graph.nodes[node]) for node in nodes),
+        coordinates=tuple(coordinates_in(attributes[node]) for node in nodes),
         node_data=tuple(node_data) if any(node_data) else (),
         link_data=tuple(link[2] for link in links) if any(link[2] for link in links) else (),
         data=_kept(graph.graph, (OURS, *["time_unit"] * bool(unit))) or None,
@@ -92,7 +99,9 @@ def read_graph(
     network = with_ends(network, list(graph) if terminals is None else terminals, sources)
     inventory = Inventory(components.entries)
     inventory.check()
-    labels = {node: text for node, data in zip(nodes, node_data) if (text := _label(node, data))} | components.labels
+    labels = {
+        node: text for node, data in zip(nodes, node_data) if data and (text := _label(node, data))
+    } | components.labels
     found = Description(Node("network", inputs, network), inventory, labels=labels, time_unit=unit)
     return oriented(_with_ours(found, ours) if ours else found)
 
@@ -106,6 +115,7 @@ def _with_ours(found: Description, ours: Mapping[str, Any]) -> Description:
     inventory = Inventory(
         entry._replace(value=entry.value or values.get(entry.name)) for entry in found.inventory.entries
     )
+    found = with_hop_limit(found, ours.get("max_hops"))
     groups = {name: group for name, group in groups.items() if any(x in inventory.index for x in group.components)}
     return replace(
         found, root=with_causes(found.root, inventory.index, groups.values()), inventory=inventory, groups=groups
@@ -140,6 +150,9 @@ class _Components:
         self.labels: dict[Name, str] = {}
 
     def of_edge(self, name: tuple[Name, ...], data: Mapping[str, Any]) -> Node | None:
+        if not (data or self._perfect.names):
+            self.entries.append(Entry(name, None, not self._directed))
+            return leaf(name)
         shared = _shared_name(data)
         if self._perfect.has_edge(name, shared) or _is_marked_perfect(data):
             return None
@@ -284,10 +297,11 @@ def graph_of(description: Description) -> Any:
     graph.graph.update(copy.deepcopy(network.data or {}))
     graph.graph.update({"time_unit": description.time_unit} if description.time_unit else {})
     risks = (inventory.entries[inventory.index[risk]] for element in elements for risk in element.risks)
-    ours = {
+    ours: dict[str, Any] = {
         "risks": {risk.name: dict([risk.value]) for risk in risks if risk.value},
         "groups": {name: group_row(group) for name, group in description.groups.items()},
     }
+    ours |= {"max_hops": network.max_hops} if network.max_hops else {}
     renames = any(elements[i].component not in (None, node) for node, i in zip(network.nodes, network.node_inputs))
     graph.graph.update({OURS: ours} if renames or any(ours.values()) else {})
     for v in _node_order(network, named):

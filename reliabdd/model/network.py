@@ -38,6 +38,15 @@ class Network:
     link_data: tuple[Mapping[str, Any], ...] = ()
     data: Mapping[str, Any] | None = None
     """These three hold the attributes that do not bear on the reliability, if there are any."""
+    max_hops: int | None = None
+    """The most links that a route may have."""
+
+    @property
+    def origins(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """Each set of nodes from which routes start, with the terminals that they must reach."""
+        if self.max_hops is None or self.directed or self.has_sources or len(self.terminals) < 3:
+            return [(self.sources, self.terminals)]
+        return [((v,), self.terminals[place:]) for place, v in enumerate(self.terminals[:-1])]
 
     @property
     def has_sources(self) -> bool:

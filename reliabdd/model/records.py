@@ -123,6 +123,7 @@ def _network_row(network: Network) -> Record:
         "node_data": list(network.node_data),
         "link_data": list(network.link_data),
         "data": network.data,
+        "max_hops": network.max_hops,
     }
     return {
         "nodes": list(network.nodes),
@@ -261,4 +262,5 @@ def _network(row: Record, inputs: int) -> Network:
         nodes, links, node_inputs, sources, terminals, row["directed"], coordinates, listed,
         row.get("fed") is True, row.get("keeps_sources") is True,
         node_data, link_data, dict(row.get("data", ())) or None,
+        whole_number(row["max_hops"], "max_hops", 1) if "max_hops" in row else None,
     )  # fmt: skip

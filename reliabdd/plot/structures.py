@@ -22,6 +22,7 @@ def is_bridge(node: Node) -> bool:
         node.kind == "network"
         and node.detail.links == BRIDGE.links
         and not node.detail.directed
+        and not node.detail.max_hops
         and node.detail.terminals == BRIDGE.terminals
         and len(node.inputs) == 5
     )

@@ -36,6 +36,7 @@ def summary(description: Description, note: str | None = None) -> Table:
         everyone = len(network.terminals) == len(network.nodes)
         terminals = [network.nodes[v] for v in network.terminals]
         rows.append(["terminals", "all nodes" if everyone else _listed(terminals, node_labels(network))])
+        rows += [["most hops", str(network.max_hops)]] if network.max_hops else []
     elif root.kind == "flow":
         network = root.detail.network
         shape = f"flow of {root.detail.asked:g} through {_counted(len(network.nodes), 'node')}"
@@ -64,7 +65,7 @@ def summary(description: Description, note: str | None = None) -> Table:
 
 def result_table(description: Description, works: Any, fails: Any, t: float | None, note: str | None) -> Table:
     about = summary(description)
-    rows = [row for row in about.rows if row[0] in ("sources", "terminals", "source", "sink", "durations")]
+    rows = [row for row in about.rows if row[0] in ("sources", "terminals", "most hops", "source", "sink", "durations")]
     rows += [] if t is None else [["time", f"{number(t)} {description.time_unit or ''}".strip()]]
     rows += [
         ["reliability", probability_text(works, fails, 15)],

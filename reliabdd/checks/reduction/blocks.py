@@ -17,6 +17,7 @@ from reliabdd.checks.sets.listing import members, sets_of_inputs
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
+from reliabdd.model.hops import without_hop_limits
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
@@ -35,7 +36,7 @@ class Blocks:
         index = description.inventory.index
         self._taken = set(index)
         leaves = [Node("component", (), name) for name in description.inventory.names]
-        self.root = replace_components(description.root, lambda node: leaves[index[node.detail]])
+        self.root = replace_components(without_hop_limits(description.root), lambda node: leaves[index[node.detail]])
         self.values: dict[Node, Any] = dict(zip(leaves, numbers.works))
         self.names: dict[Node, Name] = {node: node.detail for node in leaves}
         self._order = [node for node in bottom_up(self.root) if node not in self.values]

@@ -20,6 +20,8 @@ def with_shared_parts_apart(circuit: Circuit, links: list[Link], vertex: list[in
     """
     gates = circuit.gates
     roots = [literal for literal in (*(link[2] for link in links), *vertex, *required) if literal > TRUE]
+    if len({literal >> 1 for literal in roots}) == len(roots) and max(roots, default=0) >> 1 <= circuit.components:
+        return links
     uses = Counter(literal >> 1 for literal in roots)
     nodes = list(uses)
     for node in nodes:

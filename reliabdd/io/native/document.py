@@ -12,8 +12,8 @@ from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value
 
-VERSION = 2
-"""Version 2 adds levels, flows and phases. A system without them is written as version 1, which more readers open."""
+VERSION = 3
+"""Version 2 adds levels, flows and phases, and version 3 hop limits. The lowest that will do is written."""
 _BY_NAME = ("labels", "groups")
 
 
@@ -36,7 +36,8 @@ def write(description: Description, suffix: str) -> bytes:
     if description.phases:
         record["phases"] = [_converted_phase(row, json_values.encoded) for row in record["phases"]]
     is_new = description.phases or description.inventory.chains or any(row["kind"] == "flow" for row in structure)
-    head = {"format": "reliabdd", "version": 2 if is_new else 1} | record
+    version = 3 if any("max_hops" in row for row in structure) else 2 if is_new else 1
+    head = {"format": "reliabdd", "version": version} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
         fields.append(f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in rows) + "\n  ]")

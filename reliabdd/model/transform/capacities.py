@@ -57,6 +57,8 @@ def flow_of(graph: Any, source: Any, sink: Any, demand: Any, capacity: Any, fail
             spared.append(name)
         data[_PLACE] = place
     found = read_graph(graph, [sink], [source], failing, spared)
+    if found.root.detail.max_hops:
+        raise ModelError("a flow takes no hop limit: lift it with from_graph(system, max_hops=math.inf)")
     network, parts = found.root.detail, [*found.root.inputs, WORKS]
     arcs: list[_Arc] = []
     for (tail, head, position), data in zip(network.links, network.link_data):
