@@ -55,6 +55,7 @@ COMMANDS = {
         "convert", "the system in another format, chosen by the extension", "examples/bridge.csv bridge.graphml", False
     ),
     "report": Command("report", "one self-contained HTML page", f"{_FEEDER} -o feeder.html", False),
+    "compile": Command("compile", "all inner loops compiled ahead, so that no later call waits", "", False),
 }
 
 
@@ -93,6 +94,7 @@ def _shared_options() -> _Parser:
     model.add_argument(
         "--statuses", action=argparse.BooleanOptionalAction, help="whether EPANET's closed and one-way links are so"
     )
+    model.add_argument("--max-hops", type=int, metavar="D", help="the most links that a route may have")
     model.add_argument("--flow", type=float, metavar="DEMAND", help="what the links' capacities must carry to the sink")
     model.add_argument("--top", metavar="GATE", help="the top gate of a fault tree")
     model.add_argument("--order", metavar="HEURISTIC", help="the variable order (default: auto)")
@@ -110,7 +112,8 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     arguments = sys.argv[1:] if arguments is None else arguments
 
     def style(command: str) -> dict[str, Any]:
-        epilog = f"example:\n  reliabdd {command} {COMMANDS[command].example}\n\nformats:\n{formats_in_words()}"
+        epilog = f"example:\n  reliabdd {command} {COMMANDS[command].example}".rstrip()
+        epilog += f"\n\nformats:\n{formats_in_words()}" * (command != "compile")
         return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
 
     parser = _Parser(
@@ -120,11 +123,16 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     chooser, shared = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), _shared_options()
     for name, (module, gives, _, prints_a_table) in COMMANDS.items():
         own = chooser.add_parser(
-            name, parents=[shared], help=gives, description=f"Gives {gives}.", allow_abbrev=False, **style(name)
+            name,
+            parents=[shared] * (name != "compile"),
+            help=gives,
+            description=f"Gives {gives}.",
+            allow_abbrev=False,
+            **style(name),
         )
         if name in arguments:  # importing a command takes a while, and `reliabdd --help` needs none
             command = import_module(f"reliabdd.cli.commands.{module}")
-            own.set_defaults(run=command.run, prepare=None, load=None, given={}, table=None, used=[])
+            own.set_defaults(run=command.run, files=None, prepare=None, load=None, given={}, table=None, used=[])
             if prints_a_table:
                 own.add_argument(
                     "-o", "--output", dest="table", metavar="FILE", help="save the table: .csv, .xlsx or .json"

@@ -18,7 +18,7 @@ from reliabdd.runtime.files import checked_path
 
 _LOAD_OPTIONS = (
     "terminals", "sources", "failing", "perfect", "directed", "top", "order", "memory", "values", "kind", "columns",
-    "sheet", "encoding", "time_unit", "flow", "ignore", "statuses",
+    "sheet", "encoding", "time_unit", "flow", "ignore", "statuses", "max_hops",
 )  # fmt: skip
 
 
@@ -34,6 +34,9 @@ class Outcome(NamedTuple):
 
 def run(options: Namespace, notes: list[str]) -> int:
     """Print the outcome. `notes` gets what belongs on standard error."""
+    if options.files is None:
+        print(options.run(None, options).text)
+        return 0
     if options.prepare:
         options.prepare(options)
     if options.table:
