@@ -1,6 +1,7 @@
 """What is timed. Each job runs in its own process, warms up on a small case, and prints one line of JSON."""
 
 import json
+import os
 import random
 import sys
 import tempfile
@@ -29,6 +30,7 @@ def timed(work, repeats: int = 5) -> dict:
 
 
 def warmed_up():
+    os.environ["RELIABDD_KERNELS"] = "compiled"
     import reliabdd as rb
 
     rb.catalog.grid(7).birnbaum(0.9)

@@ -11,6 +11,7 @@ import tempfile
 
 import design
 import harness
+import response
 import risk
 import symbolic_work
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
@@ -272,6 +273,9 @@ def fault_trees() -> None:
             check(name, run[name]["value"], float(expected[name] or run[name]["value"]), 1e-5)
         cell = f"refused after {duration(run['after'])}" if run.failure == "refuses" else duration(run[name]["seconds"])
         rows.append([name, cell, peer.failure or duration(peer["analysis"])])
+        if name == "das9701" and not (peer := job("response.by_tididi", name, seconds=60)).failure:
+            check(f"{name} by tididi-cnf", peer["value"], run[name]["value"], 1e-9)
+            rows[-1][-1] += f"; tididi-cnf {duration(peer.seconds)}: **{peer.seconds / run[name]['seconds']:.2g}×**"
     table("The Aralia fault trees", ["", "reliabdd", "SCRAM"], rows)
 
 
@@ -342,9 +346,14 @@ SECTIONS = {
         symbolic_work.symbolic,
         germany50,
         reach,
+        response.dense,
+        response.rare_failures,
+        response.hops,
+        response.no_cliffs,
         length,
         readers,
         startup,
+        response.first_command,
         reference,
         large,
         fault_trees,
@@ -360,7 +369,7 @@ SECTIONS = {
 }
 NEED_SCRAM = {"fault_trees", "event_trees", "deviates"}
 NEED_SHARED = {"reference", "large", "infrastructure", "infrastructure_peers", "one_minute", "repair", *NEED_SCRAM}
-NEED_SHARED |= {"allocation", "missions"}
+NEED_SHARED |= {"allocation", "missions", "dense", "rare_failures"}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
