@@ -8,7 +8,6 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 
-from reliabdd import catalog
 from reliabdd.api.constructors import from_fault_tree, from_flow, from_graph
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
@@ -45,7 +44,7 @@ def _use_every_kernel() -> None:
     nx.set_edge_attributes(mesh, 1, "capacity")
     branching = from_graph(nx.cartesian_product(nx.balanced_tree(3, 4), nx.complete_graph(4)), sources=[(0, 0)])
     for system in (
-        catalog.grid(7),
+        from_graph(nx.grid_2d_graph(7, 7), [(0, 0), (6, 6)]),
         from_graph(mesh.to_directed(), [(0, 0), (2, 2)]),
         from_flow(mesh, (0, 0), (2, 2), 2),
         from_graph(nx.gnp_random_graph(15, 0.8, seed=1), [0, 1, 2]),
