@@ -14,7 +14,7 @@ from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.upkeep import plain
 from reliabdd.model.values import Value
-from reliabdd.numerics.markov import evolved
+from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.results.bounds import Interval
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from oracle import close
 
-from reliabdd.numerics.markov import evolved, transitions
+from reliabdd.numerics.markov.dense import evolved, transitions
 
 
 @pytest.mark.parametrize("seed", range(12))

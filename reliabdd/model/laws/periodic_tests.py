@@ -7,7 +7,7 @@ import numpy as np
 
 from reliabdd.errors import TooLargeError
 from reliabdd.model.laws.law import require
-from reliabdd.numerics.markov import evolved, stepped, transitions
+from reliabdd.numerics.markov.dense import evolved, stepped, transitions
 
 _ROUNDING = 4 * np.finfo(float).eps
 _MOST_TESTS = 100_000

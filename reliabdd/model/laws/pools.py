@@ -10,7 +10,7 @@ from reliabdd.errors import ModelError
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.standby import Standby
-from reliabdd.numerics.markov import evolved
+from reliabdd.numerics.markov.dense import evolved
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from reliabdd.model.arguments import is_random, is_symbolic, whole_number
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
 from reliabdd.model.laws.random_variables import lifetime_of
-from reliabdd.numerics.markov import evolved
+from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.precision import in_fractions
 from reliabdd.runtime.pickling import pickled_as
 

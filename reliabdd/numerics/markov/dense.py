@@ -1,4 +1,4 @@
-"""The Markov solver: a chain's state at a later time, with tiny probabilities right to their own digits.
+"""A small chain's state at a later time, with tiny probabilities right to their own digits.
 
 `rates[i, j]` is the rate from state i to state j, and the diagonal is 0. Only terms that are not negative
 are ever added, which a general matrix exponential does not promise.
