@@ -13,7 +13,7 @@ from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.distributions import family_named, is_standard
 from reliabdd.model.laws.law import is_distribution
-from reliabdd.model.laws.lifetimes import Distributed, Exponential, Weibull, exponential, weibull
+from reliabdd.model.laws.lifetimes import Distributed, Exponential, Weibull, exponential, parameter, weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, repairable
 from reliabdd.model.laws.standby import Standby, standby
 from reliabdd.model.laws.time_formulas import TimeFormula, checked_steps
@@ -71,16 +71,19 @@ def encoded(item: Any) -> Any:
         case np.ndarray():
             return {"array": [list(item.shape), item.ravel().tolist()]}
         case Repairable():
-            return {"repairable": [encoded(item.rate), encoded(item.repair_rate)]}
+            return {"repairable": list(map(encoded, [item.rate, item.repair_rate, *_dormancy(item)]))}
         case ProofTested():
             own = item.rate, item.interval, item.first_test, item.repair_time, *item.other_tests
             return {"proof_tested": list(map(encoded, own))}
         case Exponential():
-            return {"exponential": [encoded(item.rate)]}
+            return {"exponential": list(map(encoded, [item.rate, *_dormancy(item)]))}
         case Weibull():
             return {"weibull": [encoded(item.shape), encoded(item.scale)]}
         case Standby():
-            return {"standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate)]}
+            pool = [item.need, item.crews] * (item.need > 1 or item.crews is not None)
+            return {
+                "standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate), *pool]
+            }
         case TimeReserve():
             return {"time_reserve": list(map(encoded, (item.rate, item.repair_rate, item.reserve)))}
         case TimeFormula():
@@ -88,6 +91,16 @@ def encoded(item: Any) -> Any:
         case Distributed():
             return encoded(item.distribution)
     return _encoded_distribution(item)
+
+
+def _dormancy(law: Exponential) -> list[Any]:
+    return [law.dormancy] * (law.dormancy != 1)
+
+
+def is_of_version_3(item: Any) -> bool:
+    if isinstance(item, Standby):
+        return item.need > 1 or item.crews is not None or any(map(is_of_version_3, item.units))
+    return isinstance(item, Exponential) and item.dormancy != 1
 
 
 def _encoded_distribution(item: Any) -> Any:
@@ -119,6 +132,14 @@ def decoded(item: Any) -> Any:
             return np.array(numbers, float).reshape(shape)
         case [("sympy", tree)]:
             return _decoded_expression(tree)
+        case [("exponential", [rate, dormancy])]:
+            return exponential(decoded(rate), dormancy=decoded(dormancy))
+        case [("repairable", [rate, repair_rate, dormancy])]:
+            law: Any = repairable(decoded(rate), decoded(repair_rate))
+            return replace(law, dormancy=parameter(decoded(dormancy), "dormancy", zero=True))
+        case [("standby", [list(units), switch, dormant, need, crews])]:
+            pool = {"need": need, "crews": crews, "switch": decoded(switch), "dormant_rate": decoded(dormant)}
+            return standby(list(map(decoded, units)), **pool)
         case [("exponential" | "weibull" | "time_reserve" as kind, list(arguments))]:
             makers: Any = {"exponential": exponential, "weibull": weibull, "time_reserve": time_reserve}
             return makers[kind](*map(decoded, arguments))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Rational, Real
@@ -121,7 +121,7 @@ def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
     return Fraction(amount) if isinstance(amount, Rational) else float(amount)
 
 
-@pickled_as("Exponential", "rate")
+@pickled_as("Exponential", "rate", "dormancy")
 @dataclass(frozen=True)
 class Exponential(Lifetime):
     """The lifetime that `exponential` gives.
@@ -130,6 +130,8 @@ class Exponential(Lifetime):
     ----------
     rate : number
         The failure rate.
+    dormancy : number
+        The share of that rate which holds while it waits as a spare.
 
     Examples
     --------
@@ -139,9 +141,10 @@ class Exponential(Lifetime):
     """
 
     rate: Any
+    dormancy: Any = field(default=1, kw_only=True)
 
     def __repr__(self) -> str:
-        return f"exponential({self.rate!r})"
+        return f"exponential({self.rate!r}{f', dormancy={self.dormancy!r}' * (self.dormancy != 1)})"
 
     @property
     def is_symbolic(self) -> bool:
@@ -296,7 +299,7 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     return None
 
 
-def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None) -> Lifetime:
+def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None, dormancy: Parameter = 1) -> Lifetime:
     """A constant failure rate: the component survives `t` with probability exp(-rate t).
 
     Parameters
@@ -305,6 +308,8 @@ def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None)
         Failures per unit of time, zero or more.
     mttf : number, Fraction or SymPy expression, optional
         In place of `rate`: the mean time to failure.
+    dormancy : number, Fraction or SymPy expression, default 1
+        While it waits under a spare gate, it fails at this multiple of its rate: 0 is a cold spare, and 1 a hot one.
 
     Returns
     -------
@@ -319,9 +324,8 @@ def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None)
     """
     if (rate is None) == (mttf is None):
         raise ModelError("exponential needs rate or mttf, and not both")
-    return Exponential(
-        parameter(1 / parameter(mttf, "mean time to failure") if rate is None else rate, "rate", zero=True)
-    )
+    rate = parameter(1 / parameter(mttf, "mean time to failure") if rate is None else rate, "rate", zero=True)
+    return Exponential(rate, dormancy=parameter(dormancy, "dormancy", zero=True))
 
 
 def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:

@@ -1,7 +1,11 @@
-"""Standby of like units that are repaired, each on its own: a chain over the number that are down."""
+"""Standby of exponential units as a Markov chain, whose state is the number that are down in each run of like units."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import accumulate
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -9,46 +13,74 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.laws.law import Law
-from reliabdd.model.laws.standby import Standby
-from reliabdd.numerics.markov.dense import evolved
+from reliabdd.numerics.markov.building import Moves, explored, starting
+from reliabdd.numerics.markov.chain import Chain
+
+UP = 0
+
+
+def chain_of(standby: Any, is_repaired: bool) -> Chain:
+    """The last row of a state says that a switch-over has failed. The pool is then down until a repair ends."""
+    runs = [(unit, len(list(own))) for unit, own in groupby(standby.units)]
+    count, need, switch = len(standby.units), standby.need, standby.switch
+    weights: list[Any] = [1]
+
+    def leaving(*state: int) -> list[tuple[list[int], Any]]:
+        *down, stuck = state
+        places, spares, found = need - stuck, count - sum(down) - need, []
+        if not is_repaired and (stuck or spares < 0):
+            return []
+        for i, (unit, size) in enumerate(runs):
+            running = min(places, size - down[i])
+            places, after = places - running, [*down[:i], down[i] + 1, *down[i + 1 :]]
+            safe = switch if spares > 0 and not stuck else 1
+            rate = running * unit.rate * safe + (size - down[i] - running) * standby.dormant_rate
+            found += [([*after, stuck], rate), ([*after, 1], running * unit.rate * (1 - safe))]
+        if is_repaired and down[0]:
+            found.append(([down[0] - 1, 0], min(down[0], standby.crews or count) * runs[0][0].repair_rate))
+        return [(after, rate) for after, rate in found if rate != 0]
+
+    def onward(states: np.ndarray) -> Moves:
+        found = [(i, *move) for i, state in enumerate(states.T.tolist()) for move in leaving(*state)]
+        heads = np.array([after for _, after, _ in found], np.int8).reshape(-1, len(states)).T
+        weights.extend(rate for *_, rate in found)
+        return Moves(np.array([i for i, *_ in found], int), heads, np.arange(len(weights) - len(found), len(weights)))
+
+    start = starting(np.zeros((len(runs) + 1, 1), np.int8), [0])
+    states, moves = explored(start, onward, None, "make the units of standby alike")
+    is_down = (states[-1] > 0) | (states[:-1].sum(axis=0) > count - need)
+    return Chain(is_down.astype(int), 2, moves, weights)
 
 
 @dataclass(frozen=True)
 class Pool(Law):
-    standby: Standby
+    """A `Standby` with its repairs counted."""
+
+    standby: Any
 
     def __post_init__(self) -> None:
-        if len(set(self.standby.units)) > 1 or self.standby.switch != 1:
+        if len(set(self.standby.units)) > 1:
             raise ModelError(
-                "the repair of standby is modelled only for like units and a switch that never fails: "
-                "make them so, or ask system.without_repair()"
+                "the repair of standby is modelled only for like units: make them so, or ask system.without_repair()"
             )
 
-    @property
-    def rates(self) -> tuple[list[Any], list[Any]]:
-        """From k units down to k + 1, and back."""
-        unit: Any = self.standby.units[0]
-        counts = range(1, len(self.standby.units) + 1)
-        failures = [unit.rate + (counts[-1] - k) * self.standby.dormant_rate for k in counts]
-        return failures, [k * unit.repair_rate for k in counts]
+    @cached_property
+    def chain(self) -> Chain:
+        return chain_of(self.standby, is_repaired=True)
 
-    def states(self, t: Any) -> list[Any]:
-        """The probability of each number of units down; without `t`, in the long run."""
-        failures, repairs = self.rates
+    def _read(self, read: Any, t: Any) -> Any:
         if t is None:
-            weights = list(accumulate(zip(failures, repairs), lambda x, own: x * own[0] / own[1], initial=1))
-            total = sum(weights)
-            return [weight / total for weight in weights]
+            kinds = set(map(type, self.chain.weights))
+            return read(None, Fraction in kinds and float not in kinds)
         if is_symbolic(t) or self.standby.is_symbolic:
             raise ModelError("standby with repair has a formula only in the long run: leave out t, or give numbers")
-        rates = np.diag(np.array(failures, float), 1) + np.diag(np.array(repairs, float), -1)
-        found = evolved(np.eye(len(rates))[:1], rates, np.ravel(t))
-        return [own.reshape(np.shape(t)) if np.ndim(t) else float(own[0]) for own in found.T]
+        return [own.reshape(np.shape(t)) if np.ndim(t) else float(own[0]) for own in read(np.ravel(t), False)]
 
     def probabilities(self, t: Any) -> tuple[Any, Any]:
-        *up, down = self.states(t)
-        return sum(up), down
+        up, down = self._read(self.chain.chances, t)
+        return up, down
 
     def intensity(self, t: Any) -> Any:
-        last, rate = self.states(t)[-2], self.rates[0][-1]
-        return last * (float(rate) if isinstance(last, np.ndarray) else rate)
+        return sum(
+            often for (before, *_), often in zip(self.chain.changes, self._read(self.chain.flows, t)) if before == UP
+        )

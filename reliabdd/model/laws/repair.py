@@ -15,7 +15,7 @@ from reliabdd.model.laws.periodic_tests import jointly_tested, tested_sides
 from reliabdd.runtime.pickling import pickled_as
 
 
-@pickled_as("Repairable", "rate", "repair_rate")
+@pickled_as("Repairable", "rate", "repair_rate", "dormancy")
 @dataclass(frozen=True)
 class Repairable(Exponential):
     """The value that `repairable` gives. As a lifetime it is the time to the first failure.

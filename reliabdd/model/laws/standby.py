@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Distribution, Parameter
 from reliabdd.model.arguments import is_random, is_symbolic, whole_number
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
+from reliabdd.model.laws.pools import UP, chain_of
 from reliabdd.model.laws.random_variables import lifetime_of
-from reliabdd.numerics.markov.dense import evolved
-from reliabdd.numerics.precision import in_fractions
+from reliabdd.numerics.markov.chain import Chain
+from reliabdd.numerics.precision import in_sympy
 from reliabdd.runtime.pickling import pickled_as
 
 _MOST_UNITS = 60
-_MOST_UNLIKE_IN_SYMBOLS = 6, 4  # cold, and warm
 
 Unit: TypeAlias = Parameter | Lifetime | Distribution
 
 
-@pickled_as("Standby", "units", "switch", "dormant_rate")
+@pickled_as("Standby", "units", "switch", "dormant_rate", "need", "crews")
 @dataclass(frozen=True)
 class Standby(Lifetime):
     """The lifetime that `standby` gives.
@@ -40,6 +38,10 @@ class Standby(Lifetime):
         The probability that a switch-over succeeds.
     dormant_rate : number
         The failure rate of a waiting unit.
+    need : int
+        How many units run.
+    crews : int or None
+        How many are repaired at a time; None is all.
 
     Examples
     --------
@@ -51,9 +53,12 @@ class Standby(Lifetime):
     units: tuple[Lifetime, ...]
     switch: Any
     dormant_rate: Any
+    need: int = 1
+    crews: int | None = None
 
     def __repr__(self) -> str:
-        return f"standby({list(self.units)!r}, switch={self.switch!r}, dormant_rate={self.dormant_rate!r})"
+        more = f", need={self.need}" * (self.need > 1) + f", crews={self.crews}" * bool(self.crews)
+        return f"standby({list(self.units)!r}{more}, switch={self.switch!r}, dormant_rate={self.dormant_rate!r})"
 
     @property
     def is_symbolic(self) -> bool:
@@ -69,9 +74,8 @@ class Standby(Lifetime):
         rates = [sympy.sympify(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
         if len(rates) < len(self.units):
             return super().formula(t)
-        if len(set(rates)) > 1:
-            terms = _survival_terms(*(in_fractions(sympy.sympify(x)) for x in (self.switch, self.dormant_rate, *rates)))
-            return sympy.Add(*(weight * t**power * sympy.exp(-rate * t) for (rate, power), weight in terms.items()))
+        if len(set(rates)) > 1 or self.need > 1:
+            return self.chain.chances(in_sympy(t))[UP]
         rate, switch, dormant = map(sympy.sympify, (rates[0], self.switch, self.dormant_rate))
         waited = t if dormant == 0 else (1 - sympy.exp(-dormant * t)) / dormant
         ways = [sympy.Integer(1)]
@@ -80,10 +84,14 @@ class Standby(Lifetime):
         return sympy.exp(-rate * t) * sympy.Add(*ways)
 
     @cached_property
+    def chain(self) -> Chain:
+        """Of exponential units, without their repair."""
+        return chain_of(self, is_repaired=False)
+
+    @cached_property
     def _solver(self) -> _MarkovStandby | ConvolvedStandby | ShiftedStandby:
-        rates = [float(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
-        if len(rates) == len(self.units):
-            return _MarkovStandby(rates, float(self.switch), float(self.dormant_rate))
+        if all(isinstance(unit, Exponential) for unit in self.units):
+            return _MarkovStandby(self.chain)
         if self.dormant_rate == 0 and any(map(starts_with_a_pole, self.units)):
             return ShiftedStandby(self.units, float(self.switch))
         return ConvolvedStandby(self.units, float(self.switch), float(self.dormant_rate))
@@ -100,78 +108,37 @@ class Standby(Lifetime):
         return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
 
 
-def _survival_terms(switch: Any, dormant: Any, *rates: Any) -> dict[tuple[Any, int], Any]:
-    """R(t) of unlike exponential units: for each (rate, power), the weight of t^power exp(-rate t)."""
-    if len(rates) > _MOST_UNLIKE_IN_SYMBOLS[dormant != 0]:
-        raise TooLargeError("too many unlike units for a formula: make them alike, or give numbers")
-
-    @cache
-    def from_state(good: tuple[Any, ...]) -> dict[tuple[Any, int], Any]:
-        leaving = good[0] + dormant * (len(good) - 1)
-        moves = [(good[1:], good[0] * switch), *((good[:i] + good[i + 1 :], dormant) for i in range(1, len(good)))]
-        found: dict[tuple[Any, int], Any] = defaultdict(int, {(leaving, 0): 1})
-        for after, speed in moves:
-            for (rate, power), weight in from_state(after).items() if after and speed != 0 else ():
-                # The convolution of exp(-leaving t) with t^power exp(-rate t).
-                if (gap := (leaving - rate).expand()) == 0:
-                    found[rate, power + 1] += speed * weight / (power + 1)
-                    continue
-                parts = [speed * weight * (-1) ** k * math.perm(power, k) / gap ** (k + 1) for k in range(power + 1)]
-                for k, part in enumerate(parts):
-                    found[rate, power - k] += part
-                found[leaving, 0] -= parts[-1]
-        return found
-
-    return from_state(rates)
-
-
 class _MarkovStandby:
-    """Exponential units as a Markov chain. A state is the rates of the good units, the running one first."""
-
-    def __init__(self, rates: list[float], switch: float, dormant: float) -> None:
-        start = tuple(rates)
-        moves: dict[tuple[float, ...], list[tuple[tuple[float, ...], float]]] = {(): []}
-        pending = [start]
-        while pending:
-            state = pending.pop()
-            if state not in moves:
-                moves[state] = [(state[1:], state[0] * switch), ((), state[0] * (1 - switch))]
-                moves[state] += [(state[:i] + state[i + 1 :], dormant) for i in range(1, len(state)) if dormant]
-                pending += [after for after, _ in moves[state]]
-            if len(moves) > 2 * _MOST_UNITS + 10:
-                raise TooLargeError("too many unlike warm spares: make them alike, or use 7 at most")
-        place = {state: i for i, state in enumerate(moves)}  # 0 is "failed"
-        self._start = place[start]
-        self._rates = np.zeros((len(place), len(place)))
-        for state, leaving in moves.items():
-            for after, rate in leaving:
-                self._rates[place[state], place[after]] += rate
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        states = self._states(t)
-        return np.minimum(states[:, 1:].sum(axis=1), 1.0), np.minimum(states[:, 0], 1.0)
+        works, fails = np.minimum(self._chain.chances(t), 1.0)
+        return works, fails
 
     def density(self, t: np.ndarray) -> np.ndarray:
-        return self._states(t) @ self._rates[:, 0]
-
-    def _states(self, t: np.ndarray) -> np.ndarray:
-        return evolved(np.eye(len(self._rates))[[self._start]], self._rates, t)
+        return np.asarray(self._chain.flows(t).sum(axis=0))
 
 
 def standby(
-    unit: Unit | Sequence[Unit], n: int | None = None, *, switch: Parameter = 1, dormant_rate: Parameter = 0
-) -> Lifetime:
-    """The lifetime of several units, of which one runs while the rest wait their turn.
+    unit: Unit | Sequence[Unit], n: int | None = None, *, need: int = 1, crews: int | None = None,
+    switch: Parameter = 1, dormant_rate: Parameter = 0,
+) -> Lifetime:  # fmt: skip
+    """The lifetime of several units, of which some run while the rest wait their turn.
 
     Parameters
     ----------
     unit : rate, lifetime, or list of them
         Each unit's failure rate or lifetime. A list gives the units in their order of use. Like units may be
-        `repairable`, and are then repaired each on its own.
+        `repairable`. They go on running and failing while the whole is down.
     n : int, optional
         The number of units, the running one included: 2 by default, and 60 at most.
+    need : int, default 1
+        How many units must run. More than one needs constant rates.
+    crews : int, optional
+        How many units are repaired at a time. The default is all.
     switch : float, default 1
-        The probability that a switch-over succeeds. One that fails stops the whole.
+        The probability that a switch-over succeeds. One that fails stops the whole, until a repair ends.
     dormant_rate : float, default 0
         The failure rate of a waiting unit: 0 is cold standby, and more is warm standby.
 
@@ -197,7 +164,16 @@ def standby(
     switch = parameter(switch, "switch's reliability", zero=True)
     if not is_symbolic(switch) and switch > 1:
         raise ModelError(f"the switch's reliability is {switch}, which is outside [0, 1]")
-    return Standby(units, switch, parameter(dormant_rate, "dormant rate", zero=True))
+    if (need := whole_number(need, "need", 1)) > len(units):
+        raise ModelError(f"standby has {len(units)} units, but need={need}")
+    if need > 1 and not all(isinstance(own, Exponential) for own in units):
+        raise ModelError(f"need={need} is modelled only for units with constant rates")
+    if crews is not None and not all(hasattr(own, "repair_rate") for own in units):
+        warn("crews= is not used, since the units of standby are not repairable")
+    if any(getattr(own, "dormancy", 1) != 1 for own in units):
+        warn("a unit's dormancy counts only under a spare gate: give standby a dormant_rate instead")
+    crews = None if crews is None else whole_number(crews, "crews", 1)
+    return Standby(units, switch, parameter(dormant_rate, "dormant rate", zero=True), need, crews)
 
 
 def _unit(unit: Any) -> Lifetime:

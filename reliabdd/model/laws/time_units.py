@@ -1,6 +1,7 @@
 """Units of time, and a law in another unit."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -50,18 +51,18 @@ def stretched(amount: Any, factor: Fraction) -> Any:
         case None:
             return amount
         case Repairable(rate, repair):
-            return Repairable(scaled(rate, 1 / factor), scaled(repair, 1 / factor))
+            return replace(amount, rate=scaled(rate, 1 / factor), repair_rate=scaled(repair, 1 / factor))
         case ProofTested(rate, interval, first, repair, others):
             own_times = (scaled(x, factor) for x in (interval, first, repair))
             tests = tuple((scaled(start, factor), scaled(each, factor)) for start, each in others)
             return ProofTested(scaled(rate, 1 / factor), *own_times, other_tests=tests)  # type: ignore[misc]
         case Exponential(rate):
-            return Exponential(scaled(rate, 1 / factor))
+            return replace(amount, rate=scaled(rate, 1 / factor))
         case Weibull(shape, scale):
             return Weibull(shape, scaled(scale, factor))
-        case Standby(units, switch, dormant):
+        case Standby(units, switch, dormant, need, crews):
             spares: Any = (as_law(stretched(unit, factor)) for unit in units)
-            return Standby(tuple(spares), switch, scaled(dormant, 1 / factor))
+            return Standby(tuple(spares), switch, scaled(dormant, 1 / factor), need, crews)
         case TimeReserve(rate, repair, reserve):
             return TimeReserve(scaled(rate, 1 / factor), scaled(repair, 1 / factor), scaled(reserve, factor))
         case TimeFormula(steps):

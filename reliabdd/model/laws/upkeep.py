@@ -48,9 +48,9 @@ def with_repairs(amount: Any) -> Any:
 def without_upkeep(amount: Any) -> Any:
     """Never repaired, and never tested."""
     if isinstance(law := plain(amount), Repairable | ProofTested):
-        return Exponential(law.rate)
+        return Exponential(law.rate, dormancy=getattr(law, "dormancy", 1))
     if isinstance(amount, Standby):
-        return replace(amount, units=tuple(map(without_upkeep, amount.units)))
+        return replace(amount, units=tuple(map(without_upkeep, amount.units)), crews=None)
     if not (is_tested(amount) or is_repaired(amount)):
         return amount
     if amount.steps[-1][0] == "periodic-test" and (given := amount.constants(-1)):
@@ -75,6 +75,12 @@ def plain(amount: Any) -> Any:
         case "periodic-test", [rate, repair, interval, first] if repair > 0:
             return ProofTested(rate, interval, first, 1 / repair)
     return amount
+
+
+def with_constant_rates(amount: Any) -> Any:
+    """Like `plain`, and a formula from a file also as the `exponential` that it is."""
+    is_exponential = isinstance(amount, TimeFormula) and amount.steps[-1][0] == "exponential"
+    return Exponential(given[0]) if is_exponential and (given := amount.constants(-1)) else plain(amount)
 
 
 def in_the_long_run(amount: Any) -> tuple[Any, Any] | None:
@@ -107,7 +113,7 @@ def time_scales(amount: Any) -> list[float]:
         laws = (amount.constants(place) for place, step in enumerate(amount.steps) if step[0] == "GLM")
         rates = [own[1] + own[2] for own in laws if own]
     elif isinstance(amount, Standby) and may_drop_repair(amount):
-        return [4 / float(sum(pair)) for pair in zip(*Pool(amount).rates)]
+        return list(4 * Pool(amount).chain.time_scales())
     marks = law.breakpoints()[1:] if isinstance(law := as_law(amount), Lifetime) else ()
     return [scale for scale in (*(4 / float(rate) for rate in rates if rate), *marks) if 0 < scale < math.inf]
 
