@@ -7,8 +7,10 @@ from typing import Any
 
 from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
+from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.booleans import is_boolean, read_boolean
+from reliabdd.model.crews import Crew
 from reliabdd.model.description import Description
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.joining import Piece, joined, joint_unit
@@ -76,6 +78,9 @@ def substituted(template: Description, parts: Mapping[Any, Any]) -> Description:
         template, new = following(template, new)
     unit = joint_unit(part for part in (template, *new.values()) if isinstance(part, Description))
     earlier = in_unit(template, unit)
+    template = replace(
+        template, crews=tuple(crew.renamed(_new_members(crew, template, new)) for crew in template.crews)
+    )
     staying = with_stored(template, [None if i in new else x.value for i, x in enumerate(template.inventory.entries)])
 
     def build(pieces: list[Piece]) -> tuple[Node, Inventory]:
@@ -89,6 +94,16 @@ def substituted(template: Description, parts: Mapping[Any, Any]) -> Description:
 
     whole = joined([staying, *new.values()], build)
     return replace(whole, order=template.order if isinstance(template.order, str) else "auto", memory=template.memory)
+
+
+def _new_members(crew: Crew, template: Description, new: Mapping[int, Description | Piece]) -> dict[Name, Name]:
+    found = {}
+    for name in (name for name in crew.members if template.inventory.index[name] in new):
+        part = new[template.inventory.index[name]]
+        if (root := part.root if isinstance(part, Description) else part[0]).kind != "component":
+            raise ModelError(f"{name!r} is a member of a crew, and can only be renamed: substitute before with_crew")
+        found[name] = root.detail
+    return found
 
 
 def valued_graph(graph: Any, failing: Any) -> Any:

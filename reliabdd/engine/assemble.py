@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import assert_never
 
 from reliabdd.engine.circuit import Circuit, Gate
 from reliabdd.engine.conditioning.separation import separated
@@ -17,6 +16,7 @@ from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.network.engines import core_module, core_module_in_order, sweep_order
 from reliabdd.engine.network.flows import flow_literal
 from reliabdd.engine.network.reductions import Core, network_literal
+from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
 from reliabdd.model.hops import has_hop_limit, without_hop_limits
 from reliabdd.model.structure import Node, bottom_up
@@ -76,8 +76,8 @@ def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, boo
                 literal[node] = network_literal(circuit, node.detail, inputs, reduce)
             case "flow":
                 literal[node] = flow_literal(circuit, node.detail, inputs, reduce)
-            case unknown:
-                assert_never(unknown)
+            case kind:
+                raise ModelError(f"this question is not answered with a dynamic gate, such as {node.label or kind!r}")
     return literal[nodes[-1]]
 
 

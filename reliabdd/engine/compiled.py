@@ -1,6 +1,7 @@
 """What is computed once for a structure, on first need, whatever the values."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Compiled:
         self._foldings = 0
         self.variants: dict[object, Compiled] = {}
         """Structures that an analysis derives from this one."""
+        self.recent: dict[object, Any] = {}
+        """The last few Markov chains, and what joins them."""
 
     @cached_property
     def tree(self) -> ModuleTree:

@@ -14,8 +14,9 @@ from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Lifetime, as_law
+from reliabdd.model.laws.pools import Pool
 from reliabdd.model.laws.repair import UnderRepair
-from reliabdd.model.laws.upkeep import in_the_long_run, is_tested
+from reliabdd.model.laws.upkeep import in_the_long_run, is_tested, may_drop_repair
 from reliabdd.model.levels import marginals
 from reliabdd.model.names import some
 from reliabdd.model.overrides import values_for
@@ -114,10 +115,22 @@ def assign(
         # A constant system still answers in the kind of number that it was asked in.
         sample = assign_values([checked_value(*given, "every component", "")], ["every component"], t)
         return replace(sample, works=[], fails=[])
+    if description.crews and _share_crews(description, values, t):
+        raise ModelError(f"{question} does not count shared crews: ask it of the system before with_crew")
     return assigned(description, values, t)
 
 
+def _share_crews(description: Description, values: list[Value], t: Any) -> bool:
+    def is_counted(amount: Any) -> bool:
+        return isinstance(amount, UnderRepair | Pool) or (t is None and may_drop_repair(amount))
+
+    index = description.inventory.index
+    return any(sum(is_counted(values[index[x]].amount) for x in own.members) > own.size for own in description.crews)
+
+
 def assigned(description: Description, values: list[Value], t: Any) -> Assignment:
+    if description.crews and _share_crews(description, values, t):
+        raise ModelError("this question does not count shared crews: ask it of the system before with_crew")
     found = assign_values(values, description.inventory.names, t, description.memory)
     steps = (found.works[i] for chain in description.inventory.chains.values() for i in chain)
     cancels = found.kind == "symbolic" and any(x.is_rational_function() and not x.is_polynomial() for x in steps)

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
+from reliabdd.model.crews import Crew
 from reliabdd.model.groups import Group
 from reliabdd.model.inventory import Inventory
 from reliabdd.model.names import name_list, some
-from reliabdd.model.structure import Node
+from reliabdd.model.structure import DYNAMIC, Node, bottom_up
 from reliabdd.model.values import Value
 from reliabdd.runtime.memory import parse_budget
 
@@ -58,6 +60,12 @@ class Description:
     phases: tuple[Phase, ...] = ()
     """Of a mission. The root's inputs are then the phases' structures."""
     origin: Origin | None = None
+    crews: tuple[Crew, ...] = ()
+
+    @cached_property
+    def is_dynamic(self) -> bool:
+        """Whether it has dynamic gates."""
+        return any(node.kind in DYNAMIC for node in bottom_up(self.root))
 
     @property
     def set_list(self) -> str | None:

@@ -8,12 +8,16 @@ from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.booleans import is_boolean, read_boolean
+from reliabdd.model.description import Description
+from reliabdd.model.dynamic_gates import interned, sleepers
 from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.names import checked_name, is_member, some, suggestion, warn_if_a_value
-from reliabdd.model.structure import FAILS, WORKS, Node, dual, leaf, negation, replace_components
+from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, FAILS, WORKS, Node, dual, leaf, negation, replace_components
 
 Item = TypeVar("Item")
 CONNECTIVES = ("and", "or", "not", "nand", "nor", "xor", "iff", "imply")
+DYNAMIC_CONNECTIVES = ("pand", "por", "spare", "seq", "fdep", "pdep")
 
 
 def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | None = None) -> Node:
@@ -31,6 +35,8 @@ def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | Non
             return Node("not", inputs, label=label)
         case "imply":
             return Node("and", [negation(inputs[0]), inputs[1]], label=label)
+        case "pand" | "por" | "spare" | "seq":
+            return Node(connective, inputs, label=label)
         case "iff" | "xor":  # both chain from the left, so both are parities
             flipped = connective == "xor" and n % 2 == 0
             return Node("not", [Node("xor", inputs)], label=label) if flipped else Node("xor", inputs, label=label)
@@ -38,6 +44,13 @@ def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | Non
     if not 0 <= k <= n:
         raise ModelError(f"at least {k} of {n} inputs is impossible")
     return Node("at_least", inputs, n - k + 1, label)
+
+
+def checked_chance(given: Any) -> Any:
+    chance = parameter(given, "probability of a pdep gate", zero=True)
+    if not is_symbolic(chance) and chance > 1:
+        raise ModelError(f"the probability of a pdep gate is {chance}, which is outside [0, 1]")
+    return chance
 
 
 def dependency_order(
@@ -84,6 +97,7 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     if not isinstance(given, Mapping):
         raise ModelError("a fault tree is a mapping such as {'top': ('or', ['a', 'b'])}")
     gates: dict[Name, tuple[str | int | Node, list[Name]]] = {}
+    chances: dict[Name, Any] = {}
     pending, spelled = list(given.items()), list[Entry]()
     by_text = {name.name: name for name in given if is_symbolic(name) and name.is_Symbol}
     for name, definition in pending:
@@ -92,12 +106,23 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
             gates[name] = dual(formula), [by_text.get(text, text) for text in own.names]
             spelled += own.entries
             continue
+        if isinstance(definition, tuple | list) and len(definition) == 3 and str(definition[0]).lower() == "pdep":
+            chances[name], definition = checked_chance(definition[1]), ("fdep", definition[2])
         connective, inputs = _checked_gate(name, definition)
         for place, item in enumerate(inputs):
-            if is_boolean(item) or isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], list):
+            if (
+                is_boolean(item)
+                or isinstance(item, tuple | list)
+                and len(item) in (2, 3)
+                and isinstance(item[-1], list)
+            ):
                 inputs[place] = _Nested(name)
                 pending.append((inputs[place], item))
         gates[name] = connective, [checked_name(item) for item in inputs]
+
+    constraints = [name for name, (kind, _) in gates.items() if kind in CONSTRAINTS]
+    for name, (kind, inputs) in gates.items() if constraints else ():  # listed as an input, one is left out
+        gates[name] = kind, [item for item in inputs if item not in constraints]
 
     def needs(name: Name) -> list[Name]:
         return [item for item in gates[name][1] if not isinstance(item, bool) and item in gates]
@@ -106,17 +131,27 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
         return ModelError(f"the gates form a cycle: {' -> '.join(map(repr, members[:20]))}")
 
     dependency_order(gates, needs, cycle)
-    used = {item for name in gates for item in needs(name)}
-    top = chosen_top(top, [name for name in gates if name not in used], gates)
+    used = {item for name in gates if name not in constraints for item in needs(name)}
+    tops = [name for name in gates if name not in used and name not in constraints]
+    constrained = {item for name in constraints for item in needs(name)}
+    top = chosen_top(top, [name for name in tops if name not in constrained] or tops, gates)
+    if top in constraints:
+        raise ModelError(f"the gate {top!r} only constrains its inputs, and cannot be the top")
     nodes: dict[Name, Node] = {}
-    reached = dependency_order([top], needs, cycle)
+    riders = _riders(gates, top)
+    reached = dependency_order([top, *riders], needs, cycle)
     for name in reached:
         (kind, inputs), label = gates[name], None if isinstance(name, _Nested) else str(name)
         parts = [(FAILS if x else WORKS) if isinstance(x, bool) else nodes.get(x) or leaf(x) for x in inputs]
         try:
-            nodes[name] = (
-                _filled(kind, inputs, parts, label) if isinstance(kind, Node) else failure_gate(kind, parts, label)
-            )
+            if kind == "fdep" and len(parts) < 2:
+                raise ModelError("it needs a trigger and at least one dependent")
+            if kind == "fdep":
+                nodes[name] = Node("fdep", parts, chances.get(name, 1), label or f"fdep {len(nodes)}")
+            elif isinstance(kind, Node):
+                nodes[name] = _filled(kind, inputs, parts, label)
+            else:
+                nodes[name] = failure_gate(kind, parts, label)
         except ModelError as error:
             raise ModelError(f"gate {name!r}: {error}") from None
     events = [
@@ -125,7 +160,28 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     for name in events:
         warn_if_a_value(name)
     known = set(events) if spelled else ()
-    return nodes[top], Inventory([*map(Entry, events), *(entry for entry in spelled if entry.name in known)])
+    inventory = Inventory([*map(Entry, events), *(entry for entry in spelled if entry.name in known)])
+    root = nodes[top]
+    if riders:  # a rival for a spare must be there, but its failure does not count
+        riding = [nodes[name] if name in constraints else Node("or", [nodes[name], WORKS]) for name in riders]
+        root = Node("and", [*(root.inputs if root.kind == "and" else [root]), *riding], label=root.label)
+    if any(node.kind in DYNAMIC for node in nodes.values()):
+        sleepers(interned(Description(root, inventory))[root])
+    return root, inventory
+
+
+def _riders(gates: Mapping[Name, tuple[Any, list[Name]]], top: Name) -> list[Name]:
+    """The constraints and the spare gates that the top does not lead to, but that bear on its events."""
+
+    def under(names: list[Name]) -> set[Name]:
+        return set(dependency_order(names, lambda name: gates[name][1] if name in gates else (), ModelError))
+
+    waiting = {name: own for name, own in gates.items() if own[0] in (*CONSTRAINTS, "spare")}
+    reached, found = under([top]) if waiting else set(), list[Name]()
+    touched = {name: under(own[kind != "spare" :]) for name, (kind, own) in waiting.items() if name not in reached}
+    while more := [name for name, own in touched.items() if name not in reached and own & reached - {True, False}]:
+        found, reached = found + more, reached | under(more)
+    return found
 
 
 def _filled(formula: Node, names: list[Name], parts: list[Node], label: str | None) -> Node:
@@ -145,6 +201,10 @@ def _checked_gate(name: Name, definition: Any) -> tuple[str | int, list[Any]]:
     inputs = sorted(inputs, key=repr) if isinstance(inputs, set) else list(inputs)
     if isinstance(connective, Integral) and not isinstance(connective, bool):
         return int(connective), inputs
-    if not isinstance(connective, str) or connective.lower() not in CONNECTIVES:
-        raise ModelError(f"gate {name!r}: {connective!r} is no integer k and none of {some(CONNECTIVES, 9)}")
+    if not isinstance(connective, str) or connective.lower() not in (known := CONNECTIVES + DYNAMIC_CONNECTIVES):
+        raise ModelError(f"gate {name!r}: {connective!r} is no integer k and none of {some(known, 15)}")
+    if connective.lower() == "pdep":
+        raise ModelError(f"gate {name!r} needs its probability, as in ('pdep', 0.5, ['trigger', 'dependent'])")
+    if connective.lower() in DYNAMIC and isinstance(definition[1], set):
+        raise ModelError(f"gate {name!r} depends on the order of its inputs: give a list, not a set")
     return connective.lower(), inputs

@@ -12,6 +12,7 @@ import numpy as np
 
 from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.aliases import Name
+from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description
 from reliabdd.model.groups import group_from_row, group_row, with_causes
 from reliabdd.model.hops import with_hop_limit
@@ -110,12 +111,14 @@ def _with_ours(found: Description, ours: Mapping[str, Any]) -> Description:
     try:
         groups = {name: group_from_row(row) for name, row in ours.get("groups", {}).items()}
         values = {name: _stored_value(data, name, "risk") for name, data in ours.get("risks", {}).items()}
+        index = found.inventory.index
+        crews = [(left, *rest) for own, *rest in ours.get("crews", ()) if (left := [x for x in own if x in index])]
     except (LookupError, TypeError, AttributeError):
         raise ModelError(f"the graph's attribute {OURS!r} is damaged: take the graph from system.graph again") from None
     inventory = Inventory(
         entry._replace(value=entry.value or values.get(entry.name)) for entry in found.inventory.entries
     )
-    found = with_hop_limit(found, ours.get("max_hops"))
+    found = replace(with_hop_limit(found, ours.get("max_hops")), crews=checked_crews(crews, inventory))
     groups = {name: group for name, group in groups.items() if any(x in inventory.index for x in group.components)}
     return replace(
         found, root=with_causes(found.root, inventory.index, groups.values()), inventory=inventory, groups=groups
@@ -302,6 +305,7 @@ def graph_of(description: Description) -> Any:
         "groups": {name: group_row(group) for name, group in description.groups.items()},
     }
     ours |= {"max_hops": network.max_hops} if network.max_hops else {}
+    ours |= {"crews": list(map(tuple, description.crews))} if description.crews else {}
     renames = any(elements[i].component not in (None, node) for node, i in zip(network.nodes, network.node_inputs))
     graph.graph.update({OURS: ours} if renames or any(ours.values()) else {})
     for v in _node_order(network, named):
@@ -325,7 +329,9 @@ def with_other_ends(old: Description, terminals: Any, sources: Any, failing: Any
         return oriented(replace(old, root=Node("network", root.inputs, network)))
     graph = graph_of(old)
     new = read_graph(graph, terminals, sources, failing, fixed)
-    return replace(old, root=new.root, inventory=new.inventory.filled_from(old.inventory), order="auto")
+    return replace(
+        old, root=new.root, inventory=new.inventory.filled_from(old.inventory), order="auto", crews=new.crews
+    )
 
 
 def _node_order(network: Network, named: list[tuple[Name, ...]]) -> list[int]:

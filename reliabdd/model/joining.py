@@ -7,6 +7,7 @@ from itertools import count
 
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Name
+from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description, Origin
 from reliabdd.model.groups import Group, part_of, with_causes
 from reliabdd.model.inventory import Entry, Inventory
@@ -33,6 +34,7 @@ def joined(parts: Sequence[Description | Piece], build: Callable[[list[Piece]], 
         parts = [in_unit(part, unit) if isinstance(part, Description) else part for part in parts]
     if any(part.groups for part in systems):
         parts, groups, is_shared = _Groups().agreed(parts)
+    crews = [crew for part in systems for crew in part.crews]
     root, inventory = build([(x.root, x.inventory) if isinstance(x, Description) else x for x in parts])
     labelled = [part.labels for part in systems if part.labels]
     return Description(
@@ -43,6 +45,7 @@ def joined(parts: Sequence[Description | Piece], build: Callable[[list[Piece]], 
         time_unit=unit,
         groups=groups,
         origin=_origin([part.origin for part in systems if part.origin]),
+        crews=checked_crews(crews, inventory) if crews else (),
     )
 
 
@@ -73,7 +76,8 @@ def with_joints_renamed(part: Description, names: Mapping[Name, Name]) -> Descri
     )
     root = replace_components(part.root, lambda node: leaf(names[node.detail]) if node.detail in names else node)
     groups = {name: group.renamed(names) for name, group in part.groups.items()}
-    return replace(part, root=root, inventory=Inventory(entries), groups=groups)
+    crews = tuple(crew.renamed(names) for crew in part.crews)
+    return replace(part, root=root, inventory=Inventory(entries), groups=groups, crews=crews)
 
 
 class _Groups:

@@ -10,7 +10,9 @@ from typing import Any, get_args
 
 from reliabdd.errors import ModelError
 from reliabdd.model.arguments import whole_number
+from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description, Phase, describe
+from reliabdd.model.fault_trees import checked_chance
 from reliabdd.model.flows import Flow
 from reliabdd.model.groups import Group, group_from_row, group_row
 from reliabdd.model.inventory import Entry, Inventory, Level
@@ -19,7 +21,7 @@ from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.laws.time_formulas import checked_steps
 from reliabdd.model.laws.time_units import SECONDS
 from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import Kind, Node, bottom_up
+from reliabdd.model.structure import DYNAMIC, Kind, Node, bottom_up
 from reliabdd.model.values import Value, checked_value
 from reliabdd.runtime.pickling import pickled
 
@@ -46,6 +48,10 @@ def to_record(description: Description) -> Record:
             "lifetimes": [{"component": inventory.index[x], own.side: own.amount} for x, own in laws.items()],
         }
         for duration, laws in description.phases
+    ]
+    optional["crews"] = [
+        {"members": [inventory.index[name] for name in members], "size": size, "queue": queue}
+        for members, size, queue in description.crews
     ]
     return _present(optional) | {
         "order": order if isinstance(order, str) else [inventory.index[name] for name in order],
@@ -103,6 +109,8 @@ def _node_row(node: Node, place: dict[Node, int], inventory: Inventory) -> Recor
             row["works"] = node.detail
         case "at_least":
             row["k"] = node.detail
+        case "fdep":
+            row["probability"] = node.detail
         case "network":
             row |= _network_row(node.detail)
         case "flow":
@@ -162,7 +170,13 @@ def from_record(**record: Any) -> Description:
         raise ValueError("the phases do not fit the structure")
     if any(-1 in chain or len(chain) != entries[chain[-1]].level[1] for chain in inventory.chains.values()):  # type: ignore[index]
         raise ValueError("a level is missing")
-    return replace(found, labels=labels, time_unit=unit, groups=groups, phases=phases)
+    crews = [
+        ([entries[i].name for i in _places(row["members"], len(entries))], row["size"], row["queue"])
+        for row in record.get("crews", ())
+    ]
+    return replace(
+        found, labels=labels, time_unit=unit, groups=groups, phases=phases, crews=checked_crews(crews, inventory)
+    )
 
 
 def _older_groups(listed: dict[Any, list[Any]], nodes: list[Node]) -> dict[Any, Group]:
@@ -212,7 +226,7 @@ def _places(items: Any, count: int, least: int = 0) -> tuple[int, ...]:
 def _node(row: Record, earlier: list[Node], entries: list[Entry]) -> Node:
     kind, detail = row["kind"], None
     inputs = [earlier[i] for i in _places(row.get("inputs", []), len(earlier))]
-    if len(inputs) != _INPUT_COUNTS.get(kind, len(inputs)) or (kind == "xor" and not inputs):
+    if len(inputs) != _INPUT_COUNTS.get(kind, len(inputs)) or (kind in ("xor", *DYNAMIC) and not inputs):
         raise ValueError(f"{kind!r} has {len(inputs)} inputs")
     match kind:
         case "component":
@@ -222,6 +236,8 @@ def _node(row: Record, earlier: list[Node], entries: list[Entry]) -> Node:
         case "at_least":
             detail = whole_number(row["k"], "k", 0)
             _places([detail], len(inputs) + 2)
+        case "fdep":
+            detail = checked_chance(row["probability"])
         case "network":
             detail = _network(row, len(inputs))
         case "flow":

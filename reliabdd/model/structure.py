@@ -1,11 +1,17 @@
 """The structure function as a graph of immutable nodes. A node is true when its part works."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Literal
 
 from reliabdd.model.aliases import Name
 
-Kind = Literal["component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network", "flow"]
+Kind = Literal[
+    "component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network", "flow", "pand", "por", "spare",
+    "seq", "fdep",
+]  # fmt: skip
+CONSTRAINTS = ("seq", "fdep")
+DYNAMIC = frozenset({"pand", "por", "spare", *CONSTRAINTS})
+"""See `dynamic_gates.py`."""
 
 
 class Node:
@@ -88,3 +94,21 @@ def replace_components(root: Node, replacement: Callable[[Node], Node]) -> Node:
         else:
             new[node] = Node(node.kind, [new[child] for child in node.inputs], node.detail, node.label)
     return new[root]
+
+
+def stages(root: Node, owner: Callable[[Name], Hashable]) -> list[list[Node]]:
+    """The parts that are in series, in groups between which no components have an owner in common."""
+    from networkx.utils import UnionFind
+
+    parts, waiting = dict[Node, None](), [root]
+    while waiting:
+        if (node := waiting.pop()) not in parts:
+            parts[node] = None
+            waiting += reversed(node.inputs) if node.kind == "and" else ()
+    listed, together, found = [part for part in parts if part.kind != "and"], UnionFind(), dict[Any, list[Node]]()
+    for node in bottom_up(Node("and", listed))[:-1]:
+        own = [owner(node.detail)] if node.kind == "component" else [x for x in node.inputs if x.kind != "constant"]
+        together.union(node, *own)
+    for part in listed:
+        found.setdefault(together[part], []).append(part)
+    return list(found.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, warn
@@ -15,14 +16,25 @@ from reliabdd.model.names import some
 from reliabdd.model.values import Value
 
 QUANTITIES = ("unreliability", "unavailability", "mean_unavailability")
-_FIRST_FAILURE = "first failure"
-_BY_REPAIR = "give repair=False for no repair and no tests, or ask for availability(t=...) to count them"
+FIRST_FAILURE = "first failure"
+_BY_REPAIR = (
+    "give repair=False for no repair and no tests, or repair=True for the first failure with them, or ask for "
+    "availability(t=...) to count them"
+)
 _BY_QUANTITY = "give of='unavailability' or of='mean_unavailability' to count them, or of='unreliability' for none"
 _REMEDIES = dict.fromkeys(["reliability", "unreliability"], _BY_REPAIR)
 _REMEDIES |= dict.fromkeys(["importance", "birnbaum", "birnbaum(method='paths')"], _BY_QUANTITY)
 _REMEDIES |= dict.fromkeys(
-    ["mttf", "hazard", "time_to"], "give repair=False for no repair and no tests, or ask for outages() to count repair"
+    ["mttf", "hazard", "time_to"], "give repair=False for no repair and no tests, or repair=True to count them"
 )
+
+
+class Regime(Enum):
+    AGEING = auto()
+    """Repairs are left out."""
+    REPAIRED = auto()
+    FIRST_FAILURE = auto()
+    """Parts are repaired, and the system is followed until it first fails."""
 
 
 def checked_quantity(of: Any) -> str | None:
@@ -33,7 +45,7 @@ def checked_quantity(of: Any) -> str | None:
 
 def quantity_for(repair: Any) -> str | None:
     """What the argument `repair` asks for."""
-    return None if repair is None else _FIRST_FAILURE if flag(repair, "repair") else "unreliability"
+    return None if repair is None else FIRST_FAILURE if flag(repair, "repair") else "unreliability"
 
 
 def for_quantity(values: Sequence[Any], names: Sequence[Name], question: str, of: str | None) -> list[Any]:
@@ -44,11 +56,6 @@ def for_quantity(values: Sequence[Any], names: Sequence[Name], question: str, of
         return _changed(values, names, with_repairs)
     dropped = _named(values, names, may_drop_repair)
     counted = _named(values, names, lambda law: (is_tested(law) or is_repaired(law)) and not may_drop_repair(law))
-    if of == _FIRST_FAILURE and (dropped or counted):
-        raise ModelError(
-            f"the first failure with repair or tests is not computed, and {some(dropped + counted)} has them: "
-            + _REMEDIES[question]
-        )
     if question in _REMEDIES and (dropped or counted):
         told = [f"leaves out the repair of {some(dropped)}"] * bool(dropped)
         told += [f"takes {some(counted)} to be up again after a test or a repair"] * bool(counted)
@@ -74,7 +81,7 @@ def without_repair(description: Description) -> Description:
     phases = (
         x._replace(lifetimes=dict(zip(x.lifetimes, changed([*x.lifetimes.values()])))) for x in description.phases
     )
-    return replace(description, inventory=inventory, phases=tuple(phases))
+    return replace(description, inventory=inventory, phases=tuple(phases), crews=())
 
 
 def never_repaired(mission: Description, question: str, of: str | None) -> Description:

@@ -25,6 +25,7 @@ _MAKERS = {
     "minimal sets": "analysis.families:restored_sets",
     "Mission": "api.missions:mission_from_record",
     "EventTrees": "api.event_trees:event_trees_from_record",
+    "measures of a dynamic model": "analysis.dynamic.measures:restored_measures",
     "measures of a mission": "analysis.measures.missions:MissionMeasures",
 }
 

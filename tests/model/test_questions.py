@@ -14,6 +14,8 @@ KINDS = {
     Needs.TWO_STATES: (rb.series("a", "b", rb.multistate("c", [0.5, 0.25, 0.25]) >= 1), "levels"),
     Needs.NETWORK: (rb.series("a", "b"), "no network"),
     Needs.LINKS: (rb.series("a", "b"), "no network"),
+    Needs.STATIC_GATES: (rb.from_fault_tree({"top": ("pand", ["a", "b"])}), "dynamic gates"),
+    Needs.OWN_REPAIR: (rb.series("a", "b").with_crew(["a", "b"]), "shared crews"),
     Needs.COHERENCE: (rb.series("a", ~rb.component("b")), "non-coherent"),
 }
 ARGUMENTS = {
@@ -26,6 +28,7 @@ ARGUMENTS = {
     "time_to": [0.5],
     "at": [1],
     "with_common_cause": [["a", "b"]],
+    "with_crew": [["a", "b"]],
     "substitute": [{}],
     "compose": [rb.component("c")],
 }

@@ -9,13 +9,12 @@ from itertools import takewhile
 from typing import Literal, NamedTuple
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from reliabdd.analysis.design.options import undominated
 from reliabdd.analysis.design.search import ROUNDING, Search
 from reliabdd.model.aliases import Name
 from reliabdd.model.inventory import Inventory
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.structure import Node, bottom_up, stages
 
 _MOST_CHOICES, _MOST_PAIRS, _MOST_JOINT_CELLS = 60_000, 5_000_000, 10_000_000
 _CERTAIN_LOSS = 800.0
@@ -28,25 +27,14 @@ class Stage(NamedTuple):
 
 def stages_of(root: Node, inventory: Inventory, places: dict[Name, int]) -> list[Stage]:
     """The parts in series that share no component, by the numbers that `places` gives to some of their components."""
-    parts, waiting = dict[Node, None](), [root]
-    while waiting:
-        if (node := waiting.pop()) not in parts:
-            parts[node] = None
-            waiting += node.inputs if node.kind == "and" else ()
-    together = UnionFind()
-    for node in bottom_up(root):
-        if node.kind == "component":
-            together.union(node, inventory.index[node.detail])
-    for node in bottom_up(Node("and", [part for part in parts if part.kind != "and"]))[:-1]:
-        together.union(node, *(child for child in node.inputs if child.kind != "constant"))
     found = []
-    for own in together.to_sets():
-        names = [inventory.names[i] for i in own if isinstance(i, int)]
+    for parts in stages(root, inventory.index.__getitem__):
+        nodes = bottom_up(Node("and", parts))[:-1]
+        names = {inventory.names[inventory.index[node.detail]] for node in nodes if node.kind == "component"}
         if positions := sorted(places[name] for name in names if name in places):
-            kinds = {node.kind for node in own if isinstance(node, Node)}
-            is_parallel = kinds == {"or", "component"} and len(own & parts.keys()) == 1
+            is_parallel = len(parts) == 1 and {node.kind for node in nodes} == {"or", "component"}
             found.append(Stage(positions, "parallel" if is_parallel else "other"))
-    return sorted(found)
+    return found
 
 
 def _joint_designs(search: Search, stage: Stage, rest: float) -> tuple[np.ndarray, np.ndarray] | None:
@@ -75,13 +63,13 @@ def _loss(fails: np.ndarray | float) -> np.ndarray:
         return np.minimum(-np.log1p(-np.minimum(fails, 1.0)), _CERTAIN_LOSS)
 
 
-def solve_in_series(search: Search, stages: list[Stage]) -> None:
+def solve_in_series(search: Search, series: list[Stage]) -> None:
     """It raises the search's bound as far as it gets, which is all the way unless there are very many choices."""
-    objective, count = search.objective, len(stages)
-    if count == 1 < len(stages[0].positions):
+    objective, count = search.objective, len(series)
+    if count == 1 < len(series[0].positions):
         return
     rest = float(_loss(search.evaluate(np.zeros((1, len(search.tables))))[0][0]))
-    joint = list(takewhile(bool, (_joint_designs(search, stage, rest) for stage in stages)))
+    joint = list(takewhile(bool, (_joint_designs(search, stage, rest) for stage in series)))
     if len(joint) < count:
         return
     tables, members = zip(*joint)

@@ -11,7 +11,7 @@ _MOST_PARTS = 2_000_000
 
 
 def composed(outer: Description, inner: Description) -> Description:
-    """Each copy has the inner system's values, labels and common causes."""
+    """Each copy has the inner system's values, labels, common causes and crews."""
     outers, inners = outer.inventory, inner.inventory
     if len(outers.names) * len(bottom_up(inner.root)) > _MOST_PARTS:
         count = len(outers.names) * len(inners.names)
@@ -42,4 +42,7 @@ def composed(outer: Description, inner: Description) -> Description:
         for name, group in inner.groups.items()
     }
     memory = outer.memory or inner.memory
-    return Description(root, Inventory(entries), memory=memory, labels=labels, time_unit=inner.time_unit, groups=groups)
+    crews = tuple(crew.renamed({x: (copy, x) for x in crew.members}) for copy in outers.names for crew in inner.crews)
+    return Description(
+        root, Inventory(entries), memory=memory, labels=labels, time_unit=inner.time_unit, groups=groups, crews=crews
+    )
