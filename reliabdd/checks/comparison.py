@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.checks import BOUNDING, EXACT, exact, repair
+from reliabdd.checks import BOUNDING, EXACT, events, exact, repair
 from reliabdd.checks.monte_carlo import simulate
 from reliabdd.checks.rare_events import rare_event_interval
 from reliabdd.checks.sets import bounds
 from reliabdd.errors import Error, ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.model.upkeep import Regime
 from reliabdd.model.values import Value
 from reliabdd.numerics.precision import bits_of
 from reliabdd.numerics.quadrature import MeanRule
@@ -123,6 +124,23 @@ def repair_rows(
         return {"interval": found, "agrees": _holds(found, answer)}
 
     return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
+
+
+def events_row(
+    description: Description,
+    values: list[Value],
+    regime: Regime,
+    t: Any,
+    is_mean: bool,
+    answer: Any,
+    seconds: float | None,
+) -> Row:
+    def by_events() -> dict[str, Any]:
+        work = min(seconds or 1.0, _BRIEF_SECONDS) * 3 * _DRAWS_PER_SECOND
+        found = events.simulate(description, values, regime, t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
+        return {"interval": Interval(*found.unreliability[1:]), "agrees": _holds(found.unreliability, answer)}
+
+    return _row("event simulation", by_events)
 
 
 def mean_row(

@@ -22,9 +22,7 @@ _MOST_DRAWS = 10**13
 def simulate(
     description: Description, values: Assignment, samples: Any, seed: Any, confidence: Any, executor: Executor | None
 ) -> Estimate:
-    samples = whole_number(samples, "samples", 1)
-    if positive_number(confidence, "confidence") >= 1:
-        raise ModelError(f"confidence must be below 1, not {confidence!r}")
+    samples = checked_size(samples, confidence)
     if samples * max(100, len(values.works)) * values.columns > _MOST_DRAWS:
         raise TooLargeError(f"{samples:,} samples would take days: ask for fewer, or use bounds()")
     if values.kind == "array":
@@ -36,9 +34,18 @@ def simulate(
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
     counts = run_tasks(partial(_failures, description, columns), tasks, executor, "Simulating")
-    failures = np.sum(counts, axis=0).reshape(values.shape)
+    return estimate_of(np.sum(counts, axis=0).reshape(values.shape), samples, confidence)
+
+
+def checked_size(samples: Any, confidence: Any) -> int:
+    if positive_number(confidence, "confidence") >= 1:
+        raise ModelError(f"confidence must be below 1, not {confidence!r}")
+    return whole_number(samples, "samples", 1)
+
+
+def estimate_of(failures: np.ndarray, samples: int, confidence: float) -> Estimate:
     works, fails = share_of(samples - failures, samples, confidence), share_of(failures, samples, confidence)
-    return Estimate(*works, fails, samples, failures if values.kind == "array" else int(failures), confidence)
+    return Estimate(*works, fails, samples, failures if failures.ndim else int(failures), confidence)
 
 
 def _failures(description: Description, columns: list[Assignment], task: tuple[int, Any]) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.checks.monte_carlo import share_of
-from reliabdd.checks.truth import working_states
+from reliabdd.checks.truth import as_bits, as_booleans, working_states
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Exponential, as_law
@@ -56,11 +56,8 @@ def _units(description: Description, values: list[Value]) -> list[_Unit]:
 def _failed(description: Description, ups: np.ndarray) -> np.ndarray:
     """`ups` has a row for each component, and a column for each state."""
     count = ups.shape[1]
-    bits = [int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little") for row in ups]
-    works = working_states(description.root, description.inventory.index, bits, (1 << count) - 1)
-    return (
-        np.unpackbits(np.frombuffer(works.to_bytes(count // 8 + 1, "little"), np.uint8), bitorder="little")[:count] == 0
-    )
+    works = working_states(description.root, description.inventory.index, list(map(as_bits, ups)), (1 << count) - 1)
+    return ~as_booleans(works, count)
 
 
 def by_markov_chain(description: Description, values: list[Value], question: str, t: float | None) -> float:

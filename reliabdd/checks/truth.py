@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import and_, or_, xor
 
+import numpy as np
+
 from reliabdd.checks.flows import Carrier
+from reliabdd.errors import ModelError
 from reliabdd.model.aliases import Name
 from reliabdd.model.network import PERFECT, Network
 from reliabdd.model.structure import Node, bottom_up
@@ -42,7 +45,7 @@ def _gate(node: Node, inputs: list[int], every: int) -> int:
             return (_connected if node.detail.max_hops is None else _within_hops)(node.detail, inputs, every)
         case "flow":
             return Carrier(node.detail).working_states(inputs, every)
-    raise AssertionError(f"a node of the kind {node.kind!r} is no gate")
+    raise ModelError(f"this question is not answered with a dynamic gate, such as {node.label or node.kind!r}")
 
 
 def _at_least(k: int, inputs: list[int], every: int) -> int:
@@ -96,3 +99,19 @@ def _within_hops(network: Network, inputs: list[int], every: int) -> int:
                 )
         found = reduce(and_, (reached.get(v, 0) for v in terminals), found)
     return found
+
+
+def gate_states(gate: Node, inputs: np.ndarray) -> np.ndarray:
+    """Whether a static gate works, from a row of Booleans for each input."""
+    count = inputs.shape[1]
+    return as_booleans(_gate(gate, list(map(as_bits, inputs)), (1 << count) - 1), count)
+
+
+def as_bits(states: np.ndarray) -> int:
+    return int.from_bytes(np.packbits(states, bitorder="little").tobytes(), "little")
+
+
+def as_booleans(bits: int, count: int) -> np.ndarray:
+    return (
+        np.unpackbits(np.frombuffer(bits.to_bytes(count // 8 + 1, "little"), np.uint8), bitorder="little")[:count] > 0
+    )

@@ -1,0 +1,272 @@
+"""A simulation of failures and repairs, one event after another. It shares no code with the Markov chains.
+
+Many histories run side by side, each in a column. A unit has a clock, which runs down at a speed; when it reaches 0,
+the unit fails or is repaired. Standby has several units, and any other component one.
+"""
+
+import math
+from concurrent.futures import Executor
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from reliabdd.checks.monte_carlo import checked_size, estimate_of
+from reliabdd.checks.truth import gate_states
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.arguments import checked_time, is_symbolic, seed_sequence
+from reliabdd.model.description import Description
+from reliabdd.model.dynamic_gates import below, interned, sleepers
+from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.laws.standby import Standby
+from reliabdd.model.laws.upkeep import is_repaired, with_constant_rates
+from reliabdd.model.structure import bottom_up
+from reliabdd.model.upkeep import Regime
+from reliabdd.model.values import Value
+from reliabdd.results.estimates import Estimate
+from reliabdd.runtime.tasks import run_tasks
+
+_CELLS_AT_ONCE, _MOST_WORK, _SETTLING = 2**20, 2e10, 30
+State = dict[Any, np.ndarray]
+
+
+class Histories:
+    def __init__(self, description: Description, values: list[Value], regime: Regime) -> None:
+        self._given, self._regime = (description, values), regime
+        self._root, self._index = interned(description)[description.root], description.inventory.index
+        self._nodes, self._homes = bottom_up(self._root), sleepers(self._root)
+        self._values = [value._replace(amount=with_constant_rates(value.amount)) for value in values]
+        self._laws: list[Any] = []
+        self._units: list[range] = []
+        for name, (_, amount) in zip(description.inventory.names, self._values):
+            law = as_law(amount)
+            if is_symbolic(amount) or isinstance(amount, np.ndarray) or getattr(law, "is_symbolic", False):
+                raise ModelError(f"a simulation of events needs one number for each value, unlike {name!r}")
+            is_pool = isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units)
+            if law and not is_pool and (not isinstance(law, Lifetime) or isinstance(law, Standby) and is_repaired(law)):
+                raise ModelError(
+                    f"a simulation of events needs lifetimes or constant rates, but {name!r} has {law!r:.60}"
+                )
+            own = law.units if is_pool else [law]  # type: ignore[union-attr]
+            self._units.append(range(len(self._laws), len(self._laws) + len(own)))
+            self._laws += own
+        self._pools = {
+            i: x.amount
+            for i, x in enumerate(self._values)
+            if isinstance(x.amount, Standby) and self._laws[self._units[i][0]] is not x.amount
+        }
+        self._rates = np.array([float(getattr(law, "rate", law is not None)) for law in self._laws])
+        self._repairs = np.array(
+            [float(getattr(law, "repair_rate", 0)) * (regime is not Regime.AGEING) for law in self._laws]
+        )
+        self._crews: list[Any] = [
+            ([self._units[self._index[x]][0] for x in own], *rest) for own, *rest in description.crews
+        ]
+        self._crews += [
+            (list(self._units[i]), pool.crews, "first-come") for i, pool in self._pools.items() if pool.crews
+        ]
+        self._leaves = {node: self._index[node.detail] for node in self._nodes if node.kind == "component"}
+        self._check_the_gates(description)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Histories, (*self._given, self._regime)
+
+    def _check_the_gates(self, description: Description) -> None:
+        for gate in (node for node in self._nodes if node.kind in ("pand", "por", "spare", "seq", "fdep")):
+            for node in (node for node in below(gate.inputs) if node in self._leaves):
+                units = self._units[self._leaves[node]]
+                if self._repairs[units].any():
+                    raise ModelError(f"repair is not modelled under a dynamic gate, and {node.detail!r} has it")
+                has_memory = len(units) > 1 or not isinstance(self._laws[units[0]], Exponential | None)
+                if gate.kind == "seq" and has_memory and node in below(x for x in gate.inputs[1:] if x.inputs):
+                    raise ModelError(
+                        f"{node.detail!r} has no constant rate, so it must be an input of its seq gate itself"
+                    )
+
+    def settling_time(self) -> float:
+        """After which nothing is left of the start."""
+        times = [1 / rate for rate in self._repairs if rate]
+        queues = [sum(1 / self._repairs[i] for i in own if self._repairs[i]) for own, *_ in self._crews]
+        return _SETTLING * max([*times, *queues], default=0.0)
+
+    def work(self, t: float) -> float:
+        """Of one history."""
+        events = np.where(self._repairs > 0, 2 * self._rates * min(t, 1e300), 1).sum()
+        return float((2 + events) * (len(self._laws) + len(self._nodes)))
+
+    def failed(self, ends: np.ndarray, rng: np.random.Generator) -> int:
+        """In how many histories the system is down at the end; or, up to the first failure, has been down."""
+        state, count = self._start(ends, rng), 0
+        while len(state["end"]):
+            speeds = self._speeds(state)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                waits = np.where(speeds > 0, state["clock"] / speeds, np.inf)
+            is_due = state["waiting"] & ~state["barred"] & self._working(state)
+            is_forced, unit, columns = is_due.any(axis=0), waits.argmin(axis=0), np.arange(len(state["end"]))
+            wait = np.where(is_forced, 0.0, waits[unit, columns])
+            is_over = ~(state["now"] + wait < state["end"]) & ~is_forced
+            is_over |= ~state[self._root] & (self._regime is Regime.FIRST_FAILURE)
+            count += int(np.count_nonzero(is_over & ~state[self._root]))
+            state |= {"unit": unit, "wait": wait, "speeds": speeds, "due": is_due}
+            state = self._after_an_event({key: own[..., ~is_over] for key, own in state.items()}, rng)
+        return count
+
+    def _start(self, ends: np.ndarray, rng: np.random.Generator) -> State:
+        size, shape = len(ends), (len(self._values), len(ends))
+        state: State = {"end": ends, "now": np.zeros(size), "clock": rng.exponential(size=(len(self._laws), size))}
+        state |= {"down": np.zeros(state["clock"].shape, bool), "since": np.zeros(state["clock"].shape)}
+        state |= {key: np.zeros(shape, bool) for key in ("stopped", "waiting", "barred")}
+        for i, law in enumerate(self._laws):
+            if law is not None and not isinstance(law, Exponential):
+                state["clock"][i] = _drawn(law, rng.random(size), float(ends.max()))
+        for node in self._nodes:
+            state[node] = np.ones(size, bool)
+            state |= {(node, "in order"): np.ones(size, bool)} if node.kind in ("pand", "por") else {}
+            state |= {(node, "uses"): np.zeros(size, int)} if node.kind == "spare" else {}
+        primaries = {node.inputs[0] for node in self._nodes if node.kind == "spare"}
+        for spare in {x for node in self._nodes if node.kind == "spare" for x in node.inputs}:
+            state |= {(spare, "taken"): np.full(size, spare in primaries), (spare, "awake"): np.zeros(size, bool)}
+        ordered = below(node for node in self._nodes if node.kind == "seq")
+        ordered += below(
+            x
+            for x in self._nodes
+            if x.kind == "spare"
+            and any(y is not x and y.kind == "spare" and set(y.inputs) & set(x.inputs) for y in self._nodes)
+        )
+        late = {self._leaves[node] for node in ordered if node in self._leaves}
+        for i, (side, amount) in enumerate(self._values):
+            if not as_law(amount):
+                state["waiting" if i in late else "stopped"][i] = rng.random(size) < float(
+                    amount if side == "q" else 1 - amount
+                )
+        return self._settled(state, rng)[0]
+
+    def _working(self, state: State) -> np.ndarray:
+        found = ~state["stopped"] & ~state["down"][[units[0] for units in self._units]]
+        for i, pool in self._pools.items():
+            found[i] = ~state["stopped"][i] & ((~state["down"][self._units[i]]).sum(axis=0) >= pool.need)
+        return found
+
+    def _running(self, state: State, i: int) -> np.ndarray:
+        is_good = ~state["down"][self._units[i]]
+        return is_good & (np.cumsum(is_good, axis=0) <= self._pools[i].need - state["stopped"][i])
+
+    def _speeds(self, state: State) -> np.ndarray:
+        down = state["down"]
+        speeds = np.where(down, self._repairs[:, None], self._rates[:, None])
+        for node, i in self._leaves.items():
+            law = self._laws[unit := self._units[i][0]]
+            if node in self._homes and i not in self._pools:
+                speeds[unit] *= np.where(state[self._homes[node], "awake"], 1, float(getattr(law, "dormancy", 1)))
+        for i, pool in self._pools.items():
+            units = self._units[i]
+            speeds[units] = np.where(down[units] | self._running(state, i), speeds[units], float(pool.dormant_rate))
+        for units, size, queue in self._crews:
+            asks = down[units] & (self._repairs[units, None] > 0)
+            turns = state["since"][units] if queue == "first-come" else np.arange(len(units))[:, None]
+            places = np.where(asks, turns, np.inf).argsort(axis=0).argsort(axis=0)
+            speeds[units] *= ~asks | (places < size)
+        for earlier, later in (pair for node in self._nodes if node.kind == "seq" for pair in pairwise(node.inputs)):
+            if later in self._leaves:
+                speeds[self._units[self._leaves[later]]] *= ~state[earlier]
+        return speeds
+
+    def _after_an_event(self, state: State, rng: np.random.Generator) -> State:
+        unit, wait, speeds, is_due = (state.pop(key) for key in ("unit", "wait", "speeds", "due"))
+        is_forced = is_due.any(axis=0)
+        state["now"], state["clock"] = state["now"] + wait, np.maximum(state["clock"] - speeds * wait, 0.0)
+        forced = (np.arange(len(is_due))[:, None] == (is_due * rng.random(is_due.shape)).argmax(axis=0)) & is_forced
+        flips = (np.arange(len(speeds))[:, None] == unit) & ~is_forced
+        state["clock"][flips] = rng.exponential(size=np.count_nonzero(flips))
+        new = state | {"down": state["down"] ^ flips, "stopped": state["stopped"] | forced}
+        new["since"] = np.where(flips, state["now"], state["since"])
+        for i, pool in self._pools.items():
+            units, running = self._units[i], self._running(state, i)
+            has_a_spare = (~state["down"][units]).sum(axis=0) > pool.need
+            new["stopped"][i] |= (
+                (flips[units] & running).any(axis=0) & has_a_spare & (rng.random(len(unit)) >= float(pool.switch))
+            )
+            new["stopped"][i] &= ~(flips[units] & state["down"][units]).any(axis=0)
+        new, is_allowed = self._settled(new, rng)
+        new["barred"], state["barred"] = np.zeros_like(forced), state["barred"] | forced
+        return new if is_allowed.all() else {key: np.where(is_allowed, own, state[key]) for key, own in new.items()}
+
+    def _settled(self, old: State, rng: np.random.Generator) -> tuple[State, np.ndarray]:
+        """With the gates brought up to date; and where no seq gate forbids that."""
+        state, works, size = dict(old), self._working(old), len(old["end"])
+        state["waiting"], is_allowed = old["waiting"].copy(), np.ones(size, bool)
+        for node in self._nodes:
+            inputs = np.array([state[x] for x in node.inputs], bool).reshape(len(node.inputs), size)
+            match node.kind:
+                case "component":
+                    state[node] = works[self._leaves[node]]
+                case "pand" | "por":
+                    early = (
+                        (inputs[:-1] & ~inputs[1:]).any(axis=0)
+                        if node.kind == "pand"
+                        else inputs[0] & ~inputs.all(axis=0)
+                    )
+                    state[node, "in order"] = old[node, "in order"] & ~early
+                    state[node] = ~state[node, "in order"] | (inputs.any(axis=0) if node.kind == "pand" else inputs[0])
+                case "spare":
+                    uses = old[node, "uses"]
+                    for place, spare in enumerate(node.inputs):
+                        is_lost = ~inputs[place] | (state[spare, "taken"] & (old[node, "uses"] != place))
+                        uses = uses + ((uses == place) & is_lost)
+                        state[spare, "taken"] = state[spare, "taken"] | (uses == place)
+                    state[node, "uses"], state[node] = uses, uses < len(inputs)
+                case "seq":
+                    is_allowed &= ~(inputs[:-1] & ~inputs[1:]).any(axis=0)
+                case "fdep":
+                    fires = old[node.inputs[0]] & ~inputs[0] & (rng.random(size) < float(node.detail))
+                    state["waiting"][[self._leaves[x] for x in node.inputs[1:]]] |= fires
+                case _:
+                    state[node] = gate_states(node, inputs)
+        for node in (node for node in self._nodes[::-1] if node.kind == "spare"):
+            is_awake = state[self._homes[node], "awake"] if node in self._homes else True
+            for place, spare in enumerate(node.inputs):
+                state[spare, "awake"] = state[spare, "awake"] | (is_awake & (state[node, "uses"] == place))
+        return state, is_allowed
+
+
+def _drawn(law: Lifetime, shares: np.ndarray, end: float) -> np.ndarray:
+    """The times by which these shares have failed, by bisection of a float's bits; infinite after the end."""
+    end = min(end, 1e300)
+    found, hit = np.full(len(shares), np.inf), shares < law.probabilities(end)[1]
+    early, late = np.full(np.count_nonzero(hit), -1), np.full(np.count_nonzero(hit), np.float64(end).view(np.int64))
+    for _ in range(44 if hit.any() else 0):
+        middle = early + (late - early + 1) // 2
+        has_failed = law.probabilities(middle.view(float))[1] > shares[hit]
+        early, late = np.where(has_failed, early, middle), np.where(has_failed, middle, late)
+    found[hit] = late.view(float)
+    return found
+
+
+def _batch(histories: Histories, times: list[float], is_mean: bool, task: tuple[int, Any]) -> list[int]:
+    size, seed = task
+    generators = (np.random.default_rng(seed) for _ in times)
+    return [
+        histories.failed(t * (rng.random(size) if is_mean else np.ones(size)), rng) for t, rng in zip(times, generators)
+    ]
+
+
+def simulate(
+    description: Description, values: list[Value], regime: Regime, t: Any, samples: Any, seed: Any, confidence: Any,
+    executor: Executor | None, is_mean: bool = False, most_work: float | None = None,
+) -> Estimate:  # fmt: skip
+    """With `is_mean`, each history ends at a random time before `t`. `most_work` may lower the number of samples."""
+    histories, samples = Histories(description, values, regime), checked_size(samples, confidence)
+    time = histories.settling_time() if t is None else checked_time(t)
+    if is_symbolic(time):
+        raise ModelError("a simulation needs a number for t, not a symbol")
+    times = np.ravel(time).tolist()
+    work = math.fsum(map(histories.work, times))
+    samples = samples if most_work is None else int(max(100, min(samples, most_work / work)))
+    if samples * work > (_MOST_WORK if most_work is None else 10 * most_work):
+        raise TooLargeError(f"{samples:,} histories have too many events: ask for fewer, or for an earlier time")
+    size = max(256, _CELLS_AT_ONCE // (len(values) + 16))
+    sizes = [min(size, samples - start) for start in range(0, samples, size)]
+    tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
+    counts = run_tasks(partial(_batch, histories, times, is_mean), tasks, executor, "Simulating")
+    return estimate_of(np.sum(counts, axis=0).reshape(np.shape(time)), samples, confidence)
