@@ -13,6 +13,7 @@ from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.arguments import checked_time, is_symbolic
 from reliabdd.model.assignment import Assignment, assign_values, assigned, in_slices
+from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.upkeep import intensity, may_drop_repair, tests_of, time_scales, with_repairs
@@ -47,7 +48,7 @@ class Maintained:
 
     def sides(self, t: Any) -> Sequence[Any]:
         def both(values: Assignment, _: Any) -> list[Any]:
-            return [values.shaped(_tidy(x, t)) for x in probability(self._subject.compiled.tree_for(values), values)]
+            return [values.shaped(tidied(x, t)) for x in probability(self._subject.compiled.tree_for(values), values)]
 
         return self._in_slices(t, both)
 
@@ -135,10 +136,16 @@ class Maintained:
                 raise type(error)(f"component {name!r}: {error}") from None
         return [found[id(value)] for value in self.values]
 
-    def _coherent_tree(self, purpose: str) -> ModuleTree:
+    def require_rates(self, purpose: str) -> None:
         if self.values and not any(map(as_law, self._amounts)):
             raise ModelError(f"{purpose} needs rates, such as repairable(mttf=..., mttr=...), but all values are fixed")
+
+    def _coherent_tree(self, purpose: str) -> ModuleTree:
+        self.require_rates(purpose)
         return self._subject.asked(purpose).compiled.coherent_tree
+
+    def expected_failures(self, end: float) -> float:
+        return _integral(self.failure_frequency, self.edges(end), []) if end else 0.0
 
     def _frequencies(self, values: Assignment, t: Any, purpose: str) -> list[Any]:
         """How often each component's failure brings the system down."""
@@ -157,29 +164,37 @@ class Maintained:
                     slope(self._coherent_tree("failure_frequency"), values, self.intensities(values, t))
                 )
         parts = self._frequencies(values, t, "failure_frequency")
-        return values.shaped(_tidy(sum(parts, 0.0 if values.kind == "float" else 0), t))
+        return values.shaped(tidied(sum(parts, 0.0 if values.kind == "float" else 0), t))
 
-    def outages(self) -> Outages:
+    def require_a_long_run(self) -> None:
         for name, (_, amount) in zip(self._inventory.names, self.values):
             if as_law(amount) and not (isinstance(amount, Repairable) or may_drop_repair(amount)):
                 raise ModelError(
                     f"outages are those of the long run, which needs repairable or fixed values, but {name!r} has "
                     f"{as_law(amount)!r:.60}: ask for mean_unavailability(t=...) and failure_frequency(t=...) instead"
                 )
+
+    def outages(self) -> Outages:
+        self.require_a_long_run()
         values = self.at(None)
         parts = self._frequencies(values, None, "outages")
         works, fails = probability(self._subject.compiled.tree_for(values), values)
-        frequency = _tidy(sum(parts), None)
-        order = list(range(len(parts)))
-        if values.kind != "symbolic":
-            order.sort(key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
-        up, down, *shares = (values.shaped(_tidy(quotient(x, frequency), None)) for x in (works, fails, *parts))
-        figures = values.shaped(_tidy(fails, None)), values.shaped(frequency), up, down
-        return Outages(*figures, self._inventory.by_name(shares, order), self._subject.description.time_unit)
+        return outages_of(self._subject.description, values, works, fails, parts)
 
     def long_run_intensities(self, values: Assignment) -> list[Any] | None:
         """None unless some component is repairable."""
         return self.intensities(values, None) if any(map(as_law, self._amounts)) else None
+
+
+def outages_of(description: Description, values: Assignment, works: Any, fails: Any, parts: list[Any]) -> Outages:
+    """`parts` say how often each component begins one."""
+    frequency = tidied(sum(parts), None)
+    order = list(range(len(parts)))
+    if values.kind != "symbolic":
+        order.sort(key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
+    up, down, *shares = (values.shaped(tidied(quotient(x, frequency), None)) for x in (works, fails, *parts))
+    figures = values.shaped(tidied(fails, None)), values.shaped(frequency), up, down
+    return Outages(*figures, description.inventory.by_name(shares, order), description.time_unit)
 
 
 def maintained(subject: Subject, question: str, p: Any, q: Any) -> Maintained:
@@ -217,7 +232,7 @@ def _integral(curve: Curve, edges: np.ndarray, cuts: list[np.ndarray]) -> float:
     return total
 
 
-def _tidy(answer: Any, t: Any) -> Any:
+def tidied(answer: Any, t: Any) -> Any:
     """In the long run a formula is one quotient of polynomials in the rates."""
     if t is not None or not is_symbolic(answer) or not answer.free_symbols:
         return answer

@@ -46,11 +46,11 @@ def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -
 
 def bounds_of(
     subject: Subject, p: Any, q: Any, t: Any, method: str = "diagram", tolerance: Any = None, order: Any = 2,
-    seconds: Any = None,
+    seconds: Any = None, of: str | None = None,
 ) -> Bounds:  # fmt: skip
     by_diagram = method_among(method, BOUNDING) == "bdd"
     tolerance, seconds = limit(tolerance, "tolerance", by_diagram), limit(seconds, "seconds", by_diagram)
-    subject, values = subject.valued("bounds", p, q, t)
+    subject, values = subject.valued("bounds", p, q, t, of)
     if not by_diagram:
         from reliabdd.checks.sets.bounds import classical_bounds
 

@@ -7,6 +7,7 @@ from typing import Any
 from reliabdd.analysis.availability import Maintained
 from reliabdd.analysis.certified import other_engines_bounds
 from reliabdd.analysis.probability import sides
+from reliabdd.analysis.routes import solution
 from reliabdd.checks import comparison
 from reliabdd.checks.repair import QUESTIONS
 from reliabdd.engine.subject import Subject
@@ -16,16 +17,24 @@ from reliabdd.model.assignment import Assignment, assign
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.names import some
 from reliabdd.model.overrides import complete
+from reliabdd.model.upkeep import quantity_for
 from reliabdd.results.checks import CrossCheck, Row
 
 
-def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: float | None) -> CrossCheck:
+def cross_check(
+    subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: float | None, repair: Any = None
+) -> CrossCheck:
     seconds = limit(seconds, "seconds")
     if of not in (known := ("reliability", "unreliability", *QUESTIONS)):
         raise ModelError(f"of={of!r} is none of {some(known)}")
     subject = subject.with_values(p, q)
-    if of == "unreliability":
-        subject, of = subject.without_repair(), "reliability"
+    if (asked := quantity_for(repair)) and of in QUESTIONS:
+        raise ModelError(f"repair= goes with the reliability, and not with of={of!r}")
+    if (asked or of) == "unreliability":
+        subject = subject.without_repair()
+    of = of if of in QUESTIONS else "reliability"
+    if found := solution(subject, "cross_check", None, None, t, "unavailability" if of in QUESTIONS else asked):
+        return _of_a_dynamic_model(found, t, of, seconds)
     if subject.asked("cross_check").description.phases:
         subject = subject.unfolded("cross_check", None, None, t)
     description, compiled = subject.description, subject.compiled
@@ -57,4 +66,22 @@ def cross_check(subject: Subject, p: Any, q: Any, t: Any, of: str, seconds: floa
         rows += by_repair("unavailability", rows[0].unreliability)
         if t is None and Repairable in kinds and compiled.tree.monotone:
             rows += by_repair("failure_frequency", maintained.failure_frequency(None), ": frequency")
+    return CrossCheck(tuple(rows), of)
+
+
+def _of_a_dynamic_model(found: Any, t: Any, of: str, seconds: float | None) -> CrossCheck:
+    from reliabdd.analysis.dynamic.over_time import JointlyMaintained
+
+    if of == "failure_frequency":
+        raise ModelError(
+            "with dynamic gates or shared crews, the frequency has no cross-check: check the unavailability"
+        )
+    started, is_mean = time.perf_counter(), of == "mean_unavailability"
+    works, fails = (None, JointlyMaintained(found).mean_unavailability(t)) if is_mean else found.sides(t)
+    if getattr(fails, "shape", None):
+        raise ModelError("cross_check needs one value for each component, not arrays")
+    rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
+    rows.append(
+        comparison.events_row(found.subject.description, found.values, found.regime, t, is_mean, fails, seconds)
+    )
     return CrossCheck(tuple(rows), of)

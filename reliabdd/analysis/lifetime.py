@@ -11,6 +11,7 @@ import numpy as np
 from reliabdd.analysis.probability import gradient, probability
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
+from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import checked_time, float_array, is_symbolic
 from reliabdd.model.assignment import Assignment, assign_values, in_slices
 from reliabdd.model.laws.law import Law
@@ -19,6 +20,7 @@ from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.upkeep import is_repaired, is_tested
 from reliabdd.model.overrides import complete
 from reliabdd.model.upkeep import for_quantity, quantity_for
+from reliabdd.model.values import Value
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, rounded_where_safe
 from reliabdd.numerics.quadrature import integral_to_infinity
@@ -34,28 +36,11 @@ class SystemLifetime:
             subject.inventory.names,
             complete(subject.description, p, q),
         )
-        for name, (_, amount) in zip(names, values) if repair is None else ():
-            if isinstance(amount, Law) and (
-                is_tested(amount) or not isinstance(amount, Lifetime) and is_repaired(amount)
-            ):
-                raise ModelError(
-                    f"{purpose} needs lifetimes, but {name!r} is tested or repaired: give repair=False to leave "
-                    "that out, or ask for unavailability(t=...) instead"
-                )
+        if repair is None:
+            require_no_tests(names, values, purpose)
         self._names, self._values = names, values = names, for_quantity(values, names, purpose, quantity_for(repair))
-        self._lifetimes: list[Lifetime | None] = []
-        known: dict[int, Any] = {}
-        for name, value in zip(names, values):
-            law = known[id(value.amount)] = known.get(id(value.amount)) or as_law(value.amount)
-            if isinstance(value.amount, np.ndarray):
-                raise ModelError(f"{purpose} needs one value for each component, but {name!r} has an array")
-            if law is not None and not isinstance(law, Lifetime):
-                raise ModelError(
-                    f"{purpose} needs lifetimes, but {name!r} follows a formula of time: "
-                    "ask for unreliability(t=...) instead"
-                )
-            self._lifetimes.append(law)
-        self._distinct: list[Lifetime] = [law for law in known.values() if law is not None]
+        self._lifetimes = lifetimes_of(names, values, purpose)
+        self._distinct: list[Lifetime] = list({id(law): law for law in self._lifetimes if law}.values())
         if names and not self._distinct:
             raise ModelError(f"{purpose} needs lifetimes, such as exponential(rate), but all values are fixed")
         self._symbolic = any(law.is_symbolic for law in self._distinct) or any(is_symbolic(v.amount) for v in values)
@@ -67,11 +52,8 @@ class SystemLifetime:
 
     def mttf(self) -> Any:
         if self._symbolic or self._is_exact:
-            from reliabdd.symbolic.mean_times import exact_mttf
-
             try:
-                found = exact_mttf(self._tree, self._names, self._values)
-                return found if self._symbolic else fraction(found) if found.is_finite else math.inf
+                return self.exact_mttf(self._symbolic)
             except TooLargeError:
                 if self._symbolic or all(isinstance(law, Exponential) for law in self._distinct):
                     raise
@@ -86,10 +68,16 @@ class SystemLifetime:
         jumps = any(isinstance(law, Distributed) and law.is_discrete for law in self._distinct)
         return integral_to_infinity(lambda t: self._at(t)[0], marks, accuracy, jumps)
 
+    def exact_mttf(self, in_symbols: bool) -> Any:
+        from reliabdd.symbolic.mean_times import exact_mttf
+
+        found = exact_mttf(self._tree, self._names, self._values)
+        return found if in_symbols else fraction(found) if found.is_finite else math.inf
+
     @property
     def _is_exact(self) -> bool:
         """Whole rates count as exact for exponential lifetimes. Standby needs a Fraction among its parameters."""
-        numbers = [x for law in self._distinct for x in _parameters(law)]
+        numbers = [x for law in self._distinct for x in parameters_of(law)]
         is_plain = all(isinstance(law, Exponential) for law in self._distinct)
         if any(isinstance(value.amount, float) for value in self._values):
             return False
@@ -155,8 +143,34 @@ class SystemLifetime:
         return float(np.int64(late).view(np.float64))
 
 
-def _parameters(law: Lifetime) -> list[Any]:
+def require_no_tests(names: Sequence[Name], values: Sequence[Value], purpose: str) -> None:
+    for name, (_, amount) in zip(names, values):
+        if isinstance(amount, Law) and (
+            is_tested(amount) or (not isinstance(amount, Lifetime) and is_repaired(amount))
+        ):
+            raise ModelError(
+                f"{purpose} needs lifetimes, but {name!r} is tested or repaired: give repair=False to leave "
+                "that out, or ask for unavailability(t=...) instead"
+            )
+
+
+def lifetimes_of(names: Sequence[Name], values: Sequence[Value], purpose: str) -> list[Lifetime | None]:
+    """None stands for a fixed probability."""
+    known: dict[int, Any] = {}
+    for name, value in zip(names, values):
+        law = known[id(value.amount)] = known.get(id(value.amount)) or as_law(value.amount)
+        if isinstance(value.amount, np.ndarray):
+            raise ModelError(f"{purpose} needs one value for each component, but {name!r} has an array")
+        if law is not None and not isinstance(law, Lifetime):
+            raise ModelError(
+                f"{purpose} needs lifetimes, but {name!r} follows a formula of time: "
+                "ask for unreliability(t=...) instead"
+            )
+    return [known[id(value.amount)] for value in values]
+
+
+def parameters_of(law: Lifetime) -> list[Any]:
     """Of exponential units, alone or in standby. Any other lifetime has None."""
     if isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units):
-        return [law.switch, law.dormant_rate, *(x for unit in law.units for x in _parameters(unit))]
+        return [law.switch, law.dormant_rate, *(x for unit in law.units for x in parameters_of(unit))]
     return [law.rate if isinstance(law, Exponential) else None]

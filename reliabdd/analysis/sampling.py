@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.analysis.routes import solution
 from reliabdd.engine.passes import floats
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
@@ -25,6 +25,8 @@ from reliabdd.model.overrides import overridden, values_for, with_stored
 from reliabdd.model.transform.phases import unfolded, valued
 from reliabdd.model.values import Side, Value, checked_value
 from reliabdd.results.uncertainty import Spread, Uncertainty
+from reliabdd.runtime.memory import effective_budget
+from reliabdd.runtime.quiet import warnings_hidden
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_NUMBERS = 2**19
@@ -33,12 +35,12 @@ _BATCH_NUMBERS = 2**19
 def propagate(
     subject: Subject, p: Any, q: Any, t: Any, samples: Any, seed: Any, executor: Executor | None
 ) -> Uncertainty:
-    description, inventory, tree = subject.asked("uncertainty").description, subject.inventory, subject.compiled.tree
+    description, inventory = subject.asked("uncertainty").description, subject.inventory
     values: list[Any] = (
         overridden(description, p, q) if description.phases else values_for(description, p, q, t, "uncertainty")
     )
     samples = whole_number(samples, "samples", 1)
-    if 32 * samples > tree.budget:
+    if 32 * samples > effective_budget(description.memory):
         raise TooLargeError(f"{samples:,} samples do not fit in the memory budget: ask for fewer")
     names, deviates = inventory.names, defaultdict(list)
     for i, (entry, value) in enumerate(zip(inventory.entries, values)):
@@ -52,11 +54,16 @@ def propagate(
     }
     rest = [Value("p", 1.0) if i in uncertain else value for i, value in enumerate(values)]
     means = Subject(with_stored(description, rest), subject.compiled)
-    fixed = (
-        means.valued("uncertainty", None, None, t)[1] if description.phases else assign_values(rest, names, t)
-    ).single("uncertainty")
-    base = means.description if description.phases else fixed.floats()
-    built = tree.prepared()
+    with warnings_hidden():  # they have been given
+        found = solution(means, "uncertainty", None, None, t, None)
+    base: Any
+    if found:
+        assign_values(rest, names, t).single("uncertainty")
+        built, base = None, (means.description, found.regime)
+    else:
+        fixed = means.valued("uncertainty", None, None, t)[1] if description.phases else assign_values(rest, names, t)
+        fixed = fixed.single("uncertainty")
+        built, base = subject.compiled.tree.prepared(), means.description if description.phases else fixed.floats()
     size = max(64, _BATCH_NUMBERS // max(64, len(values)))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
@@ -70,10 +77,13 @@ def propagate(
 
 
 def _batch(
-    tree: ModuleTree, base: Assignment | Description, uncertain: dict[int, tuple[Name, Side, Any]],
+    tree: Any, base: Any, uncertain: dict[int, tuple[Name, Side, Any]],
     deviates: dict[tuple[Deviates, float], list[tuple[int, int]]], t: Any, task: tuple[int, Any],
 ) -> tuple[np.ndarray, int]:  # fmt: skip
-    """R and Q of some samples, and how many draws were clipped. `base` has the fixed values, or is a mission."""
+    """R and Q of some samples, and how many draws were clipped. `base` has the fixed values.
+
+    A mission gives its description instead, and a dynamic model that and its regime.
+    """
     size, seed = task
     generator = np.random.default_rng(seed)
     drawn: dict[int, Value] = {}
@@ -97,6 +107,13 @@ def _batch(
             for place, (i, _) in enumerate(events):
                 if (mean := base.inventory.entries[i].value) and as_law(mean.amount):
                     drawn[i] = Value("p", _DrawnLifetime(at, place))
+    if isinstance(base, tuple):
+        from reliabdd.analysis.dynamic.solution import Solution
+
+        own: Any = [drawn.get(i, entry.value) for i, entry in enumerate(base[0].inventory.entries)]
+        return np.array(
+            [np.broadcast_to(x, size) for x in Solution(Subject(base[0]), own, base[1]).sides(t)], float
+        ), clipped
     if isinstance(base, Description):
         values = [drawn.get(i, entry.value) for i, entry in enumerate(base.inventory.entries)]
         return np.array(floats.probability(tree, _for_a_mission(base, values, size))), clipped

@@ -209,6 +209,8 @@ def from_fault_tree(
         "iff", "imply", or an integer k for "at least k". An input is a gate's name, a gate written in place, True
         or False for a house event, or else the name of a component, which stands for its failure.
         An input or a whole gate may also be a SymPy Boolean, in which true means "has failed".
+        The dynamic gates are "pand", "por", "spare", "seq", "fdep" with its trigger first, and
+        `("pdep", probability, inputs)`. The last three only constrain their inputs, and are no inputs of other gates.
     top : name, optional
         The top gate. It is needed only if several gates are the input of no other.
     order, memory : optional

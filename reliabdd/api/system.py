@@ -12,11 +12,10 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, Self, TypeAlias, Unpack, overload
 
-from reliabdd.analysis import probability, signatures
-from reliabdd.analysis.availability import at_a_time, maintained
+from reliabdd.analysis import routes, signatures
+from reliabdd.analysis.availability import at_a_time
 from reliabdd.analysis.certainty import why_certain
 from reliabdd.analysis.families import minimal_sets
-from reliabdd.analysis.lifetime import SystemLifetime
 from reliabdd.analysis.redundancy import redundancy
 from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
@@ -47,6 +46,7 @@ from reliabdd.model.aliases import (
     Values,
 )
 from reliabdd.model.arguments import flag, whole_number
+from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
 from reliabdd.model.identifiers import unique_texts
@@ -367,8 +367,8 @@ class System(SystemBase):
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
         repair : bool, optional
-            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
-            the first failure with repair, is refused for such values.
+            False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
+            system's first failure. Left out, values with repair or tests give a warning.
 
         Returns
         -------
@@ -394,7 +394,7 @@ class System(SystemBase):
         >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
         0.990944
         """
-        return probability.answer(self._subject, "reliability", p, q, t, repair, method, seconds)
+        return routes.answer(self._subject, "reliability", p, q, t, repair, method, seconds)
 
     @overload
     def unreliability(
@@ -441,8 +441,8 @@ class System(SystemBase):
         seconds : float, optional
             The time after which an independent method gives up; 60 by default.
         repair : bool, optional
-            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
-            the first failure with repair, is refused for such values.
+            False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
+            system's first failure. Left out, values with repair or tests give a warning.
 
         Returns
         -------
@@ -460,7 +460,7 @@ class System(SystemBase):
         >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
         1e-18
         """
-        return probability.answer(self._subject, "unreliability", p, q, t, repair, method, seconds)
+        return routes.answer(self._subject, "unreliability", p, q, t, repair, method, seconds)
 
     def poly(self, *, executor: Executor | None = None) -> ReliabilityPolynomial:
         """The reliability polynomial, to evaluate and to study: R when all components have the same reliability.
@@ -1061,7 +1061,7 @@ class System(SystemBase):
 
     def bounds(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "diagram",
-        tolerance: float | None = None, order: int = 2, seconds: float | None = None,
+        tolerance: float | None = None, order: int = 2, seconds: float | None = None, repair: bool | None = None,
     ) -> Bounds:  # fmt: skip
         """Lower and upper bounds that are certain to hold the reliability.
 
@@ -1079,6 +1079,8 @@ class System(SystemBase):
             For "bonferroni": the number of sums of inclusion and exclusion.
         seconds : float, optional
             "diagram" stops after about this time, with the narrowest interval reached. The others then give up.
+        repair : bool, optional
+            As in `reliability`. With True the result also has limits of the `mttf`, and `t` may be left out.
 
         Returns
         -------
@@ -1096,15 +1098,16 @@ class System(SystemBase):
         >>> round(bounds.unreliability.upper, 8), bounds.converged
         (0.00020403, True)
         """
-        from reliabdd.analysis.certified import bounds_of
-
-        return bounds_of(self._subject, p, q, t, method, tolerance, order, seconds)
+        return routes.bounds(self._subject, p, q, t, method, tolerance, order, seconds, repair)
 
     def simulate(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, samples: int,
-        seed: Seed = None, confidence: float = 0.95, executor: Executor | None = None,
+        seed: Seed = None, confidence: float = 0.95, executor: Executor | None = None, repair: bool | None = None,
     ) -> Estimate:  # fmt: skip
         """Estimate the reliability by drawing the components' states at random (Monte Carlo).
+
+        With dynamic gates, shared crews or `repair=True`, it draws whole histories of failures and repairs. Those may
+        have any lifetimes.
 
         Parameters
         ----------
@@ -1118,6 +1121,8 @@ class System(SystemBase):
             The confidence level of the interval.
         executor : concurrent.futures.Executor, optional
             Runs the work in parts. It does not change the result.
+        repair : bool, optional
+            As in `reliability`.
 
         Returns
         -------
@@ -1135,14 +1140,11 @@ class System(SystemBase):
         >>> estimate.lower < 0.97848 < estimate.upper
         True
         """
-        from reliabdd.checks.monte_carlo import simulate
-
-        subject, values = self._subject.valued("simulate", p, q, t)
-        return simulate(subject.description, values, samples, seed, confidence, executor)
+        return routes.simulate(self._subject, p, q, t, samples, seed, confidence, executor, repair)
 
     def cross_check(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, seconds: float | None = None,
-        of: str = "reliability",
+        of: str = "reliability", repair: bool | None = None,
     ) -> CrossCheck:  # fmt: skip
         """Compute the reliability by every independent method, and compare each with the diagram's value.
 
@@ -1156,6 +1158,8 @@ class System(SystemBase):
         of : str, default "reliability"
             Or "unreliability", which says that nothing is repaired; "unavailability", "mean_unavailability" or
             "failure_frequency". Where repairs count, a Markov chain and a simulation of them are among the methods.
+        repair : bool, optional
+            As in `reliability`.
 
         Returns
         -------
@@ -1171,7 +1175,7 @@ class System(SystemBase):
         """
         from reliabdd.analysis.cross_check import cross_check
 
-        return cross_check(self._subject, p, q, t, of, seconds)
+        return cross_check(self._subject, p, q, t, of, seconds, repair)
 
     def reduce(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "scm",
@@ -1226,8 +1230,8 @@ class System(SystemBase):
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
         repair : bool, optional
-            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
-            the first failure with repair, is refused for such values.
+            False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
+            system's first failure. Left out, values with repair or tests give a warning.
 
         Returns
         -------
@@ -1249,7 +1253,7 @@ class System(SystemBase):
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
-        return SystemLifetime(self._subject, "mttf", p, q, repair).mttf()
+        return routes.lifetime(self._subject, "mttf", p, q, repair).mttf()
 
     def hazard(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, repair: bool | None = None
@@ -1266,8 +1270,8 @@ class System(SystemBase):
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
         repair : bool, optional
-            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
-            the first failure with repair, is refused for such values.
+            False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
+            system's first failure. Left out, values with repair or tests give a warning.
 
         Returns
         -------
@@ -1285,7 +1289,7 @@ class System(SystemBase):
         >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
         0.002
         """
-        return SystemLifetime(self._subject, "hazard", p, q, repair).hazard(t)
+        return routes.lifetime(self._subject, "hazard", p, q, repair).hazard(t)
 
     def time_to(
         self,
@@ -1307,8 +1311,8 @@ class System(SystemBase):
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
         repair : bool, optional
-            False says that nothing is repaired or tested. Left out, values with repair or tests give a warning. True,
-            the first failure with repair, is refused for such values.
+            False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
+            system's first failure. Left out, values with repair or tests give a warning.
 
         Returns
         -------
@@ -1326,7 +1330,7 @@ class System(SystemBase):
         >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
         105.36
         """
-        return SystemLifetime(self._subject, "time_to", p, q, repair).time_to(reliability)
+        return routes.lifetime(self._subject, "time_to", p, q, repair).time_to(reliability)
 
     def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is up at a time, with its components repaired.
@@ -1353,7 +1357,7 @@ class System(SystemBase):
         >>> round(pair.availability(), 6), round(pair.availability(t=5), 6)
         (0.99, 0.998183)
         """
-        return maintained(self._subject, "availability", p, q).sides(t)[0]
+        return routes.maintained(self._subject, "availability", p, q, t).sides(t)[0]
 
     def unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is down at a time, with its components repaired.
@@ -1380,7 +1384,7 @@ class System(SystemBase):
         >>> round(pair.unavailability(), 6)
         0.01
         """
-        return maintained(self._subject, "unavailability", p, q).sides(t)[1]
+        return routes.maintained(self._subject, "unavailability", p, q, t).sides(t)[1]
 
     def mean_unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The mean of the system's unavailability from 0 to `t`. For a safety function it is the PFDavg of IEC 61508.
@@ -1409,7 +1413,7 @@ class System(SystemBase):
         >>> round(pair.mean_unavailability(t=8760), 7)
         0.0006189
         """
-        return maintained(self._subject, "mean_unavailability", p, q).mean_unavailability(t)
+        return routes.maintained(self._subject, "mean_unavailability", p, q, t).mean_unavailability(t)
 
     def failure_frequency(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The expected number of system failures per unit of time. The system must be coherent.
@@ -1439,7 +1443,7 @@ class System(SystemBase):
         >>> round(pair.failure_frequency(), 6)
         0.002
         """
-        return maintained(self._subject, "failure_frequency", p, q).failure_frequency(t)
+        return routes.maintained(self._subject, "failure_frequency", p, q, t).failure_frequency(t)
 
     def outages(self, p: Values | None = None, *, q: Values | None = None) -> Outages:
         """How often the system is down in the long run, for how long, and through which component.
@@ -1464,7 +1468,7 @@ class System(SystemBase):
         >>> round(found.mean_up_time, 9)
         50.0
         """
-        return maintained(self._subject, "outages", p, q).outages()
+        return routes.maintained(self._subject, "outages", p, q).outages()
 
     def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
@@ -1659,6 +1663,36 @@ class System(SystemBase):
         models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
         description = self._subject.asked("with_common_cause").description
         return System(with_common_cause(description, members, models, flag(staggered, "staggered"), name))
+
+    def with_crew(self, members: Iterable[Name], crews: int = 1, *, queue: str = "first-come") -> System:
+        """The same system, in which some repairable components share their repair crews.
+
+        A failed member waits until a crew is free. All go on running and failing while the system is down.
+
+        Parameters
+        ----------
+        members : list of names
+            The components that the crews serve.
+        crews : int, default 1
+            How many members are repaired at a time.
+        queue : {"first-come", "priority"}, default "first-come"
+            With "priority", an earlier member takes the crew from a later one.
+
+        Returns
+        -------
+        System
+            Its availability, outages, importance and first failure count the waiting.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> pumps = rb.parallel("a", "b").with_values(rb.repairable(mttf=1000, mttr=10))
+        >>> round(pumps.with_crew(["a", "b"]).unavailability() / pumps.unavailability(), 2)
+        2.0
+        """
+        description = self._subject.asked("with_crew").description
+        shared = checked_crews([*description.crews, (members, crews, queue)], description.inventory)
+        return System(replace(description, crews=shared))
 
     def substitute(self, parts: Mapping[Any, Part]) -> System:
         """Use this system as a template, and put other parts in place of some components.

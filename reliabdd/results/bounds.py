@@ -34,7 +34,7 @@ class Interval(NamedTuple):
     upper: Answer
 
 
-@pickled_as("Bounds", "lower", "upper", "unreliability", "method", "converged", "note")
+@pickled_as("Bounds", "lower", "upper", "unreliability", "method", "converged", "note", "mttf")
 @dataclass(frozen=True, repr=False)
 class Bounds(Tabular):
     """The result of `System.bounds`: limits that are certain to hold the reliability.
@@ -51,6 +51,8 @@ class Bounds(Tabular):
         False if the width aimed at was not reached.
     note : str
         Why the search ended where it did, if it ended early.
+    mttf : Interval or None
+        The limits of the mean time to failure, for dynamic gates and for the first failure with repair.
 
     Examples
     --------
@@ -66,6 +68,7 @@ class Bounds(Tabular):
     method: str
     converged: bool = True
     note: str = ""
+    mttf: Interval | None = None
 
     @property
     def width(self) -> float | Floats:
@@ -94,12 +97,14 @@ class Bounds(Tabular):
             ["reliability", probability_text(self.lower, q.upper), probability_text(self.upper, q.lower)],
             ["unreliability", number(q.lower, 12), number(q.upper, 12)],
         ]
+        rows += [["mttf", *(number(x, 12) for x in self.mttf)]] if self.mttf else []
         return Table(f"Bounds ({self.method})", ["", "lower", "upper"], rows, self.note)
 
     def _records(self) -> Records:
         return Records(
             ["quantity", "lower", "upper"],
-            [["reliability", self.lower, self.upper], ["unreliability", *self.unreliability]],
+            [["reliability", self.lower, self.upper], ["unreliability", *self.unreliability]]
+            + ([["mttf", *self.mttf]] if self.mttf else []),
         )
 
 
@@ -130,4 +135,5 @@ def stacked(columns: list[Bounds], shape: tuple[int, ...], method: str) -> Bound
     numbers = np.array([(b.lower, b.upper, *b.unreliability) for b in columns], float).reshape(-1, 4)
     lower, upper, *q = (side.reshape(shape) for side in numbers.T)
     note = next((b.note for b in columns if b.note), "")
-    return Bounds(lower, upper, Interval(*q), method, all(b.converged for b in columns), note)
+    mttf = columns[0].mttf if columns else None
+    return Bounds(lower, upper, Interval(*q), method, all(b.converged for b in columns), note, mttf)

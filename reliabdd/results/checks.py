@@ -119,7 +119,8 @@ class CrossCheck(Tabular):
         Returns
         -------
         bool
-            True if no method contradicts the diagram, and at least one exact method confirms it.
+            True if no method contradicts the diagram, and at least one exact method confirms it. A dynamic model has
+            no second exact method, so there a simulation of events does, provided that some history failed.
 
         Examples
         --------
@@ -128,7 +129,8 @@ class CrossCheck(Tabular):
         >>> check.agree
         True
         """
-        return bool(self.confirming) and not self.disagreeing
+        is_simulated = any(x.method == "event simulation" and x.interval and x.interval.lower > 0 for x in self.rows)
+        return bool(self.confirming or is_simulated) and not self.disagreeing
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -144,6 +146,8 @@ class CrossCheck(Tabular):
             verdict = f"The methods DISAGREE: see {', '.join(self.disagreeing)}."
         elif self.confirming:
             verdict = f"The methods agree: confirmed by {', '.join(self.confirming)}."
+        elif self.agree:
+            verdict = "The simulation of events holds the value. A dynamic model has no second exact method."
         else:
             verdict = "Not confirmed in the time given: no independent exact method finished."
             if held := [row for row in self.rows if row.interval and row.agrees and ":" not in row.method]:

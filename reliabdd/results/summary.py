@@ -48,7 +48,7 @@ def summary(description: Description, note: str | None = None) -> Table:
         shape = f"mission of {_counted(len(description.phases), 'phase')}"
         rows.append(["durations", ", ".join(number(phase.duration) for phase in description.phases)])
     elif root.label is not None:
-        shape = f"fault tree {labelled(root.label, labels)}"
+        shape = f"{'dynamic ' * description.is_dynamic}fault tree {labelled(root.label, labels)}"
     elif description.set_list:
         shape = _counted(len(root.inputs), "path set" if description.set_list == "paths" else "cut set")
     elif root.kind == "at_least":
@@ -58,6 +58,7 @@ def summary(description: Description, note: str | None = None) -> Table:
     stored = sum(entry.value is not None for entry in entries)
     rows.append(["components", _listed([entry.name for entry in entries], labels)])
     rows.append(["stored values", "all" if stored == len(entries) else f"{stored:,}" if stored else "none"])
+    rows += [[_counted(size, "shared crew"), _listed(list(members), labels)] for members, size, _ in description.crews]
     if description.time_unit:
         rows.append(["unit of time", description.time_unit])
     return Table(f"{shape}, {_counted(len(entries), 'component')}", [], rows, note or "")

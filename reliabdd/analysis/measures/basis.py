@@ -56,11 +56,7 @@ class Basis:
     @cached_property
     def ranks(self) -> list[int]:
         """The positions of the components, the most important first."""
-        column = self.structural if self.values.kind == "symbolic" else self.birnbaum
-        sizes = [np.abs(x).sum() if isinstance(x, np.ndarray) else abs(x) for x in column]
-        # Components that are alike keep their order, whatever rounding did to their last digits.
-        sizes = [float(f"{size:.11e}") if isinstance(size, float) else size for size in sizes]
-        return sorted(range(len(sizes)), key=lambda i: -sizes[i])
+        return ranks_by(self.structural if self.values.kind == "symbolic" else self.birnbaum)
 
     def ratio(self, above: Any, below: Any) -> Any:
         if self.values.kind == "symbolic":
@@ -78,3 +74,10 @@ class Basis:
             with np.errstate(all="ignore"):
                 return np.divide(above, below)
         return above / below if below else math.copysign(math.inf, above) if above else math.nan
+
+
+def ranks_by(column: Column) -> list[int]:
+    sizes = [np.abs(x).sum() if isinstance(x, np.ndarray) else abs(x) for x in column]
+    # Components that are alike keep their order, whatever rounding did to their last digits.
+    sizes = [float(f"{size:.11e}") if isinstance(size, float) else size for size in sizes]
+    return sorted(range(len(sizes)), key=lambda i: -sizes[i])

@@ -6,6 +6,7 @@ from reliabdd.analysis.measures.basis import Basis
 from reliabdd.analysis.measures.missions import MissionMeasures
 from reliabdd.analysis.measures.periods import basis_of_a_period
 from reliabdd.analysis.measures.registry import Measures
+from reliabdd.analysis.routes import solution
 from reliabdd.engine.subject import Subject
 from reliabdd.model.arguments import limit, method_among
 from reliabdd.model.upkeep import checked_quantity
@@ -19,7 +20,17 @@ def _basis(subject: Subject, question: str, p: Any, q: Any, t: Any, of: Any) -> 
     return Basis(*subject.valued(question, p, q, t, of))
 
 
+def _joint(subject: Subject, question: str, p: Any, q: Any, t: Any, of: Any) -> Any:
+    if (found := solution(subject, question, p, q, t, checked_quantity(of))) is None:
+        return None
+    from reliabdd.analysis.dynamic.measures import JointMeasures
+
+    return JointMeasures(found, t, of == "mean_unavailability")
+
+
 def importance(subject: Subject, p: Any, q: Any, t: Any, of: Any = None) -> Importance:
+    if joint := _joint(subject, "importance", p, q, t, of):
+        return Importance(joint)
     measures = Measures(_basis(subject, "importance", p, q, t, of), period=t if of == "mean_unavailability" else None)
     return Importance(MissionMeasures(subject.description, measures) if subject.description.phases else measures)
 
@@ -27,6 +38,9 @@ def importance(subject: Subject, p: Any, q: Any, t: Any, of: Any = None) -> Impo
 def birnbaum(subject: Subject, p: Any, q: Any, t: Any, of: Any, method: str, seconds: float | None) -> Derivatives[Any]:
     seconds = limit(seconds, "seconds", is_used=method_among(method, ["paths"]) == "paths")
     question = "birnbaum(method='paths')" if method == "paths" else "birnbaum"
+    if method != "paths" and (joint := _joint(subject, question, p, q, t, of)):
+        column = map(joint.values.shaped, joint.column("birnbaum"))
+        return Derivatives(zip(subject.inventory.names, column), subject.inventory.aliases, 0.0)
     basis = _basis(subject.asked(question), question, p, q, t, of)
     plain, values = basis.subject, basis.values
     if method == "paths":

@@ -69,19 +69,19 @@ class Measures:
         for group, own in self._description.groups.items():
             positions = [index[name] for name in own.components if name in index]
             perfect, failed = basis.averaged(partial(_risks_with_all, positions))
-            measures = {"birnbaum": failed - perfect, "criticality": basis.ratio(basis.risk - perfect, basis.risk)}
-            measures |= {
-                "improvement": basis.risk - perfect,
-                "raw": basis.ratio(failed, basis.risk),
-                "rrw": basis.ratio(basis.risk, perfect),
-            }
-            found[group] = {key: self.values.shaped(value) for key, value in measures.items()}
+            found[group] = group_measures(basis.risk, perfect, failed, basis.ratio, self.values)
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
         numbers = {field.name: getattr(self.values, field.name) for field in fields(self.values)}
         known = {"columns": self._columns, "resolution": self.resolution, "period": self._period}
         return pickled("measures", description=self._description, values=numbers, **known)
+
+
+def group_measures(risk: Any, perfect: Any, failed: Any, ratio: Any, values: Assignment) -> dict[str, Any]:
+    measures = {"birnbaum": failed - perfect, "criticality": ratio(risk - perfect, risk), "improvement": risk - perfect}
+    measures |= {"raw": ratio(failed, risk), "rrw": ratio(risk, perfect)}
+    return {key: values.shaped(value) for key, value in measures.items()}
 
 
 def _risks_with_all(positions: list[int], basis: Basis) -> Column:

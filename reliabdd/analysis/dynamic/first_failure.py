@@ -1,0 +1,138 @@
+"""The first failure of a system that is repaired: the chain of all its parts together, which ends there."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from reliabdd.analysis.dynamic.clusters import Slot
+from reliabdd.analysis.dynamic.parts import Decomposed, Part, by_outcome, kept, key_of, open_order, sides_of
+from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working, plan_of
+from reliabdd.engine.subject import Subject
+from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.aliases import Name
+from reliabdd.model.laws.lifetimes import Exponential, as_law
+from reliabdd.model.laws.pools import Pool
+from reliabdd.model.laws.repair import Repairable
+from reliabdd.model.laws.standby import Standby
+from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_constant_rates, without_upkeep
+from reliabdd.model.structure import Node, bottom_up, leaf, stages
+from reliabdd.model.values import Value
+from reliabdd.numerics.markov.building import START, Moves, explored, moves_from, sort_blocks, starting, together
+from reliabdd.numerics.markov.chain import Chain
+
+_MOST_STARTS = 2**14
+_TWO_STATES = by_outcome(np.array([[True, False]]))
+
+
+def until_failure(subject: Subject, system: Decomposed, in_stages: bool = True) -> Decomposed:
+    """Stages in series fail on their own. Each in which something is repaired becomes one chain."""
+    owners: dict[Name, Any] = {slot: part for part in system.parts for slot in part.slots}
+    inventory = subject.inventory
+    steps = {inventory.names[i]: name for name, chain in inventory.chains.items() for i in chain}
+    nodes, parts, free = list[Node](), list[Part](), dict[Name, Value]()
+
+    def owner(name: Name) -> Any:
+        return (owners[name].slots[0],) if name in owners else (steps.get(name, name),)
+
+    for stage in stages(system.root, owner) if in_stages else [[system.root]]:
+        top = Node("and", stage)
+        names = [node.detail for node in bottom_up(top) if node.kind == "component"]
+        own = list({id(owners[name]): owners[name] for name in names if name in owners}.values())
+        values = {name: system.free[name] for name in names if name not in owners}
+        laws = [with_constant_rates(value.amount) for value in values.values()]
+        if in_stages and not own and len(laws) == 1 and not isinstance(laws[0], Standby):
+            values = {name: x._replace(amount=without_upkeep(x.amount)) for name, x in values.items()}
+        elif not in_stages or any(x.causes for x in own) or any(is_repaired(x) or is_tested(x) for x in laws):
+            slot = Slot(Chain, (len(nodes),))
+            top, own, values = leaf(slot), [replace(_of_a_stage(subject, top, own, values), slots=[slot])], {}
+        nodes.append(top)
+        parts, free = parts + own, free | values
+    return Decomposed(Node("and", nodes), parts, free)
+
+
+def _unit(name: Name, value: Value) -> Chain:
+    law = with_constant_rates(value.amount)
+    if isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units):
+        return Pool(law).chain if is_repaired(law) else law.chain
+    if isinstance(law, Exponential):
+        weights = [1, 0, law.rate, law.repair_rate if isinstance(law, Repairable) else 0]
+    elif as_law(law) or isinstance(law, np.ndarray):
+        remedy = "give repair=False" if is_tested(law) else "use simulate()"
+        raise ModelError(
+            f"the first failure with repair needs constant rates or fixed probabilities in all that backs each other "
+            f"up, but {name!r} has {as_law(law) or law!r:.60}: {remedy}"
+        )
+    else:
+        weights = [*sides_of(value), 0, 0]
+    moves = Moves(np.array([START, START, 0, 1]), np.array([0, 1, 1, 0]), np.arange(4))
+    return Chain(_TWO_STATES[1], 2, moves, weights)
+
+
+def _of_a_stage(subject: Subject, top: Node, parts: list[Part], values: dict[Name, Value]) -> Part:
+    if undecided := [part for part in parts if part.orders]:
+        raise open_order(undecided, "without repair, bounds() gives the range")
+    known: dict[Any, Chain] = {}
+    for name, value in values.items():
+        chain = _unit(name, value)
+        key = *chain.weights, repr(chain.weights), chain.size, chain.outcomes.tobytes(), chain.moves.heads.tobytes()
+        parts = [*parts, Part(known.setdefault(key, kept(subject, key, lambda: chain)), _TWO_STATES[0], slots=[name])]  # type: ignore[list-item]  # noqa: B023
+    nodes = bottom_up(top)
+    owner = {slot: (part, j) for part in parts for j, slot in enumerate(part.slots)}
+    place = {node.detail: i for i, node in enumerate(nodes) if node.kind == "component"}
+
+    def detail_of(node: Node) -> Any:
+        part, output = owner[node.detail]
+        return part.chain, output, place[part.slots[0]] if len(part.slots) > 1 else None
+
+    plan = plan_of(nodes, [top], detail_of)
+    units = [(part, [place[slot] for slot in part.slots]) for part in parts]
+    return kept(
+        subject, key_of(plan), lambda: Part(_Product(plan, units).chain(subject.description.memory), _TWO_STATES[0])
+    )
+
+
+class _Product:
+    """A state has a row for each unit, with its state there. Once the system has failed, all are -1."""
+
+    def __init__(self, plan: Plan, units: Sequence[tuple[Part, list[int]]]) -> None:
+        self._plan, self._units = plan, units
+        self._like = like_units(plan, {("is", places[0]): row for row, (_, places) in enumerate(units)})
+        self._weights, self._offsets = list[Any](), dict[Chain, int]()
+        for chain in dict.fromkeys(part.chain for part, _ in units):
+            self._offsets[chain] = len(self._weights)
+            self._weights += chain.weights
+
+    def chain(self, memory: int | None) -> Chain:
+        chains = [part.chain for part, _ in self._units]
+        if math.prod(len(chain.starts.heads) for chain in chains) > _MOST_STARTS:
+            raise TooLargeError("too many fixed probabilities stand beside the repaired parts: use simulate()")
+        cases = list(product(*(zip(x.starts.heads, [x.weights[k] for k in x.starts.kinds]) for x in chains)))
+        states = np.array([[state for state, _ in case] for case in cases]).T
+        states = states.astype(np.min_scalar_type(-max(chain.size for chain in chains)))
+        weights = [*self._weights, *(math.prod(chance for _, chance in case) for case in cases)]
+        starts = starting(self._ended(states), range(len(self._weights), len(weights)))
+        states, moves = explored(starts, self._onward, memory, "use simulate()")
+        return Chain((states[0] < 0).astype(int), 2, moves, weights, memory)
+
+    def _onward(self, states: np.ndarray) -> Moves:
+        found = []
+        for row, (part, _) in enumerate(self._units):
+            tails, own = moves_from(part.chain.moves, states[row])
+            found.append(Moves(tails, states[:, tails], own.kinds + self._offsets[part.chain]))
+            found[-1].heads[row] = own.heads
+        moves = together(found)
+        return moves._replace(heads=self._ended(np.ascontiguousarray(moves.heads)))
+
+    def _ended(self, states: np.ndarray) -> np.ndarray:
+        components = {
+            place: works[part.chain.outcomes][own]
+            for own, (part, places) in zip(states, self._units)
+            for place, works in zip(places, part.patterns.T)
+        }
+        states[:, ~outputs_working(self._plan, components, states.shape[1])[0]] = -1
+        sort_blocks(states, self._like)
+        return states

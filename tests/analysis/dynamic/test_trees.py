@@ -1,0 +1,239 @@
+"""Dynamic fault trees, against a plain chain of all states, closed forms, Storm's values and the simulation."""
+
+import json
+import math
+import pickle
+import random
+import warnings
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.stats
+import sympy
+from oracle import SHARED, close, needs_shared
+
+import reliabdd as rb
+
+lam, mu, t = sympy.symbols("lambda mu t", positive=True)
+COLD, ONE = rb.exponential(1.0, dormancy=0), rb.exponential(1.0)
+SHARED_SPARE = {"l": ("spare", ["a", "s"]), "r": ("spare", ["b", "s"]), "top": ("and", ["l", "r"])}
+RACE = {"top": ("pand", ["a", "b"]), "f": ("fdep", ["x", "a", "b"])}
+
+
+def random_tree(seed):
+    """Its spares are events that feed nothing else."""
+    rng = random.Random(seed)
+    events, spares = [f"e{i}" for i in range(rng.randint(3, 5))], ["s0", "s1"]
+    names, gates = list(events), {}
+    for i in range(rng.randint(2, 4)):
+        kind = rng.choice(["and", "or", 2, "pand", "por", "spare", "spare"])
+        own = [f"p{i}", *spares[rng.randint(0, 1) :]] if kind == "spare" else rng.sample(names, rng.randint(2, 3))
+        gates[f"g{i}"], names = (kind, own), [*names, f"g{i}"]
+    used = {x for _, own in gates.values() for x in own}
+    gates["top"] = rng.choice(["and", "or"]), [x for x in names if x not in used]
+    events = sorted({x for _, own in gates.values() for x in own} - gates.keys())
+    for i in range(rng.randint(0, 2)):
+        trigger = rng.choice(names)
+        gates[f"f{i}"] = "fdep", [trigger, *rng.sample([x for x in events if x != trigger], rng.randint(1, 2))]
+    if seed % 3 == 0:
+        gates["q"] = "seq", rng.sample(events, 2)
+    rates = [Fraction(1)] if seed % 2 else [Fraction(1), Fraction(3, 10), Fraction(2)]
+    return gates, {x: rb.exponential(rng.choice(rates), dormancy=Fraction(rng.choice([0, 1]), 2)) for x in events}
+
+
+def transform(gates, laws, s, best):
+    """The Laplace transform of the time to failure, over every state and every order."""
+
+    def after(state, event):
+        failed, broken, uses = set(state[0]) | {event}, set(state[1]), dict(state[2])
+        for name, (kind, inputs) in gates.items():
+            down = [x in failed for x in inputs]
+            in_order = all(a or not b for a, b in pairwise(down))
+            if kind == "seq" and not in_order:
+                return None
+            if name in failed or name in broken or kind in ("seq", "fdep"):
+                continue
+            if kind == "spare" and uses[name] in failed:
+                uses[name] = next((x for x in inputs if x not in failed and x not in uses.values()), None)
+            if (kind == "pand" and not in_order) or (kind == "por" and any(down) and not down[0]):
+                broken.add(name)
+            elif {"or": any(down), 2: sum(down) > 1, "por": down[0], "spare": not uses.get(name)}.get(kind, all(down)):
+                failed.add(name)
+        return frozenset(failed), frozenset(broken), tuple(uses.items())
+
+    @cache
+    def value(state):
+        if "top" in state[0]:
+            return 1
+        onward = {x: new for x in laws if x not in state[0] and (new := after(state, x))}
+        due = {x for kind, own in gates.values() if kind == "fdep" and own[0] in state[0] for x in own[1:]}
+        if due & onward.keys():
+            return best(value(onward[x]) for x in due & onward.keys())
+        in_use = dict(state[2]).values()
+        rates = {x: laws[x].rate * (laws[x].dormancy if x[0] == "s" and x not in in_use else 1) for x in onward}
+        return sum(rates[x] * value(onward[x]) for x in onward if rates[x]) / (s + sum(rates.values()))
+
+    return value((frozenset(), frozenset(), tuple((x, own[0]) for x, (kind, own) in gates.items() if kind == "spare")))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_against_the_chain_of_all_states(seed):
+    gates, laws = random_tree(seed)
+    system, s = rb.from_fault_tree(gates).with_values(laws), Fraction(3)
+    least, most = (transform(gates, laws, s, best) for best in (min, max))
+    if least != most:
+        with pytest.raises(rb.ModelError, match=r"order.*open.*bounds"):
+            system.unreliability(t=1)
+        points, weights = np.polynomial.laguerre.laggauss(12)
+        lower, upper = system.bounds(t=points / 3).unreliability
+        assert weights @ lower <= least * 1.0001 < most * 0.9999 <= weights @ upper
+        return
+    racing = system & rb.component("clock", rb.exponential(s))  # its mttf is the transform of R(t)
+    assert racing.mttf() == (1 - least) / s
+    in_floats = racing.with_values({x: rb.exponential(float(y.rate), dormancy=y.dormancy) for x, y in laws.items()})
+    assert in_floats.mttf() == close(float((1 - least) / s), 1e-10)
+    if seed % 5 == 0:
+        times, formula = np.array([1e-5, 0.8]), system.reliability(t=t)
+        assert system.unreliability(t=times) == close(
+            [float((1 - formula).subs(t, sympy.Rational(x)).n(60)) for x in times], 1e-11
+        )
+        assert system.hazard(t=0.8) == close(float((-formula.diff(t) / formula).subs(t, 0.8)), 1e-9)
+        assert not system.cross_check(t=0.8, seconds=0.05).disagreeing
+
+
+EXPECTED = json.loads((SHARED / "dft" / "expected.json").read_text()) if SHARED.is_dir() else {}
+# Storm gives these once its symmetry reduction is off. See docs/published.md.
+CORRECTED = {"dftcalc/ftpp_standard.dft": {"unreliability": 0.019218576424930495, "mttf": 4.595033384480143}}
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
+@pytest.mark.parametrize("name", EXPECTED)
+def test_storms_values(name):
+    known = EXPECTED[name] | CORRECTED.get(name, {})
+    if "rejected_by_storm" in known:
+        with pytest.raises(rb.ModelError, match=r"overlap|no basic event"):
+            rb.load(SHARED / "dft" / name)
+        return
+    system = rb.load(SHARED / "dft" / name)
+    if isinstance(known["unreliability"], list):
+        assert list(system.bounds(t=known["t"]).unreliability) == close(known["unreliability"], 1e-7)
+    else:
+        assert system.unreliability(t=known["t"]) == close(known["unreliability"], 1e-7)
+        assert system.cross_check(t=known["t"], seconds=0.1)["event simulation"].agrees
+    if isinstance(known["mttf"], list):
+        assert list(system.bounds(t=1).mttf) == close(known["mttf"], 1e-5)
+    elif known["mttf"]:
+        assert system.mttf() == close(float(known["mttf"]), 1e-5)
+
+
+def test_formulas():
+    spare = rb.from_fault_tree({"top": ("spare", ["a", "b"])})
+    assert spare.reliability(rb.exponential(lam, dormancy=0), t).equals((1 + lam * t) * sympy.exp(-lam * t))
+    assert spare.mttf(rb.exponential(lam, dormancy=mu)).equals(1 / lam + 1 / (lam + lam * mu))
+    pand = rb.from_fault_tree({"top": ("pand", ["a", "b"])}).with_values(
+        {"a": rb.exponential(lam), "b": rb.exponential(mu)}
+    )
+    assert pand.unreliability(t=t).equals(1 - sympy.exp(-mu * t) - mu / (lam + mu) * (1 - sympy.exp(-(lam + mu) * t)))
+    assert pand.mttf() == sympy.oo
+    coin = rb.from_fault_tree({"top": ("spare", ["a", "b"]), "f": ("pdep", mu, ["a", "b"])})
+    assert coin.mttf(rb.exponential(lam, dormancy=0)).equals((2 - mu) / lam)
+
+
+def test_many_like_spares_are_counted_and_tiny_values_keep_their_digits():
+    pool = rb.from_fault_tree({"top": ("spare", list(range(40)))}).with_values(rb.exponential(1.0))
+    assert pool.unreliability(t=1e-3) == close((-math.expm1(-1e-3)) ** 40, 1e-11)
+    wide = rb.from_fault_tree({"top": ("pand", [("and", list(range(30))), "x"])}).with_values(ONE)
+    assert wide.unreliability(t=math.inf) == close(1 / 31)
+
+
+def test_a_trigger_of_static_events_needs_no_chain():
+    gates = {"top": (50, list(range(100))), "f": ("pdep", 0.25, ["x", *range(100)])}
+    values = {i: rb.weibull(2, 1 + i / 100) for i in range(100)}
+    alone = rb.k_of_n(51, *range(100)).reliability(values, 1)
+    assert rb.from_fault_tree(gates).reliability(values | {"x": 0.6}, 1) == close(0.9 * alone)
+
+
+def test_a_rival_for_a_spare_counts_under_any_top():
+    left = rb.from_fault_tree(SHARED_SPARE, "l").with_values(COLD)
+    assert set(left.components) == {"a", "b", "s"} and left.mttf() == close(1.5)
+
+
+def test_importance_is_that_of_an_event_that_never_fails_or_has_failed():
+    system = (rb.from_fault_tree(SHARED_SPARE) & "bus").with_values(COLD)
+    table, risk = pickle.loads(pickle.dumps(system.importance(t=0.5))), system.unreliability(t=0.5)
+    for name in system.components:
+        up, down = (system.unreliability({name: p}, 0.5) for p in (1, 0))
+        assert [table[key][name] for key in ("birnbaum", "criticality", "raw")] == close(
+            [down - up, 1 - up / risk, down / risk]
+        )
+    assert table["raw"]["s"] * risk == close(1 - math.exp(-0.5) * (1 - math.expm1(-0.5) ** 2))
+    exact = system.birnbaum(rb.exponential(lam, dormancy=0), t)
+    assert {x: float(y.subs({lam: 1, t: 0.5})) for x, y in exact.items()} == close(dict(table["birnbaum"]))
+
+
+def test_within_other_systems_and_in_files(tmp_path):
+    tree = rb.from_fault_tree(SHARED_SPARE | {"f": ("pdep", Fraction(1, 3), ["x", "s"])}).with_values(COLD)
+    r = tree.reliability(t=0.5)
+    ring = rb.from_graph(nx.cycle_graph(3), [0, 1]).with_values(0.9).substitute({(0, 1): tree})
+    assert ring.reliability(t=0.5) == close(1 - (1 - r) * 0.19)
+    assert rb.parallel(0, 1).compose(tree).unreliability(t=0.5) == close((1 - r) ** 2)
+    ring.save(tmp_path / "ring.json")
+    assert json.loads((tmp_path / "ring.json").read_text())["version"] == 3
+    for copy in (rb.load(tmp_path / "ring.json"), pickle.loads(pickle.dumps(ring))):
+        assert (copy & ring).reliability(t=0.5) == close(ring.reliability(t=0.5))
+    in_hours = tree.with_values(time_unit="d").with_values(time_unit="h")
+    assert in_hours.reliability(t=12) == close(r) and tree.reliability(t=tree.time_to(0.7)) == close(0.7)
+    with pytest.raises(rb.ModelError, match=r"save as \.json"):
+        tree.save(tmp_path / "tree.xml")
+    tree.report(tmp_path / "tree.html", t=0.5, seconds=0.05)
+    assert "simulation of events holds" in (tmp_path / "tree.html").read_text()
+
+
+def test_uncertain_probabilities():
+    system = (rb.from_fault_tree({"top": ("spare", ["a", "b"])}) & "c").with_values({"a": ONE})
+    found = system.uncertainty({"b": scipy.stats.beta(8, 2), "c": scipy.stats.beta(9, 1)}, 1, samples=20_000, seed=1)
+    assert found.mean == close(system.reliability({"b": 0.8, "c": 0.9}, 1), 0.01)
+
+
+def test_other_lifetimes_are_refused_by_name_and_simulated():
+    system = rb.from_fault_tree({"top": ("and", ["a", "b"]), "q": ("seq", ["a", "b"])}).with_values(rb.weibull(2, 1))
+    with pytest.raises(rb.ModelError, match=r"'a' needs a constant rate.*simulate"):
+        system.reliability(t=2)
+    found = system.simulate(t=2, samples=20_000, seed=1, confidence=0.9999)
+    assert found.lower < rb.standby(rb.weibull(2, 1)).probabilities(2)[0] < found.upper
+    with pytest.warns(rb.ModelWarning, match="order at random"):
+        rb.from_fault_tree(RACE).simulate(ONE, 1, samples=10)
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda: rb.from_fault_tree({"top": ("pand", [("not", ["a"]), "b"])}), "negation"),
+        (lambda: rb.from_fault_tree({"top": ("spare", {"a", "b"})}), "not a set"),
+        (lambda: rb.from_fault_tree({"top": ("or", ["a"]), "f": ("pdep", 2, ["x", "a"])}), "outside"),
+        (lambda: rb.from_fault_tree({"top": ("or", [("spare", ["a", "b"]), ("spare", ["a", "c"])])}), "first input"),
+        (lambda: rb.from_fault_tree(RACE).reliability(0.9), "needs lifetimes"),
+        (lambda: rb.from_fault_tree(RACE).reliability(ONE), "give t"),
+        (lambda: rb.from_fault_tree(SHARED_SPARE).availability(rb.repairable(1, 2)), "under a dynamic gate"),
+        (lambda: rb.from_fault_tree(SHARED_SPARE).reliability(ONE, 1, method="sdp"), "independent components"),
+        (lambda: rb.mission([(rb.from_fault_tree(RACE), 1)]), "dynamic gates"),
+        (
+            lambda: rb.from_fault_tree(SHARED_SPARE).with_values(ONE).with_common_cause(["a", "b"], beta=0.1).mttf(),
+            "overlap",
+        ),
+    ],
+)
+def test_refusals(ask, message):
+    with pytest.raises(rb.ModelError, match=message), warnings.catch_warnings(action="ignore"):
+        ask()
+
+
+def test_a_chain_keeps_to_the_memory_budget():
+    tree = rb.from_fault_tree({"top": ("pand", [("and", list(range(20))), "x"])}, memory="5MB")
+    with pytest.raises(rb.TooLargeError, match=r"memory budget.*simulate"):
+        tree.unreliability({name: rb.exponential(1 + i / 9) for i, name in enumerate(tree.components)}, 1)
