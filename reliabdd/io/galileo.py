@@ -1,29 +1,31 @@
-"""Galileo's text format for fault trees (.dft), as Storm and the FFORT collection use it. Only static gates."""
+"""Galileo's text format for fault trees (.dft), as Storm and the FFORT collection use it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value, text_name
-from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
+from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_connective, tree_of
 from reliabdd.io.parameters import arithmetic_in
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
-from reliabdd.model.laws.lifetimes import exponential
+from reliabdd.model.dynamic_gates import below
+from reliabdd.model.laws.lifetimes import Exponential, as_law, exponential, parameter
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.standby import standby
 from reliabdd.model.names import some, suggestion
+from reliabdd.model.overrides import with_stored
+from reliabdd.model.structure import Node, bottom_up
 from reliabdd.model.values import Value, checked_value
 from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
-# These matter only under a spare gate, which is refused.
-_HARMLESS = ("dorm",)
 _NOT_USED = ("cov", "res", "interval")
 
 
@@ -34,6 +36,7 @@ def recognises(request: Request) -> bool:
 def read(request: Request) -> Description:
     gates: Gates = {}
     values: dict[Name, Value | None] = {}
+    dormancies, cold = dict[Name, Any](), list[Name]()
     tops, lines, statements = [], {}, list(_statements(request.text))
     parameters = [words[-1] for _, words in statements if words[0].lower() == "param"]
     if parameters:
@@ -51,13 +54,20 @@ def read(request: Request) -> Description:
             if name in lines:
                 raise ModelError(f"{name!r} is defined twice")
             lines[name] = line
-            if rest and re.sub(r"[^a-z]|[\d.]e", "", rest[0].lower()) in DYNAMIC_GATES:
-                raise ModelError(dynamic_gate_message(name, rest[0]))
-            if not rest or rest[1:2] == ["="]:
-                values[name] = _value(name, rest, parameters, request.reading)
+            word = re.sub(r"[^a-z]|[\d.]e", "", rest[0].lower()) if rest else ""
+            if word == "pdep" and rest[1:2] == ["="] and rest[2:]:
+                chance = _number(name, word, rest[2], parameters)
+                gates[name] = word, chance if is_symbolic(chance) else float(chance), list(map(_name, rest[3:]))
+            elif word in DYNAMIC_GATES:
+                is_inclusive = rest[1:2] == ["="]  # Storm writes pand<= for pand, and pand< for its exclusive form
+                word, inputs = word + "excl" * (rest[0].endswith("<") and not is_inclusive), rest[1 + is_inclusive :]
+                gates[name] = dynamic_connective(name, word, rest[0]), list(map(_name, inputs))
+                cold += [name] * (word in ("csp", "coldspare"))
+            elif not rest or rest[1:2] == ["="]:
+                values[name] = _value(name, rest, parameters, request.reading, dormancies)
             else:
                 gates[name] = _connective(name, rest[0], len(rest) - 1), list(map(_name, rest[1:]))
-    for name, (_, inputs) in gates.items():
+    for name, (*_, inputs) in gates.items():
         for item in inputs:
             if item not in lines:
                 raise ModelError(f"line {lines[name]}: {item!r} is not defined{suggestion(item, lines)}")
@@ -66,7 +76,33 @@ def read(request: Request) -> Description:
     top = request.take("top")
     if top is None and tops[0] in values:
         gates[f"{tops[0]} fails"], tops = ("or", tops), [f"{tops[0]} fails"]
-    return tree_of(gates, values, {}, tops[0] if top is None else top, request.reading)
+    tree = tree_of(gates, values, {}, tops[0] if top is None else top, request.reading)
+    if not tree.is_dynamic:
+        return tree
+    if idle := [name for name in values if name not in tree.inventory.index and top is None]:
+        request.reading.note(f"the event {some(idle)} has no bearing on the top")
+    return _with_dormancies(tree, dormancies, cold, request.reading)
+
+
+def _with_dormancies(tree: Description, dormancies: dict[Name, Any], cold: list[Name], reading: Reading) -> Description:
+    """Only the events under spare gates keep theirs."""
+    gates = [node for node in bottom_up(tree.root) if node.kind == "spare"]
+
+    def events(inputs: Iterable[Node]) -> list[Name]:
+        return [node.detail for node in below(inputs) if node.kind == "component"]
+
+    values = {entry.name: entry.value for entry in tree.inventory.entries}
+    laws = {name: value.amount for name, value in values.items() if value and as_law(value.amount)}
+    spares = events(x for gate in gates if gate.label in set(map(str, cold)) for x in gate.inputs[1:])
+    if hot := [name for name in spares if name in laws and name not in dormancies]:
+        reading.warn(f"{some(hot)} is under a csp gate but has no dorm, so it is a hot spare: give it dorm=0 for cold")
+    for name in events(x for gate in gates for x in gate.inputs):
+        if name in laws and (dormancy := dormancies.get(name, 1)) != 1:
+            if not isinstance(laws[name], Exponential):
+                raise ModelError(f"the event {name!r} has phases, and dorm is handled only for one constant rate")
+            given = parameter(dormancy if is_symbolic(dormancy) else float(dormancy), f"dorm of {name!r}", zero=True)
+            values[name] = Value("p", replace(laws[name], dormancy=given))
+    return with_stored(tree, list(values.values()))
 
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -100,27 +136,39 @@ def _connective(name: Name, kind: str, count: int) -> str | int:
         return word
     vote = re.fullmatch(r"(?:vot(\d{1,6})|(\d{1,6})of(\d{1,6}))", word)
     if vote is None:
-        raise ModelError(f"the gate {name!r} has the type {kind!r}, which is none of and, or, 2of3 and vot2")
+        raise ModelError(
+            f"the gate {name!r} has the type {kind!r}, which is none of and, or, 2of3, vot2, "
+            "pand, por, wsp, seq, fdep and pdep"
+        )
     if vote[3] and int(vote[3]) != count:
         raise ModelError(f"the gate {name!r} is {kind}, but has {count} inputs")
     return int(vote[1] or vote[2])
 
 
-def _value(name: Name, words: list[str], parameters: list[str], reading: Reading) -> Value | None:
+def _number(name: Name, key: str, text: str, parameters: list[str]) -> Any:
+    number = number_in(text)
+    if number is None and parameters and key in ("lambda", "prob", "repair", "dorm", "pdep"):
+        number = arithmetic_in(text, parameters)
+    if number is None:
+        raise ModelError(f"the event {name!r}: {key} needs one number, not {text!r:.60}")
+    return number
+
+
+def _value(
+    name: Name, words: list[str], parameters: list[str], reading: Reading, dormancies: dict[Name, Any]
+) -> Value | None:
     if len(words) % 3 or set(words[1::3]) - {"="}:
         raise ModelError(f"the event {name!r} needs settings such as lambda=0.001: is a semicolon missing?")
     given: dict[str, Any] = {}
     for key, text in zip(map(str.lower, words[::3]), words[2::3]):
-        if key not in ("lambda", "prob", "phases", "repl", "repair", *_HARMLESS, *_NOT_USED):
+        if key not in ("lambda", "prob", "phases", "repl", "repair", "dorm", *_NOT_USED):
             remedy = "give lambda or prob, or its value in values="
             reading.unread_values.setdefault(name, f"the event {name!r} has {key!r}, which is not handled: {remedy}")
             continue
-        number = number_in(text)
-        if number is None and parameters and key in ("lambda", "prob", "repair", *_HARMLESS):
-            number = arithmetic_in(text, parameters)
-        if number is None or key in given:
-            raise ModelError(f"the event {name!r}: {key} needs one number, not {text!r:.60}")
-        given[key] = number
+        if key in given:
+            raise ModelError(f"the event {name!r}: {key} needs one number, but is given twice")
+        given[key] = _number(name, key, text, parameters)
+    dormancies |= {name: given["dorm"]} if "dorm" in given else {}
     for key in _NOT_USED:
         if given.get(key, key == "cov") != (key == "cov"):
             reading.leave(key, f"the events' setting {key!r} is not used: remove it")

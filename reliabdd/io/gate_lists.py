@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from reliabdd.errors import ModelError
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.rules.reading import Reading
 from reliabdd.model.aliases import Name
@@ -12,20 +13,31 @@ from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.names import some
 from reliabdd.model.values import Value
 
-Gates = dict[Name, tuple[str | int, list[Name]]]
+Gates = dict[Name, tuple[Any, ...]]
 """As `from_fault_tree` takes them."""
 
-DYNAMIC_GATES = frozenset(
-    {"pand", "priorityand", "por", "priorityor", "seq", "sequence", "fdep", "pdep", "rdep", "mutex", "wsp", "csp"}
-    | {"hsp", "spare", "warmspare", "coldspare", "hotspare", "pandincl", "pandexcl", "porincl", "porexcl"}
-)
+DYNAMIC_GATES = {
+    word: kind
+    for kind, words in {
+        "pand": "pand priorityand pandincl",
+        "por": "por priorityor porincl",
+        "spare": "spare wsp csp hsp warmspare coldspare hotspare",
+        "seq": "seq sequence",
+        "fdep": "fdep",
+        "": "pdep rdep mutex pandexcl porexcl",
+    }.items()
+    for word in words.split()
+}
+"""By their words in files. Those without a connective are known, and not read."""
 
 
-def dynamic_gate_message(name: Name, kind: str) -> str:
-    return (
-        f"the gate {name!r} is a {kind!r} gate, which is dynamic: it depends on the order of failures, "
-        "and only static gates are handled; model spares with standby()"
-    )
+def dynamic_connective(name: Name, word: str, kind: str) -> str:
+    if not DYNAMIC_GATES.get(word):
+        raise ModelError(
+            f"the gate {name!r} is a {kind!r} gate, which is not handled: the dynamic gates are pand, por, spare, seq "
+            "and fdep, and in Galileo's format pdep=P"
+        )
+    return DYNAMIC_GATES[word]
 
 
 def tree_of(
@@ -33,7 +45,7 @@ def tree_of(
 ) -> Description:
     root, inventory = read_gates(gates, top if top is None else Matcher(gates, labels).find(top))
     reading.note(f"the top gate is {root.label!r}")
-    used = {name for _, inputs in gates.values() for name in inputs}
+    used = {name for *_, inputs in gates.values() for name in inputs}
     if idle := [name for name in values if name not in used]:
         reading.warn(f"the event {some(idle)} is under no gate, and is not used")
     named = {str(name) if name in gates else name: text for name, text in labels.items()}

@@ -90,8 +90,8 @@ def test_galileo(load):
     ("old", "new", "message"),
     [
         *(
-            ("valve prob", f'X {kind} "a" "b"; valve prob', f"line 7.*{kind[:3]}.*dynamic")
-            for kind in ("pand", "WSP", "fdep", "seq", "pdep=0.2", "por<=")
+            ("valve prob", f'X {kind} "a" "b"; valve prob', f"line 7.*{kind[:3]}.*not handled")
+            for kind in ("mutex", "rdep=2", "pand-excl", "por<")
         ),
         ("vot2", "2of4", "3 inputs"),
         ('"c";', '"d";', "'d' is not defined"),

@@ -13,7 +13,7 @@ from reliabdd.model.records import Record, from_record, to_record
 from reliabdd.model.values import checked_value
 
 VERSION = 3
-"""Version 2 adds levels, flows and phases, and version 3 hop limits. The lowest that will do is written."""
+"""Version 2 adds levels, flows and phases, and version 3 hop limits and dynamic models. The lowest is written."""
 _BY_NAME = ("labels", "groups")
 
 
@@ -36,7 +36,11 @@ def write(description: Description, suffix: str) -> bytes:
     if description.phases:
         record["phases"] = [_converted_phase(row, json_values.encoded) for row in record["phases"]]
     is_new = description.phases or description.inventory.chains or any(row["kind"] == "flow" for row in structure)
-    version = 3 if any("max_hops" in row for row in structure) else 2 if is_new else 1
+    values = [entry.value for entry in description.inventory.entries]
+    values += [value for phase in description.phases for value in phase.lifetimes.values()]
+    is_newer = any(value and json_values.is_of_version_3(value.amount) for value in values)
+    is_newer |= bool(description.crews) or description.is_dynamic or any("max_hops" in row for row in structure)
+    version = 3 if is_newer else 2 if is_new else 1
     head = {"format": "reliabdd", "version": version} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):
@@ -88,6 +92,8 @@ def _converted(key: str, item: Any, convert: Callable[[Any], Any]) -> Any:
 
 def _with_nodes(row: Record, convert: Callable[[Any], Any], convert_data: Callable[[Any], Any]) -> Record:
     """A row of the structure, with the names of a network's nodes and its attributes converted."""
+    if row["kind"] == "fdep":
+        return row | {"probability": convert(row["probability"])}
     if row["kind"] not in ("network", "flow"):
         return row
     data = {key: convert_data(row[key]) for key in ("node_data", "link_data", "data") if key in row}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, refuse_two_spellings
-from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_gate_message, tree_of
+from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, tree_of
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.unused_columns import holds_numbers, is_harmless
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of
@@ -214,7 +214,10 @@ def _inputs(rows: dict[Name, list[Row]], columns: _Columns) -> dict[Name, list[N
 def _connective(name: Name, kind: str, k: str, count: int) -> str | int:
     word = _word(kind)
     if word in DYNAMIC_GATES:
-        raise ModelError(dynamic_gate_message(name, kind))
+        raise ModelError(
+            f"the gate {name!r} is a {kind!r} gate, which is dynamic, and a table says neither the order of its "
+            "inputs nor their dormancy: use a Galileo file, or from_fault_tree"
+        )
     if not count:
         raise ModelError(f"the gate {name!r} has no inputs")
     if word in CONNECTIVES:
