@@ -11,7 +11,10 @@ from reliabdd.errors import Error, ModelWarning
 
 _REMEDIES = {
     "evaluate poly() instead, or use the form 'bernstein'": "use --form N to evaluate it",
+    "bounds(repair=True).mttf": "--bounds 0.01 --first-failure",
+    "bounds(t=..., repair=True)": "--bounds 0.01 --first-failure",
     "repair=False": "--no-repair",
+    "repair=True": "'analyze --first-failure'",
     "ask for availability(t=...)": "use the command 'availability'",
     "ask for mean_unavailability(t=...) and failure_frequency(t=...) instead": "give --time",
     "ask it of system.without_repair(), or of system.at(t) to count it": "give --no-repair, or no --time to count it",

@@ -9,9 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.analysis.lifetime import SystemLifetime
+from reliabdd.analysis import routes
 from reliabdd.analysis.measures import ranking
-from reliabdd.analysis.probability import answer
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Numbers, Time, Values
@@ -41,30 +40,31 @@ def tidy(ax: Axes, across: str, up: str) -> Axes:
     return ax
 
 
-def _with_lifetimes(subject: Subject, repair: Any) -> Subject:
-    """So that a warning on repair comes once."""
-    stored = [entry.value for entry in subject.inventory.entries]
-    values = for_quantity(stored, subject.inventory.names, "reliability", quantity_for(repair))
-    values = [x._replace(amount=without_upkeep(x.amount)) if x and may_drop_repair(x.amount) else x for x in values]
-    return Subject(with_stored(subject.description, values), subject.compiled)
+class _Curves:
+    def __init__(self, subject: Subject, repair: Any) -> None:
+        self._subject, self._repair = subject, repair
+        if not repair:  # so that a warning on repair comes once
+            stored = [entry.value for entry in subject.inventory.entries]
+            values = for_quantity(stored, subject.inventory.names, "reliability", quantity_for(repair))
+            values = [
+                x._replace(amount=without_upkeep(x.amount)) if x and may_drop_repair(x.amount) else x for x in values
+            ]
+            self._subject, self._repair = Subject(with_stored(subject.description, values), subject.compiled), None
 
+    def reliability(self, t: Any) -> Any:
+        return routes.answer(self._subject, "reliability", None, None, t, self._repair)
 
-def _reliability(subject: Subject, t: Any) -> Any:
-    return answer(subject, "reliability", None, None, t)
+    def hazard(self, times: np.ndarray) -> np.ndarray:
+        return np.asarray(routes.lifetime(self._subject, "hazard", None, None, self._repair).hazard(times))
 
-
-def _hazard(subject: Subject, times: np.ndarray) -> np.ndarray:
-    return np.asarray(SystemLifetime(subject, "hazard", None, None).hazard(times))
-
-
-def _times(subject: Subject, t: Any) -> np.ndarray:
-    if t is not None:
-        return points_of(t, "t")
-    start, limit = _reliability(subject, 0.0), _reliability(subject, 1e300)
-    if not start > limit:
-        raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
-    end = SystemLifetime(subject, "time_to", None, None).time_to(limit + 0.02 * (start - limit))
-    return np.linspace(0, end, 201)
+    def times(self, t: Any) -> np.ndarray:
+        if t is not None:
+            return points_of(t, "t")
+        start, limit = self.reliability(0.0), self.reliability(1e300)
+        if not start > limit:
+            raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
+        whole = routes.lifetime(self._subject, "time_to", None, None, self._repair)
+        return np.linspace(0, whole.time_to(limit + 0.02 * (start - limit)), 201)
 
 
 def lifetime(
@@ -103,10 +103,10 @@ def lifetime(
     >>> import reliabdd as rb
     >>> ax = rb.plot.lifetime(rb.catalog.bridge(), rb.weibull(2, 1000))
     """
-    subject = _with_lifetimes(subject_of(system).with_values(p, q), repair)
-    times = _times(subject, t)
-    values = _reliability(subject, times)
-    rates = _hazard(subject, times[values > 1e-290]) if with_hazard else None
+    curves = _Curves(subject_of(system).with_values(p, q), repair)
+    times = curves.times(t)
+    values = curves.reliability(times)
+    rates = curves.hazard(times[values > 1e-290]) if with_hazard else None
     ax = axes(ax)
     colour = curve(ax, times, values, label)
     ax.set_ylim(0, 1.02)
@@ -154,9 +154,9 @@ def hazard(
     >>> import reliabdd as rb
     >>> ax = rb.plot.hazard(rb.catalog.bridge(), rb.exponential(0.001))
     """
-    subject = _with_lifetimes(subject_of(system).with_values(p, q), repair)
-    times = _times(subject, t)
-    rates = _hazard(subject, times)
+    curves = _Curves(subject_of(system).with_values(p, q), repair)
+    times = curves.times(t)
+    rates = curves.hazard(times)
     ax = axes(ax)
     curve(ax, times, rates, label)
     return tidy(ax, "time t", "hazard")

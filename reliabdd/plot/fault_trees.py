@@ -11,15 +11,16 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from reliabdd.analysis.probability import sides
+from reliabdd.analysis.routes import solution
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
-from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.aliases import Name, Values
 from reliabdd.model.arguments import whole_number
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.assignment import Assignment, assign, assign_values
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.names import suggestion
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.structure import CONSTRAINTS, Node, bottom_up
 from reliabdd.plot.canvas import BLUE, INK, PAPER, axes, require_small, wrapped, write
 from reliabdd.plot.structures import drawn_inputs, with_levels_whole
 from reliabdd.results.text import description_of, label, number
@@ -33,11 +34,16 @@ _SHAPES = {  # within a square from -1 to 1
         *zip(0.9 * _ARC, 1 - 2 * (1 - np.sqrt(1 - np.abs(_ARC) ** 1.25))),
         *zip(-0.9 * _ARC, -0.65 - 0.35 * _ARC**2),
     ],
+    "spare": [(-1.2, -1), (-1.2, 1), (1.2, 1), (1.2, -1)],
+    "fdep": [(-1.2, -1), (-1.2, -0.6), (-1.6, -0.3), (-1.2, 0), (-1.2, 1), (1.2, 1), (1.2, -1)],
     "box": [(-1, -1), (-1, 1), (1, 1), (1, -1)],
     "transfer": [(0, 1), (0.9, -0.7), (-0.9, -0.7)],
     "house": [(0, 1), (0.8, 0.3), (0.8, -0.9), (-0.8, -0.9), (-0.8, 0.3)],
     "undeveloped": [(0, 1), (1, 0.1), (0, -0.8), (-1, 0.1)],
 }
+
+
+Chances = Callable[[Node], float]
 
 
 @dataclass(eq=False)
@@ -51,7 +57,7 @@ class _Event:
 class Drawing:
     """It keeps the names and the probabilities of the gates from one page to the next."""
 
-    def __init__(self, subject: Subject, values: Assignment | None) -> None:
+    def __init__(self, subject: Subject, values: Assignment | Chances | None) -> None:
         self._subject, self._description, self._values = subject, subject.description, values
         self.root = with_levels_whole(self._description)
         self._unfolded = {self.root: self._description.root}
@@ -124,6 +130,7 @@ class Drawing:
             lines = [f"{len(node.inputs):,} more inputs"]
         elif name is not None:
             lines = [label(name), description_of(name, labels)]
+            lines += [f"probability {number(node.detail)}"] if node.kind == "fdep" and node.detail != 1 else []
             if (
                 node.kind == "component"
                 and (entry := self._description.inventory.entries[self._description.inventory.index[name]]).level
@@ -142,6 +149,11 @@ class Drawing:
         if self._values is None or node not in self._unfolded:
             return ""
         whole = self._unfolded[node]
+        if not isinstance(self._values, Assignment):
+            try:
+                return "" if whole.kind in CONSTRAINTS else number(self._values(whole), 3)
+            except Error:  # an open order, or too much for one chain
+                return "?"
         if whole.kind == "component":
             return number(float(self._values.fails[self._description.inventory.index[node.detail]]), 3)
         part = (
@@ -162,22 +174,31 @@ class Drawing:
             write(ax, (x, top - height / 2), text, fontsize=7)
         ax.plot([x, x], [top, below + 0.14 if event.inputs else y], **wire)
         for part in event.inputs:
-            ax.plot([x, part.x, part.x], [below + 0.14, below + 0.14, below], **wire)
+            ax.plot([x, part.x, part.x], [below + 0.14, below + 0.14, below], ls=_line(part.node), **wire)
         shape, words = _symbol(node, bool(event.inputs), node in self._rests)
         style: dict[str, Any] = {"fc": "white", "ec": INK, "lw": 1, "zorder": 3}
         if shape == "circle":
             ax.add_patch(Circle((x, y + 0.04), _SYMBOL / 2 - 0.04, **style))
         else:
             ax.add_patch(Polygon(np.array(_SHAPES[shape]) * _SYMBOL / 2 + (x, y), **style))
-        is_long = len(words) > 4
+        is_long = len(words) > 4 and shape != "spare"
         write(ax, (x - 0.25 * is_long, y - 0.02), words, fontsize=6.5, ha="right" if is_long else "center")
         if node.kind == "at_least" and event.inputs:
             write(ax, (x, y), str(len(node.inputs) - node.detail + 1), fontsize=8)
         if node.kind == "xor" and event.inputs:
             ax.plot(x + 0.19 * _ARC, y - 0.19 - 0.07 * _ARC**2, color=INK, lw=1)
+        if node.kind in ("pand", "spare", "fdep") and event.inputs:  # a bar; the first input has a place of its own
+            half = _SYMBOL / 2 * (0.85 if node.kind == "pand" else 1.2)
+            ax.plot([x - half, x + half], [y - 0.13] * 2, color=INK, lw=1, zorder=4)
+            ax.plot([x - half / 3] * 2, [y - 0.13, y - _SYMBOL / 2], color=INK, lw=node.kind != "pand", zorder=4)
         beside = bool(event.inputs)
-        at = (x + 0.25, y) if beside else (x, y - _SYMBOL / 2 - 0.04)
+        at = (x + 0.25 + 0.05 * (shape == "spare"), y) if beside else (x, y - _SYMBOL / 2 - 0.04)
         write(ax, at, self._probability(node), color=BLUE, fontsize=7, ha="left" if beside else "center")
+
+
+def _line(node: Node) -> str:
+    """A constraint only hangs from the top, and is no input of it."""
+    return ":" if node.kind in CONSTRAINTS else "-"
 
 
 def _symbol(node: Node, is_open: bool, is_rest: bool) -> tuple[str, str]:
@@ -195,20 +216,35 @@ def _symbol(node: Node, is_open: bool, is_rest: bool) -> tuple[str, str]:
         "or": lambda: ("and", "AND"),
         "at_least": lambda: ("or", f"≥ {count - node.detail + 1} of {count}"),
         "xor": lambda: ("or", "XOR" if count % 2 else "XNOR"),
+        "pand": lambda: ("and", "PAND"),
+        "por": lambda: ("or", "POR"),
+        "spare": lambda: ("spare", "SPARE"),
+        "seq": lambda: ("box", "SEQ"),
+        "fdep": lambda: ("fdep", "FDEP" if node.detail == 1 else "PDEP"),
     }
     return (
         gates[node.kind]() if node.kind in gates else ("box", {"not": "NOT", "choice": "IF"}.get(node.kind, "BRIDGE"))
     )
 
 
-def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | None:
+def chances_within(found: Any, t: Any) -> Chances:
+    """Of a dynamic model. A gate's probability is that within the whole, whose other gates may take its spares."""
+    return lambda node: float(found.about(node).sides(t)[1])
+
+
+def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | Chances | None:
     """None if none are given, and the stored ones are not enough."""
     if p is None and q is None and t is None:
         stored = [entry.value for entry in subject.inventory.entries]
         if not all(own and (isinstance(own.amount, Repairable) or not as_law(own.amount)) for own in stored):
             return None
+        if subject.description.is_dynamic or subject.description.crews:
+            return None
         found = assign(subject.description)
         return found if found.kind in ("float", "exact") else None
+    if joint := solution(subject, "plot.fault_tree", p, q, t, None):
+        assign_values(joint.values, subject.inventory.names, t).single("a picture of a fault tree")
+        return chances_within(joint, t)
     return assign(subject.description, p, q, t, "plot.fault_tree").single("a picture of a fault tree")
 
 

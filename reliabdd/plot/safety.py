@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.analysis import availability
+from reliabdd.analysis import routes
 from reliabdd.analysis.sequences import EventTreesBase, sequences_of
 from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError
@@ -57,7 +57,7 @@ def unavailability(
     """
     subject = subject_of(system)
     end, unit = positive_number(t, "t"), subject.description.time_unit
-    maintained = availability.maintained(subject, "plot.unavailability", p, q)
+    maintained = routes.maintained(subject, "plot.unavailability", p, q)
     edges = maintained.edges(end)
     require_small(len(edges), 5000, "tests", "draw a shorter period")
     times = np.unique(np.concatenate([np.linspace(0, end, 1200), edges, np.minimum(edges * (1 + 1e-9), end)]))

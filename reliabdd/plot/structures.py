@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
+from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
 from reliabdd.model.network import BRIDGE
 from reliabdd.model.structure import Node, bottom_up
@@ -49,6 +50,8 @@ def with_levels_whole(description: Description) -> Node:
 
 
 def _drawable(subject: Subject) -> Node:
+    if subject.description.is_dynamic:
+        raise ModelError("a block diagram cannot show dynamic gates: use plot.fault_tree")
     count: dict[Node, int] = {}
     root = with_levels_whole(subject.description)
     for node in bottom_up(root):

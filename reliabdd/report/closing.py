@@ -23,6 +23,7 @@ _METHODS = {
     "other engine": "Bounds from a second network algorithm",
     "rare events": "Simulation of rare failures",
     "markov": "Markov chain",
+    "event simulation": "Simulation of whole histories, one event after another",
     "repair simulation": "Simulation of failures and repairs",
 }
 # Each is shown if the report uses it.
@@ -56,6 +57,11 @@ def verdict(check: CrossCheck | None) -> tuple[str, str]:
     if check and check.confirming:
         count = len({method.partition(":")[0] for method in check.confirming})
         return "good", f"The methods agree: {count} independent exact method{'s' * (count > 1)} gave the same value."
+    if check and check.agree:
+        return (
+            "open",
+            "An independent simulation of events holds the value. No second exact method applies to this model.",
+        )
     held = sum(bool(row.interval and row.agrees) for row in check or ())
     more = f" {held} of the bounds and simulations finished, and each holds the value." * bool(held)
     return (
@@ -67,7 +73,12 @@ def verdict(check: CrossCheck | None) -> tuple[str, str]:
 def confirmation(study: Study) -> str:
     def cells(row: Row) -> list[str]:
         method, _, question = row.method.partition(": ")
-        name = _METHODS.get(method, method) + f", for the outage {question}" * bool(question)
+        name = (
+            "Markov chains, joined by a decision diagram"
+            if method == "bdd" and study.joint
+            else _METHODS.get(method, method)
+        )
+        name += f", for the outage {question}" * bool(question)
         if row.skipped:
             return [name, "", "Did not finish" if "did not finish" in row.skipped else "Not suited to this system"]
         found = (

@@ -20,7 +20,7 @@ from reliabdd.model.assignment import Assignment
 from reliabdd.model.names import bare_title, sort_key
 from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
-from reliabdd.plot.fault_trees import Drawing
+from reliabdd.plot.fault_trees import Drawing, chances_within
 from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, percent, table
 from reliabdd.report.network_map import network_map
 from reliabdd.report.study import Study
@@ -43,7 +43,11 @@ def picture(study: Study) -> str:
         return table(["Phase", "Duration", "Probability of failing in it"], listed)
     if root.kind in ("network", "flow"):
         return network_map(study)
-    if root.label is None and sum(len(node.inputs) for node in bottom_up(root)) <= _MOST_BLOCKS:
+    if (
+        root.label is None
+        and not description.is_dynamic
+        and sum(len(node.inputs) for node in bottom_up(root)) <= _MOST_BLOCKS
+    ):
         try:
             return drawn(
                 lambda: plot.blocks(SystemBase(study.subject)),
@@ -51,7 +55,9 @@ def picture(study: Study) -> str:
             )
         except TooLargeError:
             pass
-    drawing, pages = Drawing(study.subject, study.values if study.check and not study.rule else None), list[str]()
+    has_numbers = bool(study.check) and not study.rule and not (study.joint and study.of == "mean_unavailability")
+    values = chances_within(study.joint, study.t) if study.joint else study.values
+    drawing, pages = Drawing(study.subject, values if has_numbers else None), list[str]()
     waiting = [drawing.root]
 
     def page() -> Any:
@@ -60,7 +66,7 @@ def picture(study: Study) -> str:
         return ax
 
     legend = "A circle is a basic event, and a triangle a gate that is drawn elsewhere."
-    legend += " Blue numbers are probabilities." * bool(study.check and not study.rule)
+    legend += " Blue numbers are probabilities." * has_numbers
     while waiting and len(pages) < _PAGES:
         pages.append(drawn(page, "The fault tree, continued." if pages else f"The fault tree. {legend}"))
     return "".join(pages) + paragraph("The gates behind the other triangles are not drawn.", "note") * bool(waiting)
@@ -88,7 +94,7 @@ def ranking(study: Study) -> str:
 
 
 def cut_sets(study: Study) -> str:
-    if study.description.phases or not study.check:
+    if study.description.phases or study.joint or not study.check:
         return ""
     is_coherent = not study.subject.compiled.restorer
     try:
@@ -220,7 +226,7 @@ def availability(study: Study) -> str:
 
 def supply(study: Study) -> str:
     root, subject = study.description.root, study.subject
-    if root.kind != "network" or study.description.inventory.chains:
+    if root.kind != "network" or study.description.inventory.chains or study.joint:
         return ""
     network = root.detail
     if not (network.has_sources or any(bare_title(key) == "customers" for data in network.node_data for key in data)):

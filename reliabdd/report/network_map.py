@@ -37,7 +37,8 @@ def network_map(study: Study) -> str:
     def mark(kind: str, path: str, position: int, title: str, thickness: float) -> str:
         share = share_on(scale, sizes[position])
         about = [
-            f"{study.full_name(name)}: {state} probability {number(float(chances[index[name]]), 3)}"
+            study.full_name(name)
+            + f": {state} probability {number(float(chances[index[name]]), 3)}" * (not study.joint)
             + (
                 f", Birnbaum importance {number(float(birnbaum[name]), 3)}, {percent(shares[name]).text} of the risk"
                 if birnbaum

@@ -87,7 +87,13 @@ def _effect(study: Study, name: Name, lost: float) -> str:
     """What a component's failure does. Only the structure can say that the system's is certain."""
     inventory, root = study.subject.inventory, study.description.root
     states = [int(position != inventory.index[name]) for position in range(len(inventory.names))]
-    if lost > 0.9995 and not (working_states(root, inventory.index, states, 1) or study.subject.compiled.restorer):
+    if lost == 1 and study.description.is_dynamic:
+        return "the system fails"
+    if lost > 0.9995 and not (
+        study.description.is_dynamic
+        or working_states(root, inventory.index, states, 1)
+        or study.subject.compiled.restorer
+    ):
         return "the system fails"
     chance = "nearly 1" if lost > 0.9995 else number(lost, 3)
     verb = "fails" if study.of == "unreliability" else "is down"
@@ -130,6 +136,9 @@ def model(study: Study) -> str:
         if study.t is not None
         else []
     )
+    for members, size, queue in description.crews:
+        order = "in this order of priority" if queue == "priority" else "first come, first served"
+        pairs.append(("Shared repair", f"{size} at a time, {order}: {', '.join(map(study.name, members))}"))
     if description.origin:
         pairs.append(
             ("Read as", "; ".join(note for note in description.origin.notes if not note.startswith("t is in")))
@@ -145,7 +154,7 @@ def model(study: Study) -> str:
 
 def inputs(study: Study) -> str:
     inventory, phases = study.subject.inventory, study.description.phases
-    chances = None if phases else study.values.by_level(inventory.chains).fails
+    chances = None if phases or study.joint else study.values.by_level(inventory.chains).fails
     rows: list[list[Any]] = []
     for position, entry in enumerate(inventory.entries):
         own = [
@@ -180,7 +189,7 @@ def _in_words(value: Value, study: Study) -> str:
                 + "".join(f"; also tested every {time(each)}, first after {time(at)}" for at, each in law.other_tests)
             )
         case Exponential():
-            return rate
+            return rate + f"; {number(law.dormancy)} times that while it waits as a spare" * (law.dormancy != 1)
         case Weibull():
             return f"Weibull lifetime with shape {number(law.shape)} and scale {time(law.scale)}"
         case TimeReserve():
@@ -190,7 +199,14 @@ def _in_words(value: Value, study: Study) -> str:
                 else rate
             )
         case Standby():
-            return f"Standby of {len(law.units)} units: {law!r}"
+            units = [_in_words(Value("p", unit), study) for unit in law.units]
+            return "; ".join([
+                f"Standby, in which {law.need} of {len(units)} units must run",
+                *([f"each has {units[0]}"] if len(set(units)) == 1 else units),
+                f"a waiting unit has {number(float(law.dormant_rate), 4)} failures per {study.unit}",
+                *[f"a switch-over succeeds with probability {number(law.switch)}"] * (law.switch != 1),
+                *[f"{law.crews} repaired at a time"] * bool(law.crews),
+            ])  # fmt: skip
         case TimeFormula():
             return "A formula in the mission time, from the model's file"
     return f"Lifetime {repr(law).removeprefix('scipy.stats.')}"
@@ -200,10 +216,13 @@ def assumptions(study: Study) -> str:
     description, root = study.description, study.description.root
     network = root.detail if root.kind == "network" else None
     repaired, tested, lacks_unit = study.is_repaired, study.is_tested, study.laws and not description.time_unit
+    waits = description.crews or any(getattr(law, "crews", None) for law in study.laws)
     only_ages = study.laws and not (repaired or tested)
     items = {
         "The components fail independently of each other. A cause that several parts share counts only where it is a "
-        "component itself.": True,
+        "component itself.": not description.is_dynamic,
+        "The order of failures counts at the dynamic gates, and a spare that has been taken is never given back. "
+        "Apart from those gates, the components fail independently.": description.is_dynamic,
         "Each component either works or has failed.": not description.inventory.chains,
         "A component with several levels is in just one of its states.": description.inventory.chains,
         "The joint failures of common-cause groups are listed as components.": description.groups,
@@ -212,7 +231,10 @@ def assumptions(study: Study) -> str:
         "Links run in one direction.": network and network.directed and not has_valves(network),
         "Pumps, check valves and pressure valves carry supply one way.": network and has_valves(network),
         "Flow may be split over any routes, up to each link's capacity.": root.kind == "flow",
-        "Each repair starts at once, and leaves the component as new. Crews and spare parts are never short.": repaired,
+        "Each repair starts at once, and leaves the component as new. "
+        "Crews and spare parts are never short.": repaired and not waits,
+        "A repair waits for a free crew, and leaves the component as new. Components go on running and failing while "
+        "the system is down.": repaired and waits,
         "The repairs and tests that the inputs have are left out, as was asked.": study.drops_upkeep,
         "A proof test finds every hidden failure. A SIL band is only one of the conditions of IEC 61508.": tested,
         "Nothing is repaired, and all components are new at the start.": description.phases or only_ages,

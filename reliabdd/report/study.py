@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from reliabdd.analysis.availability import Maintained, at_a_time, maintained
+from reliabdd.analysis import routes
+from reliabdd.analysis.availability import Maintained, at_a_time
 from reliabdd.analysis.certified import bounds_of
 from reliabdd.analysis.cross_check import cross_check
 from reliabdd.analysis.measures.ranking import importance
@@ -47,16 +49,18 @@ class Study:
         self.of = asked or (
             "mean_unavailability" if self.is_tested else "unavailability" if self.is_repaired else "unreliability"
         )
-        self.values = subject.valued(
-            "reliability", None, None, t, None if phases or not self.laws else self._at_a_time
-        )[1].single("a report")
+        of = None if phases or not self.laws else self._at_a_time
+        self.joint = routes.solution(subject, "reliability", None, None, t, of)
+        """Where components act on each other, `values` are what each would have on its own, and are not shown."""
+        alone = Subject(replace(subject.description, crews=())) if self.joint else subject
+        self.values = alone.valued("reliability", None, None, t, of)[1].single("a report")
         self._most_work = WORK_OF_A_SECOND * _SHARE_OF_THE_RESULT * max(1.0, limit(seconds, "seconds") or math.inf)
         self.check: CrossCheck | None = None
         self.rule: MeanRule | None = None
         try:
             self._answer(seconds)
         except TooLargeError:
-            if asked == "mean_unavailability":
+            if asked == "mean_unavailability" or self.joint:
                 raise
             self._make_do(seconds)
 
@@ -70,9 +74,9 @@ class Study:
 
     def _answer(self, seconds: float | None) -> None:
         is_mean = self.of == "mean_unavailability"
-        if is_mean and not self.maintained.is_steady(end := self.maintained.period(self.t)):
+        if is_mean and not self.joint and not self.maintained.is_steady(end := self.maintained.period(self.t)):
             self.rule = self.maintained.mean_rule(end)
-        elif self._most_work < math.inf:
+        elif self._most_work < math.inf and not self.joint:
             with limited_to(self._most_work, "the exact value takes longer than was allowed"):
                 sides(*self.subject.valued("reliability", None, None, self.t, self._at_a_time if self.laws else None))
         of = "reliability" if self.of == "unreliability" else self.of
@@ -119,7 +123,7 @@ class Study:
 
     @cached_property
     def maintained(self) -> Maintained:
-        return maintained(self.subject, "availability", None, None)
+        return routes.maintained(self.subject, "availability", None, None)
 
     @cached_property
     def outages(self) -> Any:

@@ -8,13 +8,14 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 
-from reliabdd.api.constructors import from_fault_tree, from_flow, from_graph
+from reliabdd.api.constructors import from_fault_tree, from_flow, from_graph, parallel
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.engine.circuit import Gate
 from reliabdd.engine.formula.orders import Formula
 from reliabdd.engine.formula.rounded import rounded_enclosure
 from reliabdd.errors import Error
+from reliabdd.model.laws.repair import repairable
 from reliabdd.runtime import jit, kernel_cache
 
 
@@ -65,6 +66,7 @@ def _use_every_kernel() -> None:
     small.allocate({name: [{"p": 0.9, "cost": 1}] for name in small.components}, {"cost": 14})
     from_graph(nx.random_regular_graph(3, 110, 1), sources=[0]).supply(q=1e-3, demand={})
     branching.supply(0.9, demand={})
+    parallel(*range(9)).mttf({i: repairable(0.1 + i, 10.0) for i in range(9)}, repair=True)
 
 
 def _tangled_tree(events: int, memory: str | None) -> System:
