@@ -10,6 +10,7 @@ import sys
 import tempfile
 
 import design
+import dynamic
 import harness
 import response
 import risk
@@ -360,6 +361,8 @@ SECTIONS = {
         risk.event_trees,
         risk.deviates,
         risk.repair,
+        dynamic.dynamic_trees,
+        dynamic.first_failure,
         design.allocation,
         design.flows,
         design.new_links,
@@ -369,7 +372,7 @@ SECTIONS = {
 }
 NEED_SCRAM = {"fault_trees", "event_trees", "deviates"}
 NEED_SHARED = {"reference", "large", "infrastructure", "infrastructure_peers", "one_minute", "repair", *NEED_SCRAM}
-NEED_SHARED |= {"allocation", "missions", "dense", "rare_failures"}
+NEED_SHARED |= {"allocation", "missions", "dense", "rare_failures", "dynamic_trees"}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
