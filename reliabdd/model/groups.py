@@ -52,7 +52,7 @@ class Group:
         for name, struck in ({member: (member,) for member in self.members} | dict(self.joints)).items():
             own = {id(totals[member]): totals[member] for member in struck or totals}
             if (key := (id(self.shares[name]), *own)) not in known:
-                known[key] = part_of(_tested_together(list(own.values())), self.shares[name])
+                known[key] = part_of(tested_together(list(own.values())), self.shares[name])
             found[name] = known[key]
         return found
 
@@ -78,7 +78,7 @@ def alike_but_for_tests(first: Value, second: Value) -> bool:
     return same_value(first, second)
 
 
-def _tested_together(totals: list[Value]) -> Value:
+def tested_together(totals: list[Value]) -> Value:
     """The test of any member finds their joint failure."""
     laws = [_plain(total).amount for total in totals]
     schedules = list(dict.fromkeys(own for law in laws if isinstance(law, ProofTested) for own in law.schedules))

@@ -29,11 +29,12 @@ _TABLE = {
         "formula, recurrence, with_common_cause, with_crew, negation, "
         "plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
     ),
-    Needs.NO_PHASES | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph, max_hops",
+    Needs.NO_PHASES
+    | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph, max_hops, the supply of a feeder",
     Needs.NO_PHASES | Needs.LINKS: "candidate_links",
     Needs.NO_PHASES | Needs.COHERENCE: (
         "minimal_paths, minimal_cuts, mttf, hazard, time_to, failure_frequency, outages, dominant, allocate, "
-        "the first failure with repair, the range over open orders"
+        "the first failure with repair, the range over open orders, sil"
     ),
     _PLAIN: (
         "poly, leading_terms, cut_counts, dual, compose, structure_function, "
@@ -51,7 +52,7 @@ _WITH_DYNAMIC_GATES = (
     "plot.unavailability, the first failure with repair, the range over open orders, "
     "the importance with dynamic gates or crews"
 )
-_WITHOUT_CREWS = "at, allocate, candidate_links, dominant, plot.explore"
+_WITHOUT_CREWS = "sil, the supply of a feeder, at, allocate, candidate_links, dominant, plot.explore"
 QUESTIONS |= {x: QUESTIONS[x] | Needs.STATIC_GATES for x in QUESTIONS.keys() - _WITH_DYNAMIC_GATES.split(", ")}
 QUESTIONS |= {x: QUESTIONS[x] | Needs.OWN_REPAIR for x in _WITHOUT_CREWS.split(", ")}
 _PROPERTIES = ("size", "order", "graph", "terminals", "sources")

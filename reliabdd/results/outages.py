@@ -98,5 +98,8 @@ def per_year(frequency: Any, time_unit: str | None) -> str:
 
 def safety_integrity_level(pfd: float) -> str:
     """The band of IEC 61508-1, table 2. A real claim also needs the standard's other conditions."""
-    level = sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
-    return f"in the band of SIL {level}" if level else "in no SIL band"
+    return f"in the band of SIL {level}" if (level := band_of(pfd)) else "in no SIL band"
+
+
+def band_of(pfd: float) -> int:
+    return sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))

@@ -27,6 +27,7 @@ ARGUMENTS = {
     "candidate_links": [{}],
     "time_to": [0.5],
     "at": [1],
+    "sil": [1],
     "with_common_cause": [["a", "b"]],
     "with_crew": [["a", "b"]],
     "substitute": [{}],
