@@ -20,7 +20,8 @@ from reliabdd.engine.wide import is_exact
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.names import ByName, doubt_about, is_member, some, suggestion
+from reliabdd.model.feeders import warn_of_switchgear
+from reliabdd.model.names import ByName, doubt_about, is_member, power_in, some, suggestion
 from reliabdd.model.network import PERFECT, Network, elements_of, node_attribute, node_labels
 from reliabdd.model.structure import Node, bottom_up
 from reliabdd.model.valves import both_ways, may_run_both_ways
@@ -50,6 +51,7 @@ def supply(
 ) -> Supply:
     """`t` may also be a `MeanRule`, for the mean of a period."""
     description, stored = subject.description, subject.asked("supply").with_values(p, q)
+    warn_of_switchgear(description.root.detail)
     p, q = (None, None) if subject.inventory.names else (p, q)  # they decide a constant system's kind of number
     values = stored.valued("supply", p, q, t.times if isinstance(t, MeanRule) else t, "unavailability")[1]
     shaped = t.mean if isinstance(t, MeanRule) else values.shaped
@@ -62,7 +64,7 @@ def supply(
     network: Network = description.root.detail
     if not network.has_sources:
         network = replace(network, sources=network.terminals_in_order[:1], fed=True)
-    served, wanted = _node_weights(network, customers, "customers"), _node_weights(network, demand, "demand")
+    served, wanted = node_weights(network, customers, "customers"), node_weights(network, demand, "demand")
     if wanted is not None:
         subject.asked("the importance for the unsupplied demand")
     found = _of_nodes(description, network, values, wanted, frequencies, checked_executor(executor))
@@ -84,7 +86,13 @@ def supply(
         if values.kind != "symbolic":
             pairs.sort(key=lambda pair: -float(f"{float(np.sum(pair[1])):.11e}"))
         importance = Derivatives(pairs, description.inventory.aliases, found.importance_resolution)
-    return Supply(table, importance, found.resolution, node_labels(network), description.time_unit)
+    return Supply(
+        table, importance, found.resolution, node_labels(network), description.time_unit, power_unit(network, demand)
+    )
+
+
+def power_unit(network: Network, demand: Any) -> str:
+    return power_in(node_attribute(network, demand) or "") if isinstance(demand, str) else ""
 
 
 def gives_up_valves(network: Network) -> bool:
@@ -101,7 +109,7 @@ def _restorer(description: Description) -> str | None:
     return None
 
 
-def _node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
+def node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
     if given is None:
         return None
     if isinstance(given, str):

@@ -23,6 +23,7 @@ from reliabdd.model.transform.rescaling import in_unit
 
 _PLAIN_ATTRIBUTES = frozenset(
     {"p", "q", "component", "risks", "perfect", "pos", "label", "weight", "capacity", "x", "y"}
+    | {"device", "operates", "normally_open"}
 )
 
 

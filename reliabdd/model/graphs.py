@@ -14,6 +14,7 @@ from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.aliases import Name
 from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description
+from reliabdd.model.feeders import feeder_meaning
 from reliabdd.model.groups import group_from_row, group_row, with_causes
 from reliabdd.model.hops import with_hop_limit
 from reliabdd.model.inventory import Entry, Inventory
@@ -231,7 +232,7 @@ def _kept(data: Mapping[Any, Any], left_out: Collection[str] = _STRUCTURAL) -> A
             try:
                 kept[key] = _plain(item, _DEEPEST_ATTRIBUTE)
             except TypeError:
-                continue
+                kept |= {key: item} if feeder_meaning(key) else {}  # a fraction or a symbol there bears on the result
     return kept
 
 

@@ -119,6 +119,12 @@ def bare_title(title: str) -> str:
     return re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", title)).strip().casefold()
 
 
+def power_in(title: str) -> str:
+    """The unit of power that a title names, such as "MW"; or nothing."""
+    found = re.search(r"(?i)(?<![a-z])([kmg])w(?![a-z])", title)
+    return f"{found[1].upper().replace('K', 'k')}W" if found else ""
+
+
 def doubt_about(cell: Any) -> str:
     """The end of a message, if a reader left the cell as text because its mark may be that of the thousands."""
     if not (isinstance(cell, str) and re.fullmatch(r"\d{1,3}[.,]\d{3}", cell)):

@@ -16,6 +16,9 @@ from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number
 from reliabdd.runtime.pickling import pickled
 
+HOURS = 8760
+ONE_FAULT = "One fault is counted at a time, so outages that overlap are left out."
+
 
 class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
     """The result of `System.supply`. It maps a column's name to a dict from nodes to values, the worst node first.
@@ -36,10 +39,11 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
 
     def __init__(
         self, columns: Mapping[str, ByName[Answer]], importance: Derivatives[Answer] | None, resolution: float,
-        labels: Mapping[Name, str], time_unit: str | None,
+        labels: Mapping[Name, str], time_unit: str | None, power_unit: str = "",
+        shares: Mapping[str, ByName[Answer]] | None = None,
     ) -> None:  # fmt: skip
         self._columns, self._importance, self.resolution = dict(columns), importance, resolution
-        self._labels, self._time_unit = dict(labels), time_unit
+        self._labels, self._time_unit, self._power_unit, self._shares = dict(labels), time_unit, power_unit, shares
 
     @property
     def unsupplied(self) -> Answer:
@@ -60,6 +64,43 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
         return self._weighted("unavailability", "demand")
 
     @property
+    def energy(self) -> Answer:
+        """The expected energy not supplied in a year. It needs `demand=`.
+
+        Returns
+        -------
+        number
+            8,760 hours times `unsupplied`. For demands in MW it is in MWh.
+
+        Examples
+        --------
+        >>> import networkx as nx, reliabdd as rb
+        >>> rb.from_graph(nx.path_graph(2), sources=[0]).supply(0.75, demand={1: 2}).energy
+        4380.0
+        """
+        return HOURS * self._weighted("unavailability", "demand")
+
+    @property
+    def shares(self) -> Mapping[str, ByName[Answer]]:
+        """Each section's share of the indices of a feeder. It needs `switching=`.
+
+        Returns
+        -------
+        dict
+            "saifi" and "saidi" with `customers=`, and "energy" with `demand=`; each from components to shares.
+
+        Examples
+        --------
+        >>> import networkx as nx, reliabdd as rb
+        >>> line = rb.from_graph(nx.path_graph(3), sources=[0]).with_values(rb.repairable(0.1, 1000))
+        >>> line.supply(customers={2: 50}, switching=0).shares["saifi"]
+        {(0, 1): 0.5, (1, 2): 0.5}
+        """
+        if self._shares is None:
+            raise _Missing("the shares are those of a feeder: give switching=")
+        return self._shares
+
+    @property
     def importance(self) -> Derivatives[Answer]:
         """How much each component matters to the unsupplied demand. It needs `demand=`.
 
@@ -75,6 +116,8 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
         >>> rb.from_graph(nx.path_graph(3), sources=[0]).supply(0.5, demand={1: 2, 2: 8}).importance
         {(0, 1): 6.0, (1, 2): 4.0}
         """
+        if self._shares is not None:
+            raise _Missing("a feeder has shares in place of an importance")
         if self._importance is None:
             raise _Missing("the importance needs the nodes' demands: give demand=")
         return self._importance
@@ -182,7 +225,14 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = {"columns": self._columns, "importance": self._importance, "resolution": self.resolution}
-        return pickled("Supply", **fields, labels=self._labels, time_unit=self._time_unit)
+        return pickled(
+            "Supply",
+            **fields,
+            labels=self._labels,
+            time_unit=self._time_unit,
+            power_unit=self._power_unit,
+            shares=self._shares,
+        )
 
     def table(self) -> Table:
         unit, labels = self._time_unit, self._labels
@@ -201,17 +251,25 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
             columns["outages"] = [per_year(x, unit) for x in self["frequency"].values()]
             columns["mean outage"] = [in_a_fitting_unit(x, unit) for x in self["duration"].values()]
         totals = [f"Unsupplied demand: {number(self.unsupplied)}."] if "demand" in self else []
+        if "demand" in self and (self._power_unit or self._shares is not None):
+            totals.append(f"Energy not supplied: {energy_in_words(self)}.")
         if "customers" in self and "frequency" in self and any(self["customers"].values()):
             shown = (
                 per_year(self.saifi, unit),
-                minutes_a_year(self.saidi, unit),
+                minutes_a_year(self.saidi, unit)
+                + (
+                    f", or {number(self.saidi * HOURS, 4)} hours"
+                    if self._shares and unit and isinstance(self.saidi, float)
+                    else ""
+                ),
                 in_a_fitting_unit(self.caidi, unit),
                 "",
             )
             for index, text in zip(("saifi", "saidi", "caidi", "asai"), shown):
                 totals.append(f"{index.upper()}: {text or number(getattr(self, index))}.")
         rows = list(map(list, zip(*columns.values())))
-        return Table(" ".join(totals), list(columns), rows, resolution_note(self.resolution, "unavailability"))
+        note = resolution_note(self.resolution, "unavailability") if self._shares is None else ONE_FAULT
+        return Table(" ".join(totals), list(columns), rows, note)
 
     def _records(self) -> Records:
         columns: dict[str, Any] = {"label": self._labels} if self._labels else {}
@@ -219,6 +277,11 @@ class Supply(Tabular, Mapping[str, Mapping[Name, Answer]]):
         return Records(
             ["node", *columns], [[v, *(own.get(v) for own in columns.values())] for v in self["unavailability"]]
         )
+
+
+def energy_in_words(supply: Supply) -> str:
+    unit = f"{supply._power_unit}h" if supply._power_unit else "hours times the unit of the demand"
+    return f"{number(supply.energy, 4)} {unit} a year"
 
 
 class _Missing(ModelError, AttributeError):

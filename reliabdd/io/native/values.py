@@ -180,7 +180,7 @@ def decoded_data(item: Any) -> Any:
             return {decoded(key): decoded_data(member) for key, member in pairs}
         case {"$": {"tuple": list(members)}}:
             return tuple(map(decoded_data, members))
-        case {"$": {"float": _} | {"integer": _} as number}:
+        case {"$": {"float": _} | {"integer": _} | {"fraction": _} | {"sympy": _} as number}:
             return decoded(number)
         case dict():
             return {key: decoded_data(member) for key, member in item.items()}

@@ -26,6 +26,7 @@ from reliabdd.io.rules.vocabulary import (
     Column,
     glued,
 )
+from reliabdd.model.feeders import feeder_meaning
 from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)
@@ -67,7 +68,12 @@ def items_of(
         reading.unused["capacity"] = None
         for number, raw in filled[capacities[0].key].items():
             items[number].data["capacity"] = capacity_in(raw, source.decimal_mark)
+    switchgear = {field.key: own for field in fields if source.noun == "link" and (own := feeder_meaning(field.title))}
     for field in fields:
+        if field.key in switchgear and "device" in switchgear.values() and field.column.meaning is None:
+            reading.note(f"{field.title!r} is for the supply of a feeder, with a switching time")
+            _keep(field, filled[field.key], items, source)
+            continue
         used = field.key in values.used or _apply(field, filled[field.key], items, places, source, reading)
         if not used or field.column.meaning in ("length", "name"):
             _keep(field, filled[field.key], items, source)
