@@ -18,7 +18,7 @@ from reliabdd.io.rules.quantities import WrittenValue
 from reliabdd.io.rules.reading import Reading, checked_time_unit
 from reliabdd.io.rules.vocabulary import parsed_columns
 from reliabdd.io.tables.value_tables import ValueTable
-from reliabdd.model.description import Description, Origin, with_options
+from reliabdd.model.description import Description, with_options
 from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.names import name_list, some, suggestion
@@ -56,7 +56,7 @@ def read(
     paths = [checked_path(item) for item in (path if isinstance(path, list | tuple) else [path])]
     values = checked_path(options.pop("values")) if "values" in options else None
     reading = Reading(checked_time_unit(options.pop("time_unit", None)), expected_names=_names(options, values))
-    reading.ignored = _ignored(options.pop("ignore", ()))
+    reading.ignored = ignored_names(options.pop("ignore", ()))
     if isinstance(columns := parsed_columns(options.pop("columns", None)), dict):
         reading.renamed = columns
     else:
@@ -94,14 +94,11 @@ def read(
         found = replace(found, time_unit=reading.time_unit)
         found = with_listed_causes(found, reading) if reading.causes else found
         reading.close()
-        files = {path.resolve(): checksum for path, checksum in reading.checksums.items()}
-        found = replace(
-            found, origin=Origin(files, tuple(reading.notes), tuple(reading.warnings), tuple(reading.unused))
-        )
+        found = replace(found, origin=reading.origin())
     return with_options(found, options.get("order", found.order), options.get("memory", found.memory)), reading
 
 
-def _ignored(given: Any) -> set[str]:
+def ignored_names(given: Any) -> set[str]:
     names = [given] if isinstance(given, str) else name_list(given, "ignore")
     return {str(name).strip().casefold() for name in names}
 

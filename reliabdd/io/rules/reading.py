@@ -12,6 +12,7 @@ from reliabdd.errors import ModelError
 from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
 from reliabdd.model.aliases import Name
+from reliabdd.model.description import Origin
 from reliabdd.model.laws.time_units import SECONDS, common_unit, ratio
 from reliabdd.model.names import bare_title, some
 
@@ -135,6 +136,10 @@ class Reading:
         """What turns a time in `unit` into one in the unit of `t`."""
         unit = unit or self.plain_unit or self._own_unit
         return ratio(unit, self.time_unit) if unit and self.time_unit else Fraction(1)
+
+    def origin(self) -> Origin:
+        files = {path.resolve(): checksum for path, checksum in self.checksums.items()}
+        return Origin(files, tuple(self.notes), tuple(self.warnings), tuple(self.unused))
 
     def summary(self) -> str:
         return "; ".join([*self.notes, *([f"not used: {some(self.unused, 12)}"] if self.unused else [])])

@@ -9,14 +9,14 @@ from reliabdd.io.infrastructure import pandapower
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists
+from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists, studies
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import layout_of
 from reliabdd.io.tables.sheets import Sheet, chosen_sheet, offered, sheets_of, used
 from reliabdd.io.tables.workbooks import workbook
 from reliabdd.model.description import Description
 
-KINDS = ("edges", "matrix", "paths", "cuts", "tree")
+KINDS = ("edges", "matrix", "paths", "cuts", "tree", "loop")
 _PFTA = re.compile(r"(?m)^(?:Gate|Event|Model): *\S+\s*\n- *\w+:")
 
 
@@ -24,7 +24,9 @@ def read(request: Request) -> ParsedNetwork | Description:
     kind, columns, wanted = map(request.take, ("kind", "columns", "sheet"))
     if kind not in (None, *KINDS):
         raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
-    sheets = sheets_of(request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows))
+    sheets = sheets_of(
+        request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows) or studies.holds_a_loop(rows)
+    )
     if wanted is None and kind is None and pandapower.is_its_workbook(sheets) and not columns:
         return pandapower.read(sheets, request)
     # Beside a sheet that was asked for, another list of links is taken for another network.
@@ -33,7 +35,10 @@ def read(request: Request) -> ParsedNetwork | Description:
         request,
         lambda other: wanted is not None and names_ends(other.rows) and not pandapower.is_its_workbook(sheets),
     )
-    sheet, reading = chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, has_header), request.reading
+    sheet, reading = (
+        chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, studies.holds_a_loop, has_header),
+        request.reading,
+    )
     if not used(sheet, request).rows:
         raise ModelError("the file is empty")
     if _PFTA.search(sheet.text or ""):
@@ -44,13 +49,16 @@ def read(request: Request) -> ParsedNetwork | Description:
     # Beside a table of values, `columns=` may name the columns of that.
     kind = kind or _kind_of(sheet, request, has_columns=bool(columns) or _names_a_column(sheet, reading))
     others = [other for other in sheets if other is not sheet and not other.is_hidden and has_header(other.rows)]
-    reading.note({"edges": "an edge list", "matrix": "a matrix", "tree": "a fault tree"}.get(kind, f"a list of {kind}"))
+    nouns = {"edges": "an edge list", "matrix": "a matrix", "tree": "a fault tree", "loop": "a safety loop"}
+    reading.note(nouns.get(kind, f"a list of {kind}"))
     if kind == "edges":
         return edge_lists.read(layout_of(sheet, reading, columns))
     if columns:
         raise ModelError("a list of columns applies only to an edge list: name the columns, as in columns='prob=q'")
     if kind == "tree":
         return gate_tables.read(sheet, others, request)
+    if kind == "loop":
+        return studies.read_loop(sheet, reading)
     if kind == "matrix":
         return matrices.read(sheet, request.options.get("directed"))
     return set_lists.read(sheet, kind, reading)
@@ -67,6 +75,8 @@ def _kind_of(sheet: Sheet, request: Request, has_columns: bool) -> str:
         return "tree"
     if has_columns:
         return "edges"
+    if studies.holds_a_loop(sheet.rows) and not names_ends(sheet.rows):
+        return "loop"
     if declared := set_lists.declared_kind(sheet):
         return declared
     if matrices.looks_like_matrix(sheet):
