@@ -3,6 +3,7 @@
 import re
 from datetime import date
 
+from reliabdd.model.description import Origin
 from reliabdd.report.markup import facts, paragraph, table
 from reliabdd.report.study import Study
 from reliabdd.results.checks import CrossCheck, Row
@@ -40,11 +41,15 @@ _TERMS = {
     "Fault tree": "Gates that combine failures, the basic events, up to the system's failure, the top event.",
     "Terminal": "A node that must be connected for the network to work.",
     "PFDavg": "The probability of failing on demand, averaged over the period.",
+    "PFH": "The mean frequency of dangerous failures per hour, the measure for a function in high demand.",
     "SIL": "Safety integrity level. IEC 61508 gives each level a band of PFDavg; SIL 2 runs from 0.001 to 0.01.",
     "SAIFI": "System average interruption frequency index: how often the average customer is cut off.",
     "SAIDI": "System average interruption duration index: for how long the average customer is cut off.",
     "CAIDI": "Customer average interruption duration index: how long an interruption lasts on average.",
     "ASAI": "Average service availability index: the share of time that the average customer is supplied.",
+    "LOLP": "Loss-of-load probability: the probability that the capacity in service is less than the load.",
+    "LOLE": "Loss-of-load expectation: the expected number of hours in which that is so.",
+    "EENS": "Expected energy not supplied: the expected shortfall, summed over all hours.",
     "Binary decision diagram": "A flow chart that asks about one component after another, and so covers every "
     "combination of failures exactly once.",
 }
@@ -103,26 +108,28 @@ def confirmation(study: Study) -> str:
     return paragraph(words) * bool(listed) + paragraph(verdict(study.check)[1]) + listed
 
 
-def definitions(study: Study, page: str) -> str:
+def terms_in(page: str, always: tuple[str, ...] = ()) -> list[tuple[str, str]]:
     lower = page.lower()
 
     def is_used(term: str) -> bool:
         return bool(re.search(rf"\b{term}\b", page)) if term.isupper() else term.lower() in lower
 
-    always = ("Reliability", "Unreliability") if study.of == "unreliability" else ("Availability",)
-    terms = [pair for pair in _TERMS.items() if pair[0] in always or is_used(pair[0])]
+    return [pair for pair in _TERMS.items() if pair[0] in always or is_used(pair[0])]
+
+
+def definitions(study: Study, page: str) -> str:
+    terms = terms_in(page, ("Reliability", "Unreliability") if study.of == "unreliability" else ("Availability",))
     return facts([("Risk", f"In this report, the system's {study.risk}."), *terms], anchored=True)
 
 
-def about(study: Study) -> str:
-    origin = study.description.origin
+def about(origin: Origin | None) -> str:
     files = (
         [("Input file", f"{path.name}, SHA-256 {digest}") for path, digest in origin.checksums.items()]
         if origin
         else []
     )
     made = [("Made by", f"reliabdd {__version__}"), ("Date", date.today().isoformat())]
-    note = "The values that were used are those under Inputs, also where they differ from a file's."
+    note = "The values that were used are those in this report, also where they differ from a file's."
     return facts([*made, *(files or [("Input file", "None: the model was built in a program.")])]) + paragraph(
         note, "note"
     ) * bool(files)

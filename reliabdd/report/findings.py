@@ -17,7 +17,7 @@ from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject, SystemBase
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.assignment import Assignment
-from reliabdd.model.names import bare_title, sort_key
+from reliabdd.model.names import bare_title, power_in, sort_key
 from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.model.structure import bottom_up
 from reliabdd.plot.fault_trees import Drawing, chances_within
@@ -26,10 +26,11 @@ from reliabdd.report.network_map import network_map
 from reliabdd.report.study import Study
 from reliabdd.results.derivatives import marked, resolution_note
 from reliabdd.results.outages import safety_integrity_level
+from reliabdd.results.supply import energy_in_words
 from reliabdd.results.text import label, number
 
 _CUTS, _BARS, _COLUMNS, _LEVELS, _PAGES = 15, 12, 8, 6, 6
-_LARGEST_FOR_CUTS, _MEMORY_FOR_CUTS, _MOST_BLOCKS = 3_000_000, 300 * 10**6, 40
+_LARGEST_FOR_CUTS, _MEMORY_FOR_CUTS, _MOST_BLOCKS = 3_000_000, 300 * 10**6, 60
 _MOST_LINKS_FOR_CUTS, _MOST_ALONE = 400, 20_000
 _LARGEST_FOR_IMPLICANTS, _MINUTES = 20_000, 525_600
 _MOST_MEANS, _MOST_FOR_A_MEAN = 3000, 2e6
@@ -254,6 +255,9 @@ def supply(study: Study) -> str:
     if "demand" in found:
         whole = sum(map(float, found["demand"].values()))
         pairs.append(("Expected demand cut off", f"{number(float(found.unsupplied), 4)} of {whole:,.6g}"))
+        pairs += (
+            [("Energy not supplied", energy_in_words(found))] if power_in(demand or "") and study.is_repaired else []
+        )
     if hasattr(found, "saifi"):
         pairs += [("SAIFI", f"{number(study.yearly(found.saifi), 4)} interruptions per customer and {period}")]
         pairs += [("SAIDI", f"{study.share_of_time(found.saidi)} per customer"), ("CAIDI", study.duration(found.caidi))]

@@ -236,7 +236,8 @@ def assumptions(study: Study) -> str:
         "A repair waits for a free crew, and leaves the component as new. Components go on running and failing while "
         "the system is down.": repaired and waits,
         "The repairs and tests that the inputs have are left out, as was asked.": study.drops_upkeep,
-        "A proof test finds every hidden failure. A SIL band is only one of the conditions of IEC 61508.": tested,
+        "A test finds every hidden failure of the components that it is given for. "
+        "A SIL band is only one of the conditions of IEC 61508.": tested,
         "Nothing is repaired, and all components are new at the start.": description.phases or only_ages,
         "Components age in every phase, also while they are idle.": description.phases,
         "The inputs name no unit of time. All times and rates are taken to be in the same one.": lacks_unit,

@@ -153,8 +153,8 @@ class Study:
         inventory = self.subject.inventory
         entry: Any = inventory.entries[inventory.index[component]]
         if entry.level:
-            return f"{_link(entry.name[0])} at {label(entry.name[1])} or more"
-        return _link(component) if self.description.root.kind in ("network", "flow") else label(component)
+            return f"{link_name(entry.name[0])} at {label(entry.name[1])} or more"
+        return link_name(component) if self.description.root.kind in ("network", "flow") else label(component)
 
     def label(self, component: Name) -> str:
         return description_of(component, self.description.labels)
@@ -168,7 +168,7 @@ def _laws(subject: Subject) -> list[Law]:
     return [law for law in map(as_law, amounts.values()) if law]
 
 
-def _link(name: Name) -> str:
+def link_name(name: Name) -> str:
     if not (isinstance(name, tuple) and len(name) in (2, 3)):
         return label(name)
     return f"{label(name[0])} – {label(name[1])}" + (f" #{label(name[2])}" if name[2:] not in ((), (0,)) else "")
