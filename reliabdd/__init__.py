@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from reliabdd.api.missions import Mission, mission
     from reliabdd.api.networks import all_pairs, outputs
     from reliabdd.api.states import MultiState, from_flow, multistate
+    from reliabdd.api.studies import Adequacy, adequacy, voted
     from reliabdd.api.system import System
     from reliabdd.errors import Error, ModelError, ModelWarning, TooLargeError
     from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from reliabdd.results.outages import Outages
     from reliabdd.results.products import DisjointProducts, Product
     from reliabdd.results.reductions import Reduction, Step
+    from reliabdd.results.safety import Sil
     from reliabdd.results.sequences import Sequences
     from reliabdd.results.supply import Supply
     from reliabdd.results.tables import Table
@@ -62,16 +64,16 @@ if TYPE_CHECKING:
     from reliabdd.symbolic.search import MostReliable, most_reliable
 
 __all__ = [
-    "Allocation", "Bounds", "ByName", "Candidates", "Comparison", "CrossCheck", "Derivatives", "DisjointProducts",
-    "Distributed", "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family", "Formula", "Importance",
-    "Interval", "Lifetime", "LikelySet", "Listing", "Mission", "ModelError", "ModelWarning", "MostReliable",
-    "MultiState", "Outages", "Product", "ProofTested", "Recurrence", "Reduction", "ReliabilityPolynomial", "Repairable",
-    "Root", "Row", "Sequences", "Share", "Spread", "Standby", "Step", "Supply", "System", "Table", "TimeFormula",
-    "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "all_pairs", "bridge", "catalog", "compare", "component",
-    "exponential", "from_cuts", "from_dd", "from_expression", "from_fault_tree", "from_flow", "from_graph",
-    "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees", "mission", "most_reliable", "multistate",
-    "outputs", "parallel", "plot", "proof_tested", "recurrence", "repairable", "series", "standby", "time_reserve",
-    "weibull",
+    "Adequacy", "Allocation", "Bounds", "ByName", "Candidates", "Comparison", "CrossCheck", "Derivatives",
+    "DisjointProducts", "Distributed", "Dominance", "Error", "Estimate", "EventTrees", "Exponential", "Family",
+    "Formula", "Importance", "Interval", "Lifetime", "LikelySet", "Listing", "Mission", "ModelError", "ModelWarning",
+    "MostReliable", "MultiState", "Outages", "Product", "ProofTested", "Recurrence", "Reduction",
+    "ReliabilityPolynomial", "Repairable", "Root", "Row", "Sequences", "Share", "Sil", "Spread", "Standby", "Step",
+    "Supply", "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "adequacy",
+    "all_pairs", "bridge", "catalog", "compare", "component", "exponential", "from_cuts", "from_dd", "from_expression",
+    "from_fault_tree", "from_flow", "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees",
+    "mission", "most_reliable", "multistate", "outputs", "parallel", "plot", "proof_tested", "recurrence", "repairable",
+    "series", "standby", "time_reserve", "voted", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -97,6 +99,8 @@ _HOMES = {
     "results.derivatives": "Listing Derivatives",
     "results.supply": "Supply",
     "model.laws.repair": "ProofTested Repairable proof_tested repairable",
+    "api.studies": "Adequacy adequacy voted",
+    "results.safety": "Sil",
     "results.outages": "Outages",
     "results.sequences": "Sequences",
     "api.event_trees": "EventTrees load_event_trees",

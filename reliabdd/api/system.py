@@ -45,7 +45,7 @@ from reliabdd.model.aliases import (
     UnitOptions,
     Values,
 )
-from reliabdd.model.arguments import flag, whole_number
+from reliabdd.model.arguments import flag, limit, whole_number
 from reliabdd.model.crews import checked_crews
 from reliabdd.model.description import Description
 from reliabdd.model.graphs import graph_of
@@ -56,6 +56,7 @@ from reliabdd.model.names import ByName, name_list
 from reliabdd.model.records import from_record
 from reliabdd.model.structure import Node, dual, negation
 from reliabdd.model.transform.rescaling import in_unit
+from reliabdd.model.upkeep import checked_quantity
 from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
@@ -68,9 +69,11 @@ from reliabdd.results.importance import Importance
 from reliabdd.results.outages import Outages
 from reliabdd.results.products import DisjointProducts
 from reliabdd.results.reductions import Reduction
+from reliabdd.results.safety import Sil
 from reliabdd.results.summary import summary
 from reliabdd.results.supply import Supply
 from reliabdd.results.uncertainty import Uncertainty
+from reliabdd.runtime.tasks import checked_executor
 from reliabdd.symbolic import polynomials
 from reliabdd.symbolic.formulas import Formula, formula
 from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial, plain_polynomial, poly
@@ -896,6 +899,13 @@ class System(SystemBase):
             The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         executor : concurrent.futures.Executor, optional
             Runs the candidates that must be solved one by one. It does not change the result.
+        switching : number or str, optional
+            The switching time, in the system's unit or as text such as "30 min". With it, the network is a radially
+            run feeder, and one fault is counted at a time. A link's attribute `device` is then "breaker", "fuse" or
+            "disconnect", at its end nearer the source; `operates` is the probability that a breaker or a fuse does.
+            A link that is `normally_open` is a tie, and needs no value.
+        transfer : number, default 1
+            The probability that a tie takes the load.
 
         Returns
         -------
@@ -917,6 +927,7 @@ class System(SystemBase):
     def supply(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
         customers: NodeWeights | None = None, demand: NodeWeights | None = None, executor: Executor | None = None,
+        switching: Parameter | str | None = None, transfer: Parameter = 1,
     ) -> Supply:  # fmt: skip
         """For every node of a network, the probability that no working source reaches it.
 
@@ -930,6 +941,13 @@ class System(SystemBase):
             A number for each node, where a missing node counts 0; or the name of a node attribute.
         executor : concurrent.futures.Executor, optional
             Runs the nodes that must be solved one by one. It does not change the result.
+        switching : number or str, optional
+            The switching time, in the system's unit or as text such as "30 min". With it, the network is a radially
+            run feeder, and one fault is counted at a time. A link's attribute `device` is then "breaker", "fuse" or
+            "disconnect", at its end nearer the source; `operates` is the probability that a breaker or a fuse does.
+            A link that is `normally_open` is a tie, and needs no value.
+        transfer : number, default 1
+            The probability that a tie takes the load.
 
         Returns
         -------
@@ -950,6 +968,11 @@ class System(SystemBase):
         """
         from reliabdd.analysis.supply import supply
 
+        if _is_a_feeder(switching, transfer):
+            from reliabdd.analysis.feeders import feeder_supply
+
+            checked_executor(executor)
+            return feeder_supply(self._subject.with_values(p, q), t, customers, demand, switching, transfer)
         return supply(self._subject, p, q, t, customers, demand, executor)
 
     def minimal_paths(self) -> Family:
@@ -1445,6 +1468,36 @@ class System(SystemBase):
         """
         return routes.maintained(self._subject, "failure_frequency", p, q, t).failure_frequency(t)
 
+    def sil(self, t: Parameter) -> Sil:
+        """The figures of IEC 61508 for a safety function, from the stored values.
+
+        A `repairable` counts as a failure that is detected at once, and any other rate as one that is not.
+
+        Parameters
+        ----------
+        t : number or SymPy expression
+            The figures are means from 0 to this time. In symbols, it must not pass the first test.
+
+        Returns
+        -------
+        Sil
+            With `pfd_avg`, `pfh`, `frequency`, `band` and `shares`, and the standard's first-order figures.
+
+        References
+        ----------
+        .. [1] IEC 61508-6:2010, annex B.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> loop = rb.voted(2, 3, "PT", du=5e-7, interval=8760) & rb.voted(1, 2, "XV", du=3e-6, interval=8760)
+        >>> {name: round(share, 2) for name, share in loop.sil(8760).shares.items()}
+        {'XV': 0.92, 'PT': 0.08}
+        """
+        from reliabdd.analysis.safety import sil
+
+        return sil(self._subject, t)
+
     def outages(self, p: Values | None = None, *, q: Values | None = None) -> Outages:
         """How often the system is down in the long run, for how long, and through which component.
 
@@ -1815,6 +1868,7 @@ class System(SystemBase):
     def report(
         self, path: FilePath, p: Values | None = None, t: float | None = None, *, q: Values | None = None,
         title: str | None = None, seconds: float | None = None, of: str | None = None,
+        switching: Parameter | str | None = None, transfer: Parameter = 1,
     ) -> None:  # fmt: skip
         """Write a report to hand on: one HTML file that works offline, and prints on A4.
 
@@ -1834,6 +1888,8 @@ class System(SystemBase):
         of : str, optional
             The headline, as in `importance`. The default is the mean unavailability where something is tested, the
             unavailability where something is repaired, and else the unreliability.
+        switching, transfer : optional
+            As in `supply`. The report is then about the indices of a feeder.
 
         Examples
         --------
@@ -1842,6 +1898,12 @@ class System(SystemBase):
         """
         from reliabdd.report.page import write_report
 
+        if _is_a_feeder(switching, transfer):
+            from reliabdd.report.studies import write_feeder_report
+
+            limit(seconds, "seconds", is_used=False), checked_quantity(of)
+            write_feeder_report(self._subject.with_values(p, q), path, t, title, switching, transfer)
+            return
         write_report(self._subject.with_values(p, q), path, t, title, seconds, of)
 
     def __and__(self, other: Part) -> System:
@@ -1879,6 +1941,12 @@ class System(SystemBase):
 
 Part: TypeAlias = Name | System
 """A component's name, a system, True or False."""
+
+
+def _is_a_feeder(switching: Any, transfer: Any) -> bool:
+    if switching is None and transfer != 1:
+        raise ModelError("transfer is the chance that a feeder's tie takes the load: give switching= too")
+    return switching is not None
 
 
 def system_from_record(**record: Any) -> System:

@@ -71,7 +71,7 @@ def _message_for_shell(message: str) -> str:
     message = re.sub(r"ignore=\[(.*?)\](?=$|[.;] ?)", lambda m: "--ignore " + m[1].replace("', '", "' '"), message)
     message = message.replace("directed=False", "--no-directed").replace("directed=True", "--directed")
     message = re.sub(
-        r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit|ignore)=(?=(')?)",
+        r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit|ignore|switching)=(?=(')?)",
         lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
         message,
     )

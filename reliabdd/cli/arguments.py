@@ -19,6 +19,7 @@ class Command(NamedTuple):
     prints_a_table: bool = True
 
 
+_WITHOUT_A_SYSTEM = ("adequacy", "compile")
 _FEEDER = "examples/feeder.csv --sources North South"
 COMMANDS = {
     "analyze": Command("analyze", "the reliability and the unreliability", "examples/bridge.csv --terminals s t"),
@@ -35,6 +36,12 @@ COMMANDS = {
         "supply",
         "each node's chance of being cut off from the sources",
         f"{_FEEDER} --values examples/feeder-nodes.csv",
+    ),
+    "sil": Command("sil", "PFDavg and PFH of a safety function", "examples/loop.csv --time 87600"),
+    "adequacy": Command(
+        "adequacy",
+        "how often generating units fall short of a load",
+        "examples/rts79-units.csv --load examples/rts79-load.csv",
     ),
     "allocate": Command(
         "allocate",
@@ -100,7 +107,9 @@ def _shared_options() -> _Parser:
     model.add_argument("--order", metavar="HEURISTIC", help="the variable order (default: auto)")
     model.add_argument("--memory", metavar="SIZE", help="the memory budget, such as 4GB")
     tables = shared.add_argument_group("reading tables")
-    tables.add_argument("--kind", choices=["edges", "matrix", "paths", "cuts", "tree"], help="what the table holds")
+    tables.add_argument(
+        "--kind", choices=["edges", "matrix", "paths", "cuts", "tree", "loop"], help="what the table holds"
+    )
     tables.add_argument("--columns", metavar="MEANINGS", help="such as from,to,q or probability=q")
     tables.add_argument("--ignore", nargs="+", metavar="NAME", help="columns, sheets or settings to leave unused")
     tables.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -113,7 +122,7 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
 
     def style(command: str) -> dict[str, Any]:
         epilog = f"example:\n  reliabdd {command} {COMMANDS[command].example}".rstrip()
-        epilog += f"\n\nformats:\n{formats_in_words()}" * (command != "compile")
+        epilog += f"\n\nformats:\n{formats_in_words()}" * (command not in _WITHOUT_A_SYSTEM)
         return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
 
     parser = _Parser(
@@ -124,7 +133,7 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     for name, (module, gives, _, prints_a_table) in COMMANDS.items():
         own = chooser.add_parser(
             name,
-            parents=[shared] * (name != "compile"),
+            parents=[shared] * (name not in _WITHOUT_A_SYSTEM),
             help=gives,
             description=f"Gives {gives}.",
             allow_abbrev=False,

@@ -34,13 +34,12 @@ class Outcome(NamedTuple):
 
 def run(options: Namespace, notes: list[str]) -> int:
     """Print the outcome. `notes` gets what belongs on standard error."""
-    if options.files is None:
-        print(options.run(None, options).text)
-        return 0
     if options.prepare:
         options.prepare(options)
     if options.table:
         refuse_overwriting(table_path(options.table), options)
+    if options.files is None:
+        return _printed(None, None, options, notes)
     given = chosen_side(options.p, options.q)
     if options.time is not None:
         checked_time(options.time)
@@ -61,25 +60,29 @@ def run(options: Namespace, notes: list[str]) -> int:
         system = system.with_common_cause(names, beta=float(factor))
     if options.no_repair:
         system = system.without_repair()
+    return _printed(system, reading, options, notes)
+
+
+def _printed(system: Any, reading: Any, options: Namespace, notes: list[str]) -> int:
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # exact counts can be very long
     try:
         outcome = options.run(system, options)
         for title in options.used:
             reading.unused.pop(title, None)
-        notes.append(f"Read as {reading.summary()}.")
+        notes += [f"Read as {reading.summary()}."] if reading else []
         if options.table and outcome.table is not None:
             records = records_of(outcome.table)
             records.save(options.table)
             cut = f", with the first {len(records.rows):,} of {outcome.all_rows:,} rows: raise --limit to save more"
             notes.append(f"Wrote {options.table}{cut if len(records.rows) < outcome.all_rows else ''}.")
-        print(json.dumps(plain(outcome.data), indent=2) if options.json else outcome.text)
+        print(json.dumps(plain(outcome.data), indent=2) if vars(options).get("json") else outcome.text)
     finally:
         sys.set_int_max_str_digits(digits)
     return outcome.status
 
 
 def refuse_overwriting(target: Path, options: Namespace) -> None:
-    inputs = [*options.files, *(vars(options).get(key) for key in ("values", "options", "links"))]
+    inputs = [*(options.files or ()), *map(vars(options).get, ("values", "options", "links", "units", "demands"))]
     if target.resolve() in [checked_path(name).resolve() for name in inputs if name]:
         raise ModelError(f"{target} is an input, and the result would overwrite it: choose another -o")

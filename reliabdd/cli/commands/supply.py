@@ -6,6 +6,7 @@ from typing import Any
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.engine.subject import subject_of
+from reliabdd.io.cells import typed
 from reliabdd.model.arguments import whole_number
 from reliabdd.model.network import node_attribute
 from reliabdd.results.derivatives import marked
@@ -22,7 +23,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--customers", metavar="ATTRIBUTE", help="likewise (default: 'customers', if any)")
     parser.add_argument("--limit", type=int, metavar="N", help="list N nodes (default: all)")
+    add_feeder_arguments(parser)
     parser.set_defaults(prepare=_prepare)
+
+
+def add_feeder_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--switching", type=typed, metavar="TIME", help="of a radially run feeder, such as 1h or 30min")
+    parser.add_argument(
+        "--transfer", type=float, default=1, metavar="P", help="the chance that an open tie takes the load"
+    )
 
 
 def _prepare(options: Namespace) -> None:
@@ -36,15 +45,23 @@ def run(system: System, options: Namespace) -> Outcome:
     for key in ("customers", "demand"):
         given = getattr(options, key)
         weights[key] = node_attribute(network, given or key) or given
+    weights["demand"] = weights["demand"] or (None if options.switching is None else node_attribute(network, "load"))
     options.used += weights.values()
-    found = system.supply(t=options.time, **weights)
+    found = system.supply(t=options.time, switching=options.switching, transfer=options.transfer, **weights)
     nodes = list(found["unavailability"])
     limit = len(nodes) if options.limit is None else whole_number(options.limit, "--limit", 0)
     rows = [{"node": node} | {key: column[node] for key, column in found.items()} for node in nodes[:limit]]
     data: dict[str, Any] = {"supply": rows, "resolution": found.resolution}
-    data |= {key: getattr(found, key) for key in ("saifi", "saidi", "caidi", "asai") if hasattr(found, key)}
+    data |= {key: getattr(found, key) for key in ("saifi", "saidi", "caidi", "asai", "energy") if hasattr(found, key)}
     text = found.table().shortened(limit).text()
-    if weights["demand"]:
+    if options.switching is not None and (shares := found.shares):
+        names = list(shares.get("saidi") or shares["energy"])
+        data["shares"] = [{"component": name} | {key: own[name] for key, own in shares.items()} for name in names]
+        cells = [[labelled(x, system.labels), *(number(own[x], 3) for own in shares.values())] for x in names]
+        text += (
+            f"\n\n{Table('The share of each section', ['section', *shares], cells).shortened(_SHOWN_COMPONENTS).text()}"
+        )
+    elif weights["demand"]:
         ranked, labels = found.importance, subject_of(system).description.labels
         data |= {
             "unsupplied": found.unsupplied,

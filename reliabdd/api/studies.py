@@ -1,0 +1,189 @@
+"""The front of the standard studies that do not start from a `System`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from reliabdd.api.system import System
+from reliabdd.errors import warn
+from reliabdd.model.aliases import Answer, ComponentValue, FilePath, Floats, Parameter
+from reliabdd.model.description import Origin
+from reliabdd.model.voting import voted_group
+from reliabdd.results.exports import Records
+from reliabdd.results.tables import Table, Tabular
+from reliabdd.results.text import number
+from reliabdd.runtime.pickling import pickled
+
+
+def voted(
+    k: int, n: int, name: str, *, du: Parameter, interval: Parameter, dd: Parameter = 0, mttr: Parameter = 0,
+    beta: Parameter = 0, beta_d: Parameter = 0, coverage: Parameter = 1, overhaul: Parameter | None = None,
+    partial: tuple[Parameter, Parameter] | None = None, staggered: bool = False,
+) -> System:  # fmt: skip
+    """A subsystem of a safety function: n like channels, of which k must work. All times are in hours.
+
+    Parameters
+    ----------
+    k, n : int
+        The voting, as in "1oo2".
+    name : str
+        Of the group. Its components have names such as "PT DU channel 1" and "PT DD common cause".
+    du : number
+        A channel's rate of dangerous failures that stay undetected until a test.
+    interval : number
+        The time between proof tests.
+    dd : number, default 0
+        Its rate of dangerous failures that diagnostics detect at once.
+    mttr : number, default 0
+        The mean time to repair a failure that has been found.
+    beta, beta_d : number, default 0
+        The shares of `du` and of `dd` that strike all channels.
+    coverage : number, default 1
+        The share of `du` that a proof test finds.
+    overhaul : number, optional
+        The time between overhauls, which find the rest. By default there is none.
+    partial : pair, optional
+        (interval, share): a partial test finds this share of `du` sooner.
+    staggered : bool, default False
+        Whether the channels' proof tests are spread evenly over the interval.
+
+    Returns
+    -------
+    System
+        Join the subsystems with `&`, and ask for `sil`.
+
+    References
+    ----------
+    .. [1] IEC 61508-6:2010, annex B.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> sensors = rb.voted(2, 3, "PT", du=5e-8, dd=4.5e-7, interval=8760, mttr=8, beta=0.02, beta_d=0.01)
+    >>> f"{sensors.sil(87_600).pfd_avg:.1e}"
+    '4.6e-06'
+    """
+    return System(voted_group(k, n, name, du, interval, dd, mttr, beta, beta_d, coverage, overhaul, partial, staggered))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Adequacy(Tabular):
+    """The result of `adequacy`.
+
+    Attributes
+    ----------
+    lolp : array
+        The loss-of-load probability: for each period, the probability that the capacity is less than the load.
+    lole : number
+        The loss-of-load expectation: the sum of those. For an hourly load it is in hours.
+    eens : number
+        The expected energy not supplied: the sum of the expected shortfalls. For an hourly load in MW it is in MWh.
+    outage_table : dict
+        From each capacity that may be in service, the largest first, to its probability.
+    load : array
+        As it was given.
+    units : list
+        Each unit's capacity and its probability of being out of service.
+    power_unit : str
+        Such as "MW", if a file names it.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> rb.adequacy([(10, 0.5), (10, 0.5)], [15]).outage_table
+    {20: 0.25, 10: 0.5, 0: 0.25}
+    """
+
+    lolp: Floats
+    lole: Answer
+    eens: Answer
+    outage_table: dict[float, Answer]
+    load: Floats
+    units: list[tuple[float, Answer]]
+    power_unit: str = ""
+    _origin: Origin | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("Adequacy", **{own.name: getattr(self, own.name) for own in fields(self)[:-1]})
+
+    def report(self, path: FilePath, *, title: str | None = None) -> None:
+        """Write one HTML page, which takes each period to be an hour.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        title : str, optional
+            The heading.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.adequacy([(400, 0.88), (350, 0.92)], [300, 500]).report("adequacy.html")
+        """
+        from reliabdd.report.studies import write_adequacy_report
+
+        write_adequacy_report(self, self._origin, path, title)
+
+    def table(self) -> Table:
+        power, peak = self.power_unit, int(self.load.argmax())
+        rows = [
+            ["LOLE", number(self.lole), "periods"],
+            ["EENS", number(self.eens), f"{power} × periods" * bool(power)],
+            ["peak load", number(self.load[peak]), power],
+            ["LOLP at the peak", number(self.lolp[peak]), ""],
+            ["capacity", number(sum(size for size, _ in self.units)), power],
+        ]
+        return Table(f"Adequacy of {len(self.units):,} units over {len(self.load):,} periods", [], rows)
+
+    def _records(self) -> Records:
+        return Records(["capacity", "probability"], list(self.outage_table.items()))
+
+
+def adequacy(
+    units: FilePath | Iterable[tuple[float, ComponentValue]], load: FilePath | Iterable[float] | float, *,
+    ignore: str | Iterable[str] = (),
+) -> Adequacy:  # fmt: skip
+    """How often generating units, which fail independently, fall short of a load. The network is left out.
+
+    Parameters
+    ----------
+    units : path, or list of pairs
+        Each unit is (capacity, value), where the value is its availability or a `repairable`. A table has the columns
+        capacity, count, and FOR or MTTF and MTTR.
+    load : path, or list of numbers
+        The load of each period, which is usually an hour. A table has it in the column "load".
+    ignore : names, default ()
+        Columns of the files to leave unused without a warning.
+
+    Returns
+    -------
+    Adequacy
+        With `lolp`, `lole`, `eens` and the `outage_table`.
+
+    References
+    ----------
+    .. [1] R. Billinton and R. N. Allan, Reliability Evaluation of Power Systems, 2nd ed., chapter 2 (1996).
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> round(rb.adequacy("examples/rts79-units.csv", "examples/rts79-load.csv").lole, 5)
+    9.39418
+    """
+    from reliabdd.analysis import adequacy as analysis
+    from reliabdd.io.loading import ignored_names
+    from reliabdd.io.rules.reading import Reading
+    from reliabdd.io.tables.studies import read_load, read_units
+
+    reading, power = Reading(ignored=ignored_names(ignore)), ""
+    listed, power = read_units(units, reading) if isinstance(units, str | os.PathLike) else (units, power)
+    demands, power = read_load(load, power, reading) if isinstance(load, str | os.PathLike) else (load, power)
+    reading.close()
+    for message in reading.warnings:
+        warn(message)
+    found = analysis.adequacy(*analysis.checked_units(listed), analysis.checked_load(demands))
+    return Adequacy(**found, power_unit=power, _origin=reading.origin())
