@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 from oracle import SHARED
 
-KINDS = ["interface", "symbols", "time", "causes", "arguments", "precision", "files", "dynamic"]
+KINDS = ["interface", "symbols", "time", "causes", "arguments", "precision", "files", "dynamic", "studies"]
 SCRIPTS = [path for kind in KINDS for path in sorted(SHARED.glob(f"faults/{kind}/*.py"))]
 
 
