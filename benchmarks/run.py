@@ -14,6 +14,7 @@ import dynamic
 import harness
 import response
 import risk
+import studies
 import symbolic_work
 from harness import HERE, SHARED, Run, capped, check, duration, job, size, table
 from sample_files import SAMPLE_FILES
@@ -363,6 +364,7 @@ SECTIONS = {
         risk.repair,
         dynamic.dynamic_trees,
         dynamic.first_failure,
+        studies.studies,
         design.allocation,
         design.flows,
         design.new_links,
