@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from reliabdd.api.system import System
@@ -104,7 +104,7 @@ class Adequacy(Tabular):
     load: Floats
     units: list[tuple[float, Answer]]
     power_unit: str = ""
-    _origin: Origin | None = None
+    _origin: Origin | None = field(default=None, kw_only=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled("Adequacy", **{own.name: getattr(self, own.name) for own in fields(self)[:-1]})

@@ -899,13 +899,6 @@ class System(SystemBase):
             The reliabilities or lifetimes, the mission time, or the failure probabilities, as in `reliability`.
         executor : concurrent.futures.Executor, optional
             Runs the candidates that must be solved one by one. It does not change the result.
-        switching : number or str, optional
-            The switching time, in the system's unit or as text such as "30 min". With it, the network is a radially
-            run feeder, and one fault is counted at a time. A link's attribute `device` is then "breaker", "fuse" or
-            "disconnect", at its end nearer the source; `operates` is the probability that a breaker or a fuse does.
-            A link that is `normally_open` is a tie, and needs no value.
-        transfer : number, default 1
-            The probability that a tie takes the load.
 
         Returns
         -------
