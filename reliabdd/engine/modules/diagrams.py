@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.diagram.arithmetic import exact, floats, min_plus
+from reliabdd.engine.diagram.arithmetic.column_derivatives import column_derivatives
 from reliabdd.engine.diagram.arithmetic.derivatives import derivatives
 from reliabdd.engine.diagram.arithmetic.residues import residues
 from reliabdd.engine.diagram.layers import Diagram
@@ -77,11 +78,9 @@ class DiagramModule(Module):
         return floats.probability(self.diagram(), works, fails)
 
     def derivatives(self, works: list[Any], fails: list[Any]) -> Sequence[Any]:
-        columns = floats.column_count(works)
-        if not columns:
-            return derivatives(self.diagram(), works, fails, self.budget).tolist()
-        p, q = (np.array([np.broadcast_to(value, columns) for value in side]).T for side in (works, fails))
-        return list(np.array([derivatives(self.diagram(), *column, self.budget) for column in zip(p, q)]).T)
+        if columns := floats.column_count(works):
+            return list(column_derivatives(self.diagram(), works, fails, columns, self.budget))
+        return derivatives(self.diagram(), works, fails, self.budget).tolist()
 
     def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
         return exact.probability(self.diagram(), works, ring)

@@ -10,7 +10,7 @@ from reliabdd.engine.diagram.arithmetic.floats import layer_weights
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, require_room
 
 _THREADED_NODES = 100_000
-_ACCURACY = 1e-12
+ACCURACY = 1e-12
 _LIMB_COUNTS = (8, 16, 38)  # the last reaches the smallest double
 _EPSILON = 2.0**-52
 
@@ -20,7 +20,7 @@ def derivatives(diagram: Diagram, works: Sequence[float], fails: Sequence[float]
     require_room(diagram, 8 * diagram.size + 24 * diagram.cells, budget, "taking derivatives")
     passes = _Passes(diagram, layer_weights(diagram, works, fails))
     by_layer, error = passes.in_two_doubles()
-    doubtful = error > _ACCURACY * np.abs(by_layer)
+    doubtful = error > ACCURACY * np.abs(by_layer)
     if doubtful.any():
         passes.store_reach()
     for limbs in _LIMB_COUNTS:
@@ -29,7 +29,7 @@ def derivatives(diagram: Diagram, works: Sequence[float], fails: Sequence[float]
         require_room(diagram, 8 * diagram.size + 4 * limbs * diagram.cells, budget, "taking tiny derivatives")
         longer, error = passes.in_fixed_point(limbs, top=int(doubtful.argmax()))
         by_layer[doubtful] = longer[doubtful]
-        doubtful &= error > _ACCURACY * np.abs(by_layer)
+        doubtful &= error > ACCURACY * np.abs(by_layer)
     by_layer[doubtful & (np.abs(by_layer) < error)] = 0.0
     # The kernels give the change from the likely child to the unlikely one.
     by_input = np.zeros(len(works))
