@@ -243,3 +243,15 @@ def test_limits_and_options(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MOST_BYTES", 100)
     with pytest.raises(rb.TooLargeError, match="at most"):
         rb.load(path)
+
+
+@pytest.mark.parametrize(
+    ("titles", "cell"), [("q (%)", "1"), ("q %", "1"), ("rate (per year)", "0.5"), ("MTTF [h] MTTR [min]", "99 60")]
+)
+@pytest.mark.filterwarnings("error")
+def test_spaces_as_separators_leave_a_title_its_unit(titles, cell, tmp_path):
+    (tmp_path / "spaces.txt").write_text(f"from to {titles}\na b {cell}\nb c {cell}\n")
+    titles, cell = titles.replace("] ", "],"), cell.replace(" ", ",")
+    (tmp_path / "commas.csv").write_text(f"from,to,{titles}\na,b,{cell}\nb,c,{cell}\n")
+    spaces, commas = rb.load(tmp_path / "spaces.txt"), rb.load(tmp_path / "commas.csv")
+    assert (dict(spaces.values), spaces.time_unit) == (dict(commas.values), commas.time_unit)

@@ -80,7 +80,7 @@ class Layout:
 
     def _decimal_mark(self) -> str | None:
         if self.sheet.delimiter is not None:
-            return "." if self.sheet.delimiter in (",", " ") else None
+            return self.sheet.decimal_mark
         # Text in a workbook may come from any country, unless version 0.1.0 wrote it: that had no number above 1.
         own = self.header is not None and set(self.header.cells) <= _WRITTEN_TITLES
         cells = (cell for row in self.rows for cell in row.cells if isinstance(cell, Numeric))

@@ -44,6 +44,11 @@ class Sheet(NamedTuple):
     doubts: tuple[str, ...] = ()
 
     @property
+    def decimal_mark(self) -> str | None:
+        """What the separator implies, for columns whose own numbers leave it open."""
+        return "." if self.delimiter in (",", " ") else None
+
+    @property
     def may_matter(self) -> bool:
         """Not so for a page of words."""
         is_about = re.search(
@@ -78,7 +83,18 @@ def sheets_of(request: Request, has_header: Callable[[list[Row]], bool]) -> list
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter_of(text, has_header)
-    return [Sheet(split(text, delimiter), delimiter, text)]
+    rows = split(text, delimiter)
+    return [Sheet(_with_units_in_titles(rows, has_header) if delimiter == " " else rows, delimiter, text)]
+
+
+def _with_units_in_titles(rows: list[Row], has_header: Callable[[list[Row]], bool]) -> list[Row]:
+    """Where spaces separate the cells, "rate (per year)" is still one title."""
+    for place, row in enumerate(rows[:60]):
+        line = re.sub(r"\0%(?=\0|$)|\0[(\[][^)\]]*[)\]]", lambda unit: unit[0].replace("\0", " "), "\0".join(row.cells))
+        header = Row(row.number, line.split("\0"))
+        if header != row and not row.is_comment and has_header([header]):
+            return [*rows[:place], header, *rows[place + 1 :]]
+    return rows
 
 
 def split(text: str, delimiter: str, strict: bool = True) -> list[Row]:
