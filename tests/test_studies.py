@@ -230,3 +230,41 @@ def test_adequacy_in_symbols_and_in_other_units(tmp_path):
     assert list(rb.adequacy(tmp_path / "units.csv", tmp_path / "load.csv").lolp) == [0.75, 0.25]
     with pytest.raises(rb.TooLargeError, match="round the capacities"):
         rb.adequacy([(math.sqrt(i), 0.9) for i in range(200)], [1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Load (kW)\n15000.5\n5000\n",
+        "Hourly load in kW\n15 000,5\n5 000\n",
+        '"Load [kW]"\n"15,000.5"\n"5,000.0"\n',
+        "Load [kW],\n15000.5,\n5000,\n",
+        "The year 2020\n\nDemand （GW）\n0.0150005\n0.005\n",
+        "Hour Load (kW)\n1 15000.5\n2 5000\n",
+        "15.0005\n5\n",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_load_keeps_its_unit_and_its_digits(text, tmp_path):
+    (tmp_path / "units.csv").write_text("Count;Capacity (MW);FOR\n2E+00;10;0,5\n")
+    (tmp_path / "load.csv").write_text(text, encoding="utf-8")
+    assert list(rb.adequacy(tmp_path / "units.csv", tmp_path / "load.csv").load) == close([15.0005, 5])
+
+
+def test_the_tables_of_a_study_say_what_they_cannot_know(tmp_path):
+    def written(text):
+        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
+        return tmp_path / "table.csv"
+
+    with pytest.raises(rb.ModelError, match="may be 8760 or a decimal fraction"):
+        rb.load(written("Tag;Voting;λDU;T1\nPT;1oo2;2.5e-7;8.760\n"))
+    with pytest.raises(rb.ModelError, match="needs its test interval"):
+        rb.load(written("Voting,λDU\n1oo2,2.5e-7\n"))
+    with pytest.raises(rb.ModelError, match="share of a peak"):
+        rb.adequacy([(10, 0.9)], written("Load (%)\n80\n"))
+    with pytest.warns(rb.ModelWarning, match="'1.530' is read with a decimal point"):
+        rb.adequacy([(10, 0.9)], written("Load\n1.530\n900\n"))
+    with pytest.warns(rb.ModelWarning, match="'column 1' is not used"):
+        assert list(rb.adequacy([(10, 0.9)], written(",Load\n0,15\n1,5\n")).load) == [15, 5]
+    with pytest.warns(rb.ModelWarning, match="row 3 gives no number of units"):
+        assert len(rb.adequacy(written("Count,Capacity,FOR\n2,10,0.1\n,5,0.1\n"), [1]).units) == 3

@@ -1,12 +1,13 @@
 """The tables of the standard studies: the subsystems of a safety loop, generating units, and a load."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import decimal_mark_of, flag_in, is_missing, number_in, quantity_in, refuse_uncomputed
+from reliabdd.io.cells import cleaned, decimal_mark_of, flag_in, is_missing, number_in, quantity_in, refuse_uncomputed
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import unit_of
@@ -63,9 +64,17 @@ _LOAD = {
 _WATTS = {"kW": 10**3, "MW": 10**6, "GW": 10**9}
 
 
+def _narrow(title: str) -> str:
+    return unicodedata.normalize("NFKC", title)
+
+
+def _without_unit(cell: str) -> str:
+    return re.sub(r"[^\d]+$", "", cell) if not cell[-1].isdigit() else cell
+
+
 def _meanings(row: Row, words: Mapping[str, str]) -> list[str | None]:
     """A title may end in its unit without brackets."""
-    bare = (re.sub(r"(?i)[ _](in )?(/?h|/?yr|hours|years|fit|[kmg]w|%)$", "", cell) for cell in row.cells)
+    bare = (re.sub(r"(?i)[ _](in )?(/?h|/?yr|hours|years|fit|[kmg]w|%)$", "", _narrow(cell)) for cell in row.cells)
     return [next((meaning for meaning, own in words.items() if glued(x) in own.split()), None) for x in bare]
 
 
@@ -75,7 +84,7 @@ def _header(rows: list[Row], words: Mapping[str, str], *needed: str) -> int | No
 
 def holds_a_loop(rows: list[Row]) -> bool:
     place = _header(rows, _LOOP, "du", "d")
-    return place is not None and {"name", "interval"} <= {*_meanings(rows[place], _LOOP)}
+    return place is not None and bool({"voting", "interval"} & {*_meanings(rows[place], _LOOP)})
 
 
 class _Table:
@@ -84,7 +93,7 @@ class _Table:
             raise ModelError(f"no column is headed {words[needed[0]].split()[0]!r}")
         header, self._reading = sheet.rows[place], reading
         self.rows = [row for row in sheet.rows[place + 1 :] if not row.is_comment]
-        self._mark = decimal_mark_of({cell for row in self.rows for cell in row.cells}) or "."
+        self._marks: dict[str, str | None] = {}
         self.columns: dict[str, tuple[int, str]] = {}
         meanings = _meanings(header, words)
         for column in range(max(len(row.cells) for row in sheet.rows[place:])):
@@ -94,6 +103,7 @@ class _Table:
                 raise ModelError(f"the columns {self.columns[meaning][1]!r} and {title!r} say the same: keep one")
             if meaning:
                 self.columns.setdefault(meaning, (column, title))
+                self._marks[meaning] = decimal_mark_of(map(_without_unit, cells)) or sheet.decimal_mark
             elif (
                 meaning is None
                 and cells
@@ -115,12 +125,12 @@ class _Table:
             return None
         title = self.columns[meaning][1]
         parts = re.fullmatch(r"(.*?[\d.])\s*((?![eE][-+\d])[a-zA-Z/%][^\d]*)?", cell) if kind else None
-        digits, own = (parts[1], parts[2]) if parts else (cell, None)
-        if (number := quantity_in(digits, self._mark)) is None:
+        digits, own = (parts[1], parts[2]) if parts and parts[2] else (cell, None)
+        if (number := quantity_in(digits, self._marks[meaning])) is None:
             raise ModelError(f"{title!r} is {cell!r:.40}, which is not a number")
         if not kind:
             return float(number)
-        text = own or "".join(re.findall(r"(?i)[(\[].*|%|[ _](?:/?h|/?yr|hours|years|fit)$", title))
+        text = own or "".join(re.findall(r"(?i)[(\[].*|%|[ _](?:/?h|/?yr|hours|years|fit)$", _narrow(title)))
         with located(f"the column {title!r}"):
             unit = unit_of(kind, text)
         if unit.unknown or unit.metres or unit.time not in (None, *SECONDS):
@@ -137,8 +147,9 @@ def read_loop(sheet: Sheet, reading: Reading) -> Description:
         reading.warn("no column gives the voting, such as 1oo2, so each subsystem has one channel")
     for row in table.rows:
         with located(f"row {row.number}"), warnings_hidden():
-            if (name := table.text(row, "name")) in parts:
-                raise ModelError(f"{name!r} is listed twice")
+            name = table.text(row, "name") if "name" in table.columns else f"subsystem {len(parts) + 1}"
+            if not name or name in parts:
+                raise ModelError(f"{name!r} is listed twice" if name else "it names no subsystem")
             k, n = _vote(table, row)
             parts[name] = voted_group(k, n, name, **_settings(table, row, name, reading))
     return joined(list(parts.values()), lambda own: (Node("and", [x for x, _ in own]), Inventory(x for _, x in own)))
@@ -149,7 +160,8 @@ def _vote(table: _Table, row: Row) -> list[int]:
     if not table.columns.keys() & {"voting", "k", "n"}:
         return [1, 1]
     if not (found := re.fullmatch(r"(\d{1,4}) ?(?:oo|out of|of|/) ?(\d{1,4})", text, re.IGNORECASE)):
-        raise ModelError(f"the voting is {text!r:.40}, but must be like 1oo2 or 2oo3")
+        shown = "missing" if text == "oo" else f"{text!r:.40}"
+        raise ModelError(f"the voting is {shown}, but must be like 1oo2 or 2oo3")
     return [int(found[1]), int(found[2])]
 
 
@@ -193,9 +205,29 @@ def _table_in(path: Any, words: Mapping[str, str], needed: str, reading: Reading
         return _header(rows, words, needed) is not None
 
     sheet = used(chosen_sheet(offered(sheets_of(request, has_it), request), None, has_it), request)
-    if needed == "load" and all(len(row.cells) == 1 and number_in(row.cells[0]) is not None for row in sheet.rows):
-        sheet = sheet._replace(rows=[Row(0, ["load"]), *sheet.rows])
-    return _Table(sheet, words, [needed], reading)
+    return _Table(_as_one_column(sheet, reading) if needed == "load" else sheet, words, [needed], reading)
+
+
+def _as_one_column(sheet: Sheet, reading: Reading) -> Sheet:
+    """A load alone has no separator: the spaces and commas of its lines belong to its title and its numbers."""
+    rows, lines = sheet.rows, (sheet.text or "").split("\n")
+    if all(line.endswith((",", ";")) for line in lines if line):
+        lines = [line[:-1] for line in lines]
+    if all(len(row.cells) == 1 and number_in(row.cells[0]) is not None for row in rows):
+        rows = [Row(0, ["load"]), *rows]
+    elif sheet.text is not None:
+        rows = [Row(i, [cell]) for i, line in enumerate(lines, 1) if (cell := cleaned(line.strip().strip('"')))]
+    place = _header(rows, _LOAD, "load")
+    if place is None or len(rows[place].cells) > 1:
+        return sheet
+    if rows[place].number and sheet.text and re.search(r"^ |[,;|\t]", lines[rows[place].number - 1]):
+        return sheet  # another column has no title
+    cells = [row.cell(0) for row in rows[place + 1 :]]
+    doubtful = [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell)]
+    if sheet.text is None or decimal_mark_of(cells) or not doubtful:
+        return sheet._replace(rows=rows, delimiter=None)
+    reading.warn(f"{doubtful[0]!r} is read with a decimal point: if that marks the thousands, leave it out")
+    return sheet._replace(rows=rows, delimiter=",")
 
 
 def read_units(path: Any, reading: Reading) -> tuple[list[tuple[float, Value]], str]:
@@ -211,9 +243,11 @@ def read_units(path: Any, reading: Reading) -> tuple[list[tuple[float, Value]], 
         value = checked_value(side, sides[side], "the unit", "") if sides else Value("p", repairable(**given))
         if len(sides) + bool(given) > 1:
             reading.note(f"the units' values are those of {table.columns[value.side][1]!r}")
-        if not re.fullmatch(r"\d{1,5}(\.0)?", count := table.text(row, "count") or "1"):
-            raise ModelError(f"the number of units is {count!r:.40}, but must be a whole number")
-        yield from [(capacity, value)] * int(float(count))
+        if (count := table.number(row, "count")) is None and "count" in table.columns:
+            reading.warn(f"row {row.number} gives no number of units, and is taken for one unit")
+        if count is not None and not (0 <= count < 1e5 and count.is_integer()):
+            raise ModelError(f"the number of units is {count:g}, but must be a whole number below 100,000")
+        yield from [(capacity, value)] * (1 if count is None else int(count))
 
     with located(checked_path(path)):
         table, units = _table_in(path, _UNITS, "capacity", reading), list[tuple[float, Value]]()
