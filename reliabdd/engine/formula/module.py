@@ -91,7 +91,11 @@ class FormulaModule(DiagramModule):
             diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self.budget)
             if diagram is not None:
                 return diagram
-        table, order = race(self._entrants(orders), patient, self._sifted if len(orders) > 1 else None)
+        as_given = self._formula
+        try:
+            table, order = race(self._entrants(orders), patient, self._sifted if len(orders) > 1 else None)
+        finally:
+            self._formula = as_given  # rounding gives far wider bounds on the simplified gates
         return table.diagram(order)
 
     def _entrants(self, orders: list[Callable[[], list[int]]]) -> Iterator[Entrant]:
