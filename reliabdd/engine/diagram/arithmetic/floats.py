@@ -61,6 +61,8 @@ def probabilities(
     diagram: Diagram, works: Sequence[Any], fails: Sequence[Any], columns: int, budget: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """(R, Q) for `columns` sets of values."""
+    if diagram.size <= _INTERPRETED_NODES and 16 * diagram.cells * columns <= budget // 4:
+        return _node_by_node(diagram, works, fails, columns)
     from reliabdd.engine.diagram.arithmetic import lane_kernels
 
     weights = np.empty((len(diagram.variables), 2, columns))
@@ -79,6 +81,17 @@ def probabilities(
     if inexact.any():
         second[inexact] = side(1 - usual, inexact)
     return (first, second) if usual == WORKS else (second, first)
+
+
+def _node_by_node(
+    diagram: Diagram, works: Sequence[Any], fails: Sequence[Any], columns: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """With few nodes, a step over all columns costs less than a kernel's call for every few of them."""
+    cells = dict(enumerate(np.broadcast_to(np.eye(2)[:, :, None], (2, 2, columns))))
+    for variable, own, lows, highs in diagram.layers(upwards=True):
+        mixed = [fails[variable] * cells[low] + works[variable] * cells[high] for low, high in zip(lows, highs)]
+        cells.update(enumerate(mixed, own.start))
+    return cells[diagram.root][WORKS].copy(), cells[diagram.root][FAILS].copy()
 
 
 def column_count(inputs: Sequence[Any]) -> int:
