@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError, warn
@@ -48,6 +49,7 @@ def voted_group(
     if dd != 0 and mttr == 0:
         warn(f"{name!r} has no mttr, so its detected failures cause no downtime, and are left out")
 
+    @cache  # channels that share a law are evaluated once
     def law(mode: str, rate: Any, channel: int) -> Any:
         if mode == "DD":
             return repairable(rate, mttr=mttr)
@@ -60,7 +62,10 @@ def voted_group(
     channels, entries, joints = [list[Name]() for _ in range(n)], list[Entry](), dict[Name, tuple[Name, ...]]()
     for mode, rate in rates.items():
         common, names = beta_d if mode == "DD" else beta, [f"{name} {mode} channel {i + 1}" for i in range(n)]
-        entries += [Entry(own, Value("p", law(mode, rate * (1 - common), i))) for i, own in enumerate(names, 1)]
+        entries += [
+            Entry(own, Value("p", law(mode, rate * (1 - common), i if is_staggered else n)))
+            for i, own in enumerate(names, 1)
+        ]
         joint = [f"{name} {mode} common cause"] * (common != 0)
         for own in joint:
             joints[own] = tuple(names)
