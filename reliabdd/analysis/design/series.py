@@ -17,6 +17,7 @@ from reliabdd.model.inventory import Inventory
 from reliabdd.model.structure import Node, bottom_up, stages
 
 _MOST_CHOICES, _MOST_PAIRS, _MOST_JOINT_CELLS = 60_000, 5_000_000, 10_000_000
+_FEW_CHOICES = 10_000
 _CERTAIN_LOSS = 800.0
 
 
@@ -114,6 +115,8 @@ def _as_objective(total: float, rest: float, objective: int) -> float:
 
 def _prices(table: np.ndarray, owner: np.ndarray, ceilings: np.ndarray, objective: int) -> np.ndarray:
     """Any prices from 0 give a true bound, so the solver's tolerances cost time at most."""
+    if np.log(np.bincount(owner)).sum() <= math.log(_FEW_CHOICES):  # listing them all is quicker than loading a solver
+        return np.zeros(len(ceilings))
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
 

@@ -118,7 +118,8 @@ def test_reference_case(case):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_series_of_stages_is_solved_as_a_knapsack(seed, monkeypatch):
+@pytest.mark.parametrize("few", [1, 10**9], ids=["with prices", "without"])
+def test_a_series_of_stages_is_solved_as_a_knapsack(seed, few, monkeypatch):
     rng = random.Random(seed)
     fixed = rb.component("fixed", 0.9)
     stages = [rb.parallel("a", "b"), rb.k_of_n(2, "c", "d", fixed), rb.parallel(rb.series("e", "c"), "f"), "g"]
@@ -128,5 +129,6 @@ def test_a_series_of_stages_is_solved_as_a_knapsack(seed, monkeypatch):
     works = system.reliability({name: [p[name] for p, _, _ in listed] for name in options})
     limit = rng.choice(listed)[1]
     monkeypatch.delattr(search.Search, "branch_and_bound")
+    monkeypatch.setattr("reliabdd.analysis.design.series._FEW_CHOICES", few)
     found = system.allocate(options, {"cost": limit}, max_units=2, mixing=False)
     assert found.optimal and found.reliability == close(max(r for r, own in zip(works, listed) if own[1] <= limit))
