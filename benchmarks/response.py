@@ -75,11 +75,10 @@ def first_command() -> None:
             run = capped([sys.executable, *arguments], 120, environment={"NUMBA_CACHE_DIR": empty})
         return run["wall"]
 
-    base = min(wall(["-c", "import numpy, networkx"]) for _ in range(7))
-
     def row(name: str) -> list[str]:
         example = [word for word in shlex.split(COMMANDS[name].example) if word not in ("-o", "ranking.xlsx")]
-        best = min(wall(["-m", "reliabdd", name, *example]) for _ in range(3))
+        turns = [(wall(["-m", "reliabdd", name, *example]), wall(["-c", "import numpy, networkx"])) for _ in range(7)]
+        best, base = map(min, zip(*turns))
         return [f"`{name}`", duration(best), f"{best / base:.2g}×"]
 
     names = [name for name, command in COMMANDS.items() if command.prints_a_table]
