@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, assert_never
 
 import numpy as np
@@ -68,10 +68,9 @@ class FormulaModule(DiagramModule):
         orders = ring.orders(works)
         if self._built is not None or sum(map(sum, orders)) <= 4 * ring.most or self._ranks is not None:
             return self.in_ring(works, ring)
-        entrants = (order() for order in self._orders())
-        tables = ((NodeTable(*self._program(order, (orders, ring.most)), self.budget), order) for order in entrants)
+        entrants = (self._entrant(self._formula, order(), (orders, ring.most)) for order in self._orders())
         try:
-            table, order = race(tables, self._allowance.given)
+            table, order = race(entrants, self._allowance.given)
         except TooLargeError:
             raise TooLargeError(
                 "so many terms are out of reach for this formula: ask for fewer, or give memory="
@@ -88,40 +87,46 @@ class FormulaModule(DiagramModule):
             from reliabdd.engine.formula.dd_backend import run_on_dd
 
             order = orders[0]()
-            diagram = run_on_dd(*self._program(order), order, self._heuristic == "sifting", self.budget)
+            diagram = run_on_dd(*self._program(self._formula, order), order, self._heuristic == "sifting", self.budget)
             if diagram is not None:
                 return diagram
-        as_given = self._formula
-        try:
-            table, order = race(self._entrants(orders), patient, self._sifted if len(orders) > 1 else None)
-        finally:
-            self._formula = as_given  # rounding gives far wider bounds on the simplified gates
+        table, order = race(self._entrants(orders), patient, self._sifted if len(orders) > 1 else None)
         return table.diagram(order)
+
+    @cached_property
+    def _simplified(self) -> Formula | None:
+        """For the race alone: rounding gives far wider bounds on simplified gates."""
+        formula = self._formula
+        return (
+            None if formula.chains or formula.sweep or len(formula.gates) >= _MOST_SIMPLIFIED else simplified(formula)
+        )
 
     def _entrants(self, orders: list[Callable[[], list[int]]]) -> Iterator[Entrant]:
         """Most formulas are done before a second is asked for. The others repay being simplified."""
-        formula, others = self._formula, orders[1:]
-        yield self._entrant(first := orders[0]())
-        if others and not (formula.chains or formula.sweep) and len(formula.gates) < _MOST_SIMPLIFIED:
-            self._formula = simplified(formula)
+        yield self._entrant(self._formula, first := orders[0]())
+        if not (others := orders[1:]):
+            return
+        if self._simplified:
             # This order is far better than the rest or no better, so it gets one short try.
-            trial = self._entrant(by_force(self._formula))
+            trial = self._entrant(self._simplified, by_force(self._simplified))
             with suppress(TooLargeError):
                 if trial[0].advance(_SHORT_TRY):
                     yield trial
                     return
         for order in dict.fromkeys(tuple(order()) for order in others):
-            yield from [self._entrant(list(order))] if list(order) != first else ()
+            if list(order) != first:
+                yield self._entrant(self._simplified or self._formula, list(order))
 
-    def _entrant(self, order: list[int]) -> Entrant:
-        return NodeTable(*self._program(order), self.budget), order
+    def _entrant(self, formula: Formula, order: list[int], limit: Limit | None = None) -> Entrant:
+        return NodeTable(*self._program(formula, order, limit), self.budget), order
 
     def _sifted(self, order: list[int], share: float) -> Entrant | None:
         """An order that suits all that this share of the program has built."""
         from reliabdd.engine.formula.dd_backend import sifted
 
-        better = sifted(self._program(order)[0], share, self.budget)
-        return None if better is None else self._entrant([order[level] for level in better])
+        formula = self._simplified or self._formula
+        better = sifted(self._program(formula, order)[0], share, self.budget)
+        return None if better is None else self._entrant(formula, [order[level] for level in better])
 
     def _orders(self) -> list[Callable[[], list[int]]]:
         formula, ranks = self._formula, self._ranks
@@ -147,9 +152,8 @@ class FormulaModule(DiagramModule):
             gates.append(gate)
         return _woven(formula._replace(gates=gates))
 
-    def _program(self, order: Sequence[int], limit: Limit | None = None) -> tuple[Program, int]:
+    def _program(self, formula: Formula, order: Sequence[int], limit: Limit | None = None) -> tuple[Program, int]:
         """With a `limit`, every gate is false in the states beyond it, which leaves far fewer nodes."""
-        formula = self._formula
         program = Program(formula.leaves)
         literal_of, top_level = [FALSE] * (formula.leaves + 1), [0] * (formula.leaves + 1)
         for level, leaf in enumerate(order):
