@@ -144,24 +144,23 @@ def candidates(formula: Formula, heuristic: str) -> list[Callable[[], list[int]]
     if heuristic in ("appearance", "dfs", "sifting"):
         return [lambda: depth_first(formula)]
     weight, uses = weights(formula), use_counts(formula)
-    heavy_first = _heavy_first(formula)
+    heavy_first = _heavy_first(formula, weight, uses)
     if formula.sweep:
         return [lambda: list(formula.sweep[::-1]), lambda: list(formula.sweep), lambda: heavy_first]
     return [
         *([lambda: by_separation(formula)] if _is_long_list_of_sets(formula) else []),
         lambda: heavy_first,
-        lambda: by_force(formula),
+        lambda: force(formula, heavy_first),
         lambda: depth_first(formula, lambda node: (-uses[node], -weight[node])),
         lambda: depth_first(formula),
     ]
 
 
 def by_force(formula: Formula) -> list[int]:
-    return force(formula, _heavy_first(formula))
+    return force(formula, _heavy_first(formula, weights(formula), use_counts(formula)))
 
 
-def _heavy_first(formula: Formula) -> list[int]:
-    weight, uses = weights(formula), use_counts(formula)
+def _heavy_first(formula: Formula, weight: Sequence[float], uses: Counter[int]) -> list[int]:
     return depth_first(formula, lambda node: (-weight[node], -uses[node]))
 
 
