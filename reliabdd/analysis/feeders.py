@@ -17,7 +17,7 @@ from reliabdd.model.aliases import Name
 from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Description
 from reliabdd.model.feeders import Section, radial
-from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.model.laws.lifetimes import chance_parameter, parameter
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.time_units import ratio, scaled, unit_named
 from reliabdd.model.laws.upkeep import with_constant_rates
@@ -94,13 +94,11 @@ def _fed_by_ties(
 
 def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switching: Any, transfer: Any) -> Supply:
     description = subject.asked("the supply of a feeder").description
-    network, transfer = description.root.detail, parameter(transfer, "probability of a transfer", zero=True)
+    network, transfer = description.root.detail, chance_parameter(transfer, "probability of a transfer")
     if t is not None or network.max_hops:
         raise ModelError(
             "a feeder's indices are those of the long run, with routes of any length: leave out t and max_hops"
         )
-    if not is_symbolic(transfer) and transfer > 1:
-        raise ModelError(f"the probability of a transfer is {transfer}, which is outside [0, 1]")
     sections, ties = radial(network, network.sources if network.has_sources else network.terminals_in_order[:1])
     if dead := sorted(set(range(len(network.nodes))) - {section.node for section in sections}):
         raise ModelError(

@@ -11,7 +11,7 @@ from reliabdd.model.booleans import is_boolean, read_boolean
 from reliabdd.model.description import Description
 from reliabdd.model.dynamic_gates import interned, sleepers
 from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.model.laws.lifetimes import chance_parameter
 from reliabdd.model.names import checked_name, is_member, some, suggestion, warn_if_a_value
 from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, FAILS, WORKS, Node, dual, leaf, negation, replace_components
 
@@ -47,10 +47,7 @@ def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | Non
 
 
 def checked_chance(given: Any) -> Any:
-    chance = parameter(given, "probability of a pdep gate", zero=True)
-    if not is_symbolic(chance) and chance > 1:
-        raise ModelError(f"the probability of a pdep gate is {chance}, which is outside [0, 1]")
-    return chance
+    return chance_parameter(given, "probability of a pdep gate")
 
 
 def dependency_order(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.model.laws.lifetimes import chance_parameter
 from reliabdd.model.names import bare_title, some
 from reliabdd.model.network import Network
 
@@ -51,13 +51,11 @@ def warn_of_switchgear(network: Network) -> None:
 
 def _device(given: Mapping[str, Any]) -> Any:
     word, cell = _word(given.get("device", "")), given.get("operates")
-    operates = parameter(1 if _word(cell) in ("", "none", "nan") else cell, "probability 'operates'", zero=True)
+    operates = chance_parameter(1 if _word(cell) in ("", "none", "nan") else cell, "probability 'operates'")
     if word not in (*_NO, *_DEVICES):
         raise ModelError(f"the device {given['device']!r:.40} is none of 'breaker', 'fuse' and 'disconnect'")
     if operates != 1 and _DEVICES.get(word) not in ("breaker", "fuse"):
         raise ModelError("only a breaker or a fuse may fail to operate")
-    if not getattr(operates, "free_symbols", None) and operates > 1:
-        raise ModelError(f"the probability 'operates' is {operates}, which is outside [0, 1]")
     return None if word in _NO else 0 if _DEVICES[word] == "disconnect" else operates
 
 

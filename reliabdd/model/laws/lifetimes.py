@@ -121,6 +121,14 @@ def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
     return Fraction(amount) if isinstance(amount, Rational) else float(amount)
 
 
+def chance_parameter(amount: Any, what: str) -> Any:
+    """A parameter that is a probability."""
+    chance = parameter(amount, what, zero=True)
+    if not getattr(chance, "free_symbols", None) and chance > 1:
+        raise ModelError(f"the {what} is {chance}, which is outside [0, 1]")
+    return chance
+
+
 @pickled_as("Exponential", "rate", "dormancy")
 @dataclass(frozen=True)
 class Exponential(Lifetime):

@@ -13,7 +13,7 @@ from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.aliases import Distribution, Parameter
 from reliabdd.model.arguments import is_random, is_symbolic, whole_number
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
-from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, parameter
+from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, chance_parameter, parameter
 from reliabdd.model.laws.pools import UP, chain_of
 from reliabdd.model.laws.random_variables import lifetime_of
 from reliabdd.numerics.markov.chain import Chain
@@ -161,9 +161,7 @@ def standby(
         units = (_unit(unit),) * min(whole_number(2 if n is None else n, "n", 1), _MOST_UNITS + 1)
     if len(units) > _MOST_UNITS:
         raise TooLargeError(f"standby takes {_MOST_UNITS} units at most")
-    switch = parameter(switch, "switch's reliability", zero=True)
-    if not is_symbolic(switch) and switch > 1:
-        raise ModelError(f"the switch's reliability is {switch}, which is outside [0, 1]")
+    switch = chance_parameter(switch, "switch's reliability")
     if (need := whole_number(need, "need", 1)) > len(units):
         raise ModelError(f"standby has {len(units)} units, but need={need}")
     if need > 1 and not all(isinstance(own, Exponential) for own in units):
