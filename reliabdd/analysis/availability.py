@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probability import gradient, probability
+from reliabdd.analysis.ties import for_ranking
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
@@ -191,7 +192,7 @@ def outages_of(description: Description, values: Assignment, works: Any, fails: 
     frequency = tidied(sum(parts), None)
     order = list(range(len(parts)))
     if values.kind != "symbolic":
-        order.sort(key=lambda i: -float(f"{float(np.sum(parts[i])):.11e}"))
+        order.sort(key=lambda i: -for_ranking(parts[i]))
     up, down, *shares = (values.shaped(tidied(quotient(x, frequency), None)) for x in (works, fails, *parts))
     figures = values.shaped(tidied(fails, None)), values.shaped(frequency), up, down
     return Outages(*figures, description.inventory.by_name(shares, order), description.time_unit)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from networkx.utils import UnionFind
 
 from reliabdd.analysis.supply import node_weights, power_unit
+from reliabdd.analysis.ties import for_ranking
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.aliases import Name
@@ -135,11 +136,9 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
 
 
 def _ranked(values: dict[Any, Any]) -> dict[Any, Any]:
-    return (
-        values
-        if any(map(is_symbolic, values.values()))
-        else dict(sorted(values.items(), key=lambda x: -float(f"{float(x[1]):.11e}")))
-    )
+    if any(map(is_symbolic, values.values())):
+        return values
+    return dict(sorted(values.items(), key=lambda pair: -for_ranking(pair[1])))
 
 
 class _Zones(NamedTuple):

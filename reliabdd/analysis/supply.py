@@ -12,6 +12,7 @@ import numpy as np
 
 from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.probability import probability, resolved_gradient
+from reliabdd.analysis.ties import for_ranking
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.passes.cut_off import TOLERANCE
@@ -76,7 +77,7 @@ def supply(
     columns |= {key: own for key, own in (("customers", served), ("demand", wanted)) if own is not None}
     order = list(range(len(network.nodes)))
     if values.kind != "symbolic":  # nodes that are alike keep their order, whatever rounding did
-        order.sort(key=lambda v: -float(f"{float(np.sum(unavailability[v])):.11e}"))
+        order.sort(key=lambda v: -for_ranking(unavailability[v]))
     table: dict[str, ByName[Any]] = {
         key: ByName((network.nodes[v], column[v]) for v in order) for key, column in columns.items()
     }
@@ -84,7 +85,7 @@ def supply(
     if wanted is not None:
         pairs = list(zip(description.inventory.names, map(shaped, found.importance)))
         if values.kind != "symbolic":
-            pairs.sort(key=lambda pair: -float(f"{float(np.sum(pair[1])):.11e}"))
+            pairs.sort(key=lambda pair: -for_ranking(pair[1]))
         importance = Derivatives(pairs, description.inventory.aliases, found.importance_resolution)
     return Supply(
         table, importance, found.resolution, node_labels(network), description.time_unit, power_unit(network, demand)

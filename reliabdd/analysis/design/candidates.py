@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probability import probability
+from reliabdd.analysis.ties import for_ranking
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
@@ -59,7 +60,7 @@ def candidate_links(subject: Subject, candidates: Any, p: Any, q: Any, t: Any, e
     found |= zip(rest, run_tasks(partial(_with_link, description, values), tasks, executor, "Candidate links"))
     pairs = [(link, values.shaped(found[i])) for i, link in enumerate(candidates)]
     if values.kind != "symbolic":  # links that are alike keep their order, whatever rounding did
-        pairs.sort(key=lambda pair: float(f"{float(np.sum(pair[1])):.11e}"))
+        pairs.sort(key=lambda pair: for_ranking(pair[1]))
     return Candidates(
         pairs,
         {} if network.directed and not has_valves(network) else {link[::-1]: link for link in candidates},

@@ -10,6 +10,7 @@ import numpy as np
 
 from reliabdd.analysis import levels
 from reliabdd.analysis.probability import probability
+from reliabdd.analysis.ties import for_ranking
 from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import Gradient, is_exact
 from reliabdd.model.assignment import Assignment
@@ -78,6 +79,5 @@ class Basis:
 
 def ranks_by(column: Column) -> list[int]:
     sizes = [np.abs(x).sum() if isinstance(x, np.ndarray) else abs(x) for x in column]
-    # Components that are alike keep their order, whatever rounding did to their last digits.
-    sizes = [float(f"{size:.11e}") if isinstance(size, float) else size for size in sizes]
+    sizes = [for_ranking(size) if isinstance(size, float) else size for size in sizes]
     return sorted(range(len(sizes)), key=lambda i: -sizes[i])

@@ -1,0 +1,10 @@
+"""Like values keep their order in a ranking, whatever rounding did to their last digits."""
+
+from typing import Any
+
+import numpy as np
+
+
+def for_ranking(value: Any) -> float:
+    """An array counts by its sum."""
+    return float(f"{float(np.sum(value)):.11e}")
