@@ -192,10 +192,10 @@ def assign_values(values: list[Value], names: Any, t: Any, memory: int | None = 
     require_room_for_arrays(4 * rows, math.prod(shape), memory)
     pairs: dict[int, tuple[Any, Any]] = {}
     by_law: dict[int, Any] = {}
-    for key, (side, amount) in distinct.items():
-        law = None if type(amount) is float else as_law(amount)
+    for key, value in distinct.items():
+        law = None if type(amount := value.amount) is float else as_law(amount)
         if law is None:
-            pairs[key] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
+            pairs[key] = value.sides
             continue
         if id(amount) not in by_law:
             try:

@@ -23,6 +23,11 @@ class Value(NamedTuple):
     side: Side
     amount: Any
 
+    @property
+    def sides(self) -> tuple[Any, Any]:
+        """(p, q), of a fixed probability."""
+        return (self.amount, 1 - self.amount) if self.side == "p" else (1 - self.amount, self.amount)
+
     def __str__(self) -> str:
         return f"{self.side}={self.amount!r:.60}"
 

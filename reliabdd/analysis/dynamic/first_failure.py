@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.dynamic.clusters import Slot
-from reliabdd.analysis.dynamic.parts import Decomposed, Part, by_outcome, kept, key_of, open_order, sides_of
+from reliabdd.analysis.dynamic.parts import Decomposed, Part, by_outcome, kept, key_of, open_order
 from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working, plan_of
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
@@ -67,7 +67,7 @@ def _unit(name: Name, value: Value) -> Chain:
             f"up, but {name!r} has {as_law(law) or law!r:.60}: {remedy}"
         )
     else:
-        weights = [*sides_of(value), 0, 0]
+        weights = [*value.sides, 0, 0]
     moves = Moves(np.array([START, START, 0, 1]), np.array([0, 1, 1, 0]), np.arange(4))
     return Chain(_TWO_STATES[1], 2, moves, weights)
 

@@ -141,10 +141,6 @@ def crews_at_work(subject: Subject, values: Sequence[Value]) -> list[Crew]:
     return found
 
 
-def sides_of(value: Value) -> tuple[Any, Any]:
-    return (value.amount, 1 - value.amount) if value.side == "p" else (1 - value.amount, value.amount)
-
-
 def _event(name: Name, value: Value) -> Event:
     law = with_constant_rates(value.amount)
     if isinstance(law, Exponential):
@@ -156,7 +152,7 @@ def _event(name: Name, value: Value) -> Event:
         )
     if isinstance(law, np.ndarray):
         raise ModelError(f"{name!r} is under a dynamic gate, and here needs one value, not an array")
-    return Event(0, 0, *sides_of(value))
+    return Event(0, 0, *value.sides)
 
 
 def key_of(plan: Plan) -> Hashable:

@@ -12,8 +12,9 @@ import numpy as np
 
 from reliabdd.analysis.dynamic.first_failure import until_failure
 from reliabdd.analysis.dynamic.joined import Joined, State
-from reliabdd.analysis.dynamic.parts import Decomposed, decomposed, kept, open_order, sides_of
+from reliabdd.analysis.dynamic.parts import Decomposed, decomposed, kept, open_order
 from reliabdd.analysis.dynamic.truncation import ROUNDING, Truncated, truncated
+from reliabdd.engine.passes.floats import consistent
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.aliases import Name
@@ -93,7 +94,7 @@ class Solution:
             if len(arrays) > _MOST_ARRAYS:
                 raise TooLargeError(f"{len(arrays)} events under dynamic gates have arrays of values: give fewer")
             given = [np.array(self.with_value(arrays[:1], Value("p", p)).sides(t)) for p in (1.0, 0.0)]
-            p, q = sides_of(self.values[arrays[0]])
+            p, q = self.values[arrays[0]].sides
             return p * given[0][0] + q * given[1][0], p * given[0][1] + q * given[1][1]
         if self.truncated:
             return self._certified_sides(t)
@@ -102,7 +103,7 @@ class Solution:
             return np.empty(state.free.shape), np.empty(state.free.shape)
         works, fails = self.joined.sides(state)
         if works.dtype == float:
-            works, fails = np.where(fails < works, 1 - fails, works), np.where(fails < works, fails, 1 - works)
+            works, fails = consistent(works, fails)
         return self.shaped(state, works), self.shaped(state, fails)
 
     @cached_property
