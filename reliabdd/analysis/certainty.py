@@ -7,7 +7,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.hops import hops_from
 from reliabdd.model.names import some
 from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.structure import NEGATING, Node, bottom_up
 from reliabdd.symbolic.polynomials import reliability_polynomial
 
 _MOST_TO_COMPILE = 24
@@ -34,7 +34,7 @@ def why_certain(subject: Subject, thorough: bool = False) -> str | None:
     for node in bottom_up(root):
         truth[node] = _truth(node, [truth[child] for child in node.inputs])
     found = truth[root]
-    negated = any(node.kind in ("not", "xor", "choice") for node in truth)
+    negated = any(node.kind in NEGATING for node in truth)
     if found is None and negated and (thorough or len(description.inventory.names) <= _MOST_TO_COMPILE):
         polynomial = reliability_polynomial(subject.compiled.tree)
         if polynomial.degree() <= 0:

@@ -24,7 +24,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.feeders import warn_of_switchgear
 from reliabdd.model.names import ByName, doubt_about, is_member, power_in, some, suggestion
 from reliabdd.model.network import PERFECT, Network, elements_of, node_attribute, node_labels
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.structure import NEGATING, Node, bottom_up
 from reliabdd.model.valves import both_ways, may_run_both_ways
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.numerics.quotients import quotient
@@ -104,7 +104,7 @@ def gives_up_valves(network: Network) -> bool:
 def _restorer(description: Description) -> str | None:
     """A component whose failure can make a link or a node work."""
     for part in description.root.inputs:
-        negates = part.inputs and any(node.kind in ("not", "xor", "choice") for node in bottom_up(part))
+        negates = part.inputs and any(node.kind in NEGATING for node in bottom_up(part))
         if negates and (found := Compiled(replace(description, root=part, order="auto")).restorer):
             return found
     return None

@@ -21,7 +21,7 @@ from reliabdd.model.dynamic_gates import below, interned, sleepers
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.upkeep import is_repaired, with_constant_rates
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.structure import DYNAMIC, bottom_up
 from reliabdd.model.upkeep import Regime
 from reliabdd.model.values import Value
 from reliabdd.results.estimates import Estimate
@@ -73,7 +73,7 @@ class Histories:
         return Histories, (*self._given, self._regime)
 
     def _check_the_gates(self, description: Description) -> None:
-        for gate in (node for node in self._nodes if node.kind in ("pand", "por", "spare", "seq", "fdep")):
+        for gate in (node for node in self._nodes if node.kind in DYNAMIC):
             for node in (node for node in below(gate.inputs) if node in self._leaves):
                 units = self._units[self._leaves[node]]
                 if self._repairs[units].any():

@@ -17,7 +17,7 @@ from reliabdd.checks.truth import working_states
 from reliabdd.errors import ModelError
 from reliabdd.model.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.structure import NEGATING, bottom_up
 from reliabdd.results.bounds import Interval
 
 _BATCH_BITS = 2**28
@@ -27,7 +27,7 @@ _MOST_CUTS = 400
 
 def rare_event_interval(description: Description, values: Assignment, confidence: float, seconds: float) -> Interval:
     """Limits of Q. The lower one is certain, unless plain sampling gives a better."""
-    if any(node.kind in ("not", "xor", "choice") for node in bottom_up(description.root)):
+    if any(node.kind in NEGATING for node in bottom_up(description.root)):
         raise ModelError("it needs a system without negations")
     q, rng = np.array(values.single("a simulation").floats().fails), np.random.default_rng(0)
     size, deadline = max(1024, min(2**16, _BATCH_BITS // max(1, len(q)) // 8 * 8)), time.monotonic() + 0.6 * seconds

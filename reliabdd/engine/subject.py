@@ -11,7 +11,7 @@ from reliabdd.model.identifiers import unique_texts, words_of
 from reliabdd.model.overrides import overridden, with_stored
 from reliabdd.model.questions import QUESTIONS, Needs, require
 from reliabdd.model.records import to_record
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.structure import NEGATING, bottom_up
 from reliabdd.model.upkeep import never_repaired, without_repair
 from reliabdd.runtime.pickling import pickled
 
@@ -31,7 +31,7 @@ class Subject:
         """Itself, if it answers this question of the table in `model/questions.py`."""
         require(self.description, question)
         if Needs.COHERENCE in QUESTIONS[question] and self.description.is_dynamic:
-            if any(node.kind in ("not", "xor", "choice") for node in bottom_up(self.description.root)):
+            if any(node.kind in NEGATING for node in bottom_up(self.description.root)):
                 raise ModelError(f"{question} needs a coherent system, but this one has negations beside dynamic gates")
         elif Needs.COHERENCE in QUESTIONS[question] and self.compiled.restorer:
             raise ModelError(

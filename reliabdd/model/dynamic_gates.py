@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
 from reliabdd.model.names import some
-from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, Node, bottom_up, leaf
+from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, NEGATING, Node, bottom_up, leaf
 
 
 def name_of(node: Node) -> object:
@@ -82,7 +82,7 @@ def _check(gate: Node) -> None:
     if gate.kind in ("spare", "seq") and len(set(gate.inputs)) < len(gate.inputs):
         raise ModelError(f"the gate {name_of(gate)!r} has the same input twice")
     static = below(gate.inputs, lambda node: node.kind not in DYNAMIC)
-    if any(node.kind in ("not", "xor", "choice") for node in static):
+    if any(node.kind in NEGATING for node in static):
         raise ModelError(f"the dynamic gate {name_of(gate)!r} has a negation under it, but needs failures that last")
     if any(node.kind in CONSTRAINTS for node in static):
         raise ModelError(

@@ -9,6 +9,7 @@ Kind = Literal[
     "component", "constant", "not", "and", "or", "xor", "at_least", "choice", "network", "flow", "pand", "por", "spare",
     "seq", "fdep",
 ]  # fmt: skip
+NEGATING = ("not", "xor", "choice")
 CONSTRAINTS = ("seq", "fdep")
 DYNAMIC = frozenset({"pand", "por", "spare", *CONSTRAINTS})
 """See `dynamic_gates.py`."""

@@ -15,7 +15,7 @@ from reliabdd.analysis.probability import sides
 from reliabdd.errors import Error, ModelError, warn
 from reliabdd.model.aliases import Numbers
 from reliabdd.model.arguments import flag
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.structure import NEGATING, bottom_up
 from reliabdd.plot.canvas import COLOURS, GREY, HALO, INK, axes, curve, legend_text, next_colour, require_small
 from reliabdd.plot.charts import points_of, tidy
 from reliabdd.symbolic.comparison import compare
@@ -107,7 +107,7 @@ def _band(item: Any, grid: np.ndarray, method: str | None) -> Any:
             raise ModelError(f"bounds={method!r} needs a system, and not a polynomial or a difference")
         return None
     if method == "auto":
-        negated = any(node.kind in ("not", "xor", "choice") for node in bottom_up(item.description.root))
+        negated = any(node.kind in NEGATING for node in bottom_up(item.description.root))
         method = "esary-proschan" if len(item.inventory.names) <= 24 and not negated else None
     return bounds_of(item, grid, None, None, method) if method else None
 

@@ -21,7 +21,7 @@ from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_constant_rates
 from reliabdd.model.names import some
-from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, WORKS, Node, bottom_up
+from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, NEGATING, WORKS, Node, bottom_up
 from reliabdd.model.values import Value
 from reliabdd.numerics.markov.building import explored
 from reliabdd.numerics.markov.chain import Chain
@@ -112,7 +112,7 @@ def _widened(root: Node, timed: set[Node], part: Part, cluster: Cluster, given: 
     for node in found:
         law = with_constant_rates(given[node.detail].amount) if node.kind == "component" else None
         is_usable = not as_law(law) or (isinstance(law, Exponential) and not (repairs and is_repaired(law)))
-        if node.kind in ("not", "xor", "choice") or not is_usable:
+        if node.kind in NEGATING or not is_usable:
             raise open_order(
                 [part], "bounds() gives the range only where the gates above have constant rates under them"
             )

@@ -69,7 +69,7 @@ def _narrow(title: str) -> str:
 
 
 def _without_unit(cell: str) -> str:
-    return re.sub(r"[^\d]+$", "", cell) if not cell[-1].isdigit() else cell
+    return re.sub(r"\D+$", "", cell)
 
 
 def _meanings(row: Row, words: Mapping[str, str]) -> list[str | None]:

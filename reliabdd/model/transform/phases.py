@@ -16,7 +16,7 @@ from reliabdd.model.groups import Group
 from reliabdd.model.inventory import Entry, Inventory, Level
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
 from reliabdd.model.levels import at_least, marginals
-from reliabdd.model.structure import WORKS, Node, bottom_up, replace_components
+from reliabdd.model.structure import NEGATING, WORKS, Node, bottom_up, replace_components
 from reliabdd.model.values import Value
 
 
@@ -58,7 +58,7 @@ def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
         for node in bottom_up(root):
             detail = inventory.index[node.detail] if node.kind == "component" else node.detail
             shape[node] = shapes.setdefault((node.kind, detail, *map(shape.get, node.inputs)), len(shapes))
-            if node.kind not in ("not", "xor", "choice") and monotone.issuperset(node.inputs):
+            if node.kind not in NEGATING and monotone.issuperset(node.inputs):
                 monotone.add(node)
             is_known = shape[node] in needed and (node in monotone or node is root)
             new[node] = WORKS if is_known else Node(node.kind, map(new.__getitem__, node.inputs), node.detail)
