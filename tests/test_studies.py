@@ -1,5 +1,6 @@
 """The standard studies: IEC 61508-6, the RBTS feeders and IEEE RTS-79, with the published figures."""
 
+import html
 import json
 import math
 import pickle
@@ -14,6 +15,7 @@ import sympy
 from oracle import ROOT, SHARED, close, needs_shared
 
 import reliabdd as rb
+from reliabdd.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::reliabdd.ModelWarning")
 EXAMPLES = ROOT / "examples"
@@ -268,3 +270,14 @@ def test_the_tables_of_a_study_say_what_they_cannot_know(tmp_path):
         assert list(rb.adequacy([(10, 0.9)], written(",Load\n0,15\n1,5\n")).load) == [15, 5]
     with pytest.warns(rb.ModelWarning, match="row 3 gives no number of units"):
         assert len(rb.adequacy(written("Count,Capacity,FOR\n2,10,0.1\n,5,0.1\n"), [1]).units) == 3
+
+
+def test_a_study_says_how_its_files_were_read(tmp_path, capsys):
+    units, page = tmp_path / "units.csv", tmp_path / "page.html"
+    units.write_text("Capacity (MW),Failure rate,MTTR (h)\n3000,0.001,50\n")
+    assert main(["adequacy", str(units), "--load", str(EXAMPLES / "rts79-load.csv"), "--report", str(page)]) == 0
+    for told in (capsys.readouterr().err, html.unescape(words_of(page))):
+        assert re.search("Read as.*'Failure rate' is taken to go by hours", told)
+    bus = rb.load(EXAMPLES / "rbts-bus2.csv", sources=["B2"], values=EXAMPLES / "rbts-bus2-loads.csv")
+    bus.report(page, switching="1 h")
+    assert re.search("Read as.*an edge list", words_of(page)) and "Not used" not in words_of(page)

@@ -448,8 +448,9 @@ def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) ->
     **options
         `terminals`, `sources`, `failing`, `perfect`, `max_hops`, `order` and `memory` are as in `from_graph`. `values`
         is the path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
-        "matrix", "paths", "cuts" or "tree". `columns` gives the meanings of columns or attributes, as in "from,to,q"
-        or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read and how.
+        "matrix", "paths", "cuts", "tree" or "loop". `columns` gives the meanings of columns or attributes, as in
+        "from,to,q" or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read
+        and how.
         `time_unit` is the unit of `t`, such as "h" or "yr"; by default it is that of the file's failure rates.
         `sources=[]` leaves out a file's own sources, such as a grid's generators. `flow` is a demand that the links'
         capacities must carry between the two terminals, as in `from_flow`. `ignore` names columns, attributes, sheets

@@ -30,6 +30,8 @@ class Outcome(NamedTuple):
     status: int = 0
     all_rows: int = 0
     """How many rows the table has without --limit."""
+    read_as: str = ""
+    """From a command that reads its files itself."""
 
 
 def run(options: Namespace, notes: list[str]) -> int:
@@ -70,7 +72,8 @@ def _printed(system: Any, reading: Any, options: Namespace, notes: list[str]) ->
         outcome = options.run(system, options)
         for title in options.used:
             reading.unused.pop(title, None)
-        notes += [f"Read as {reading.summary()}."] if reading else []
+        if read_as := reading.summary() if reading else outcome.read_as:
+            notes.append(f"Read as {read_as}.")
         if options.table and outcome.table is not None:
             records = records_of(outcome.table)
             records.save(options.table)

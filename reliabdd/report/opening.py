@@ -1,10 +1,12 @@
 """The first sections: the result in plain words, the model, its inputs and the assumptions."""
 
+from collections.abc import Collection
 from typing import Any
 
 from reliabdd.analysis.certainty import why_certain
 from reliabdd.checks.truth import working_states
 from reliabdd.model.aliases import Name
+from reliabdd.model.description import Origin
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
@@ -140,16 +142,19 @@ def model(study: Study) -> str:
         order = "in this order of priority" if queue == "priority" else "first come, first served"
         pairs.append(("Shared repair", f"{size} at a time, {order}: {', '.join(map(study.name, members))}"))
     if description.origin:
-        pairs.append(
-            ("Read as", "; ".join(note for note in description.origin.notes if not note.startswith("t is in")))
-        )
         weights = (
             [node_attribute(root.detail, key) for key in ("customers", "demand")] if root.kind == "network" else []
         )
-        if unused := [title for title in description.origin.unused if title not in weights]:
-            pairs.append(("Not used", ", ".join(unused)))
-        pairs += [("Warning", message) for message in description.origin.warnings]
+        pairs += how_it_was_read(description.origin, weights)
     return facts(pairs)
+
+
+def how_it_was_read(origin: Origin, used: Collection[str | None] = ()) -> list[tuple[str, str]]:
+    """`used` are the columns that the reader left, and the report has taken."""
+    pairs = [("Read as", "; ".join(note for note in origin.notes if not note.startswith("t is in")))]
+    if unused := [title for title in origin.unused if title not in used]:
+        pairs.append(("Not used", ", ".join(unused)))
+    return pairs + [("Warning", message) for message in origin.warnings]
 
 
 def inputs(study: Study) -> str:

@@ -17,6 +17,7 @@ from reliabdd.model.network import node_attribute, node_labels
 from reliabdd.plot.canvas import BLUE, axes
 from reliabdd.report.closing import about, terms_in
 from reliabdd.report.markup import bullets, drawn, facts, figure, paragraph, percent, table
+from reliabdd.report.opening import how_it_was_read
 from reliabdd.report.sheet import checked_target, write_page
 from reliabdd.report.study import Study, link_name
 from reliabdd.results.outages import in_a_fitting_unit
@@ -46,8 +47,8 @@ def safety_function(study: Study) -> str:
     return paragraph(words) + table(["Subsystem", "PFDavg", "First order", "PFH", "First order", "Share"], rows)
 
 
-def _write(sections: dict[str, str], origin: Origin | None, path: Any, title: str) -> None:
-    notes = [("Warning", message) for message in origin.warnings] if origin else []
+def _write(sections: dict[str, str], origin: Origin | None, path: Any, title: str, *used: str | None) -> None:
+    notes = [pair for pair in how_it_was_read(origin, used) if pair[1]] if origin else []
     sections["Assumptions"] += facts(notes) * bool(notes)
     sections |= {"Definitions": facts(terms_in(" ".join(sections.values()))), "About this report": about(origin)}
     write_page(checked_target(path, origin), title, sections)
@@ -127,7 +128,7 @@ def write_feeder_report(subject: Subject, path: Any, t: Any, title: str | None, 
         ),
         "Assumptions": bullets(assumptions),
     }
-    _write(content, description.origin, path, title or "Reliability of a feeder")
+    _write(content, description.origin, path, title or "Reliability of a feeder", customers, demand)
 
 
 def write_adequacy_report(found: Any, origin: Origin | None, path: Any, title: str | None) -> None:

@@ -20,4 +20,5 @@ def run(system: None, options: Namespace) -> Outcome:
     found = adequacy(options.units, options.demands, ignore=options.ignore)
     if options.report:
         found.report(options.report)
-    return Outcome(found.table().text(), {"lole": found.lole, "eens": found.eens, "lolp": found.lolp}, found)
+    data = {"lole": found.lole, "eens": found.eens, "lolp": found.lolp}
+    return Outcome(found.table().text(), data, found, read_as="; ".join(found._origin.notes) if found._origin else "")
