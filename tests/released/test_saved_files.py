@@ -104,12 +104,13 @@ def test_a_new_pickle_names_nothing_internal(path):
     [
         *(HERE / "0.1.0" / f"{name}.json" for name in ("network", "blocks", "directed", "paths", "lifetimes")),
         *(HERE / "0.1.0" / f"{name}.json" for name in ("symbols", "time-laws")),
-        *(path for path in SAMPLES if path.match("0.2.0/*.json")),
+        *(path for path in SAMPLES if path.match("0.[23].0/*.json")),
     ],
     ids=short,
 )
 def test_json_is_written_as_the_release_wrote_it(released, tmp_path):
     rb.load(released).save(tmp_path / "again.json")
-    again = json.loads((tmp_path / "again.json").read_text())
-    again.pop("causes", None)  # a later key, which earlier releases pass over
-    assert again == json.loads(released.read_text())
+    again, written = (json.loads(path.read_text()) for path in (tmp_path / "again.json", released))
+    if "causes" not in written:  # 0.3.0 added this key, and earlier releases pass over it.
+        again.pop("causes", None)
+    assert again == written
