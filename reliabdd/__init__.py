@@ -34,12 +34,12 @@ if TYPE_CHECKING:
     from reliabdd.api.studies import Adequacy, adequacy, voted
     from reliabdd.api.system import System
     from reliabdd.errors import Error, ModelError, ModelWarning, TooLargeError
+    from reliabdd.model.inputs.names import ByName
     from reliabdd.model.laws.lifetimes import Distributed, Exponential, Lifetime, Weibull, exponential, weibull
     from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, repairable
     from reliabdd.model.laws.standby import Standby, standby
     from reliabdd.model.laws.time_formulas import TimeFormula
     from reliabdd.model.laws.time_reserves import TimeReserve, time_reserve
-    from reliabdd.model.names import ByName
     from reliabdd.results.bounds import Bounds, Interval
     from reliabdd.results.checks import CrossCheck, Row
     from reliabdd.results.derivatives import Derivatives, Listing
@@ -84,7 +84,7 @@ _HOMES = {
     "model.laws.standby": "Standby standby",
     "model.laws.time_formulas": "TimeFormula",
     "model.laws.time_reserves": "TimeReserve time_reserve",
-    "model.names": "ByName",
+    "model.inputs.names": "ByName",
     "api.networks": "all_pairs outputs",
     "results.bounds": "Bounds Interval",
     "results.checks": "CrossCheck Row",

@@ -14,12 +14,12 @@ from reliabdd.api.networks import outputs
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Graph, GraphOptions, Memory, Name, Order, Seed, SourceOptions
-from reliabdd.model.arguments import flag, whole_number
+from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description, describe
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.inputs.aliases import Graph, GraphOptions, Memory, Name, Order, Seed, SourceOptions
+from reliabdd.model.inputs.arguments import flag, whole_number
 from reliabdd.model.laws.lifetimes import weibull
-from reliabdd.model.structure import Node, leaf
+from reliabdd.model.logic.structure import Node, leaf
 
 __all__ = [
     "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "consecutive", "dominant_k4",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-from reliabdd.analysis.certainty import cut_off
+from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.api.missions import Mission
 from reliabdd.api.parts import combined, valued_graph
 from reliabdd.api.states import from_flow
@@ -13,7 +13,10 @@ from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.aliases import (
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import checked_value, chosen_side
+from reliabdd.model.description import Description, describe, with_options
+from reliabdd.model.inputs.aliases import (
     ComponentValue,
     DdFunction,
     FilePath,
@@ -27,21 +30,18 @@ from reliabdd.model.aliases import (
     Order,
     SourceOptions,
 )
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.booleans import is_boolean, parsed_boolean, read_boolean
-from reliabdd.model.description import Description, describe, with_options
-from reliabdd.model.fault_trees import read_gates
-from reliabdd.model.graphs import read_graph, with_other_ends
-from reliabdd.model.hops import with_hop_limit
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.matrices import graph_of_matrix
-from reliabdd.model.names import checked_name, warn_if_a_value
-from reliabdd.model.network import BRIDGE
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.inputs.names import checked_name, warn_if_a_value
+from reliabdd.model.logic.booleans import is_boolean, parsed_boolean, read_boolean
+from reliabdd.model.logic.fault_trees import read_gates
+from reliabdd.model.logic.set_lists import read_sets
+from reliabdd.model.logic.structure import Node, leaf
+from reliabdd.model.networks.graphs import read_graph, with_other_ends
+from reliabdd.model.networks.hops import with_hop_limit
+from reliabdd.model.networks.matrices import graph_of_matrix
+from reliabdd.model.networks.network import BRIDGE
+from reliabdd.model.networks.valves import both_ways, may_run_both_ways
 from reliabdd.model.questions import require
-from reliabdd.model.set_lists import read_sets
-from reliabdd.model.structure import Node, leaf
-from reliabdd.model.values import checked_value, chosen_side
-from reliabdd.model.valves import both_ways, may_run_both_ways
 
 if TYPE_CHECKING:
     from reliabdd.io.rules.reading import Reading

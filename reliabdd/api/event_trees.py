@@ -7,16 +7,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-from reliabdd.analysis.sequences import EventTreesBase
+from reliabdd.analysis.studies.sequences import EventTreesBase
 from reliabdd.api.system import System
 from reliabdd.errors import warn
-from reliabdd.model.aliases import FilePath, LoadOptions, Name, Time, Values
+from reliabdd.model.components.repair_rule import without_repair
 from reliabdd.model.description import Description
-from reliabdd.model.event_trees import Factor, Path
+from reliabdd.model.inputs.aliases import FilePath, LoadOptions, Name, Time, Values
+from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.time_units import stretched
-from reliabdd.model.names import some
-from reliabdd.model.structure import Node
-from reliabdd.model.upkeep import without_repair
+from reliabdd.model.logic.event_trees import Factor, Path
+from reliabdd.model.logic.structure import Node
 from reliabdd.results.sequences import Sequences
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled

@@ -6,18 +6,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from reliabdd.analysis.phases import by_phase
+from reliabdd.analysis.over_time.by_phase import by_phase
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.aliases import Answer, Memory, Values
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.components.overrides import overridden, with_stored
 from reliabdd.model.description import Phase, with_options
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.joining import joined
+from reliabdd.model.inputs.aliases import Answer, Memory, Values
 from reliabdd.model.laws.lifetimes import parameter
-from reliabdd.model.overrides import overridden, with_stored
+from reliabdd.model.logic.structure import Node
 from reliabdd.model.records import from_record
-from reliabdd.model.structure import Node
+from reliabdd.model.transform.joining import joined
 from reliabdd.model.transform.rescaling import in_unit
 
 

@@ -9,13 +9,13 @@ from functools import partial
 from itertools import combinations, permutations
 from typing import Any, Unpack
 
-from reliabdd.analysis.pairs import Job, by_blocks, reliabilities
+from reliabdd.analysis.networks.all_pairs import Job, by_blocks, reliabilities
 from reliabdd.api.constructors import from_graph
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Answer, FailureOptions, Graph, Name, Time, Values
-from reliabdd.model.names import ByName, name_list
+from reliabdd.model.inputs.aliases import Answer, FailureOptions, Graph, Name, Time, Values
+from reliabdd.model.inputs.names import ByName, name_list
 from reliabdd.results.derivatives import Listing
 from reliabdd.runtime.tasks import run_tasks
 

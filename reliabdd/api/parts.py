@@ -7,18 +7,18 @@ from typing import Any
 
 from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import is_symbolic
-from reliabdd.model.booleans import is_boolean, read_boolean
-from reliabdd.model.crews import Crew
+from reliabdd.model.components.crews import Crew
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.levels import HasStates
+from reliabdd.model.components.overrides import with_stored
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.joining import Piece, joined, joint_unit
-from reliabdd.model.levels import HasStates
-from reliabdd.model.names import checked_name, warn_if_a_value
-from reliabdd.model.overrides import with_stored
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.names import checked_name, warn_if_a_value
+from reliabdd.model.logic.booleans import is_boolean, read_boolean
+from reliabdd.model.logic.structure import FAILS, WORKS, Node, leaf, replace_components
 from reliabdd.model.questions import require
-from reliabdd.model.structure import FAILS, WORKS, Node, leaf, replace_components
+from reliabdd.model.transform.joining import Piece, joined, joint_unit
 from reliabdd.model.transform.rescaling import in_unit
 
 _PLAIN_ATTRIBUTES = frozenset(

@@ -7,19 +7,19 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from reliabdd.analysis.certainty import cut_off
+from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.api.parts import valued_graph
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.aliases import Graph, Memory, Name, Order, Parameter
-from reliabdd.model.arguments import whole_number
+from reliabdd.model.components.inventory import Entry, Inventory, Level
+from reliabdd.model.components.levels import HasStates, at_least, checked_states, steps_of
 from reliabdd.model.description import Description, with_options
-from reliabdd.model.graphs import graph_of
-from reliabdd.model.inventory import Entry, Inventory, Level
-from reliabdd.model.levels import HasStates, at_least, checked_states, steps_of
-from reliabdd.model.names import checked_name
-from reliabdd.model.structure import FAILS
+from reliabdd.model.inputs.aliases import Graph, Memory, Name, Order, Parameter
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.inputs.names import checked_name
+from reliabdd.model.logic.structure import FAILS
+from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.transform.capacities import flow_of
 from reliabdd.runtime.pickling import pickled_as
 

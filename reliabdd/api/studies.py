@@ -9,9 +9,9 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.errors import warn
-from reliabdd.model.aliases import Answer, ComponentValue, FilePath, Floats, Parameter
 from reliabdd.model.description import Origin
-from reliabdd.model.voting import voted_group
+from reliabdd.model.inputs.aliases import Answer, ComponentValue, FilePath, Floats, Parameter
+from reliabdd.model.logic.voting import voted_group
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
@@ -174,7 +174,7 @@ def adequacy(
     >>> round(rb.adequacy("examples/rts79-units.csv", "examples/rts79-load.csv").lole, 5)
     9.39418
     """
-    from reliabdd.analysis import adequacy as analysis
+    from reliabdd.analysis.studies import adequacy as analysis
     from reliabdd.io.loading import ignored_names
     from reliabdd.io.rules.reading import Reading
     from reliabdd.io.tables.studies import read_load, read_units

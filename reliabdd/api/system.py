@@ -12,17 +12,23 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, Self, TypeAlias, Unpack, overload
 
-from reliabdd.analysis import routes, signatures
-from reliabdd.analysis.availability import at_a_time
-from reliabdd.analysis.certainty import why_certain
-from reliabdd.analysis.families import minimal_sets
-from reliabdd.analysis.redundancy import redundancy
+from reliabdd.analysis.design.redundancy import redundancy
+from reliabdd.analysis.over_time.availability import at_a_time
+from reliabdd.analysis.probabilities import routes
+from reliabdd.analysis.structure import signatures
+from reliabdd.analysis.structure.certainty import why_certain
+from reliabdd.analysis.structure.minimal_sets import minimal_sets
 from reliabdd.api.parts import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, PropertyTooLargeError, TooLargeError, warn
-from reliabdd.model.aliases import (
+from reliabdd.model.components.crews import checked_crews
+from reliabdd.model.components.levels import marginals
+from reliabdd.model.components.repair_rule import checked_quantity
+from reliabdd.model.components.values import as_shown
+from reliabdd.model.description import Description
+from reliabdd.model.inputs.aliases import (
     Answer,
     Boolean,
     ComponentValue,
@@ -45,19 +51,14 @@ from reliabdd.model.aliases import (
     UnitOptions,
     Values,
 )
-from reliabdd.model.arguments import flag, limit, whole_number
-from reliabdd.model.crews import checked_crews
-from reliabdd.model.description import Description
-from reliabdd.model.graphs import graph_of
-from reliabdd.model.identifiers import unique_texts
+from reliabdd.model.inputs.arguments import flag, limit, whole_number
+from reliabdd.model.inputs.identifiers import unique_texts
+from reliabdd.model.inputs.names import ByName, name_list
 from reliabdd.model.laws.time_units import checked_unit
-from reliabdd.model.levels import marginals
-from reliabdd.model.names import ByName, name_list
+from reliabdd.model.logic.structure import Node, dual, negation
+from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.records import from_record
-from reliabdd.model.structure import Node, dual, negation
 from reliabdd.model.transform.rescaling import in_unit
-from reliabdd.model.upkeep import checked_quantity
-from reliabdd.model.values import as_shown
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.derivatives import Derivatives, Listing
@@ -959,10 +960,10 @@ class System(SystemBase):
         >>> table["unavailability"][2], table.unsupplied
         (0.5625, 9.0)
         """
-        from reliabdd.analysis.supply import supply
+        from reliabdd.analysis.networks.supply import supply
 
         if _is_a_feeder(switching, transfer):
-            from reliabdd.analysis.feeders import feeder_supply
+            from reliabdd.analysis.networks.feeders import feeder_supply
 
             checked_executor(executor)
             return feeder_supply(self._subject.with_values(p, q), t, customers, demand, switching, transfer)
@@ -1044,7 +1045,7 @@ class System(SystemBase):
         >>> [sorted(implicant) for implicant in (rb.component("a") | ~rb.component("b")).prime_implicants()]
         [[('a', False), ('b', True)]]
         """
-        from reliabdd.analysis.implicants import PrimeImplicants
+        from reliabdd.analysis.structure.implicants import PrimeImplicants
 
         return Family(PrimeImplicants(self._subject.asked("prime_implicants").description, self._subject.compiled))
 
@@ -1189,7 +1190,7 @@ class System(SystemBase):
         >>> rb.catalog.bridge().cross_check(0.9).agree
         True
         """
-        from reliabdd.analysis.cross_check import cross_check
+        from reliabdd.analysis.probabilities.cross_check import cross_check
 
         return cross_check(self._subject, p, q, t, of, seconds, repair)
 
@@ -1487,7 +1488,7 @@ class System(SystemBase):
         >>> {name: round(share, 2) for name, share in loop.sil(8760).shares.items()}
         {'XV': 0.92, 'PT': 0.08}
         """
-        from reliabdd.analysis.safety import sil
+        from reliabdd.analysis.studies.safety import sil
 
         return sil(self._subject, t)
 
@@ -1542,7 +1543,7 @@ class System(SystemBase):
         >>> found.alpha, found.components
         (0.4, frozenset({(1, 4)}))
         """
-        from reliabdd.analysis.dominance import dominance
+        from reliabdd.analysis.over_time.dominance import dominance
 
         return dominance(self._subject, p, q)
 
@@ -1588,7 +1589,7 @@ class System(SystemBase):
         >>> round(spread.mean, 3)
         0.995
         """
-        from reliabdd.analysis.sampling import propagate
+        from reliabdd.analysis.probabilities.uncertainty import propagate
 
         return propagate(self._subject, p, q, t, samples, seed, executor)
 

@@ -15,8 +15,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from reliabdd.errors import TooLargeError
-from reliabdd.model.arguments import positive_number
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.inputs.arguments import positive_number
 from reliabdd.numerics.polynomial_rings import Polynomials
 
 _PATIENCE = 3

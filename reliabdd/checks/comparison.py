@@ -12,10 +12,10 @@ from reliabdd.checks.monte_carlo import simulate
 from reliabdd.checks.rare_events import rare_event_interval
 from reliabdd.checks.sets import bounds
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.components.repair_rule import Regime
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.upkeep import Regime
-from reliabdd.model.values import Value
 from reliabdd.numerics.precision import bits_of
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.bounds import Interval

@@ -15,15 +15,15 @@ import numpy as np
 from reliabdd.checks.monte_carlo import checked_size, estimate_of
 from reliabdd.checks.truth import gate_states
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.arguments import checked_time, is_symbolic, seed_sequence
+from reliabdd.model.components.repair_rule import Regime
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.dynamic_gates import below, interned, sleepers
+from reliabdd.model.inputs.arguments import checked_time, is_symbolic, seed_sequence
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.upkeep import is_repaired, with_constant_rates
-from reliabdd.model.structure import DYNAMIC, bottom_up
-from reliabdd.model.upkeep import Regime
-from reliabdd.model.values import Value
+from reliabdd.model.logic.dynamic_gates import below, interned, sleepers
+from reliabdd.model.logic.structure import DYNAMIC, bottom_up
 from reliabdd.results.estimates import Estimate
 from reliabdd.runtime.tasks import run_tasks
 

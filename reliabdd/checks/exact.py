@@ -14,9 +14,9 @@ from reliabdd.checks.reduction.graph import valued_graph
 from reliabdd.checks.reduction.trace import Trace
 from reliabdd.checks.sets.sdp import disjoint_terms, sum_of_terms
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.names import some
+from reliabdd.model.inputs.names import some
 from reliabdd.results.reductions import Reduction
 
 

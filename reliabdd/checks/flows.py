@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from reliabdd.checks.arithmetic import Budget
-from reliabdd.model.flows import Flow
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.flows import Flow
+from reliabdd.model.networks.network import PERFECT
 
 
 class Carrier:

@@ -8,9 +8,9 @@ import numpy as np
 
 from reliabdd.checks.truth import working_states
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.arguments import positive_number, seed_sequence, whole_number
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.model.inputs.arguments import positive_number, seed_sequence, whole_number
 from reliabdd.results.estimates import Estimate, Share
 from reliabdd.runtime.tasks import run_tasks
 

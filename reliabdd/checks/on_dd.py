@@ -6,7 +6,7 @@ from typing import Any
 from reliabdd.checks.arithmetic import Arithmetic, Budget
 from reliabdd.checks.truth import working_states
 from reliabdd.model.description import Description
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.logic.structure import bottom_up
 from reliabdd.runtime.dd_managers import new_manager
 
 _MOST_NODES, _MOST_COMPONENTS = 100_000, 5_000

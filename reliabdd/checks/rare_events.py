@@ -15,9 +15,9 @@ import numpy as np
 from reliabdd.checks.monte_carlo import share_of
 from reliabdd.checks.truth import working_states
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.structure import NEGATING, bottom_up
+from reliabdd.model.logic.structure import NEGATING, bottom_up
 from reliabdd.results.bounds import Interval
 
 _BATCH_BITS = 2**28

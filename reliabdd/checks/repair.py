@@ -9,11 +9,11 @@ import numpy as np
 from reliabdd.checks.monte_carlo import share_of
 from reliabdd.checks.truth import as_bits, as_booleans, working_states
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.upkeep import plain
-from reliabdd.model.values import Value
 from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.results.bounds import Interval

@@ -9,9 +9,9 @@ import numpy as np
 
 from reliabdd.checks.flows import Carrier
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.model.networks.network import PERFECT, Network
 
 
 def working_states(root: Node, index: Mapping[Name, int], components: Sequence[int], every: int) -> int:

@@ -1,4 +1,4 @@
-"""Pickles of the releases 0.1.0 and 0.2.0, which name internal modules that have moved since.
+"""Pickles of earlier releases, which name internal modules that have moved since.
 
 `pickle` imports a module by its old name and asks it for a class. An import hook answers for the modules that are gone.
 """
@@ -15,6 +15,16 @@ _WITH_PUBLIC_NAMES = {
     "model.time_formulas", "model.time_reserves", "networks", "states", "system",
 }  # fmt: skip
 _WITH_COMPILED_PARTS = {"analysis.compiled", "compile", "diagram", "modules", "passes"}
+_MOVED = {
+    "model.assignment": "model.components.assignment",
+    "model.event_trees": "model.logic.event_trees",
+    "model.flows": "model.networks.flows",
+    "model.inventory": "model.components.inventory",
+    "model.names": "model.inputs.names",
+    "model.network": "model.networks.network",
+    "model.structure": "model.logic.structure",
+    "model.values": "model.components.values",
+}
 _STAND_INS = {
     "analysis.importance.Importance": "compat.stand_ins.OldImportance",
     "analysis.minimal_sets.Family": "compat.stand_ins.OldFamily",
@@ -35,6 +45,8 @@ def _find(module: str, name: str) -> object:
         return getattr(import_module(f"reliabdd.{home}"), name)
     if name.startswith("__"):
         raise AttributeError(name)
+    if module in _MOVED:
+        return getattr(import_module(f"reliabdd.{_MOVED[module]}"), name)
     return _Discarded if _is_among(module, _WITH_COMPILED_PARTS) else getattr(import_module("reliabdd"), name)
 
 
@@ -50,7 +62,7 @@ class _GoneModules:
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, module = name.partition(".")
-        is_gone = package == "reliabdd" and _is_among(module, _WITH_PUBLIC_NAMES | _WITH_COMPILED_PARTS)
+        is_gone = package == "reliabdd" and _is_among(module, {*_WITH_PUBLIC_NAMES, *_WITH_COMPILED_PARTS, *_MOVED})
         return ModuleSpec(name, self, is_package=True) if is_gone else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:

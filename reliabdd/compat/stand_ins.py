@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from reliabdd.analysis.families import restored_sets
 from reliabdd.analysis.measures.registry import restored_measures
+from reliabdd.analysis.structure.minimal_sets import restored_sets
 from reliabdd.api.event_trees import EventTrees
 from reliabdd.api.system import System
+from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description, describe
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.structure import Node
+from reliabdd.model.logic.structure import Node
 from reliabdd.results.families import Family
 from reliabdd.results.importance import Importance
 

@@ -18,8 +18,8 @@ from reliabdd.engine.network.flows import flow_literal
 from reliabdd.engine.network.reductions import Core, network_literal
 from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
-from reliabdd.model.hops import has_hop_limit, without_hop_limits
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.model.networks.hops import has_hop_limit, without_hop_limits
 from reliabdd.runtime.memory import Allowance, collector_paused, effective_budget
 
 

@@ -9,9 +9,9 @@ from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import floats
 from reliabdd.engine.passes.families import FamilyTree
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.logic.structure import bottom_up
 
 _LEAST_TO_FOLD, _FREE_FOLDINGS = 30, 4
 

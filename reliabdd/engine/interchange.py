@@ -9,8 +9,8 @@ from reliabdd.engine.diagram.layers import require_room
 from reliabdd.engine.formula.dd_backend import read_function
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.structure import FAILS, WORKS, Node, leaf
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.logic.structure import FAILS, WORKS, Node, leaf
 from reliabdd.runtime.dd_managers import new_manager
 
 

@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.components.assignment import Assignment, assign
+from reliabdd.model.components.overrides import overridden, with_stored
+from reliabdd.model.components.repair_rule import never_repaired, without_repair
 from reliabdd.model.description import Description
-from reliabdd.model.identifiers import unique_texts, words_of
-from reliabdd.model.overrides import overridden, with_stored
+from reliabdd.model.inputs.identifiers import unique_texts, words_of
+from reliabdd.model.logic.structure import NEGATING, bottom_up
 from reliabdd.model.questions import QUESTIONS, Needs, require
 from reliabdd.model.records import to_record
-from reliabdd.model.structure import NEGATING, bottom_up
-from reliabdd.model.upkeep import never_repaired, without_repair
 from reliabdd.runtime.pickling import pickled
 
 
@@ -67,7 +67,7 @@ class Subject:
 
     @cached_property
     def symbols(self) -> list[Any]:
-        from reliabdd.model.symbols import symbols_named
+        from reliabdd.model.inputs.symbols import symbols_named
 
         return symbols_named(unique_texts(self.inventory.names, lambda name: f"p_{words_of(name) or 'x'}"))
 

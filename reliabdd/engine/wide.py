@@ -7,7 +7,7 @@ import numpy as np
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import cut_off, floats
 from reliabdd.engine.passes.enclosures import Rounds
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 
 _WORK_OF_A_COLUMN = 2e7
 _AFFORDABLE_EXACT_WORK = 3e9

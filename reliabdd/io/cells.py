@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.values import Side, Value
+from reliabdd.model.components.values import Side, Value
+from reliabdd.model.inputs.aliases import Name
 
 _NUMBER = re.compile(r"[+-]?(\d{1,400}[.,]?\d{0,400}|[.,]\d{1,400})([eE][+-]?\d{1,4})?", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,400})/(\d{1,400})", re.ASCII)

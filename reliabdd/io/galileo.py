@@ -12,17 +12,17 @@ from reliabdd.io.gate_lists import DYNAMIC_GATES, Gates, dynamic_connective, tre
 from reliabdd.io.parameters import arithmetic_in
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.components.overrides import with_stored
+from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.description import Description
-from reliabdd.model.dynamic_gates import below
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.names import some, suggestion
 from reliabdd.model.laws.lifetimes import Exponential, as_law, exponential, parameter
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.standby import standby
-from reliabdd.model.names import some, suggestion
-from reliabdd.model.overrides import with_stored
-from reliabdd.model.structure import Node, bottom_up
-from reliabdd.model.values import Value, checked_value
+from reliabdd.model.logic.dynamic_gates import below
+from reliabdd.model.logic.structure import Node, bottom_up
 from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')

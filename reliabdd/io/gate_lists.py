@@ -6,12 +6,12 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.fault_trees import read_gates
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import some
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
+from reliabdd.model.logic.fault_trees import read_gates
 
 Gates = dict[Name, tuple[Any, ...]]
 """As `from_fault_tree` takes them."""

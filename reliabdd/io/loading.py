@@ -18,10 +18,10 @@ from reliabdd.io.rules.quantities import WrittenValue
 from reliabdd.io.rules.reading import Reading, checked_time_unit
 from reliabdd.io.rules.vocabulary import parsed_columns
 from reliabdd.io.tables.value_tables import ValueTable
+from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description, with_options
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.inputs.names import name_list, some, suggestion
 from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.names import name_list, some, suggestion
 from reliabdd.model.transform.rescaling import rescaled
 from reliabdd.runtime.files import checked_path, located, read_bytes
 from reliabdd.runtime.memory import collector_paused

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.crews import Crew
-from reliabdd.model.groups import Group
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import name_list, some
-from reliabdd.model.structure import DYNAMIC, Node, bottom_up
-from reliabdd.model.values import Value
+from reliabdd.model.components.cause_groups import Group
+from reliabdd.model.components.crews import Crew
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import name_list, some
+from reliabdd.model.logic.structure import DYNAMIC, Node, bottom_up
 from reliabdd.runtime.memory import parse_budget
 
 NETWORK_HEURISTICS = ("beam", "bfs", "dfs")

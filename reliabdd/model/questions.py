@@ -4,7 +4,7 @@ from enum import Flag, auto
 
 from reliabdd.errors import ModelError, NoSuchPropertyError
 from reliabdd.model.description import Description
-from reliabdd.model.names import some
+from reliabdd.model.inputs.names import some
 
 
 class Needs(Flag):

@@ -9,20 +9,20 @@ from fractions import Fraction
 from typing import Any, get_args
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.crews import checked_crews
+from reliabdd.model.components.cause_groups import Group, group_from_row, group_row
+from reliabdd.model.components.crews import checked_crews
+from reliabdd.model.components.inventory import Entry, Inventory, Level
+from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.description import Description, Phase, describe
-from reliabdd.model.fault_trees import checked_chance
-from reliabdd.model.flows import Flow
-from reliabdd.model.groups import Group, group_from_row, group_row
-from reliabdd.model.inventory import Entry, Inventory, Level
+from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.laws.deviates import Deviate, Deviates
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.laws.time_formulas import checked_steps
 from reliabdd.model.laws.time_units import SECONDS
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import DYNAMIC, Kind, Node, bottom_up
-from reliabdd.model.values import Value, checked_value
+from reliabdd.model.logic.fault_trees import checked_chance
+from reliabdd.model.logic.structure import DYNAMIC, Kind, Node, bottom_up
+from reliabdd.model.networks.flows import Flow
+from reliabdd.model.networks.network import PERFECT, Network
 from reliabdd.runtime.pickling import pickled
 
 Record = dict[str, Any]

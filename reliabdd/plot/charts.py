@@ -9,15 +9,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reliabdd.analysis import routes
 from reliabdd.analysis.measures import ranking
+from reliabdd.analysis.probabilities import routes
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.aliases import Numbers, Time, Values
-from reliabdd.model.arguments import float_array, whole_number
+from reliabdd.model.components.overrides import with_stored
+from reliabdd.model.components.repair_rule import for_quantity, quantity_for
+from reliabdd.model.inputs.aliases import Numbers, Time, Values
+from reliabdd.model.inputs.arguments import float_array, whole_number
 from reliabdd.model.laws.upkeep import may_drop_repair, without_upkeep
-from reliabdd.model.overrides import with_stored
-from reliabdd.model.upkeep import for_quantity, quantity_for
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, wrapped
 from reliabdd.results.importance import Importance, measures_of
 from reliabdd.results.text import description_of

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from reliabdd.analysis.design.allocation import Problem
 from reliabdd.engine.subject import SystemBase, subject_of
-from reliabdd.model.aliases import UnitOptions, Values
+from reliabdd.model.inputs.aliases import UnitOptions, Values
 from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
 
 _BUDGETS = 40

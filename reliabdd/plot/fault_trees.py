@@ -10,17 +10,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from reliabdd.analysis.probability import sides
-from reliabdd.analysis.routes import solution
+from reliabdd.analysis.probabilities.probability import sides
+from reliabdd.analysis.probabilities.routes import solution
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.model.aliases import Name, Values
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.assignment import Assignment, assign, assign_values
+from reliabdd.model.components.assignment import Assignment, assign, assign_values
+from reliabdd.model.inputs.aliases import Name, Values
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.inputs.names import suggestion
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.repair import Repairable
-from reliabdd.model.names import suggestion
-from reliabdd.model.structure import CONSTRAINTS, Node, bottom_up
+from reliabdd.model.logic.structure import CONSTRAINTS, Node, bottom_up
 from reliabdd.plot.canvas import BLUE, INK, PAPER, axes, require_small, wrapped, write
 from reliabdd.plot.structures import drawn_inputs, with_levels_whole
 from reliabdd.results.text import description_of, label, number

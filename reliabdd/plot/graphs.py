@@ -16,17 +16,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.transforms import offset_copy
 
 from reliabdd.analysis.measures import ranking
-from reliabdd.analysis.supply import supply as supply_table
+from reliabdd.analysis.networks.supply import supply as supply_table
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Time, Values
-from reliabdd.model.arguments import checked_time
-from reliabdd.model.network import Element, Network, elements_of, node_labels
-from reliabdd.model.overrides import with_stored
-from reliabdd.model.structure import bottom_up
-from reliabdd.model.upkeep import checked_quantity
-from reliabdd.model.values import Value
-from reliabdd.model.valves import links_once
+from reliabdd.model.components.overrides import with_stored
+from reliabdd.model.components.repair_rule import checked_quantity
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Time, Values
+from reliabdd.model.inputs.arguments import checked_time
+from reliabdd.model.logic.structure import bottom_up
+from reliabdd.model.networks.network import Element, Network, elements_of, node_labels
+from reliabdd.model.networks.valves import links_once
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
 from reliabdd.results.importance import measures_of

@@ -5,7 +5,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from reliabdd.model.network import Network
+from reliabdd.model.networks.network import Network
 
 _PIVOTS, _ROUNDS = 100, 150
 

@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from reliabdd.analysis.certified import bounds_of
-from reliabdd.analysis.probability import sides
+from reliabdd.analysis.probabilities.certified import bounds_of
+from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.errors import Error, ModelError, warn
-from reliabdd.model.aliases import Numbers
-from reliabdd.model.arguments import flag
-from reliabdd.model.structure import NEGATING, bottom_up
+from reliabdd.model.inputs.aliases import Numbers
+from reliabdd.model.inputs.arguments import flag
+from reliabdd.model.logic.structure import NEGATING, bottom_up
 from reliabdd.plot.canvas import COLOURS, GREY, HALO, INK, axes, curve, legend_text, next_colour, require_small
 from reliabdd.plot.charts import points_of, tidy
 from reliabdd.symbolic.comparison import compare

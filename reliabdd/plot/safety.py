@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.analysis import routes
-from reliabdd.analysis.sequences import EventTreesBase, sequences_of
+from reliabdd.analysis.probabilities import routes
+from reliabdd.analysis.studies.sequences import EventTreesBase, sequences_of
 from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Time, Values
-from reliabdd.model.arguments import positive_number
-from reliabdd.model.assignment import assign
-from reliabdd.model.names import some
+from reliabdd.model.components.assignment import assign
+from reliabdd.model.inputs.aliases import Time, Values
+from reliabdd.model.inputs.arguments import positive_number
+from reliabdd.model.inputs.names import some
 from reliabdd.plot.canvas import BLUE, GREY, INK, axes, legend_text, require_small, write
 from reliabdd.results.text import label, number
 

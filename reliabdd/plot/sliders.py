@@ -7,11 +7,11 @@ from typing import Any
 
 from reliabdd.analysis.measures.basis import Basis
 from reliabdd.analysis.measures.registry import Measures
-from reliabdd.analysis.probability import sides
+from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import Error
-from reliabdd.model.aliases import Name, Values, Widget
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.components.assignment import Assignment, assign
+from reliabdd.model.inputs.aliases import Name, Values, Widget
 from reliabdd.results.exports import optional
 from reliabdd.results.importance import Importance
 from reliabdd.results.tables import Table

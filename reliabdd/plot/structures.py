@@ -9,8 +9,8 @@ from matplotlib.patches import Rectangle
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
-from reliabdd.model.network import BRIDGE
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.model.networks.network import BRIDGE
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, wrapped, write
 
 _MOST_PARTS = 160

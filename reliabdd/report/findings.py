@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from reliabdd import plot
-from reliabdd.analysis.families import MinimalSets, minimal_sets
-from reliabdd.analysis.implicants import PrimeImplicants
-from reliabdd.analysis.phases import by_phase
-from reliabdd.analysis.supply import MOST_ONE_BY_ONE, gives_up_valves
-from reliabdd.analysis.supply import supply as supply_table
+from reliabdd.analysis.networks.supply import MOST_ONE_BY_ONE, gives_up_valves
+from reliabdd.analysis.networks.supply import supply as supply_table
+from reliabdd.analysis.over_time.by_phase import by_phase
+from reliabdd.analysis.structure.implicants import PrimeImplicants
+from reliabdd.analysis.structure.minimal_sets import MinimalSets, minimal_sets
 from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject, SystemBase
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.assignment import Assignment
-from reliabdd.model.names import bare_title, power_in, sort_key
-from reliabdd.model.network import node_attribute, node_labels
-from reliabdd.model.structure import bottom_up
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.inputs.names import bare_title, power_in, sort_key
+from reliabdd.model.logic.structure import bottom_up
+from reliabdd.model.networks.network import node_attribute, node_labels
 from reliabdd.plot.fault_trees import Drawing, chances_within
 from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, percent, table
 from reliabdd.report.network_map import network_map

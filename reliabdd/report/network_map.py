@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.colors import to_hex
 
-from reliabdd.model.network import node_labels
-from reliabdd.model.valves import links_once
+from reliabdd.model.networks.network import node_labels
+from reliabdd.model.networks.valves import links_once
 from reliabdd.plot.canvas import wrapped
 from reliabdd.plot.graphs import aspect_of, colour_scale, network_of, share_on, with_room_for_a_label
 from reliabdd.plot.layouts import positions

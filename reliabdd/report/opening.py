@@ -3,19 +3,19 @@
 from collections.abc import Collection
 from typing import Any
 
-from reliabdd.analysis.certainty import why_certain
+from reliabdd.analysis.structure.certainty import why_certain
 from reliabdd.checks.truth import working_states
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Origin
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.laws.time_reserves import TimeReserve
 from reliabdd.model.laws.upkeep import plain
-from reliabdd.model.network import PERFECT, node_attribute, node_labels
-from reliabdd.model.values import Value
-from reliabdd.model.valves import has_valves
+from reliabdd.model.networks.network import PERFECT, node_attribute, node_labels
+from reliabdd.model.networks.valves import has_valves
 from reliabdd.report.closing import verdict
 from reliabdd.report.markup import bullets, facts, figure, paragraph, percent, table, text
 from reliabdd.report.study import Study

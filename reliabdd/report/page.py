@@ -5,7 +5,7 @@ from typing import Any
 
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
-from reliabdd.model.feeders import warn_of_switchgear
+from reliabdd.model.networks.feeders import warn_of_switchgear
 from reliabdd.report import closing, findings, opening, studies
 from reliabdd.report.markup import paragraph
 from reliabdd.report.sheet import checked_target, write_page

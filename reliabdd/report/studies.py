@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.feeders import feeder_supply, switching_time
-from reliabdd.analysis.safety import sil
+from reliabdd.analysis.networks.feeders import feeder_supply, switching_time
+from reliabdd.analysis.studies.safety import sil
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import is_symbolic
 from reliabdd.model.description import Origin
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.time_units import ratio
 from reliabdd.model.laws.upkeep import with_constant_rates
-from reliabdd.model.network import node_attribute, node_labels
+from reliabdd.model.networks.network import node_attribute, node_labels
 from reliabdd.plot.canvas import BLUE, axes
 from reliabdd.report.closing import about, terms_in
 from reliabdd.report.markup import bullets, drawn, facts, figure, paragraph, percent, table

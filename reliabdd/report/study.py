@@ -7,22 +7,22 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from reliabdd.analysis import routes
-from reliabdd.analysis.availability import Maintained, at_a_time
-from reliabdd.analysis.certified import bounds_of
-from reliabdd.analysis.cross_check import cross_check
 from reliabdd.analysis.measures.ranking import importance
-from reliabdd.analysis.probability import sides
+from reliabdd.analysis.over_time.availability import Maintained, at_a_time
+from reliabdd.analysis.probabilities import routes
+from reliabdd.analysis.probabilities.certified import bounds_of
+from reliabdd.analysis.probabilities.cross_check import cross_check
+from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, TooLargeError
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import limit
-from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model.components.repair_rule import checked_quantity
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import limit
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.time_units import SECONDS, WORDS
 from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_repairs
-from reliabdd.model.upkeep import checked_quantity
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance

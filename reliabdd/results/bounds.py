@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabdd.model.aliases import Answer, Floats
+from reliabdd.model.inputs.aliases import Answer, Floats
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number, probability_text

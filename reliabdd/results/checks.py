@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from reliabdd.errors import UnknownKeyError
-from reliabdd.model.aliases import Expression
+from reliabdd.model.inputs.aliases import Expression
 from reliabdd.results.bounds import Interval
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import ByName, Item
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import ByName, Item
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number

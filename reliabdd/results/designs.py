@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic
 
-from reliabdd.model.aliases import Answer, Name
-from reliabdd.model.names import ByName
+from reliabdd.model.inputs.aliases import Answer, Name
+from reliabdd.model.inputs.names import ByName
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from reliabdd.model.aliases import Answer, Name, Time
-from reliabdd.model.arguments import checked_time
+from reliabdd.model.inputs.aliases import Answer, Name, Time
+from reliabdd.model.inputs.arguments import checked_time
 from reliabdd.model.laws.lifetimes import Weibull
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

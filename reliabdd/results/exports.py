@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import MissingExtraError, ModelError, TooLargeError
-from reliabdd.model.aliases import DataFrame, FilePath
+from reliabdd.model.inputs.aliases import DataFrame, FilePath
 from reliabdd.results.text import label
 from reliabdd.runtime.files import checked_path, located, workbook_bytes, write_atomically
 

@@ -10,12 +10,12 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from reliabdd.errors import TooLargeError
-from reliabdd.model.aliases import Name, Time, Values
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.assignment import Assignment, assign
+from reliabdd.model.components.assignment import Assignment, assign
+from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import is_member, sort_key
+from reliabdd.model.inputs.aliases import Name, Time, Values
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.inputs.names import is_member, sort_key
 from reliabdd.results.exports import MOST_ROWS, Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.runtime.pickling import pickled

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
 from reliabdd.errors import UnknownKeyError
-from reliabdd.model.aliases import Answer, DataFrame, Name
-from reliabdd.model.assignment import Assignment
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import ByName, some
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.inputs.aliases import Answer, DataFrame, Name
+from reliabdd.model.inputs.names import ByName, some
 from reliabdd.results.derivatives import marked, resolution_note
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from reliabdd.model.aliases import Answer
+from reliabdd.model.inputs.aliases import Answer
+from reliabdd.model.inputs.names import ByName
 from reliabdd.model.laws.time_units import SECONDS, WORDS
-from reliabdd.model.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reliabdd.model.aliases import Expression, Name
+from reliabdd.model.inputs.aliases import Expression, Name
 from reliabdd.results.text import label
 from reliabdd.runtime.pickling import pickled_as
 

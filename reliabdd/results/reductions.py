@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reliabdd.errors import UnknownIndexError
-from reliabdd.model.aliases import Answer, Name, NetworkXGraph
+from reliabdd.model.inputs.aliases import Answer, Name, NetworkXGraph
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import label, number

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from reliabdd.model.aliases import Answer
-from reliabdd.model.names import ByName
+from reliabdd.model.inputs.aliases import Answer
+from reliabdd.model.inputs.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.outages import band_of, safety_integrity_level
 from reliabdd.results.tables import Table, Tabular

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliabdd.model.aliases import Answer, Name
-from reliabdd.model.names import ByName
+from reliabdd.model.inputs.aliases import Answer, Name
+from reliabdd.model.inputs.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import labelled, number

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
-from reliabdd.model.network import node_labels
-from reliabdd.model.valves import has_valves, links_once
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.networks.network import node_labels
+from reliabdd.model.networks.valves import has_valves, links_once
 from reliabdd.results.tables import Table
 from reliabdd.results.text import label, labelled, number, probability_text
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reliabdd.errors import ModelError, UnknownKeyError
-from reliabdd.model.aliases import Answer, Name
-from reliabdd.model.names import ByName, some
+from reliabdd.model.inputs.aliases import Answer, Name
+from reliabdd.model.inputs.names import ByName, some
 from reliabdd.numerics.quotients import quotient
 from reliabdd.results.derivatives import Derivatives, marked, resolution_note
 from reliabdd.results.exports import Records

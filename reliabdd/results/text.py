@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.results.mathematics import FormulaText
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Floats, Numbers
-from reliabdd.model.arguments import float_array
-from reliabdd.model.names import ByName
+from reliabdd.model.inputs.aliases import Floats, Numbers
+from reliabdd.model.inputs.arguments import float_array
+from reliabdd.model.inputs.names import ByName
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import is_symbolic
-from reliabdd.model.values import chosen_side
+from reliabdd.model.components.values import chosen_side
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.numerics.balls import accurately, binary_fraction, fraction, mpf_of, rational
 from reliabdd.numerics.precision import bits_of, in_fractions, is_mpmath, rounded_where_safe
 from reliabdd.symbolic import polynomials

@@ -12,7 +12,7 @@ from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import exact
 from reliabdd.engine.passes.counting import interpolated, working_counts
 from reliabdd.errors import TooLargeError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.numerics.balls import mpf_of, precision, rational
 from reliabdd.numerics.lowest_terms import as_quotient
 from reliabdd.numerics.polynomial_rings import MOST_TERMS, Polynomials

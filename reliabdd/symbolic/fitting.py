@@ -8,10 +8,10 @@ from itertools import count, zip_longest
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, NoRecurrenceError, TooLargeError
-from reliabdd.model.assignment import assign_values
-from reliabdd.model.overrides import overridden
-from reliabdd.model.upkeep import for_quantity
-from reliabdd.model.values import Value
+from reliabdd.model.components.assignment import assign_values
+from reliabdd.model.components.overrides import overridden
+from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model.components.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.runtime.progress import Progress

@@ -8,11 +8,11 @@ from typing import Any
 
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Answer, Expression, Name, Values
-from reliabdd.model.assignment import assign_values
-from reliabdd.model.overrides import overridden
-from reliabdd.model.upkeep import for_quantity
-from reliabdd.model.values import Value
+from reliabdd.model.components.assignment import assign_values
+from reliabdd.model.components.overrides import overridden
+from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Answer, Expression, Name, Values
 from reliabdd.numerics.precision import in_floats, in_sympy, with_bits
 from reliabdd.results.mathematics import Mathematics, aligned, shown, words
 from reliabdd.runtime.pickling import pickled

@@ -9,12 +9,12 @@ import numpy as np
 from reliabdd.engine.passes import exact
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import whole_number
+from reliabdd.model.components.overrides import overridden
+from reliabdd.model.components.values import Value, checked_value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.names import some
-from reliabdd.model.overrides import overridden
-from reliabdd.model.values import Value, checked_value
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.numerics.series import TruncatedSeries
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.aliases import Name
-from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
-from reliabdd.model.values import Value
 from reliabdd.numerics.balls import rational
 from reliabdd.numerics.lowest_terms import lowest_terms
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms

@@ -14,9 +14,9 @@ import numpy as np
 
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.aliases import Answer, Expression, Floats, Graph, Point
-from reliabdd.model.arguments import is_symbolic, whole_number
-from reliabdd.model.graphs import read_graph
+from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Graph, Point
+from reliabdd.model.inputs.arguments import is_symbolic, whole_number
+from reliabdd.model.networks.graphs import read_graph
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.polynomial_rings import require_writable
 from reliabdd.results.mathematics import Mathematics, powers

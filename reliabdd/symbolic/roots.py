@@ -12,7 +12,7 @@ from numbers import Complex, Real
 from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.aliases import Expression
+from reliabdd.model.inputs.aliases import Expression
 from reliabdd.numerics.balls import binary_fraction, fraction, precision, rational
 from reliabdd.results.mathematics import Mathematics
 from reliabdd.runtime.pickling import pickled_as

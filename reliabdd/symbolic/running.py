@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import float_array, is_symbolic
-from reliabdd.model.names import is_member, some, suggestion
-from reliabdd.model.values import checked_value
+from reliabdd.model.components.values import checked_value
+from reliabdd.model.inputs.arguments import float_array, is_symbolic
+from reliabdd.model.inputs.names import is_member, some, suggestion
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, is_mpmath, with_bits
 from reliabdd.symbolic import writing

@@ -12,7 +12,7 @@ from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
-from reliabdd.model.identifiers import unique_texts
+from reliabdd.model.inputs.identifiers import unique_texts
 from reliabdd.numerics.rings import Ring
 
 _MOST_SYMBOLS, _DEEPEST, _MOST_WORK = 50_000, 100, 400_000

@@ -12,19 +12,19 @@ from reliabdd.analysis.design.evaluation import Evaluator
 from reliabdd.analysis.design.options import UnitType, checked_amount, complement, designs_of, unit_types
 from reliabdd.analysis.design.search import ROUNDING, Search
 from reliabdd.analysis.design.series import Stage, solve_in_series, stages_of
-from reliabdd.analysis.probability import sides
+from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import flag, limit, whole_number
-from reliabdd.model.assignment import assign, assigned
+from reliabdd.model.components.assignment import assign, assigned
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.overrides import complete
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.names import ByName, some, suggestion
-from reliabdd.model.overrides import complete
-from reliabdd.model.structure import Node, leaf, replace_components
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import flag, limit, whole_number
+from reliabdd.model.inputs.names import ByName, some, suggestion
+from reliabdd.model.logic.structure import Node, leaf, replace_components
 from reliabdd.results.designs import Allocation
 from reliabdd.results.text import label, probability_text
 

@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.probability import probability
-from reliabdd.analysis.ties import for_ranking
+from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.assignment import Assignment, assign_values
+from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.overrides import values_for
+from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.inputs.names import is_member, some, suggestion
 from reliabdd.model.laws.upkeep import may_drop_repair
-from reliabdd.model.names import is_member, some, suggestion
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.overrides import values_for
-from reliabdd.model.structure import Node, leaf
+from reliabdd.model.logic.structure import Node, leaf
+from reliabdd.model.networks.network import PERFECT, Network
+from reliabdd.model.networks.valves import has_valves, oriented
 from reliabdd.model.transform.capacities import amount_of, with_a_link
-from reliabdd.model.values import checked_value
-from reliabdd.model.valves import has_valves, oriented
+from reliabdd.numerics.ties import for_ranking
 from reliabdd.results.designs import Candidates
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.tasks import run_tasks

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from reliabdd.analysis.design import kernels
-from reliabdd.analysis.probability import gradient, probability
+from reliabdd.analysis.probabilities.probability import gradient, probability
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import TooLargeError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 
 _LARGEST_DIAGRAM, _MOST_COMPONENTS = 200_000, 3_000
 _NODES_A_BATCH, _LARGEST_BATCH = 2_000_000, 256

@@ -10,11 +10,11 @@ import numpy as np
 
 from reliabdd.analysis.design.kernels import mark_undominated
 from reliabdd.errors import Error, ModelError, TooLargeError, warn
-from reliabdd.model.aliases import Name
-from reliabdd.model.assignment import assign_values
-from reliabdd.model.inventory import Entry
+from reliabdd.model.components.assignment import assign_values
+from reliabdd.model.components.inventory import Entry
+from reliabdd.model.components.values import Value, checked_value, chosen_side
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.upkeep import may_drop_repair
-from reliabdd.model.values import Value, checked_value, chosen_side
 
 _REMARKS = ("name", "label", "type")
 _MOST_DESIGNS = 300_000

@@ -12,9 +12,9 @@ import numpy as np
 
 from reliabdd.analysis.design.options import undominated
 from reliabdd.analysis.design.search import ROUNDING, Search
-from reliabdd.model.aliases import Name
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.structure import Node, bottom_up, stages
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.logic.structure import Node, bottom_up, stages
 
 _MOST_CHOICES, _MOST_PAIRS, _MOST_JOINT_CELLS = 60_000, 5_000_000, 10_000_000
 _FEW_CHOICES = 10_000

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 from networkx.utils import UnionFind
 
-from reliabdd.model.dynamic_gates import below
-from reliabdd.model.fault_trees import dependency_order
-from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, WORKS, Node, bottom_up, leaf
+from reliabdd.model.logic.dynamic_gates import below
+from reliabdd.model.logic.fault_trees import dependency_order
+from reliabdd.model.logic.structure import CONSTRAINTS, DYNAMIC, WORKS, Node, bottom_up, leaf
 
 _COHERENT = ("and", "or", "at_least", "network", "flow")
 

@@ -13,14 +13,14 @@ from reliabdd.analysis.dynamic.parts import Decomposed, Part, by_outcome, kept, 
 from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working, plan_of
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.pools import Pool
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_constant_rates, without_upkeep
-from reliabdd.model.structure import Node, bottom_up, leaf, stages
-from reliabdd.model.values import Value
+from reliabdd.model.logic.structure import Node, bottom_up, leaf, stages
 from reliabdd.numerics.markov.building import START, Moves, explored, moves_from, sort_blocks, starting, together
 from reliabdd.numerics.markov.chain import Chain
 

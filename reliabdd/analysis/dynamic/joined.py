@@ -16,18 +16,18 @@ import numpy as np
 
 from reliabdd.analysis.dynamic.clusters import Slot
 from reliabdd.analysis.dynamic.parts import Decomposed, Part, kept
-from reliabdd.analysis.probability import gradient, probability
+from reliabdd.analysis.probabilities.probability import gradient, probability
 from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import checked_time, is_symbolic
-from reliabdd.model.assignment import Assignment, assign_values, columns_at_once
+from reliabdd.model.components.assignment import Assignment, assign_values, columns_at_once
+from reliabdd.model.components.inventory import Entry, Inventory, Level
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Entry, Inventory, Level
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import checked_time, is_symbolic
 from reliabdd.model.laws.upkeep import with_repairs
-from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up, leaf, negation, replace_components
-from reliabdd.model.values import Value
+from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up, leaf, negation, replace_components
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_fractions, in_sympy
 
 _FEW_OUTCOMES, _MOST_EXACT_CASES, _MOST_WORK = 64, 4096, 8e9

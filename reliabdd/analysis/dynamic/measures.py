@@ -14,12 +14,12 @@ from reliabdd.analysis.measures.basis import Basis, Column, ranks_by
 from reliabdd.analysis.measures.registry import MEASURES, group_measures
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.components.overrides import complete, with_stored
+from reliabdd.model.components.repair_rule import Regime
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.overrides import complete, with_stored
-from reliabdd.model.upkeep import Regime
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.runtime.pickling import pickled
 
 _MEANINGLESS = ("structural", "fussell_vesely")

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.availability import Maintained, outages_of, tidied
 from reliabdd.analysis.dynamic.parts import open_order
 from reliabdd.analysis.dynamic.solution import CERTIFIED, Solution
-from reliabdd.analysis.lifetime import SystemLifetime, lifetimes_of, parameters_of
+from reliabdd.analysis.over_time.availability import Maintained, outages_of, tidied
+from reliabdd.analysis.over_time.lifetime import SystemLifetime, lifetimes_of, parameters_of
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.lifetimes import Lifetime, as_law
-from reliabdd.model.structure import leaf
-from reliabdd.model.values import Value
+from reliabdd.model.logic.structure import leaf
 from reliabdd.numerics.precision import in_sympy, rounded_where_safe
 from reliabdd.results.outages import Outages
 

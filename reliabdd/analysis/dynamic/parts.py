@@ -14,15 +14,15 @@ from reliabdd.analysis.dynamic.queues import Queue
 from reliabdd.analysis.dynamic.trees import FAILED, Event, Tree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.crews import Crew
-from reliabdd.model.dynamic_gates import below, interned, name_of, sleepers
+from reliabdd.model.components.crews import Crew
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.lifetimes import Exponential, as_law
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_constant_rates
-from reliabdd.model.names import some
-from reliabdd.model.structure import CONSTRAINTS, DYNAMIC, NEGATING, WORKS, Node, bottom_up
-from reliabdd.model.values import Value
+from reliabdd.model.logic.dynamic_gates import below, interned, name_of, sleepers
+from reliabdd.model.logic.structure import CONSTRAINTS, DYNAMIC, NEGATING, WORKS, Node, bottom_up
 from reliabdd.numerics.markov.building import explored
 from reliabdd.numerics.markov.chain import Chain
 

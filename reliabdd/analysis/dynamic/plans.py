@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.checks.truth import gate_states
-from reliabdd.model.structure import Node
+from reliabdd.model.logic.structure import Node
 
 _ANY_ORDER = ("and", "or", "at_least")
 Row = tuple[Any, ...]

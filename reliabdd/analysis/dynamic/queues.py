@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working
-from reliabdd.model.crews import Crew
+from reliabdd.model.components.crews import Crew
 from reliabdd.numerics.markov.building import Moves, changed, sort_blocks, starting, together
 
 

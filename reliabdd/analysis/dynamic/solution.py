@@ -17,13 +17,13 @@ from reliabdd.analysis.dynamic.truncation import ROUNDING, Truncated, truncated
 from reliabdd.engine.passes.floats import consistent
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import checked_time, is_symbolic
-from reliabdd.model.dynamic_gates import below
+from reliabdd.model.components.repair_rule import Regime
+from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import checked_time, is_symbolic
 from reliabdd.model.laws.upkeep import intensity, without_upkeep
-from reliabdd.model.structure import DYNAMIC, Node, bottom_up
-from reliabdd.model.upkeep import Regime
-from reliabdd.model.values import Value
+from reliabdd.model.logic.dynamic_gates import below
+from reliabdd.model.logic.structure import DYNAMIC, Node, bottom_up
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 

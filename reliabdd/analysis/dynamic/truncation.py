@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.availability import Maintained
+from reliabdd.analysis.over_time.availability import Maintained
 from reliabdd.checks.truth import as_bits, as_booleans, working_states
 from reliabdd.engine.subject import Subject
+from reliabdd.model.components.values import Value
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.upkeep import with_constant_rates
-from reliabdd.model.values import Value
 from reliabdd.numerics.markov.building import START, Moves, explored, starting, together
 from reliabdd.numerics.markov.chain import Chain
 from reliabdd.results.bounds import Interval

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis import levels
-from reliabdd.analysis.probability import probability
-from reliabdd.analysis.ties import for_ranking
+from reliabdd.analysis.measures import levels
+from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import Gradient, is_exact
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.numerics.ties import for_ranking
 
 Column = list[Any]
 """One value for each component, in the order of `System.components`."""

@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.analysis.certainty import cut_off
 from reliabdd.analysis.measures.basis import Basis, Column
-from reliabdd.analysis.probability import probability
+from reliabdd.analysis.probabilities.probability import probability
+from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.modules.diagrams import GivenDiagram
@@ -14,10 +14,10 @@ from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.passes.families import FamilyTree
 from reliabdd.errors import TooLargeError
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
-from reliabdd.model.network import PERFECT
-from reliabdd.model.structure import Node
+from reliabdd.model.logic.structure import Node
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.tasks import run_tasks
 

@@ -6,8 +6,8 @@ from typing import Any
 from reliabdd.analysis.measures.basis import Column
 from reliabdd.analysis.measures.registry import Measures
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.runtime.pickling import pickled
 
 _MEANINGLESS = ("structural", "fussell_vesely")

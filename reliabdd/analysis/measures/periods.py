@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.availability import maintained
 from reliabdd.analysis.measures.basis import Basis, Column
+from reliabdd.analysis.over_time.availability import maintained
 from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import Gradient, is_exact
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.assignment import Assignment, assigned, columns_at_once
+from reliabdd.model.components.assignment import Assignment, assigned, columns_at_once
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.numerics.quadrature import MeanRule
 

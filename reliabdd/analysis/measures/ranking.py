@@ -6,10 +6,10 @@ from reliabdd.analysis.measures.basis import Basis
 from reliabdd.analysis.measures.missions import MissionMeasures
 from reliabdd.analysis.measures.periods import basis_of_a_period
 from reliabdd.analysis.measures.registry import Measures
-from reliabdd.analysis.routes import solution
+from reliabdd.analysis.probabilities.routes import solution
 from reliabdd.engine.subject import Subject
-from reliabdd.model.arguments import limit, method_among
-from reliabdd.model.upkeep import checked_quantity
+from reliabdd.model.components.repair_rule import checked_quantity
+from reliabdd.model.inputs.arguments import limit, method_among
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.importance import Importance
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.measures.periods import basis_of_a_period
-from reliabdd.analysis.probability import probability
+from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.subject import Subject
-from reliabdd.model.aliases import Name
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.runtime.pickling import pickled
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis import levels
+from reliabdd.analysis.measures import levels
 from reliabdd.analysis.measures.basis import Basis, Column
-from reliabdd.analysis.probability import probability
+from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.passes import floats
 
 _CANCELLED = 1e-2

@@ -15,13 +15,13 @@ from reliabdd.checks.reduction.pivoting import Formulas
 from reliabdd.checks.reduction.trace import Trace
 from reliabdd.checks.sets.listing import members, sets_of_inputs
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.hops import without_hop_limits
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.network import BRIDGE
-from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.logic.structure import Node, bottom_up, leaf, replace_components
+from reliabdd.model.networks.hops import without_hop_limits
+from reliabdd.model.networks.network import BRIDGE
 
 _MOST_SHARED_INPUTS = 8
 _LARGEST_STEP = 24

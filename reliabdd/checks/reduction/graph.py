@@ -7,8 +7,8 @@ from itertools import count
 from typing import Any
 
 from reliabdd.checks.reduction.trace import Trace
-from reliabdd.model.aliases import Name
-from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.networks.network import PERFECT, Network
 
 Vertex = float
 Element = Vertex | tuple[Vertex, Vertex]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.results.reductions import Step
 
 

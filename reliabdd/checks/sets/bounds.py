@@ -7,7 +7,7 @@ from typing import Any
 
 from reliabdd.checks.arithmetic import Arithmetic, Budget, evaluated
 from reliabdd.checks.sets.listing import members, minimal_sets
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 

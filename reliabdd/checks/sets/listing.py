@@ -7,9 +7,9 @@ from reliabdd.checks.arithmetic import Budget
 from reliabdd.checks.flows import Carrier
 from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
-from reliabdd.model.hops import without_hop_limits
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import Node, bottom_up
+from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.model.networks.hops import without_hop_limits
+from reliabdd.model.networks.network import PERFECT, Network
 
 MOST_SETS = 20_000
 MOST_COMPONENTS = 5_000

@@ -8,7 +8,7 @@ from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
 from reliabdd.io.tables.design_tables import read_options
-from reliabdd.model.names import bare_title
+from reliabdd.model.inputs.names import bare_title
 
 
 def add_arguments(parser: ArgumentParser) -> None:

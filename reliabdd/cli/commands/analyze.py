@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis import probability, routes
-from reliabdd.analysis.certainty import why_certain
+from reliabdd.analysis.probabilities import probability, routes
+from reliabdd.analysis.structure.certainty import why_certain
 from reliabdd.api.system import System
 from reliabdd.checks import EXACT
 from reliabdd.cli.session import Outcome
 from reliabdd.engine.subject import subject_of
-from reliabdd.model.upkeep import quantity_for
+from reliabdd.model.components.repair_rule import quantity_for
 from reliabdd.results.exports import Records
 from reliabdd.results.summary import result_table
 from reliabdd.results.text import number

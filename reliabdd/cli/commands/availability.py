@@ -6,7 +6,7 @@ from typing import Any
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.results.exports import Records
 from reliabdd.results.outages import minutes_a_year, per_year, safety_integrity_level
 from reliabdd.results.tables import Table

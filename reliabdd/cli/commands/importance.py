@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.upkeep import QUANTITIES
+from reliabdd.model.components.repair_rule import QUANTITIES
+from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.results.exports import records_of
 
 

@@ -7,8 +7,8 @@ from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
 from reliabdd.engine.subject import subject_of
 from reliabdd.io.cells import typed
-from reliabdd.model.arguments import whole_number
-from reliabdd.model.network import node_attribute
+from reliabdd.model.inputs.arguments import whole_number
+from reliabdd.model.networks.network import node_attribute
 from reliabdd.results.derivatives import marked
 from reliabdd.results.exports import records_of
 from reliabdd.results.tables import Table

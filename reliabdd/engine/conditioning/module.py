@@ -15,7 +15,7 @@ from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import cut_off, exact, floats
 from reliabdd.engine.passes.counting import residues_at
 from reliabdd.engine.passes.enclosures import Round, Rounds
-from reliabdd.model.assignment import Assignment
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.numerics.rings import Ring, T
 
 State = dict[int, bool]

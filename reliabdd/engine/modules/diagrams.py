@@ -14,7 +14,7 @@ from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.diagram.minimal_sets import is_monotone, minimal_sets
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.set_families import SetFamily, ZddFamily
-from reliabdd.model.structure import FAILS, WORKS, Node
+from reliabdd.model.logic.structure import FAILS, WORKS, Node
 from reliabdd.numerics.rings import Ring, T
 from reliabdd.runtime.memory import Allowance
 

@@ -14,7 +14,7 @@ from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, wi
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.set_families import AllTogether, EachAlone, SetFamily
 from reliabdd.errors import ModelError
-from reliabdd.model.structure import Node
+from reliabdd.model.logic.structure import Node
 from reliabdd.numerics.rings import Ring, T, products_of_others
 
 _SHORT_SERIES = 32

@@ -9,7 +9,7 @@ import numpy as np
 from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.set_families import SetFamily
-from reliabdd.model.structure import Node
+from reliabdd.model.logic.structure import Node
 from reliabdd.numerics.rings import Ring, T
 from reliabdd.numerics.series import TruncatedSeries
 

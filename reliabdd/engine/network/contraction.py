@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from reliabdd.engine.network.reductions import Core, merged_vertices
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 
 
 def contracted(core: Core, orders: Sequence[tuple[int, int]], most: int) -> Core | None:

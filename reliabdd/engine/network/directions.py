@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reliabdd.model.arcs import by_direction, paired
+from reliabdd.model.networks.arcs import by_direction, paired
 
 Link = tuple[int, int, int]
 

@@ -14,8 +14,8 @@ from reliabdd.engine.network.dense.module import with_dense_engine
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
-from reliabdd.model.hops import hops_from
-from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.networks.hops import hops_from
+from reliabdd.model.networks.network import PERFECT, Network
 from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.effort import limited_to
 from reliabdd.runtime.memory import Allowance

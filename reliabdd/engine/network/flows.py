@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from reliabdd.engine.circuit import Circuit, Gate
 from reliabdd.engine.diagram.programs import FALSE, TRUE
 from reliabdd.engine.network.reductions import Core, Demand, blocks_between, network_literal, useful_arcs
-from reliabdd.model.flows import Flow
-from reliabdd.model.network import PERFECT, Network
+from reliabdd.model.networks.flows import Flow
+from reliabdd.model.networks.network import PERFECT, Network
 
 Link = tuple[int, int, int]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.modules.tree import Branch, ModuleTree
-from reliabdd.model.assignment import Assignment, require_room_for_arrays
+from reliabdd.model.components.assignment import Assignment, require_room_for_arrays
 
 _BATCH_NUMBERS = 2**21
 

@@ -13,12 +13,12 @@ from reliabdd.io.rules.fields import Record, items_of
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of, sounds_relevant
-from reliabdd.model.aliases import Name
 from reliabdd.model.description import Description
-from reliabdd.model.graphs import OURS, coordinates_in
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import checked_name
 from reliabdd.model.laws.time_units import unit_named
-from reliabdd.model.names import checked_name
-from reliabdd.model.valves import TOWARDS, VALVES
+from reliabdd.model.networks.graphs import OURS, coordinates_in
+from reliabdd.model.networks.valves import TOWARDS, VALVES
 from reliabdd.runtime.files import located
 
 _KEYED = "keyed"

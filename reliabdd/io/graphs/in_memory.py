@@ -10,9 +10,9 @@ from reliabdd.io.rules.fields import Record, items_of
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column, column_of, meaning_of
-from reliabdd.model.graphs import Attributes
+from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.time_units import unit_named
-from reliabdd.model.names import some
+from reliabdd.model.networks.graphs import Attributes
 
 Elements = list[tuple[str, Attributes]]
 _LEADING = ("p", "q", "rate", "mttf", "scale")

@@ -7,8 +7,8 @@ from reliabdd.io.graphs.attributes import Edge, is_true, name_of, parsed_graph
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
-from reliabdd.model.names import is_member
-from reliabdd.model.set_lists import read_sets
+from reliabdd.model.inputs.names import is_member
+from reliabdd.model.logic.set_lists import read_sets
 
 
 def read(request: Request) -> ParsedNetwork | Description:

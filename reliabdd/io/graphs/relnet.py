@@ -12,7 +12,7 @@ from reliabdd.io.requests import Request
 from reliabdd.io.rules.fields import Record, items_of
 from reliabdd.io.rules.items import Source
 from reliabdd.io.rules.vocabulary import Column
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 
 
 def recognises(request: Request) -> bool:

@@ -18,9 +18,9 @@ from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.units import unit_of
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import some
-from reliabdd.model.valves import ALWAYS, TOWARDS, VALVES, WHERE_IN_REACH
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
+from reliabdd.model.networks.valves import ALWAYS, TOWARDS, VALVES, WHERE_IN_REACH
 from reliabdd.runtime.files import located
 
 _NODES, _LINKS = ("JUNCTIONS", "RESERVOIRS", "TANKS"), ("PIPES", "PUMPS", "VALVES")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, text_name
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 
 Words = Sequence[str]
 _ONE_WAY_VALVES = ("PRV", "PSV")

@@ -14,7 +14,7 @@ from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.names import some, sort_key
+from reliabdd.model.inputs.names import some, sort_key
 from reliabdd.runtime.files import located
 
 # The columns that are read, counted from 1 as in the manual.

@@ -17,8 +17,8 @@ from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import IDEAL, Item
 from reliabdd.io.tables.layouts import layout_below
 from reliabdd.io.tables.sheets import Row, Sheet, offered, used
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import some
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
 from reliabdd.runtime.files import located
 
 _ENDS = {

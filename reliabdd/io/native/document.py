@@ -8,9 +8,9 @@ from reliabdd.errors import Error, ModelError
 from reliabdd.io.json_text import check_depth
 from reliabdd.io.native import values as json_values
 from reliabdd.io.requests import Request
+from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
-from reliabdd.model.values import checked_value
 
 VERSION = 3
 """Version 2 adds levels, flows and phases, and version 3 hop limits and dynamic models. The lowest is written."""

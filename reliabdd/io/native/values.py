@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.names import sort_key
 from reliabdd.model.laws.distributions import family_named, is_standard
 from reliabdd.model.laws.law import is_distribution
 from reliabdd.model.laws.lifetimes import Distributed, Exponential, Weibull, exponential, parameter, weibull
@@ -18,7 +19,6 @@ from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, re
 from reliabdd.model.laws.standby import Standby, standby
 from reliabdd.model.laws.time_formulas import TimeFormula, checked_steps
 from reliabdd.model.laws.time_reserves import TimeReserve, time_reserve
-from reliabdd.model.names import sort_key
 from reliabdd.numerics.precision import in_sympy, is_mpmath
 
 _SYMPY_OPERATIONS = (

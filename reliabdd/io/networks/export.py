@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_cell
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of, sounds_relevant
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.values import Side, Value
 from reliabdd.model.description import Description
-from reliabdd.model.graphs import graph_of
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
-from reliabdd.model.network import PERFECT, elements_of
-from reliabdd.model.values import Side, Value
-from reliabdd.model.valves import without_marks
+from reliabdd.model.networks.graphs import graph_of
+from reliabdd.model.networks.network import PERFECT, elements_of
+from reliabdd.model.networks.valves import without_marks
 
 Attributes = dict[str, Any]
 

@@ -14,14 +14,14 @@ from reliabdd.io.rules.groups import apply_groups, memberships
 from reliabdd.io.rules.items import IDEAL, REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueTable
-from reliabdd.model import graphs
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
-from reliabdd.model.graphs import read_graph
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.names import name_list, reversed_edge, some
-from reliabdd.model.network import node_labels
-from reliabdd.model.structure import Node
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import name_list, reversed_edge, some
+from reliabdd.model.logic.structure import Node
+from reliabdd.model.networks import graphs
+from reliabdd.model.networks.graphs import read_graph
+from reliabdd.model.networks.network import node_labels
 
 
 def finished(

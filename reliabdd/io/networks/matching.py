@@ -5,8 +5,8 @@ from typing import Any
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, number_in
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import is_member, name_list, some
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import is_member, name_list, some
 from reliabdd.results.text import label
 
 

@@ -7,8 +7,8 @@ from itertools import count, repeat
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.aliases import Name
-from reliabdd.model.valves import TOWARDS, VALVES
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.networks.valves import TOWARDS, VALVES
 
 
 @dataclass(eq=False)

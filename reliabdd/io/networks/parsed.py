@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.items import Item
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 
 
 class Link(NamedTuple):

@@ -14,8 +14,8 @@ from reliabdd.io.rules.groups import split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable, is_about_types
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import some, suggestion
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some, suggestion
 from reliabdd.runtime.files import located
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.open_psa.units import TIME_UNIT
 from reliabdd.io.xml_trees import Element
-from reliabdd.model.fault_trees import CONNECTIVES, chosen_top, dependency_order
+from reliabdd.model.inputs.names import suggestion
 from reliabdd.model.laws.time_formulas import OPERATIONS, TIME
 from reliabdd.model.laws.time_units import unit_named
-from reliabdd.model.names import suggestion
+from reliabdd.model.logic.fault_trees import CONNECTIVES, chosen_top, dependency_order
 
 TESTS = ("test-initiating-event", "test-functional-event")
 _EVENTS = ("gate", "basic-event", "house-event")

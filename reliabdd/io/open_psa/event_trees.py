@@ -12,9 +12,9 @@ from reliabdd.io.open_psa.reader import linked_model
 from reliabdd.io.requests import Request
 from reliabdd.io.xml_trees import Element
 from reliabdd.model.description import Description
-from reliabdd.model.event_trees import Factor, Path
-from reliabdd.model.names import suggestion
-from reliabdd.model.structure import Node
+from reliabdd.model.inputs.names import suggestion
+from reliabdd.model.logic.event_trees import Factor, Path
+from reliabdd.model.logic.structure import Node
 
 _MOST_STEPS = 1_000_000
 _NAMED = ("define-event-tree", "define-rule", "define-sequence", "define-initiating-event")

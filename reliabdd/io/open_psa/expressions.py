@@ -9,10 +9,10 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.xml_trees import Element
-from reliabdd.model.fault_trees import dependency_order
+from reliabdd.model.components.values import Value
 from reliabdd.model.laws.lifetimes import exponential, weibull
 from reliabdd.model.laws.time_formulas import OPERATIONS, TIME, TimeFormula, apply
-from reliabdd.model.values import Value
+from reliabdd.model.logic.fault_trees import dependency_order
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from reliabdd.errors import Error
 from reliabdd.io.open_psa.definitions import EXPRESSIONS, Definitions
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.xml_trees import Element
-from reliabdd.model.aliases import Name
-from reliabdd.model.groups import Group
+from reliabdd.model.components.cause_groups import Group
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.transform.common_causes import check_factors, group_of, shares
 from reliabdd.runtime.files import located
 

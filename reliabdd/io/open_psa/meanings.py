@@ -13,11 +13,11 @@ from reliabdd.io.open_psa.groups import Groups
 from reliabdd.io.open_psa.units import conversions
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.xml_trees import Element
+from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description
-from reliabdd.model.fault_trees import failure_gate
-from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.deviates import DRAWS, Deviate, Deviates
-from reliabdd.model.structure import FAILS, WORKS, Node, leaf, negation
+from reliabdd.model.logic.fault_trees import failure_gate
+from reliabdd.model.logic.structure import FAILS, WORKS, Node, leaf, negation
 
 
 class Meanings:

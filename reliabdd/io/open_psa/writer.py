@@ -11,15 +11,15 @@ from reliabdd.engine.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.io.cells import probability_cell
 from reliabdd.io.open_psa.units import TIME_UNIT
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.identifiers import unique_texts
-from reliabdd.model.inventory import Entry, Inventory
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.identifiers import unique_texts
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, weibull_parameters
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.time_formulas import TIME, TimeFormula
-from reliabdd.model.structure import FAILS, WORKS, Node, bottom_up
-from reliabdd.model.values import Value
+from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up
 from reliabdd.results.text import label
 
 _MOST_DIAGRAM_NODES = 500_000

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.cause_groups import alike_but_for_tests
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.groups import alike_but_for_tests
-from reliabdd.model.names import some
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
 from reliabdd.model.transform.common_causes import with_common_cause
-from reliabdd.model.values import Value
 
 
 def with_listed_causes(description: Description, reading: Reading) -> Description:

@@ -26,7 +26,7 @@ from reliabdd.io.rules.vocabulary import (
     Column,
     glued,
 )
-from reliabdd.model.feeders import feeder_meaning
+from reliabdd.model.networks.feeders import feeder_meaning
 from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)

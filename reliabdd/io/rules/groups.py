@@ -12,8 +12,8 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import flag_in, is_missing, name_in, number_in, refuse_two_spellings
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.model.aliases import Name
-from reliabdd.model.names import some
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
 
 _NO_GROUP = frozenset({"no", "nil", "nan", "false", "(none)", "keine", "kein", "/", ".", "---", "not applicable", "[]"})
 _UNKNOWN = frozenset({"?", "??", "tbd", "tbc", "unknown"})

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Cause
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 
 REPAIR_WITHOUT_RATE = (
     "repair times and test intervals are used only beside a failure rate or an MTTF, which some rows lack"

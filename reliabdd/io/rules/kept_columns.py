@@ -8,7 +8,7 @@ from typing import Any
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import decimal_mark_of, is_missing, number_in, quantity_in
 from reliabdd.io.rules.vocabulary import glued
-from reliabdd.model.names import doubt_about
+from reliabdd.model.inputs.names import doubt_about
 
 COORDINATES = ("x", "y", "lon", "lat", "longitude", "latitude")
 

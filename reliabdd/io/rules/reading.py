@@ -11,10 +11,10 @@ from typing import NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
-from reliabdd.model.aliases import Name
 from reliabdd.model.description import Origin
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import bare_title, some
 from reliabdd.model.laws.time_units import SECONDS, common_unit, ratio
-from reliabdd.model.names import bare_title, some
 
 
 class Cause(NamedTuple):

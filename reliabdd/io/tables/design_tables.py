@@ -10,11 +10,11 @@ from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import glued
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.names import bare_title, doubt_about
-from reliabdd.model.network import node_labels
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import bare_title, doubt_about
+from reliabdd.model.networks.network import node_labels
 from reliabdd.runtime.files import checked_path, located
 
 _TYPE_NAMES = ("type", "label", "model", "variant")

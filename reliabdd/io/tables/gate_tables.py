@@ -13,10 +13,10 @@ from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued, meaning_of
 from reliabdd.io.tables.layouts import Layout, layout_below
 from reliabdd.io.tables.sheets import Row, Sheet, used
 from reliabdd.io.tables.value_tables import ValueTable
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.fault_trees import CONNECTIVES
-from reliabdd.model.values import Value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.logic.fault_trees import CONNECTIVES
 from reliabdd.runtime.files import located
 
 _TITLES = {

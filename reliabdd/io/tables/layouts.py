@@ -13,7 +13,7 @@ from reliabdd.io.rules.units import is_a_unit, terms_of
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
-from reliabdd.model.aliases import Name
+from reliabdd.model.inputs.aliases import Name
 
 _WRITTEN_TITLES = frozenset({"from", "to", "p", "q", "rate", "shape", "scale", "component"})
 

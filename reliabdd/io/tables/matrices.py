@@ -11,7 +11,7 @@ from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.tables.headers import has_header, without_title
 from reliabdd.io.tables.sheets import Row, Sheet
-from reliabdd.model.matrices import graph_of_links
+from reliabdd.model.networks.matrices import graph_of_links
 from reliabdd.runtime.files import located
 
 _BLANK = ("", "-", "–", "—", "x", "X")

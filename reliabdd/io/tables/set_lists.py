@@ -9,7 +9,7 @@ from reliabdd.io.tables.headers import names_ends
 from reliabdd.io.tables.set_members import is_header, members_only
 from reliabdd.io.tables.sheets import Row, Sheet, split
 from reliabdd.model.description import Description
-from reliabdd.model.set_lists import read_sets
+from reliabdd.model.logic.set_lists import read_sets
 from reliabdd.runtime.files import located
 
 _HEADING = re.compile(

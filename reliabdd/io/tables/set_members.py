@@ -8,7 +8,7 @@ from reliabdd.io.cells import number_in
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import glued
 from reliabdd.io.tables.sheets import Row
-from reliabdd.model.names import some
+from reliabdd.model.inputs.names import some
 
 _SET = r"(?:min(?:imal)?)?(?:(?:path|cut)(?:sets?|s)?|sets?|mcs|mps)"
 _MEMBERS = re.compile(r"(?:(?:basic)?event|component|element|member|item|column|col|link|edge|part|failure)(s|\d{0,3})")

@@ -11,7 +11,7 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, is_uncomputed, number_in
 from reliabdd.io.requests import Request
 from reliabdd.io.tables.workbooks import read_sheets
-from reliabdd.model.names import some
+from reliabdd.model.inputs.names import some
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLED_CHARACTERS = 50_000

@@ -14,15 +14,15 @@ from reliabdd.io.rules.units import unit_of
 from reliabdd.io.rules.unused_columns import holds_numbers, is_harmless
 from reliabdd.io.rules.vocabulary import glued, sounds_relevant
 from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_of, used
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.joining import joined
+from reliabdd.model.inputs.names import power_in
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.time_units import SECONDS, ratio
-from reliabdd.model.names import power_in
-from reliabdd.model.structure import Node
-from reliabdd.model.values import Value, checked_value
-from reliabdd.model.voting import voted_group
+from reliabdd.model.logic.structure import Node
+from reliabdd.model.logic.voting import voted_group
+from reliabdd.model.transform.joining import joined
 from reliabdd.runtime.files import checked_path, located
 from reliabdd.runtime.quiet import warnings_hidden
 

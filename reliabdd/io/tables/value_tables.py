@@ -15,11 +15,11 @@ from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import Layout, layout_below, layout_of
 from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_of, used
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.overrides import laid_over, with_stored
+from reliabdd.model.components.values import Value, same_value
 from reliabdd.model.description import Description
-from reliabdd.model.overrides import laid_over, with_stored
-from reliabdd.model.structure import bottom_up
-from reliabdd.model.values import Value, same_value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.logic.structure import bottom_up
 from reliabdd.runtime.files import located
 
 _ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
-from reliabdd.model.arguments import is_random, is_symbolic
+from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
+from reliabdd.model.inputs.arguments import is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail, parameters_of
 from reliabdd.model.laws.law import Law, is_distribution
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, outgrows_floats, with_bits

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.law import Law
 from reliabdd.numerics.markov.building import Moves, explored, starting
 from reliabdd.numerics.markov.chain import Chain

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.aliases import Answer, Expression, Floats, Parameter
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.lifetimes import Exponential, parameter
 from reliabdd.model.laws.periodic_tests import jointly_tested, tested_sides

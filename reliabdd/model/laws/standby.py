@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.aliases import Distribution, Parameter
-from reliabdd.model.arguments import is_random, is_symbolic, whole_number
+from reliabdd.model.inputs.aliases import Distribution, Parameter
+from reliabdd.model.inputs.arguments import is_random, is_symbolic, whole_number
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, chance_parameter, parameter
 from reliabdd.model.laws.pools import UP, chain_of

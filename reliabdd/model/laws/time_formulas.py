@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.law import Law, require
 from reliabdd.model.laws.periodic_tests import periodic_test, tested_sides
 from reliabdd.runtime.pickling import pickled_as

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, parameter
 from reliabdd.numerics.panels import NODES, RUNNING_INTEGRAL, WEIGHTS, coefficients_of, value_at
 from reliabdd.runtime.pickling import pickled_as

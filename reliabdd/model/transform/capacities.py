@@ -10,15 +10,15 @@ from numbers import Rational, Real
 from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.aliases import Name
+from reliabdd.model.components.inventory import Entry, Inventory, Level
+from reliabdd.model.components.levels import at_least, checked_states, steps_of
 from reliabdd.model.description import Description
-from reliabdd.model.flows import Flow
-from reliabdd.model.graphs import read_graph
-from reliabdd.model.inventory import Entry, Inventory, Level
-from reliabdd.model.levels import at_least, checked_states, steps_of
-from reliabdd.model.names import is_member, name_list, reversed_edge, suggestion
-from reliabdd.model.network import PERFECT, Network
-from reliabdd.model.structure import WORKS, Node
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import is_member, name_list, reversed_edge, suggestion
+from reliabdd.model.logic.structure import WORKS, Node
+from reliabdd.model.networks.flows import Flow
+from reliabdd.model.networks.graphs import read_graph
+from reliabdd.model.networks.network import PERFECT, Network
 
 _PLACE = "place among the user's links"
 _LARGEST_DEMAND = 2**61

@@ -7,17 +7,17 @@ from itertools import combinations, count
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, TooLargeError, warn
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.components.cause_groups import Group, alike_but_for_tests, with_causes
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.overrides import warn_of_new_values
+from reliabdd.model.components.values import Value, same_value
 from reliabdd.model.description import Description
-from reliabdd.model.groups import Group, alike_but_for_tests, with_causes
-from reliabdd.model.inventory import Entry, Inventory
-from reliabdd.model.joining import Piece, free_name, with_joints_renamed
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.names import name_list, some
 from reliabdd.model.laws.lifetimes import parameter
-from reliabdd.model.names import name_list, some
-from reliabdd.model.overrides import warn_of_new_values
 from reliabdd.model.questions import require
-from reliabdd.model.values import Value, same_value
+from reliabdd.model.transform.joining import Piece, free_name, with_joints_renamed
 
 _MOST_JOINT_FAILURES = 70_000
 _SUM_TOLERANCE = 2e-3  # published factors are rounded to three or four digits

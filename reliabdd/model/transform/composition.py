@@ -3,9 +3,9 @@
 from typing import Any
 
 from reliabdd.errors import TooLargeError
+from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
-from reliabdd.model.inventory import Inventory
-from reliabdd.model.structure import Node, bottom_up, leaf, replace_components
+from reliabdd.model.logic.structure import Node, bottom_up, leaf, replace_components
 
 _MOST_PARTS = 2_000_000
 

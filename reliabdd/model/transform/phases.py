@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.aliases import Name
-from reliabdd.model.arguments import is_symbolic
+from reliabdd.model.components.cause_groups import Group
+from reliabdd.model.components.inventory import Entry, Inventory, Level
+from reliabdd.model.components.levels import at_least, marginals
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.groups import Group
-from reliabdd.model.inventory import Entry, Inventory, Level
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
-from reliabdd.model.levels import at_least, marginals
-from reliabdd.model.structure import NEGATING, WORKS, Node, bottom_up, replace_components
-from reliabdd.model.values import Value
+from reliabdd.model.logic.structure import NEGATING, WORKS, Node, bottom_up, replace_components
 
 
 def unfolded(mission: Description, cancelling: int | None = None) -> Description:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from fractions import Fraction
 
+from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description, Phase
-from reliabdd.model.inventory import Entry, Inventory
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.time_units import ratio, scaled, stretched
-from reliabdd.model.values import Value
 
 
 def in_unit(description: Description, unit: str | None) -> Description:

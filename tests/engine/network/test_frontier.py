@@ -14,7 +14,7 @@ from oracle import close
 import reliabdd as rb
 from reliabdd.engine.network.frontier.schedule import schedule
 from reliabdd.engine.network.frontier.undirected import UndirectedRule
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 
 
 def test_a_chain_of_100000_links():

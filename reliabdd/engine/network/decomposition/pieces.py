@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reliabdd.engine.network.reductions import Core
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 
 SOURCE = 0
 

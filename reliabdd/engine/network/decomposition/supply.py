@@ -12,7 +12,7 @@ from reliabdd.engine.network.decomposition.plan import Plan
 from reliabdd.engine.network.decomposition.tables import Ascent, Pairing, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.tape import Tape
 from reliabdd.errors import TooLargeError
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 
 Array = np.ndarray
 _EXACT_COST, _SMALL_WIDTH = 3e7, 8

@@ -10,7 +10,7 @@ from reliabdd.engine.network.decomposition import tape_kernels as kernels
 from reliabdd.engine.network.decomposition.join_kernels import DOWN, LOST
 from reliabdd.engine.network.decomposition.plan import EITHER, FAILED, WORKING, Leaf
 from reliabdd.engine.network.decomposition.tables import Ascent, Pairing, Table, too_large
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.numerics.residues import centred, from_residues, primes_beyond
 from reliabdd.numerics.rings import Ring, T, boxed
 from reliabdd.numerics.series import TruncatedSeries

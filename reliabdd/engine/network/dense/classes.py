@@ -10,7 +10,7 @@ import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.lane_kernels import new_cells
 from reliabdd.engine.network.dense.class_kernels import push
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.numerics.residues import centred
 from reliabdd.numerics.rings import Ring, T
 from reliabdd.runtime.primitives import LANES

@@ -18,7 +18,7 @@ from reliabdd.engine.network.dense.sets import Sets
 from reliabdd.engine.network.frontier.module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.numerics.rings import Ring, T
 from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.memory import Allowance

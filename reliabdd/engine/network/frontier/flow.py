@@ -25,7 +25,7 @@ from reliabdd.engine.diagram.layers import FAILS, WORKS
 from reliabdd.engine.network.frontier.schedule import Schedule
 from reliabdd.engine.network.frontier.state_kernels import OPEN
 from reliabdd.errors import TooLargeError
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.runtime.jit import kernel
 
 Array = np.ndarray

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reliabdd.engine.network.reductions import Core
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 
 Element = tuple[int, int, int]
 """(tail, head, input) of a link, or (vertex, vertex, input) of a failing vertex."""

@@ -22,7 +22,7 @@ import numpy as np
 from reliabdd.engine.diagram.layers import FAILS
 from reliabdd.engine.network.frontier.schedule import Schedule
 from reliabdd.engine.network.frontier.state_kernels import OPEN, intern, word_count_hint
-from reliabdd.model.network import PERFECT
+from reliabdd.model.networks.network import PERFECT
 from reliabdd.runtime.jit import inline, kernel
 from reliabdd.runtime.primitives import row_of
 from reliabdd.runtime.progress import Progress

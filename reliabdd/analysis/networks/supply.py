@@ -1,0 +1,219 @@
+"""For each node of a network, the probability that no working source reaches it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliabdd.analysis.over_time.availability import maintained
+from reliabdd.analysis.probabilities.probability import probability, resolved_gradient
+from reliabdd.engine.assemble import compile_system
+from reliabdd.engine.compiled import Compiled
+from reliabdd.engine.passes.cut_off import TOLERANCE
+from reliabdd.engine.subject import Subject
+from reliabdd.engine.wide import is_exact
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.description import Description
+from reliabdd.model.inputs.names import ByName, doubt_about, is_member, power_in, some, suggestion
+from reliabdd.model.logic.structure import NEGATING, Node, bottom_up
+from reliabdd.model.networks.feeders import warn_of_switchgear
+from reliabdd.model.networks.network import PERFECT, Network, elements_of, node_attribute, node_labels
+from reliabdd.model.networks.valves import both_ways, may_run_both_ways
+from reliabdd.numerics.quadrature import MeanRule
+from reliabdd.numerics.quotients import quotient
+from reliabdd.numerics.ties import for_ranking
+from reliabdd.results.derivatives import Derivatives
+from reliabdd.results.supply import Supply
+from reliabdd.runtime.memory import collector_paused, effective_budget
+from reliabdd.runtime.tasks import checked_executor, run_tasks
+
+_MOST_INPUTS_OF_A_LINK, _MOST_TO_REDO = 12, 100_000
+MOST_ONE_BY_ONE = 200
+_ROUNDING, _DIGITS_WANTED = 2.0**-50, 1e9
+
+
+class _Nodes(NamedTuple):
+    unavailability: Sequence[Any]
+    frequency: Sequence[Any]
+    importance: Sequence[Any]
+    """Of each component, for the unsupplied demand."""
+    resolution: float = 0.0
+    importance_resolution: float = 0.0
+
+
+def supply(
+    subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None, executor: Any = None
+) -> Supply:
+    """`t` may also be a `MeanRule`, for the mean of a period."""
+    description, stored = subject.description, subject.asked("supply").with_values(p, q)
+    warn_of_switchgear(description.root.detail)
+    p, q = (None, None) if subject.inventory.names else (p, q)  # they decide a constant system's kind of number
+    values = stored.valued("supply", p, q, t.times if isinstance(t, MeanRule) else t, "unavailability")[1]
+    shaped = t.mean if isinstance(t, MeanRule) else values.shaped
+    frequencies = maintained(stored, "supply", None, None).long_run_intensities(values) if t is None else None
+    if frequencies is not None and (restorer := _restorer(description)):
+        warn(f"the frequency of outages is left out, since the failure of {restorer} can restore a link")
+        frequencies = None
+    if gives_up_valves(description.root.detail):
+        description = both_ways(description, "the supply of every node", " and one node as the terminal,")
+    network: Network = description.root.detail
+    if not network.has_sources:
+        network = replace(network, sources=network.terminals_in_order[:1], fed=True)
+    served, wanted = node_weights(network, customers, "customers"), node_weights(network, demand, "demand")
+    if wanted is not None:
+        subject.asked("the importance for the unsupplied demand")
+    found = _of_nodes(description, network, values, wanted, frequencies, checked_executor(executor))
+    unavailability = list(map(shaped, found.unavailability))
+    columns = {"unavailability": unavailability}
+    if frequencies is not None:
+        columns["frequency"] = list(map(shaped, found.frequency))
+        columns["duration"] = list(map(quotient, unavailability, columns["frequency"]))
+    columns |= {key: own for key, own in (("customers", served), ("demand", wanted)) if own is not None}
+    order = list(range(len(network.nodes)))
+    if values.kind != "symbolic":  # nodes that are alike keep their order, whatever rounding did
+        order.sort(key=lambda v: -for_ranking(unavailability[v]))
+    table: dict[str, ByName[Any]] = {
+        key: ByName((network.nodes[v], column[v]) for v in order) for key, column in columns.items()
+    }
+    importance: Derivatives[Any] | None = None
+    if wanted is not None:
+        pairs = list(zip(description.inventory.names, map(shaped, found.importance)))
+        if values.kind != "symbolic":
+            pairs.sort(key=lambda pair: -for_ranking(pair[1]))
+        importance = Derivatives(pairs, description.inventory.aliases, found.importance_resolution)
+    return Supply(
+        table, importance, found.resolution, node_labels(network), description.time_unit, power_unit(network, demand)
+    )
+
+
+def power_unit(network: Network, demand: Any) -> str:
+    return power_in(node_attribute(network, demand) or "") if isinstance(demand, str) else ""
+
+
+def gives_up_valves(network: Network) -> bool:
+    """With one-way links, each node takes a calculation of its own."""
+    return may_run_both_ways(network) and len(network.nodes) > MOST_ONE_BY_ONE
+
+
+def _restorer(description: Description) -> str | None:
+    """A component whose failure can make a link or a node work."""
+    for part in description.root.inputs:
+        negates = part.inputs and any(node.kind in NEGATING for node in bottom_up(part))
+        if negates and (found := Compiled(replace(description, root=part, order="auto")).restorer):
+            return found
+    return None
+
+
+def node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
+    if given is None:
+        return None
+    if isinstance(given, str):
+        attributes = dict(zip(network.nodes, network.node_data))
+        if (name := node_attribute(network, given)) is None:
+            known = {key for data in attributes.values() for key in data}
+            raise ModelError(f"{what}: no node has the attribute {given!r}{suggestion(given, known)}")
+        given = {node: data[name] for node, data in attributes.items() if data.get(name) is not None}
+    given = given.to_dict() if hasattr(given, "to_dict") else given
+    if not isinstance(given, Mapping):
+        raise ModelError(f"{what} must be a mapping from nodes to numbers, or the name of an attribute")
+    number = {node: v for v, node in enumerate(network.nodes)}
+    weights: list[Any] = [0] * len(network.nodes)
+    for node, amount in given.items():
+        if not is_member(node, number):
+            raise ModelError(f"{what}: {node!r} is no node of the network{suggestion(node, number)}")
+        if not isinstance(amount, Real) or not math.isfinite(amount) or (what == "customers" and amount < 0):
+            wanted = f"a number{' from 0' * (what == 'customers')}{doubt_about(amount)}"
+            raise ModelError(f"{what} of {node!r} is {amount!r:.40}, but must be {wanted}")
+        weights[number[node]] = amount.item() if isinstance(amount, np.generic) else amount
+    if negative := [node for node, amount in zip(network.nodes, weights) if amount < 0]:
+        warn(f"the demand of {some(negative)} is negative, and lowers the unsupplied demand")
+    return weights
+
+
+def _of_nodes(
+    description: Description, network: Network, values: Assignment, demand: list[Any] | None,
+    frequencies: list[Any] | None, executor: Executor | None,
+) -> _Nodes:  # fmt: skip
+    if values.kind == "array":
+        columns = map(values.column, range(values.columns))
+        each = [_of_nodes(description, network, column, demand, frequencies, executor) for column in columns]
+        *parts, resolutions, others = zip(*each)
+        first, second, third = (list(np.array(part).T) for part in parts)
+        return _Nodes(first, second, third, max(resolutions), max(others))
+    whole = replace(description, root=Node("network", description.root.inputs, network), order="auto")
+    if values.kind == "float" and (found := _on_join_tree(description, network, values, demand, frequencies)):
+        return found if frequencies is None else _without_noise(found, whole, values, frequencies)
+    tasks = list(enumerate(demand or [0] * len(network.nodes)))
+    rows = run_tasks(partial(_of_node, whole, values, frequencies), tasks, executor, "Supply")
+    unavailability, frequency, gains, gaps, doubts = zip(*rows)
+    importance = list(map(sum, zip([0 * p for p in values.works], *filter(None, gains))))
+    return _Nodes(unavailability, frequency, importance, max(gaps), sum(doubts))
+
+
+def _without_noise(found: _Nodes, whole: Description, values: Assignment, frequencies: list[Any]) -> _Nodes:
+    """All nodes' frequencies are sums with terms that cancel. Where little is left, the node is solved alone."""
+    noise, frequency = _ROUNDING * float(sum(frequencies)) * np.array(found.unavailability), list(found.frequency)
+    doubtful = [v for v, own in enumerate(frequency) if own < _DIGITS_WANTED * noise[v]]
+    is_quick = len(doubtful) * len(values.works) <= _MOST_TO_REDO
+    for v in doubtful:
+        frequency[v] = (
+            _of_node(whole, values, frequencies, (v, 0))[1] if is_quick else frequency[v] * (frequency[v] > noise[v])
+        )
+    return found._replace(frequency=frequency)
+
+
+def _of_node(whole: Description, values: Assignment, frequencies: Any, task: tuple[int, Any]) -> tuple[Any, ...]:
+    """The fields of `_Nodes` for one node: in a directed network, with exact values, or where links are systems."""
+    (v, demand), root = task, whole.root
+    network = replace(root.detail, terminals=(v,), listed_terminals=())
+    tree = compile_system(replace(whole, root=Node("network", root.inputs, network)))
+    fails = probability(tree, values)[1]
+    gap = TOLERANCE * fails if values.kind == "float" and not is_exact(tree, 1) else 0.0
+    if frequencies is None and not demand:
+        return fails, 0, None, gap, 0.0
+    derivatives, resolution, _ = resolved_gradient(tree, values)
+    frequency = sum((own * often for own, often in zip(derivatives, frequencies or ())), 0 * fails)
+    return fails, frequency, [demand * own for own in derivatives] if demand else None, gap, abs(demand) * resolution
+
+
+@collector_paused()
+def _on_join_tree(
+    description: Description, network: Network, values: Assignment, demand: list[Any] | None,
+    frequencies: list[Any] | None,
+) -> _Nodes | None:  # fmt: skip
+    from reliabdd.engine.network.decomposition.engine import Decomposition
+    from reliabdd.engine.network.decomposition.pieces import SOURCE, pieces_of
+    from reliabdd.engine.network.decomposition.supply import vertex_supply
+
+    elements, index = elements_of(description.root), description.inventory.index
+    if network.directed or network.max_hops or elements is None:
+        return None
+    needs = [tuple(dict.fromkeys(index[x] for x in (own, *risks) if x is not None)) for own, risks in elements]
+    vertex = [v + 1 for v in range(len(network.nodes))]
+    links: list[tuple[int, int, Sequence[int]]] = []
+    for v in network.sources:
+        if needs[network.node_inputs[v]]:
+            links.append((SOURCE, vertex[v], needs[PERFECT]))
+        else:
+            vertex[v] = SOURCE
+    links += [(vertex[tail], vertex[head], needs[position]) for tail, head, position in network.links]
+    pieces = pieces_of(links, [(), *(needs[position] for position in network.node_inputs)], ())
+    if any(len(piece.causes) > _MOST_INPUTS_OF_A_LINK for piece in pieces.listed):
+        return None
+    if (engine := Decomposition.of(pieces)) is None:
+        return None
+    weights = None if demand is None else np.array([0, *demand], float)
+    direction = None if frequencies is None else np.array(frequencies, float)
+    found = vertex_supply(engine, values.works, values.fails, weights, direction, effective_budget(description.memory))
+    unavailability = np.minimum(np.nan_to_num(found.unavailability, nan=1.0), 1.0)
+    unavailability[SOURCE] = 0.0
+    importance = found.importance if demand and min(demand) < 0 else np.maximum(found.importance, 0.0)
+    doubt = found.gap_given_an_input * sum(map(abs, demand or ()))
+    frequency = np.maximum(found.slope[vertex], 0.0).tolist()
+    return _Nodes(unavailability[vertex].tolist(), frequency, importance.tolist(), found.gap, doubt)

@@ -1,0 +1,1 @@
+"""Lifetimes, availability and missions."""

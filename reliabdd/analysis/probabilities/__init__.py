@@ -1,0 +1,1 @@
+"""R and Q themselves: their values, bounds, estimates, spread and cross-check."""

@@ -1,0 +1,116 @@
+"""Certified bounds for networks of any width, by dropping the lightest states."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from reliabdd.checks import BOUNDING
+from reliabdd.engine.modules.protocol import Enclosure, Module
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes.descent import Descent
+from reliabdd.engine.passes.enclosures import Rounds
+from reliabdd.engine.subject import Subject
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.inputs.arguments import limit, method_among, whole_number
+from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
+
+_DEFAULT_TOLERANCE = 1e-9
+_DEFAULT_WORK = 120_000_000
+_CHEAP_WORK = 400_000
+
+
+def _by_best_engine(threshold: float, slot: int, module: Module, works: list[float], fails: list[float]) -> Enclosure:
+    return module.enclosure(works, fails, threshold)
+
+
+def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -> Interval:
+    """Bounds on Q in which each network is solved by the engine that did not give its value."""
+    consulted = False
+
+    def enclose(threshold: float, slot: int, module: Module, works: list[float], fails: list[float]) -> Enclosure:
+        nonlocal consulted
+        found = module.second_opinion(works, fails, threshold)
+        consulted |= found is not None
+        return found or module.enclosure(works, fails, threshold)
+
+    values = values.single("the other engine").floats()
+    Rounds(tree, values.works, values.fails).run(partial(enclose, 1e-4))  # finds its order before the clock starts
+    if not consulted:
+        raise ModelError("the system has no large undirected network")
+    return _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds).unreliability
+
+
+def bounds_of(
+    subject: Subject, p: Any, q: Any, t: Any, method: str = "diagram", tolerance: Any = None, order: Any = 2,
+    seconds: Any = None, of: str | None = None,
+) -> Bounds:  # fmt: skip
+    by_diagram = method_among(method, BOUNDING) == "bdd"
+    tolerance, seconds = limit(tolerance, "tolerance", by_diagram), limit(seconds, "seconds", by_diagram)
+    subject, values = subject.valued("bounds", p, q, t, of)
+    if not by_diagram:
+        from reliabdd.checks.sets.bounds import classical_bounds
+
+        if tolerance:
+            warn(f"tolerance= is not used by the method {method!r}, whose bounds have a fixed width")
+        return classical_bounds(subject.description, values, method, whole_number(order, "order", 1), seconds)
+    limit(order, "order", is_used=False)
+    return _certified(subject.compiled.tree_for(values), values, tolerance, seconds)
+
+
+def _certified(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
+    if values.kind == "array":
+        share = seconds and seconds / values.columns
+        columns = [_certified(tree, values.column(i), tolerance, share) for i in range(values.columns)]
+        return stacked(columns, values.shape, "diagram")
+    found = _narrowed(tree, values.single("bounds(method='diagram')").floats(), _by_best_engine, tolerance, seconds)
+    if found.note.startswith("The memory budget"):
+        warn(found.note)
+    return found
+
+
+def _narrowed(
+    tree: ModuleTree, values: Assignment, enclose: Callable[..., Enclosure], tolerance: float | None,
+    seconds: float | None,
+) -> Bounds:  # fmt: skip
+    target, deadline = tolerance or _DEFAULT_TOLERANCE, time.monotonic() + (seconds or math.inf)
+    aim = 1e-16 if seconds and not tolerance else target
+    descent = Descent(1e-4, 0.85 * aim, margin=0.05, stride=2, noisy_work=_CHEAP_WORK)
+    rounds, bounds, pace = Rounds(tree, values.works, values.fails), None, math.inf
+    while True:
+        began = time.monotonic()
+        attempt = rounds.run(partial(enclose, descent.threshold))
+        bounds = _narrower(bounds, rounded_outwards(attempt.worst[-1], attempt.best[-1], attempt.rounding))
+        whole = attempt.exact or (descent.threshold == 0 and not attempt.limited)
+        if bounds.width <= aim or (whole and bounds.width == math.inf):  # the latter: R or Q is 0
+            return bounds
+        # The first rounds also choose orders and build diagrams, so the quickest pace is the true one.
+        pace = min(pace * 2, (time.monotonic() - began) / (attempt.work + 1))
+        growth = (deadline - time.monotonic()) / (1.3 * pace * (attempt.work + 1))
+        reached, note = f"at a relative width of {bounds.width:.2g}", ""
+        if attempt.limited:
+            note = f"The memory budget ended the search {reached}: raise memory= for a narrower interval."
+        elif whole or bounds.width <= 4 * attempt.rounding:
+            note = f"Floating-point rounding ended the search {reached}."
+        elif growth < 1.3 and (descent.step or time.monotonic() > deadline):
+            note = f"The time ended the search {reached}: raise seconds= for a narrower interval."
+        elif not (tolerance or seconds) and attempt.work > _DEFAULT_WORK / 3:
+            note = f"Stopped {reached}: give tolerance= or seconds= for a narrower interval."
+        if note:
+            return bounds if bounds.width <= target else replace(bounds, converged=False, note=note)
+        descent.record(float(bounds.width), attempt.work)
+        growth = max(1.3, min(growth, 40 if tolerance else 6))
+        descent.lower(descent.needed, growth, min(6, growth))
+
+
+def _narrower(earlier: Bounds | None, found: tuple[float, float, Interval]) -> Bounds:
+    """Every round's interval holds the value, and a later one need not lie within an earlier one."""
+    if earlier is None:
+        return Bounds(*found, "diagram")
+    old: Any = earlier
+    new: Any = found
+    fails = Interval(max(old.unreliability.lower, new[2].lower), min(old.unreliability.upper, new[2].upper))
+    return Bounds(max(old.lower, new[0]), min(old.upper, new[1]), fails, "diagram")

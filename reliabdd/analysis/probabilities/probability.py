@@ -1,0 +1,104 @@
+"""Reliability and its derivatives, in the kind of number that the values have."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from reliabdd.checks import EXACT
+from reliabdd.engine import wide
+from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.engine.passes import exact
+from reliabdd.engine.subject import Subject
+from reliabdd.errors import TooLargeError
+from reliabdd.model.components.assignment import Assignment, in_slices
+from reliabdd.model.components.overrides import values_for
+from reliabdd.model.components.repair_rule import quantity_for
+from reliabdd.model.inputs.arguments import limit, method_among
+from reliabdd.numerics.balls import fraction, rational
+from reliabdd.numerics.rings import Ring
+
+_MOST_WORD_OPERATIONS, _MOST_RESIDUE_STEPS = 2 * 10**9, 4e10
+_MOST_NODES_IN_FRACTIONS = 100_000
+
+
+def answer(
+    subject: Subject, question: str, p: Any, q: Any, t: Any, repair: Any = None, method: str = "bdd",
+    seconds: float | None = None,
+) -> Any:  # fmt: skip
+    """The "reliability" or the "unreliability", as the user gets it."""
+
+    def side(values: Assignment, _: Any) -> list[Any]:
+        return [values.shaped(sides(subject, values, method, seconds)[question == "unreliability"])]
+
+    description, of = subject.description, quantity_for(repair)
+    if description.phases or not description.inventory.names:
+        subject, values = subject.valued(question, p, q, t, of)
+        return side(values, t)[0]
+    return in_slices(description, values_for(description, p, q, t, question, of), t, side)[0]
+
+
+def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
+    """(R, Q) by the diagram, or by an independent method. Arrays are flat."""
+    if method_among(method, EXACT) == "bdd":
+        limit(seconds, "seconds", is_used=False)
+        return probability(subject.compiled.tree_for(values), values)
+    from reliabdd.checks import exact as independent
+
+    return independent.probability(subject.description, values, method, seconds)
+
+
+def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
+    """(R, Q). Arrays are flat."""
+    if values.kind in ("float", "array"):
+        return wide.probability(tree, values)
+    if values.kind == "symbolic":
+        from reliabdd.symbolic import expansions
+
+        return expansions.probability(tree, values)
+    if tree.nodes_visited() > _MOST_NODES_IN_FRACTIONS:
+        return (works := _by_residues(tree, values.works)), 1 - works
+    [works] = _in_fractions(tree, values, lambda *arguments: [exact.probability(*arguments)])
+    return works, 1 - works
+
+
+def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
+    """Birnbaum's importance, dR/dp, of every component."""
+    return resolved_gradient(tree, values).derivatives
+
+
+def resolved_gradient(tree: ModuleTree, values: Assignment) -> wide.Gradient:
+    if values.kind in ("float", "array"):
+        return wide.gradient(tree, values)
+    if values.kind == "symbolic":
+        from reliabdd.symbolic import expansions
+
+        return wide.Gradient(expansions.gradient(tree, values))
+    return wide.Gradient(_in_fractions(tree, values, exact.gradient))
+
+
+def _in_fractions(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:
+    words = sum(p.denominator.bit_length() for p in values.works) // 64
+    # Every derivative is about as long as the value itself.
+    answers = tree.components if pass_ is exact.gradient else 1
+    if tree.nodes_visited() * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
+        raise TooLargeError(f"exact fractions of {20 * words:,} digits are out of reach here: give floats")
+    return list(map(fraction, pass_(tree, list(map(rational, values.works)), Ring(rational(1)))))
+
+
+def _by_residues(tree: ModuleTree, works: list[Fraction]) -> Fraction:
+    """R times all denominators is a whole number."""
+    from reliabdd.engine.passes.counting import interpolated
+
+    def inputs(prime: int, _: Any) -> tuple[dict[int, np.ndarray], int]:
+        residue = cache(lambda p: np.array([p.numerator * pow(p.denominator, -1, prime) % prime]))
+        return dict(enumerate(map(residue, works))), common % prime
+
+    bits = sum(p.denominator.bit_length() for p in works)
+    if tree.nodes_visited() * (bits // 26 + 1) > _MOST_RESIDUE_STEPS:
+        raise TooLargeError(f"exact fractions of {bits * 3 // 10:,} digits are out of reach here: give floats")
+    common = math.prod(p.denominator for p in works)
+    return Fraction(interpolated(tree, tree.root, (1,), common.bit_length(), inputs, coprime_to=common).item(), common)

@@ -1,0 +1,1 @@
+"""What the structure alone says, whatever the values are."""

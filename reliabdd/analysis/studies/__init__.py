@@ -1,0 +1,1 @@
+"""The standard studies: safety functions, generation adequacy and event trees."""

@@ -1,0 +1,1 @@
+"""The components of a system, with their values, levels, crews and common causes."""

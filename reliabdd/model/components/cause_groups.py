@@ -1,0 +1,153 @@
+"""A common-cause group: its members, their joint failures, and how a total is split among these."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from reliabdd.errors import ModelError
+from reliabdd.model.components.values import Value, same_value
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.laws.lifetimes import Exponential, as_law, parameter
+from reliabdd.model.laws.repair import ProofTested
+from reliabdd.model.laws.time_formulas import TIME, TimeFormula
+from reliabdd.model.laws.upkeep import plain
+from reliabdd.model.logic.structure import Node, bottom_up, leaf
+
+_RATES = {("GLM", 3): (0, 1), ("periodic-test", 10): (0, 1, 5)}
+"""The parameters of these laws that are split: the rates of failure, and the chances of failing on a demand."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """It is whole, even in a system that has only some of its components."""
+
+    members: tuple[Name, ...]
+    joints: Mapping[Name, tuple[Name, ...]]
+    """Each joint failure, with the members that it strikes."""
+    shares: Mapping[Name, Any] | None = None
+    """Each component's share of a member's total. A file of 0.2.0 does not have them."""
+
+    @property
+    def components(self) -> tuple[Name, ...]:
+        return (*self.members, *self.joints)
+
+    def renamed(self, names: Mapping[Name, Name], gone: Iterable[Name] = ()) -> "Group":
+        left_out = set(gone)
+
+        def kept(listed: Iterable[Name]) -> tuple[Name, ...]:
+            return tuple(dict.fromkeys(names.get(x, x) for x in listed if x not in left_out))
+
+        joints = {names.get(x, x): kept(struck) for x, struck in self.joints.items() if x not in left_out}
+        shares = self.shares and {names.get(x, x): share for x, share in self.shares.items() if x not in left_out}
+        return Group(kept(self.members), joints, shares)
+
+    def split(self, totals: Mapping[Name, Value]) -> dict[Name, Value]:
+        """The value of each component. The members' totals differ at most in the times of their tests."""
+        if self.shares is None:
+            raise ModelError("it was saved without its factors: give its members and joint failures their own values")
+        known: dict[tuple[int, ...], Value] = {}
+        found = {}
+        for name, struck in ({member: (member,) for member in self.members} | dict(self.joints)).items():
+            own = {id(totals[member]): totals[member] for member in struck or totals}
+            if (key := (id(self.shares[name]), *own)) not in known:
+                known[key] = part_of(tested_together(list(own.values())), self.shares[name])
+            found[name] = known[key]
+        return found
+
+    def with_total(self, total: Value, stored: Mapping[Name, Value | None]) -> dict[Name, Value]:
+        """Like `split`, for one new total. Tests that were staggered stay so, at the same shares of their interval."""
+        totals, law = dict.fromkeys(self.members or [None], total), _plain(total).amount
+        old = {x: own.amount for x in self.members if (own := stored.get(x)) and isinstance(own.amount, ProofTested)}
+        if isinstance(law, ProofTested) and len({own.first_test for own in old.values()}) > 1:
+            for member, was in old.items():
+                totals[member] = Value("p", replace(law, first_test=was.first_test * law.interval / was.interval))
+        return self.split(totals)
+
+
+def _plain(value: Value) -> Value:
+    """A formula for a repaired unit stays one, since it counts its repairs in every call."""
+    return Value("p", law) if isinstance(law := plain(value.amount), ProofTested) and law is not value.amount else value
+
+
+def alike_but_for_tests(first: Value, second: Value) -> bool:
+    one, other = _plain(first).amount, _plain(second).amount
+    if isinstance(one, ProofTested) and isinstance(other, ProofTested):
+        return bool((one.rate, one.repair_time) == (other.rate, other.repair_time))
+    return same_value(first, second)
+
+
+def tested_together(totals: list[Value]) -> Value:
+    """The test of any member finds their joint failure."""
+    laws = [_plain(total).amount for total in totals]
+    schedules = list(dict.fromkeys(own for law in laws if isinstance(law, ProofTested) for own in law.schedules))
+    if len(schedules) < 2:
+        return totals[0]
+    if not any(is_symbolic(x) for own in schedules for x in own):
+        schedules.sort()
+        (first, interval), count = schedules[0], len(schedules)
+        evenly = ((first + k * interval / count, interval) for k in range(count))
+        if all(math.isclose(a, b, rel_tol=1e-15) for pair in zip(schedules, evenly) for a, b in zip(*pair)):
+            schedules = [(first, interval / count)]
+    (first, interval), *others = schedules
+    return Value("p", replace(laws[0], first_test=first, interval=interval, other_tests=tuple(others)))
+
+
+def part_of(total: Value, share: Any) -> Value:
+    side, amount = _plain(total)
+    if isinstance(amount, Exponential | ProofTested):
+        return Value("p", replace(amount, rate=amount.rate * share))
+    if isinstance(amount, TimeFormula) and not is_symbolic(share):
+        steps, given = amount.steps, amount.constants(-1) or []
+        if rates := _RATES.get((steps[-1][0], len(given))):
+            numbers = [("float", x * float(share) if place in rates else x) for place, x in enumerate(given)]
+            return Value("p", TimeFormula((*numbers, (TIME,), (steps[-1][0], *range(len(given) + 1)))))
+        return Value("p", TimeFormula((*steps, ("float", float(share)), ("mul", len(steps) - 1, len(steps)))))
+    if as_law(amount):
+        raise ModelError(
+            f"{as_law(amount)!r} cannot be split: give a probability, an exponential, a repairable or a proof_tested"
+        )
+    return Value("q", (amount if side == "q" else 1 - amount) * share)
+
+
+def with_causes(root: Node, index: Mapping[Name, int], groups: Iterable[Group]) -> Node:
+    """Every member fails with its joint failures too. Where it does so already, nothing changes."""
+    causes: dict[int, list[Name]] = {}
+    for group in groups:
+        for joint, struck in group.joints.items():
+            for member in (member for member in struck if member in index and joint in index):
+                causes.setdefault(index[member], []).append(joint)
+
+    def causes_of(node: Node) -> Sequence[Name]:
+        return causes.get(index[node.detail], ()) if node.kind == "component" else ()
+
+    new: dict[Node, Node] = {}
+    for node in bottom_up(root):
+        if own := causes_of(node):
+            new[node] = Node("and", [node, *map(leaf, own)])
+            continue
+        inputs = [new[child] for child in node.inputs]
+        if node.kind == "and" and any(map(causes_of, node.inputs)):
+            beside = {child.detail for child in node.inputs if child.kind == "component"}
+            inputs = [x if not x.inputs and beside.issuperset(causes_of(x)) else new[x] for x in node.inputs]
+        new[node] = Node(node.kind, inputs, node.detail, node.label) if inputs else node
+    return new[root]
+
+
+def group_row(group: Group) -> dict[str, Any]:
+    """As a file holds it: a joint failure's members are given by their places."""
+    place = {member: i for i, member in enumerate(group.members)}
+    row = {"members": list(group.members), "joints": list(group.joints)}
+    row["struck"] = [[place[member] for member in struck] for struck in group.joints.values()]
+    return row | ({"shares": [group.shares[name] for name in group.components]} if group.shares else {})
+
+
+def group_from_row(row: Mapping[str, Any]) -> Group:
+    members = dict(enumerate(row["members"]))
+    joints = {x: tuple(members[i] for i in own) for x, own in zip(row["joints"], row["struck"], strict=True)}
+    group = Group(tuple(members.values()), joints)
+    if "shares" not in row:
+        return group
+    shares = (parameter(share, "share", zero=True) for share in row["shares"])
+    return replace(group, shares=dict(zip(group.components, shares, strict=True)))

@@ -1,0 +1,104 @@
+"""The values that a call gives, laid over those that are stored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reliabdd.errors import ModelError, warn
+from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.components.levels import checked_states, steps_of
+from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model.components.values import Value, checked_value, chosen_side, same_value
+from reliabdd.model.description import Description
+from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.names import some
+
+
+def overridden(description: Description, p: Any, q: Any) -> list[Value | None]:
+    """The stored values, with `p` or `q` laid over them. One value for all leaves the levels alone."""
+    inventory, given = description.inventory, chosen_side(p, q)
+    if given is None:
+        return [entry.value for entry in inventory.entries]
+    side, amount = given
+    if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
+        amount = amount.to_dict()  # a pandas Series that is indexed by names
+    if not isinstance(amount, Mapping):
+        common = checked_value(side, amount, "every component", "")
+        if description.groups:
+            warn_of_new_values("one value for all goes to each joint failure too, and", list(description.groups))
+        return [entry.value if entry.level else common for entry in inventory.entries]
+    new: dict[int, Value] = {}
+    chains, groups = (
+        [x for x in own if x in amount and x not in inventory.index] for own in (inventory.chains, description.groups)
+    )
+    for name in chains:
+        chain, states = inventory.chains[name], checked_states(name, amount[name])
+        if side != "p" or len(states) != len(chain) + 1:
+            raise ModelError(f"{name!r} needs the probabilities of its {len(chain) + 1} states, given as p")
+        new.update(zip(chain, steps_of(states)))
+    totals = {name: checked_value(side, amount[name], name, "the group") for name in groups}
+    if whole := {*chains, *groups}:
+        amount = {name: item for name, item in amount.items() if name not in whole}
+    checked: dict[int, Value] = {}
+    for position, item in inventory.positions(amount).items():
+        if inventory.entries[position].level:
+            level: Any = inventory.names[position]
+            raise ModelError(f"the level {level!r} takes no value: give {level[0]!r} the list of its states' chances")
+        if id(item) not in checked:
+            checked[id(item)] = checked_value(side, item, inventory.names[position])
+        new[position] = checked[id(item)]
+    return laid_over(description, new, totals)
+
+
+def laid_over(description: Description, new: Mapping[int, Value], totals: Mapping[Name, Value]) -> list[Value | None]:
+    """`new` has values by position, and `totals` by common-cause group."""
+    index, values = description.inventory.index, [entry.value for entry in description.inventory.entries]
+    for name, total in totals.items():
+        group = description.groups[name]
+        try:
+            parts = group.with_total(total, {x: values[index[x]] for x in group.members if x in index})
+        except ModelError as error:
+            raise ModelError(f"the common-cause group {name!r}: {error}") from None
+        for position, part in ((index[x], part) for x, part in parts.items() if x in index):
+            values[position] = part
+
+    def is_changed(name: Name) -> bool:
+        given = new.get(index.get(name, -1))
+        return given is not None and not ((old := values[index[name]]) and same_value(old, given))
+
+    if partly := [
+        name
+        for name, group in description.groups.items()
+        if any(index[x] not in new and any(map(is_changed, own)) for x, own in group.joints.items() if x in index)
+    ]:
+        warn_of_new_values("the joint failures keep their values, and", partly)
+    return [new.get(position, value) for position, value in enumerate(values)]
+
+
+def warn_of_new_values(what: str, groups: Sequence[Name]) -> None:
+    warn(
+        f"{what} a member's new value is only its independent part, in the common-cause group {some(groups)}: "
+        f"to set a new total, give that under the group's name, as in q={{{groups[0]!r}: 0.001}}"
+    )
+
+
+def complete(description: Description, p: Any, q: Any) -> list[Value]:
+    values = overridden(description, p, q)
+    known = [value for value in values if value is not None]
+    if len(known) < len(values):
+        missing = [name for name, value in zip(description.inventory.names, values) if value is None]
+        raise ModelError(f"no value for component {some(missing)}: give p or q")
+    return known
+
+
+def values_for(description: Description, p: Any, q: Any, t: Any, question: str, of: str | None = None) -> list[Value]:
+    """Complete, and by the rule for time and repair. Without `t`, what is repaired counts with its long run."""
+    values = complete(description, p, q)
+    if t is None and of in (None, "unavailability"):
+        return values
+    return for_quantity(values, description.inventory.names, question, of)
+
+
+def with_stored(description: Description, values: Sequence[Value | None]) -> Description:
+    entries = (entry._replace(value=value) for entry, value in zip(description.inventory.entries, values))
+    return replace(description, inventory=Inventory(entries))

@@ -1,0 +1,1 @@
+"""The structure function as gates, and the ways to write one down."""

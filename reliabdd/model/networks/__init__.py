@@ -1,0 +1,1 @@
+"""Networks: their nodes and links, with directions, capacities, hop limits and switchgear."""
