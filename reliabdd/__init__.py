@@ -58,10 +58,10 @@ if TYPE_CHECKING:
     from reliabdd.results.uncertainty import Spread, Uncertainty
     from reliabdd.symbolic.comparison import Comparison, compare
     from reliabdd.symbolic.formulas import Formula
+    from reliabdd.symbolic.most_reliable import MostReliable, most_reliable
     from reliabdd.symbolic.recurrences import Recurrence, recurrence
     from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial
     from reliabdd.symbolic.roots import Root
-    from reliabdd.symbolic.search import MostReliable, most_reliable
 
 __all__ = [
     "Adequacy", "Allocation", "Bounds", "ByName", "Candidates", "Comparison", "CrossCheck", "Derivatives",
@@ -113,7 +113,7 @@ _HOMES = {
     "symbolic.recurrences": "Recurrence recurrence",
     "symbolic.reliability_polynomial": "ReliabilityPolynomial",
     "symbolic.roots": "Root",
-    "symbolic.search": "MostReliable most_reliable",
+    "symbolic.most_reliable": "MostReliable most_reliable",
     "runtime.pickling": "_restore",
 }
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from reliabdd.analysis.structure.certainty import cut_off
+from reliabdd.api.combining import combined, valued_graph
 from reliabdd.api.missions import Mission
-from reliabdd.api.parts import combined, valued_graph
 from reliabdd.api.states import from_flow
 from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from reliabdd.analysis.structure.certainty import cut_off
-from reliabdd.api.parts import valued_graph
+from reliabdd.api.combining import valued_graph
 from reliabdd.api.system import System
 from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn

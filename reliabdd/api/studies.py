@@ -124,7 +124,7 @@ class Adequacy(Tabular):
         >>> import reliabdd as rb
         >>> rb.adequacy([(400, 0.88), (350, 0.92)], [300, 500]).report("adequacy.html")
         """
-        from reliabdd.report.studies import write_adequacy_report
+        from reliabdd.report.study_pages import write_adequacy_report
 
         write_adequacy_report(self, self._origin, path, title)
 
@@ -177,7 +177,7 @@ def adequacy(
     from reliabdd.analysis.studies import adequacy as analysis
     from reliabdd.io.loading import ignored_names
     from reliabdd.io.rules.reading import Reading
-    from reliabdd.io.tables.studies import read_load, read_units
+    from reliabdd.io.tables.study_tables import read_load, read_units
 
     reading, power = Reading(ignored=ignored_names(ignore)), ""
     listed, power = read_units(units, reading) if isinstance(units, str | os.PathLike) else (units, power)

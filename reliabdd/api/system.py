@@ -18,7 +18,7 @@ from reliabdd.analysis.probabilities import routes
 from reliabdd.analysis.structure import signatures
 from reliabdd.analysis.structure.certainty import why_certain
 from reliabdd.analysis.structure.minimal_sets import minimal_sets
-from reliabdd.api.parts import combined, substituted
+from reliabdd.api.combining import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.subject import Subject, SystemBase, subject_of
@@ -1228,7 +1228,7 @@ class System(SystemBase):
         >>> [step.rule for step in steps], round(steps.reliability, 3)
         (['parallel', 'series'], 0.891)
         """
-        from reliabdd.checks.exact import reduce
+        from reliabdd.checks.exact_methods import reduce
 
         subject, values = self._subject.valued("reduce", p, q, t)
         found = reduce(subject.description, values, method, seconds)
@@ -1893,7 +1893,7 @@ class System(SystemBase):
         from reliabdd.report.page import write_report
 
         if _is_a_feeder(switching, transfer):
-            from reliabdd.report.studies import write_feeder_report
+            from reliabdd.report.study_pages import write_feeder_report
 
             limit(seconds, "seconds", is_used=False), checked_quantity(of)
             write_feeder_report(self._subject.with_values(p, q), path, t, title, switching, transfer)

@@ -12,7 +12,7 @@ from types import ModuleType
 _WITH_PUBLIC_NAMES = {
     "analysis.dominant", "analysis.importance", "analysis.minimal_sets", "analysis.uncertainty", "constructors",
     "display", "event_trees", "laws", "methods", "missions", "model.intervals", "model.lifetimes", "model.spares",
-    "model.time_formulas", "model.time_reserves", "networks", "states", "system",
+    "model.time_formulas", "model.time_reserves", "networks", "states", "symbolic.search", "system",
 }  # fmt: skip
 _WITH_COMPILED_PARTS = {"analysis.compiled", "compile", "diagram", "modules", "passes"}
 _MOVED = {

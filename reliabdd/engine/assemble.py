@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from reliabdd.engine.circuit import Circuit, Gate
 from reliabdd.engine.conditioning.separation import separated
-from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE
 from reliabdd.engine.diagram.threshold import threshold_diagram
-from reliabdd.engine.formula.module import Formula, FormulaModule
+from reliabdd.engine.formula.formula_module import Formula, FormulaModule
 from reliabdd.engine.independence import find_modules
 from reliabdd.engine.modules.diagrams import GivenDiagram
 from reliabdd.engine.modules.gates import Negation, Parallel, Series
@@ -197,7 +197,7 @@ class _Assembly:
         apart = separated(formula) if self.modules is not None else None
         if apart is None:
             return Branch(module, inputs)
-        from reliabdd.engine.conditioning.module import Conditioned
+        from reliabdd.engine.conditioning.conditioned_module import Conditioned
 
         modules = find_modules(apart.circuit, apart.root)
         tree = _Assembly(apart.circuit, modules, self.heuristic, None, False, self.allowance, by_shape=self.by_shape)

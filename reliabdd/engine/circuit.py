@@ -7,7 +7,7 @@ There is no "or": it is a negated "and" of negations.
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE
 
 
 class Gate(NamedTuple):

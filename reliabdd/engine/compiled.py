@@ -7,8 +7,8 @@ import numpy as np
 
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import floats
-from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.passes import float_passes
+from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.logic.structure import bottom_up
@@ -80,7 +80,7 @@ class Compiled:
         # A negative derivative settles it at once. Only a full check can show coherence.
         for level in (0.5, 0.9, 0.99, 0.1):
             works = level ** np.random.default_rng(0).uniform(0.5, 1.5, self.tree.components)
-            derivatives = floats.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
+            derivatives = float_passes.gradient(self.tree, Assignment("float", works.tolist(), (1 - works).tolist()))
             if min(derivatives) < -1e-12:
                 return repr(self.description.inventory.names[int(np.argmin(derivatives))])
         return None if all(module.is_monotone() for module, _ in self.single.branches) else "a component"

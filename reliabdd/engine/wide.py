@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import cut_off, floats
+from reliabdd.engine.passes import cut_off, float_passes
 from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.model.components.assignment import Assignment
 
@@ -35,24 +35,24 @@ def is_exact(tree: ModuleTree, columns: int) -> bool:
 
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     if is_exact(tree, values.columns):
-        return floats.probability(tree, values)
+        return float_passes.probability(tree, values)
     if values.kind == "array":
         works, fails = np.array([probability(tree, values.column(i)) for i in range(values.columns)]).T
         return works, fails
     attempt = cut_off.narrowed(Rounds(tree, values.works, values.fails))
-    return cut_off.middle(attempt.found) if attempt else floats.probability(tree, values)
+    return cut_off.middle(attempt.found) if attempt else float_passes.probability(tree, values)
 
 
 def _exact_gradient(tree: ModuleTree, values: Assignment) -> Gradient:
     """It has a resolution only if a derivative of a module with noise comes near that."""
-    derivatives = floats.gradient(tree, values)
+    derivatives = float_passes.gradient(tree, values)
     noisy = [slot for slot, (module, _) in enumerate(tree.branches, tree.components) if module.derivative_noise()]
     if not noisy:
         return Gradient(derivatives)
     least = np.min([np.abs(derivatives[i]) for slot in noisy for i in tree.below(slot) if i < tree.components], axis=0)
     if np.min(least) >= _CLEAR_OF_NOISE * tree.derivative_noise():
         return Gradient(derivatives)
-    noise = tree.derivative_noise() * (np.minimum(*floats.probability(tree, values)) if tree.monotone else 1.0)
+    noise = tree.derivative_noise() * (np.minimum(*float_passes.probability(tree, values)) if tree.monotone else 1.0)
     return Gradient(derivatives, float(np.max(np.where(least < _CLEAR_OF_NOISE * noise, noise, 0.0))))
 
 

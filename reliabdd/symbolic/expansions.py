@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import exact
+from reliabdd.engine.passes import ring_passes
 from reliabdd.engine.passes.counting import interpolated, working_counts
 from reliabdd.errors import TooLargeError
 from reliabdd.model.components.assignment import Assignment
@@ -19,7 +19,7 @@ from reliabdd.numerics.polynomial_rings import MOST_TERMS, Polynomials
 from reliabdd.numerics.precision import SPARE_BITS
 from reliabdd.numerics.rings import Ring
 from reliabdd.symbolic import polynomials
-from reliabdd.symbolic.programs import program
+from reliabdd.symbolic.program_ring import program
 from reliabdd.symbolic.writing import nested
 
 _NESTED_NODES, _NESTED_DEPTH = 5_000, 40
@@ -31,7 +31,7 @@ _MOST_STEPS_FOR_DERIVATIVES = 3e7
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
     """(R, Q)."""
     if values.bits and not values.has_symbols:
-        works, fails = _in_balls(tree, values, lambda *given: [(r := exact.probability(*given)), 1 - r])
+        works, fails = _in_balls(tree, values, lambda *given: [(r := ring_passes.probability(*given)), 1 - r])
         return works, fails
     if len(set(values.works)) == 1 and values.works[0].is_Symbol:
         works = polynomials.in_sympy(polynomials.reliability_polynomial(tree), values.works[0])
@@ -60,7 +60,7 @@ def expanded(tree: ModuleTree, ring: Polynomials) -> Any:
     if found := _by_classes(tree, ring, ring.works):
         return _at(found[0], [ring.works[i] for i in found[1]], ring)
     found = _by_points(tree, ring)
-    return exact.probability(tree, ring.works, ring) if found is None else found
+    return ring_passes.probability(tree, ring.works, ring) if found is None else found
 
 
 def _by_points(tree: ModuleTree, ring: Polynomials) -> Any:
@@ -99,7 +99,7 @@ def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
     import sympy
 
     if values.bits and not values.has_symbols:
-        return _in_balls(tree, values, exact.gradient)
+        return _in_balls(tree, values, ring_passes.gradient)
     try:
         ring = Polynomials(values.works, values.fails, tree.budget)
         found = _gradient_in(tree, ring)
@@ -110,13 +110,13 @@ def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
         # Nested blocks are short when left unexpanded. A diagram is not: it repeats what it shares.
         if _nesting(tree) > _NESTED_DEPTH or tree.components > 5000:
             raise
-    return exact.gradient(tree, values.works, Ring(sympy.Integer(1)))
+    return ring_passes.gradient(tree, values.works, Ring(sympy.Integer(1)))
 
 
 def _gradient_in(tree: ModuleTree, ring: Polynomials) -> list[Any]:
     if tree.nodes_visited() * sum(not p.is_constant() for p in ring.works) > _MOST_STEPS_FOR_DERIVATIVES:
         raise ring.too_large()  # as the pass itself would find, but only after a while
-    return exact.gradient(tree, ring.works, ring)
+    return ring_passes.gradient(tree, ring.works, ring)
 
 
 def slope(tree: ModuleTree, values: Assignment, speeds: Sequence[Any]) -> Any:

@@ -233,7 +233,7 @@ class Formula(Mathematics):
 def formula(subject: Subject, p: Any, q: Any, t: Any, of: str) -> Formula:
     import sympy
 
-    from reliabdd.symbolic.programs import program
+    from reliabdd.symbolic.program_ring import program
 
     if not isinstance(of, str) or of not in ("reliability", "unreliability"):
         raise ModelError(f"of must be 'reliability' or 'unreliability', not {of!r:.40}")

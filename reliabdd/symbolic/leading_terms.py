@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.passes import exact
+from reliabdd.engine.passes import ring_passes
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.components.overrides import overridden
@@ -48,7 +48,7 @@ def leading_terms(subject: Subject, order: Any, q: Any) -> Any:
     # In the variable x / scale, all coefficients are whole.
     scale = math.lcm(*(c.q for own in terms.values() for c in own))
     works = {q: 1 - fmpz_poly([int(c * scale**k) for k, c in enumerate(own)]) for q, own in terms.items()}
-    found = 1 - exact.series(subject.compiled.tree, [works[fails[id(value)]] for value in given], ring)
+    found = 1 - ring_passes.series(subject.compiled.tree, [works[fails[id(value)]] for value in given], ring)
     has_floats = any(own.has(sympy.Float) for own in fails.values())
     numbers = (sympy.Rational(int(c), scale**k) for k, c in enumerate(found.coeffs()))
     total = sympy.Add(*((sympy.Float(c) if has_floats else c) * x**k for k, c in enumerate(numbers) if c))
@@ -85,6 +85,6 @@ def cut_counts(subject: Subject, up_to: Any) -> list[int]:
     tree, asked = subject.asked("cut_counts").compiled.tree, _checked(up_to, "up_to")
     ring = TruncatedSeries(min(asked, tree.components))
     works = fmpz_poly([(-1) ** k for k in range(ring.most + 1)])
-    fails = 1 - exact.series(tree, [works] * tree.components, ring)
+    fails = 1 - ring_passes.series(tree, [works] * tree.components, ring)
     counts = ring.times(fails, fmpz_poly([math.comb(tree.components, k) for k in range(ring.most + 1)]))
     return [int(counts[k]) for k in range(asked + 1)]

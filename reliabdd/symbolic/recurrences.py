@@ -18,8 +18,8 @@ from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, is_mpma
 from reliabdd.results.mathematics import Mathematics, shown, words
 from reliabdd.runtime.pickling import pickled
 from reliabdd.symbolic import closed_forms
-from reliabdd.symbolic.evaluation import as_array, at_number
 from reliabdd.symbolic.fitting import Members, fitted
+from reliabdd.symbolic.polynomial_values import as_array, at_number
 from reliabdd.symbolic.running import bound
 
 _MOST_SHOWN = 5

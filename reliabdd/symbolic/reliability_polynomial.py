@@ -23,7 +23,7 @@ from reliabdd.results.mathematics import Mathematics, powers
 from reliabdd.runtime.pickling import pickled
 from reliabdd.runtime.tasks import checked_executor
 from reliabdd.symbolic import polynomials
-from reliabdd.symbolic.evaluation import Evaluator
+from reliabdd.symbolic.polynomial_values import Evaluator
 from reliabdd.symbolic.roots import Root, complex_roots, roots_between_0_and_1, sign_changes_of
 
 FORMS = {"p": "p", "q": "q", "N": "N", "F": "F", "C": "C", "H": "H", "expanded": "p", "failure": "q", "bernstein": "N"}

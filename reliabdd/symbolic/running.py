@@ -14,7 +14,7 @@ from reliabdd.model.inputs.names import is_member, some, suggestion
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, is_mpmath, with_bits
 from reliabdd.symbolic import writing
-from reliabdd.symbolic.programs import Term
+from reliabdd.symbolic.program_ring import Term
 
 
 def bound(values: Any, symbols: Sequence[Any], names: Mapping[Any, Any]) -> dict[Any, Any]:

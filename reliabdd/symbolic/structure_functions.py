@@ -9,7 +9,7 @@ import sympy
 
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
-from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
 from reliabdd.model.inputs.identifiers import unique_texts

@@ -8,7 +8,7 @@ from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.results.mathematics import shown
-from reliabdd.symbolic.programs import Term
+from reliabdd.symbolic.program_ring import Term
 
 _LONGEST_STEP = 24
 _LONGEST_NESTED, _DEEPEST_NESTED = 50_000, 120

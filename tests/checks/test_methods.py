@@ -12,7 +12,7 @@ import sympy
 from oracle import close, floats, random_network, random_system
 
 import reliabdd as rb
-from reliabdd.checks import exact
+from reliabdd.checks import exact_methods
 
 METHODS = ["scm", "factoring", "polygon", "sdp", "enumeration", "dd"]
 
@@ -253,13 +253,13 @@ def test_cross_check_agrees(p):
 
 @pytest.mark.parametrize("values", [{"q": 1e-9}, {"p": 1e-9}])
 def test_cross_check_reports_a_wrong_method_on_the_smaller_side(values, monkeypatch):
-    right = exact.probability
+    right = exact_methods.probability
 
     def wrong(description, assignment, method, seconds):
         pair = right(description, assignment, method, seconds)
         return tuple(x * 1.000001 if x < 0.5 and method == "sdp" else x for x in pair)
 
-    monkeypatch.setattr(exact, "probability", wrong)
+    monkeypatch.setattr(exact_methods, "probability", wrong)
     check = rb.catalog.bridge().cross_check(**values)
     assert not check.agree and check.disagreeing == ["sdp"] and "DISAGREE" in repr(check)
 

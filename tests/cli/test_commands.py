@@ -8,7 +8,7 @@ import pytest
 from oracle import ROOT, close
 
 import reliabdd as rb
-from reliabdd.checks import exact
+from reliabdd.checks import exact_methods
 from reliabdd.cli import main
 from reliabdd.cli.arguments import COMMANDS
 
@@ -86,7 +86,7 @@ def test_polynomial_importance_and_sets(run):
 
 def test_check_has_status_1_when_methods_disagree(run, monkeypatch):
     assert run("check bridge.csv --json")["agree"]
-    monkeypatch.setattr(exact, "probability", lambda *arguments: (0.5, 0.5))
+    monkeypatch.setattr(exact_methods, "probability", lambda *arguments: (0.5, 0.5))
     assert "DISAGREE" in run("check bridge.csv", status=1)
 
 

@@ -10,7 +10,7 @@ import pytest
 from oracle import ROOT, random_system
 
 import reliabdd as rb
-from reliabdd.checks import exact
+from reliabdd.checks import exact_methods
 
 FEEDER = ROOT / "examples/feeder.csv"
 HOSTILE = ['<img src=x onerror="document.title=1">', "</title></svg><script>document.title=1</script>", "=1+1 $x^$"]
@@ -59,7 +59,7 @@ def test_a_safety_function_a_mission_and_levels(tmp_path):
 def test_no_time_reads_differently_from_a_disagreement(tmp_path, monkeypatch):
     words = words_of(rb.catalog.grid(7), tmp_path, 0.9, seconds=0.01)
     assert "Not checked in the time given" in words and "disagree" not in words.lower()
-    monkeypatch.setattr(exact, "probability", lambda *arguments: (0.5, 0.5))
+    monkeypatch.setattr(exact_methods, "probability", lambda *arguments: (0.5, 0.5))
     words = words_of(rb.catalog.bridge(), tmp_path, 0.9)
     assert "The methods disagree" in words and "Not checked" not in words
 

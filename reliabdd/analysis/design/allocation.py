@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.analysis.design.evaluation import Evaluator
+from reliabdd.analysis.design.batch_risk import Evaluator
+from reliabdd.analysis.design.branch_and_bound import ROUNDING, Search
+from reliabdd.analysis.design.knapsack import Stage, solve_in_series, stages_of
 from reliabdd.analysis.design.options import UnitType, checked_amount, complement, designs_of, unit_types
-from reliabdd.analysis.design.search import ROUNDING, Search
-from reliabdd.analysis.design.series import Stage, solve_in_series, stages_of
 from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.checks.truth import working_states
 from reliabdd.engine.subject import Subject

@@ -14,7 +14,7 @@ from reliabdd.analysis.dynamic.first_failure import until_failure
 from reliabdd.analysis.dynamic.joined import Joined, State
 from reliabdd.analysis.dynamic.parts import Decomposed, decomposed, kept, open_order
 from reliabdd.analysis.dynamic.truncation import ROUNDING, Truncated, truncated
-from reliabdd.engine.passes.floats import consistent
+from reliabdd.engine.passes.float_passes import consistent
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.model.components.repair_rule import Regime

@@ -12,7 +12,7 @@ from reliabdd.engine.diagram.layers import Diagram
 from reliabdd.engine.modules.diagrams import GivenDiagram
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
-from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.errors import TooLargeError
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description

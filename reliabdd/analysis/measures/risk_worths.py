@@ -8,7 +8,7 @@ import numpy as np
 from reliabdd.analysis.measures import levels
 from reliabdd.analysis.measures.basis import Basis, Column
 from reliabdd.analysis.probabilities.probability import probability
-from reliabdd.engine.passes import floats
+from reliabdd.engine.passes import float_passes
 
 _CANCELLED = 1e-2
 
@@ -44,5 +44,5 @@ def _risks_given(basis: Basis, working: bool) -> Column:
     if basis.is_wide:
         found = {i: probability(tree, values.forcing(i, working))[1] for i in cancelled}
     else:
-        found = floats.unreliabilities_given(tree, values, cancelled, working)
+        found = float_passes.unreliabilities_given(tree, values, cancelled, working)
     return [found.get(i, risk) for i, risk in enumerate(risks)]

@@ -8,8 +8,8 @@ from reliabdd.analysis.over_time.availability import Maintained
 from reliabdd.analysis.probabilities.certified import other_engines_bounds
 from reliabdd.analysis.probabilities.probability import sides
 from reliabdd.analysis.probabilities.routes import solution
-from reliabdd.checks import comparison
-from reliabdd.checks.repair import QUESTIONS
+from reliabdd.checks import cross_check_rows
+from reliabdd.checks.availability_checks import QUESTIONS
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
 from reliabdd.model.components.assignment import Assignment, assign
@@ -42,12 +42,12 @@ def cross_check(
     maintained = Maintained(subject, stored)
 
     def by_repair(question: str, answer: Any, suffix: str = "") -> list[Row]:
-        return comparison.repair_rows(description, stored, question, moment, answer, seconds, suffix)
+        return cross_check_rows.repair_rows(description, stored, question, moment, answer, seconds, suffix)
 
     def by_state(values: Assignment) -> list[Row]:
         tree = compiled.tree_for(values)
         value, bounds = partial(sides, subject, values), partial(other_engines_bounds, tree, values)
-        return list(comparison.cross_check(description, values, value, bounds, seconds))
+        return list(cross_check_rows.cross_check(description, values, value, bounds, seconds))
 
     if of in ("mean_unavailability", "failure_frequency"):
         started, answer = time.perf_counter(), getattr(maintained, of)(t)
@@ -56,7 +56,7 @@ def cross_check(
         rows = [Row("bdd", None, answer, seconds=time.perf_counter() - started), *by_repair(of, answer)]
         if of == "mean_unavailability" and not maintained.is_steady(moment):
             rule = maintained.mean_rule(float(t))
-            rows.append(comparison.mean_row(description, maintained.at, rule, answer, seconds))
+            rows.append(cross_check_rows.mean_row(description, maintained.at, rule, answer, seconds))
         return CrossCheck(tuple(rows), of)
     p, q = (None, None) if stored else (p, q)  # they decide a constant system's kind of number
     values = assign(description, p, q, t, "cross_check", of if of == "unavailability" else None)
@@ -82,6 +82,6 @@ def _of_a_dynamic_model(found: Any, t: Any, of: str, seconds: float | None) -> C
         raise ModelError("cross_check needs one value for each component, not arrays")
     rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
     rows.append(
-        comparison.events_row(found.subject.description, found.values, found.regime, t, is_mean, fails, seconds)
+        cross_check_rows.events_row(found.subject.description, found.values, found.regime, t, is_mean, fails, seconds)
     )
     return CrossCheck(tuple(rows), of)

@@ -11,7 +11,7 @@ import numpy as np
 from reliabdd.checks import EXACT
 from reliabdd.engine import wide
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import exact
+from reliabdd.engine.passes import ring_passes
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
 from reliabdd.model.components.assignment import Assignment, in_slices
@@ -46,7 +46,7 @@ def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: fl
     if method_among(method, EXACT) == "bdd":
         limit(seconds, "seconds", is_used=False)
         return probability(subject.compiled.tree_for(values), values)
-    from reliabdd.checks import exact as independent
+    from reliabdd.checks import exact_methods as independent
 
     return independent.probability(subject.description, values, method, seconds)
 
@@ -61,7 +61,7 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
         return expansions.probability(tree, values)
     if tree.nodes_visited() > _MOST_NODES_IN_FRACTIONS:
         return (works := _by_residues(tree, values.works)), 1 - works
-    [works] = _in_fractions(tree, values, lambda *arguments: [exact.probability(*arguments)])
+    [works] = _in_fractions(tree, values, lambda *arguments: [ring_passes.probability(*arguments)])
     return works, 1 - works
 
 
@@ -77,13 +77,13 @@ def resolved_gradient(tree: ModuleTree, values: Assignment) -> wide.Gradient:
         from reliabdd.symbolic import expansions
 
         return wide.Gradient(expansions.gradient(tree, values))
-    return wide.Gradient(_in_fractions(tree, values, exact.gradient))
+    return wide.Gradient(_in_fractions(tree, values, ring_passes.gradient))
 
 
 def _in_fractions(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:
     words = sum(p.denominator.bit_length() for p in values.works) // 64
     # Every derivative is about as long as the value itself.
-    answers = tree.components if pass_ is exact.gradient else 1
+    answers = tree.components if pass_ is ring_passes.gradient else 1
     if tree.nodes_visited() * (words + 40) > _MOST_WORD_OPERATIONS or 200 * answers * words > tree.budget:
         raise TooLargeError(f"exact fractions of {20 * words:,} digits are out of reach here: give floats")
     return list(map(fraction, pass_(tree, list(map(rational, values.works)), Ring(rational(1)))))

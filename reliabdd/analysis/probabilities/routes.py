@@ -123,7 +123,7 @@ def bounds(
 def simulate(
     subject: Subject, p: Any, q: Any, t: Any, samples: Any, seed: Any, confidence: Any, executor: Any, repair: Any
 ) -> Estimate:
-    from reliabdd.checks import events, monte_carlo
+    from reliabdd.checks import event_simulation, monte_carlo
 
     if (found := solution(subject, "simulate", p, q, t, of := quantity_for(repair))) is None:
         subject, values = subject.valued("simulate", p, q, t, of)
@@ -138,4 +138,6 @@ def simulate(
         with suppress(Error):
             if parts := type(found)(subject, alike, Regime.AGEING).open_parts:
                 warn(str(open_order(parts, "the simulation draws an order at random")))
-    return events.simulate(subject.description, found.values, found.regime, t, samples, seed, confidence, executor)
+    return event_simulation.simulate(
+        subject.description, found.values, found.regime, t, samples, seed, confidence, executor
+    )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.analysis.probabilities.routes import solution
-from reliabdd.engine.passes import floats
+from reliabdd.engine.passes import float_passes
 from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.components.assignment import Assignment, assign, assign_values
@@ -116,11 +116,11 @@ def _batch(
         ), clipped
     if isinstance(base, Description):
         values = [drawn.get(i, entry.value) for i, entry in enumerate(base.inventory.entries)]
-        return np.array(floats.probability(tree, _for_a_mission(base, values, size))), clipped
+        return np.array(float_passes.probability(tree, _for_a_mission(base, values, size))), clipped
     works, fails = list(base.works), list(base.fails)
     for i, (side, amount) in drawn.items():
         works[i], fails[i] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
-    return np.array(floats.probability(tree, Assignment("array", works, fails, (size,)))), clipped
+    return np.array(float_passes.probability(tree, Assignment("array", works, fails, (size,)))), clipped
 
 
 def _for_a_mission(mission: Description, values: list[Value | None], size: int) -> Assignment:

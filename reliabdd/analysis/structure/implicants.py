@@ -9,7 +9,7 @@ from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.diagram.minimal_sets import prime_implicants
 from reliabdd.engine.modules.set_families import SetFamily, ZddFamily
 from reliabdd.engine.modules.tree import Branch
-from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description

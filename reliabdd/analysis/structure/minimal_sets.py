@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from reliabdd.engine.compiled import Compiled
-from reliabdd.engine.passes.families import FamilyTree
+from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.engine.subject import Subject
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE, Program
 from reliabdd.engine.diagram.layers import Diagram, require_room
 from reliabdd.engine.diagram.node_table import NodeTable
-from reliabdd.engine.diagram.programs import FALSE, TRUE, Program
 
 
 def _variable_literals(diagram: Diagram) -> dict[int, int]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reliabdd.engine.diagram.boolean_programs import TRUE, Program
 from reliabdd.engine.diagram.layers import Diagram, with_own_cells
-from reliabdd.engine.diagram.programs import TRUE, Program
 from reliabdd.errors import TooLargeError
 from reliabdd.runtime.effort import spend
 from reliabdd.runtime.memory import in_words

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from reliabdd.engine.diagram.boolean_programs import FALSE, Program
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, with_own_cells
-from reliabdd.engine.diagram.programs import FALSE, Program
 from reliabdd.errors import TooLargeError
 from reliabdd.runtime.dd_managers import new_manager
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliabdd.engine.circuit import Gate
-from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE
 from reliabdd.engine.formula.orders import Formula
 from reliabdd.engine.modules.protocol import Enclosure
 from reliabdd.runtime.progress import Progress

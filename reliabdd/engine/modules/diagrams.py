@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.diagram.arithmetic import exact, floats, min_plus
+from reliabdd.engine.diagram.arithmetic import floats, in_rings, min_plus
 from reliabdd.engine.diagram.arithmetic.column_derivatives import column_derivatives
 from reliabdd.engine.diagram.arithmetic.derivatives import derivatives
 from reliabdd.engine.diagram.arithmetic.residues import residues
@@ -83,10 +83,10 @@ class DiagramModule(Module):
         return derivatives(self.diagram(), works, fails, self.budget).tolist()
 
     def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
-        return exact.probability(self.diagram(), works, ring)
+        return in_rings.probability(self.diagram(), works, ring)
 
     def derivatives_in_ring(self, works: Sequence[T], ring: Ring[T]) -> Sequence[T]:
-        return exact.derivatives(self.diagram(), works, ring)
+        return in_rings.derivatives(self.diagram(), works, ring)
 
     def residues(self, works: list[np.ndarray], prime: int) -> np.ndarray:
         return residues(self.diagram(), works, prime, self.budget)

@@ -10,8 +10,8 @@ from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.network.contraction import contracted
-from reliabdd.engine.network.dense.module import with_dense_engine
-from reliabdd.engine.network.frontier.module import FrontierModule
+from reliabdd.engine.network.dense.dense_module import with_dense_engine
+from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.hops import hops_from
@@ -113,7 +113,7 @@ class _Contest(StandIn):
         """The module for exact numbers, and the cut-off if those are not quick."""
         if self._is_small or (tree := self._decomposition) is None:
             return self._sweep, None
-        from reliabdd.engine.network.decomposition.module import TreeCutOff, TreeModule
+        from reliabdd.engine.network.decomposition.join_tree_module import TreeCutOff, TreeModule
 
         small_tree = _SMALL_TREE + _PER_LINK * len(self._core.links)
         sweep_cost = self._sweep_cost(1)
@@ -145,7 +145,7 @@ class _Contest(StandIn):
         return exact, TreeCutOff(tree, self._allowance, exact_work, most_work)
 
     def _first_to_finish(self, first: Module, tree: "Decomposition", sweep_cost: float, tree_cost: float) -> Module:
-        from reliabdd.engine.network.decomposition.module import TreeModule
+        from reliabdd.engine.network.decomposition.join_tree_module import TreeModule
 
         if first is self._sweep:
             second = TreeModule(tree, self._sweep, self._allowance, sweep_is_quick=False)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reliabdd.engine.circuit import Circuit, Gate
-from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE
 from reliabdd.engine.network.reductions import Core, Demand, blocks_between, network_literal, useful_arcs
 from reliabdd.model.networks.flows import Flow
 from reliabdd.model.networks.network import PERFECT, Network

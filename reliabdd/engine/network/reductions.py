@@ -10,7 +10,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from reliabdd.engine.circuit import Circuit, Gate
-from reliabdd.engine.diagram.programs import FALSE, TRUE
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE
 from reliabdd.engine.network.directions import OneWay, as_arcs, as_mixed, moved
 from reliabdd.engine.network.sharing import Link, with_shared_parts_apart
 from reliabdd.model.networks.network import PERFECT, Network

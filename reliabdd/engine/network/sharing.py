@@ -7,7 +7,7 @@ engines then meet the duct as one input on several links, which they can remembe
 from collections import Counter
 
 from reliabdd.engine.circuit import Circuit
-from reliabdd.engine.diagram.programs import TRUE
+from reliabdd.engine.diagram.boolean_programs import TRUE
 from reliabdd.engine.network.directions import Link, moved
 
 _DEEPEST = 3

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Pair, Round, Rounds, gap_between, sides_of
-from reliabdd.engine.passes.floats import consistent
+from reliabdd.engine.passes.float_passes import consistent
 from reliabdd.errors import TooLargeError
 
 TOLERANCE = 1e-12

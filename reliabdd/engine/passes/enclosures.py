@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes.floats import consistent
+from reliabdd.engine.passes.float_passes import consistent
 
 Pair = tuple[float, float]
 Enclose = Callable[[int, Module, list[float], list[float]], Enclosure]

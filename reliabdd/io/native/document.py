@@ -6,7 +6,7 @@ from typing import Any
 
 from reliabdd.errors import Error, ModelError
 from reliabdd.io.json_text import check_depth
-from reliabdd.io.native import values as json_values
+from reliabdd.io.native import json_values
 from reliabdd.io.requests import Request
 from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description

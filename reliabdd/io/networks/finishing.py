@@ -10,9 +10,9 @@ from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink, is_directed, named_links
 from reliabdd.io.networks.parsed import Link, ParsedNetwork
 from reliabdd.io.networks.valuing import give_values
-from reliabdd.io.rules.groups import apply_groups, memberships
 from reliabdd.io.rules.items import IDEAL, REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.risk_groups import apply_groups, memberships
 from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description

@@ -10,9 +10,9 @@ from reliabdd.io.cells import folded, name_in
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.networks.naming import NamedLink
 from reliabdd.io.networks.parsed import ParsedNetwork
-from reliabdd.io.rules.groups import split_groups
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.reading import Reading
+from reliabdd.io.rules.risk_groups import split_groups
 from reliabdd.io.tables.value_tables import ValueRow, ValueTable, is_about_types
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import some, suggestion

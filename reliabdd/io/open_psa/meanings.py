@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from reliabdd.errors import ModelError
+from reliabdd.io.open_psa.ccf_groups import Groups
 from reliabdd.io.open_psa.definitions import FORMULAS, REFERENCES, TESTS, Definitions
 from reliabdd.io.open_psa.expressions import boolean, has_weights, number_of, scaled, value_of
-from reliabdd.io.open_psa.groups import Groups
 from reliabdd.io.open_psa.units import conversions
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.xml_trees import Element

@@ -1,7 +1,7 @@
 """Reading a model in the Open-PSA Model Exchange Format."""
 
+from reliabdd.io.open_psa.ccf_groups import Groups
 from reliabdd.io.open_psa.definitions import Definitions
-from reliabdd.io.open_psa.groups import Groups
 from reliabdd.io.open_psa.includes import ROOTS, Includer
 from reliabdd.io.open_psa.meanings import Meanings
 from reliabdd.io.requests import Request

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cleaned, decimal_mark_of, flag_in, is_missing, name_in, number_in
 from reliabdd.io.rules.capacities import capacity_in
-from reliabdd.io.rules.groups import names_groups, split_groups
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.kept_columns import kept_cells
 from reliabdd.io.rules.reading import Cause, Reading
+from reliabdd.io.rules.risk_groups import names_groups, split_groups
 from reliabdd.io.rules.units import kinds_in
 from reliabdd.io.rules.unused_columns import probable, say_unused
 from reliabdd.io.rules.value_columns import Field, ValueColumns

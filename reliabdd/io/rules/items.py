@@ -38,7 +38,7 @@ class Item:
     component: Name | None = None
     """The name of the component that it is, in place of its own."""
     groups: tuple[str, ...] = ()
-    """Cells that name ducts and the like. `groups.py` decides what they mean."""
+    """Cells that name ducts and the like. `risk_groups.py` decides what they mean."""
     risks: tuple[Name, ...] = ()
     name: Name | None = None
     """A further name, such as a circuit's number."""

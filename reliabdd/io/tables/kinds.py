@@ -9,7 +9,7 @@ from reliabdd.io.infrastructure import pandapower
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists, studies
+from reliabdd.io.tables import edge_lists, gate_tables, matrices, set_lists, study_tables
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import layout_of
 from reliabdd.io.tables.sheets import Sheet, chosen_sheet, offered, sheets_of, used
@@ -25,7 +25,7 @@ def read(request: Request) -> ParsedNetwork | Description:
     if kind not in (None, *KINDS):
         raise ModelError(f"kind={kind!r} is none of {', '.join(KINDS)}")
     sheets = sheets_of(
-        request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows) or studies.holds_a_loop(rows)
+        request, lambda rows: has_header(rows) or gate_tables.holds_gates(rows) or study_tables.holds_a_loop(rows)
     )
     if wanted is None and kind is None and pandapower.is_its_workbook(sheets) and not columns:
         return pandapower.read(sheets, request)
@@ -36,7 +36,7 @@ def read(request: Request) -> ParsedNetwork | Description:
         lambda other: wanted is not None and names_ends(other.rows) and not pandapower.is_its_workbook(sheets),
     )
     sheet, reading = (
-        chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, studies.holds_a_loop, has_header),
+        chosen_sheet(sheets, wanted, gate_tables.holds_gates, names_ends, study_tables.holds_a_loop, has_header),
         request.reading,
     )
     if not used(sheet, request).rows:
@@ -58,7 +58,7 @@ def read(request: Request) -> ParsedNetwork | Description:
     if kind == "tree":
         return gate_tables.read(sheet, others, request)
     if kind == "loop":
-        return studies.read_loop(sheet, reading)
+        return study_tables.read_loop(sheet, reading)
     if kind == "matrix":
         return matrices.read(sheet, request.options.get("directed"))
     return set_lists.read(sheet, kind, reading)
@@ -75,7 +75,7 @@ def _kind_of(sheet: Sheet, request: Request, has_columns: bool) -> str:
         return "tree"
     if has_columns:
         return "edges"
-    if studies.holds_a_loop(sheet.rows) and not names_ends(sheet.rows):
+    if study_tables.holds_a_loop(sheet.rows) and not names_ends(sheet.rows):
         return "loop"
     if declared := set_lists.declared_kind(sheet):
         return declared

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliabdd.errors import ModelError
 from reliabdd.numerics.balls import fraction, rational
-from reliabdd.numerics.markov import exact
+from reliabdd.numerics.markov import exact_solutions
 from reliabdd.numerics.markov.building import START, Moves, together
 from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.markov.stationary import stationary
@@ -142,20 +142,22 @@ class Chain:
     @cached_property
     def _in_fractions(self) -> np.ndarray:
         (states, moves), weights = self._endless, list(map(Fraction, self.weights))
-        return self._spread(exact.stationary_in_fractions(len(states), _links(moves), weights), rational(0))
+        return self._spread(exact_solutions.stationary_in_fractions(len(states), _links(moves), weights), rational(0))
 
     @cached_property
-    def _field(self) -> exact.Field:
-        return exact.Field(self.weights)
+    def _field(self) -> exact_solutions.Field:
+        return exact_solutions.Field(self.weights)
 
     @cached_property
     def _in_symbols(self) -> np.ndarray:
         states, moves = self._endless
-        return self._spread(exact.stationary_in_symbols(len(states), _links(moves), self._field), self._field.zero)
+        return self._spread(
+            exact_solutions.stationary_in_symbols(len(states), _links(moves), self._field), self._field.zero
+        )
 
     @cached_property
-    def _decays(self) -> list[exact.Decays]:
-        return exact.decays(self.size, _links(together([self.starts, self.moves])), self._field)
+    def _decays(self) -> list[exact_solutions.Decays]:
+        return exact_solutions.decays(self.size, _links(together([self.starts, self.moves])), self._field)
 
     def _read(self, reading: _Reading, t: Any, is_exact: bool) -> Any:
         if t is None:
@@ -184,7 +186,7 @@ class Chain:
         import sympy
 
         field = self._field
-        sums: list[exact.Decays] = [defaultdict(lambda: field.zero) for _ in range(reading.sums)]
+        sums: list[exact_solutions.Decays] = [defaultdict(lambda: field.zero) for _ in range(reading.sums)]
         for group, state, kind in zip(*reading[1:]):
             for key, weight in self._decays[state].items():
                 sums[group][key] += weight * field.weights[kind]
@@ -220,7 +222,7 @@ class Chain:
         return bool(steps * (len(self.moves.tails) + WORK_OF_A_STEP) > 3 * self.size**3 * (1 + 3 * (len(times) > 1)))
 
 
-def _links(moves: Moves) -> exact.Links:
+def _links(moves: Moves) -> exact_solutions.Links:
     return list(zip(*(own.tolist() for own in moves)))
 
 

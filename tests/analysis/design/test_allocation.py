@@ -10,7 +10,7 @@ import pytest
 from oracle import SHARED, close, floats, needs_shared, random_system
 
 import reliabdd as rb
-from reliabdd.analysis.design import evaluation, search
+from reliabdd.analysis.design import batch_risk, branch_and_bound
 
 OPTIONS = {
     "a": [{"p": 0.9, "cost": 2, "weight": 5}, {"p": 0.8, "cost": 4, "weight": 1}],
@@ -51,7 +51,7 @@ def every_design(options, most, mixing):
 def test_the_optimum_is_that_of_all_designs(seed, monkeypatch):
     rng, case = random.Random(seed), random_system(seed)
     if seed % 7 == 0:
-        monkeypatch.setattr(evaluation, "_MOST_COMPONENTS", 0)
+        monkeypatch.setattr(batch_risk, "_MOST_COMPONENTS", 0)
     if seed % 3 and case.system.components and case.is_coherent():
         system = case.system.with_values(floats(case.fractions()))
         names = rng.sample(system.components, min(4, len(system.components)))
@@ -128,7 +128,7 @@ def test_a_series_of_stages_is_solved_as_a_knapsack(seed, few, monkeypatch):
     listed = list(every_design(options, 2, False))
     works = system.reliability({name: [p[name] for p, _, _ in listed] for name in options})
     limit = rng.choice(listed)[1]
-    monkeypatch.delattr(search.Search, "branch_and_bound")
-    monkeypatch.setattr("reliabdd.analysis.design.series._FEW_CHOICES", few)
+    monkeypatch.delattr(branch_and_bound.Search, "branch_and_bound")
+    monkeypatch.setattr("reliabdd.analysis.design.knapsack._FEW_CHOICES", few)
     found = system.allocate(options, {"cost": limit}, max_units=2, mixing=False)
     assert found.optimal and found.reliability == close(max(r for r, own in zip(works, listed) if own[1] <= limit))

@@ -7,7 +7,7 @@ import pytest
 from oracle import close, random_blocks, random_fault_tree
 
 import reliabdd as rb
-from reliabdd.engine.formula import module, race
+from reliabdd.engine.formula import formula_module, race
 
 
 def test_500_of_1000_unequal_parts():
@@ -73,6 +73,6 @@ def test_simplified_gates_and_a_sifted_order_keep_the_function(seed, monkeypatch
     case = random_fault_tree(seed) if seed % 2 else random_blocks(seed, negations=seed % 4 == 0)
     for name in ("_FIRST_SLICE", "_EARLY", "_LONG"):
         monkeypatch.setattr(race, name, 2)
-    monkeypatch.setattr(module, "_SHORT_TRY", seed % 3 * 20)
+    monkeypatch.setattr(formula_module, "_SHORT_TRY", seed % 3 * 20)
     values = case.fractions()
     assert case.system.reliability(values) == case.reliability(values)

@@ -5,7 +5,7 @@ from oracle import close, random_fault_tree, tangled_tree
 
 import reliabdd as rb
 from reliabdd.engine.formula import race
-from reliabdd.engine.formula.module import FormulaModule
+from reliabdd.engine.formula.formula_module import FormulaModule
 from reliabdd.engine.formula.rounded import rounded_enclosure
 from reliabdd.engine.subject import subject_of
 

@@ -10,7 +10,7 @@ import reliabdd as rb
 from reliabdd.engine import assemble
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.network import engines
-from reliabdd.engine.passes import exact
+from reliabdd.engine.passes import ring_passes
 from reliabdd.engine.subject import subject_of
 from reliabdd.numerics.rings import Ring
 
@@ -78,5 +78,5 @@ def test_a_new_arithmetic_is_one_small_class(make, monkeypatch):
         monkeypatch.setattr(engines._Contest, "_sweep_cost", lambda *_: 1e11)  # so that it goes to the join tree
     tree, ring = subject_of(make()).compiled.tree, Series(fmpz_poly([1]))
     works = [fmpz_poly([1, -1])] * tree.components
-    assert 1 - exact.probability(tree, works, ring) == fmpz_poly(expected[:4])
-    assert ring.total(exact.gradient(tree, works, ring)) == fmpz_poly(expected[:5]).derivative()
+    assert 1 - ring_passes.probability(tree, works, ring) == fmpz_poly(expected[:4])
+    assert ring.total(ring_passes.gradient(tree, works, ring)) == fmpz_poly(expected[:5]).derivative()

@@ -15,11 +15,11 @@ import reliabdd as rb
 from reliabdd.engine import assemble
 from reliabdd.engine.conditioning import separation
 from reliabdd.engine.network import engines
-from reliabdd.engine.network.decomposition import tables
+from reliabdd.engine.network.decomposition import partition_tables
 from reliabdd.engine.network.decomposition.engine import Decomposition
-from reliabdd.engine.network.decomposition.module import TreeCutOff, TreeModule
+from reliabdd.engine.network.decomposition.join_tree_module import TreeCutOff, TreeModule
 from reliabdd.engine.network.decomposition.pieces import pieces_of_core
-from reliabdd.engine.network.frontier.module import FrontierModule
+from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.engine.passes import cut_off
 from reliabdd.engine.passes.enclosures import Rounds
 from reliabdd.engine.subject import subject_of
@@ -148,8 +148,8 @@ def test_a_tree_of_clusters_is_exact():
 def test_two_threads_give_the_same_table(force, monkeypatch):
     expected = rb.catalog.grid(7).birnbaum(0.9)
     force(TreeModule)
-    monkeypatch.setattr(tables, "_SHARED_FROM", 1)
-    monkeypatch.setattr(tables, "_PAIRS_PER_CALL", 50)
+    monkeypatch.setattr(partition_tables, "_SHARED_FROM", 1)
+    monkeypatch.setattr(partition_tables, "_PAIRS_PER_CALL", 50)
     assert rb.catalog.grid(7).birnbaum(0.9) == close(expected)
 
 

@@ -14,13 +14,13 @@ import sympy
 from oracle import SHARED, close, floats, needs_shared, random_network
 
 import reliabdd as rb
-from reliabdd.engine.network.dense import module
+from reliabdd.engine.network.dense import dense_module
 
 
 @pytest.fixture
 def forced(monkeypatch):
-    monkeypatch.setattr(module.DenseModule, "_is_quicker", lambda self, cost: cost < math.inf)
-    monkeypatch.setattr(module, "_SMALL_SWEEP", 0)
+    monkeypatch.setattr(dense_module.DenseModule, "_is_quicker", lambda self, cost: cost < math.inf)
+    monkeypatch.setattr(dense_module, "_SMALL_SWEEP", 0)
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -8,9 +8,9 @@ import numpy as np
 from reliabdd.engine.modules.protocol import Enclosure
 from reliabdd.engine.network.decomposition.join_kernels import totals
 from reliabdd.engine.network.decomposition.join_tree import EXACT_GROWTH, JoinTree, first_join_tree
+from reliabdd.engine.network.decomposition.partition_tables import WORK_PER_PAIR, Ascent, Table, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.pieces import Pieces
 from reliabdd.engine.network.decomposition.plan import Plan, plan_of
-from reliabdd.engine.network.decomposition.tables import WORK_PER_PAIR, Ascent, Table, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.tape import Tape
 from reliabdd.errors import TooLargeError
 

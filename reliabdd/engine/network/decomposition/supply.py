@@ -8,8 +8,8 @@ import numpy as np
 
 from reliabdd.engine.network.decomposition import supply_kernels as kernels
 from reliabdd.engine.network.decomposition.engine import Decomposition
+from reliabdd.engine.network.decomposition.partition_tables import Ascent, Pairing, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.plan import Plan
-from reliabdd.engine.network.decomposition.tables import Ascent, Pairing, guide_rows, value_rows
 from reliabdd.engine.network.decomposition.tape import Tape
 from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.network import PERFECT

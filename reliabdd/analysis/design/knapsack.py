@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from reliabdd.analysis.design.branch_and_bound import ROUNDING, Search
 from reliabdd.analysis.design.options import undominated
-from reliabdd.analysis.design.search import ROUNDING, Search
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.logic.structure import Node, bottom_up, stages

@@ -12,10 +12,10 @@ import numpy as np
 from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
+from reliabdd.engine.network.dense.class_floats import ACCURACY, accurate_sides, accurate_slope
 from reliabdd.engine.network.dense.classes import Classes, classes_of
-from reliabdd.engine.network.dense.precision import ACCURACY, accurate_sides, accurate_slope
-from reliabdd.engine.network.dense.sets import Sets
-from reliabdd.engine.network.frontier.module import FrontierModule
+from reliabdd.engine.network.dense.vertex_sets import Sets
+from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.engine.network.reductions import Core
 from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.network import PERFECT

@@ -11,7 +11,7 @@ from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
 from reliabdd.engine.network.decomposition.engine import MOST_EXACT_PAIRS, Decomposition
-from reliabdd.engine.network.decomposition.tables import WORK_PER_PAIR, value_rows
+from reliabdd.engine.network.decomposition.partition_tables import WORK_PER_PAIR, value_rows
 from reliabdd.engine.network.decomposition.tape import NOISE, Tape
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.rings import Ring, T

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.checks import BOUNDING, EXACT, events, exact, repair
+from reliabdd.checks import BOUNDING, EXACT, availability_checks, event_simulation, exact_methods
 from reliabdd.checks.monte_carlo import simulate
 from reliabdd.checks.rare_events import rare_event_interval
 from reliabdd.checks.sets import bounds
@@ -48,7 +48,7 @@ def cross_check(
         return None if method == "factoring" and len(values.works) <= _MOST_FOR_FACTORING else limit
 
     def by_exact(method: str) -> dict[str, Any]:
-        r, q = exact.probability(description, values, method, seconds or time_for(method))
+        r, q = exact_methods.probability(description, values, method, seconds or time_for(method))
         if values.kind == "symbolic":
             difference, agrees = (r - works).expand(), _same_formula(works, r) and _same_formula(fails, q)
         else:
@@ -117,10 +117,10 @@ def repair_rows(
     samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / 10 / max(1, len(values)))))
 
     def by_chain() -> dict[str, Any]:
-        return _compared(answer, repair.by_markov_chain(description, values, question, t))
+        return _compared(answer, availability_checks.by_markov_chain(description, values, question, t))
 
     def by_simulation() -> dict[str, Any]:
-        found = repair.by_simulation(description, values, question, t, samples, _CONFIDENCE)
+        found = availability_checks.by_simulation(description, values, question, t, samples, _CONFIDENCE)
         return {"interval": found, "agrees": _holds(found, answer)}
 
     return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
@@ -137,7 +137,7 @@ def events_row(
 ) -> Row:
     def by_events() -> dict[str, Any]:
         work = min(seconds or 1.0, _BRIEF_SECONDS) * 3 * _DRAWS_PER_SECOND
-        found = events.simulate(description, values, regime, t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
+        found = event_simulation.simulate(description, values, regime, t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
         return {"interval": Interval(*found.unreliability[1:]), "agrees": _holds(found.unreliability, answer)}
 
     return _row("event simulation", by_events)
@@ -149,7 +149,7 @@ def mean_row(
     """The mean once more, by another diagram and another rule of integration. It reaches beyond the Markov chain."""
 
     def by_dd() -> dict[str, Any]:
-        fails = exact.probability(description, at(rule.times), "dd", seconds or _BRIEF_SECONDS)[1]
+        fails = exact_methods.probability(description, at(rule.times), "dd", seconds or _BRIEF_SECONDS)[1]
         return _compared(answer, rule.mean(fails))
 
     return _row("dd", by_dd)

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from reliabdd.analysis.design import kernels
-from reliabdd.analysis.design.evaluation import Evaluator
+from reliabdd.analysis.design.batch_risk import Evaluator
 from reliabdd.runtime.progress import Progress
 
 ROUNDING = 1e-12

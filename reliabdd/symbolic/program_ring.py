@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import exact
+from reliabdd.engine.passes import ring_passes
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.rings import Ring
 
@@ -149,5 +149,5 @@ def program(tree: ModuleTree, works: Sequence[Any], fails: Sequence[Any], of_fai
         )
     ring = _Programs(of_failure)
     inputs = {pair: ring.of(*pair) for pair in dict.fromkeys(zip(works, fails))}
-    found = exact.probability(tree, [inputs[pair] for pair in zip(works, fails)], ring)
+    found = ring_passes.probability(tree, [inputs[pair] for pair in zip(works, fails)], ring)
     return ring.terms.needed_for(found.side(of_failure))

@@ -8,9 +8,9 @@ from typing import Any, assert_never
 import numpy as np
 
 from reliabdd.engine.circuit import Gate
+from reliabdd.engine.diagram.boolean_programs import FALSE, TRUE, Program
 from reliabdd.engine.diagram.layers import Diagram, require_room
 from reliabdd.engine.diagram.node_table import NodeTable
-from reliabdd.engine.diagram.programs import FALSE, TRUE, Program
 from reliabdd.engine.diagram.threshold import threshold_diagram
 from reliabdd.engine.formula.orders import Formula, by_force, candidates, depth_first, with_chains_together
 from reliabdd.engine.formula.race import Entrant, race
@@ -18,7 +18,7 @@ from reliabdd.engine.formula.rounded import rounded_enclosure
 from reliabdd.engine.formula.simplification import simplified
 from reliabdd.engine.modules.diagrams import DiagramModule, GivenDiagram
 from reliabdd.engine.modules.protocol import Enclosure
-from reliabdd.engine.network.frontier.module import FrontierModule
+from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.runtime.memory import Allowance

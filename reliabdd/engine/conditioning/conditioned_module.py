@@ -12,7 +12,7 @@ from reliabdd.engine.diagram.arithmetic.floats import column_count
 from reliabdd.engine.modules.protocol import CutOff, Enclosure, Module
 from reliabdd.engine.modules.stand_in import StandIn
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.passes import cut_off, exact, floats
+from reliabdd.engine.passes import cut_off, float_passes, ring_passes
 from reliabdd.engine.passes.counting import residues_at
 from reliabdd.engine.passes.enclosures import Round, Rounds
 from reliabdd.model.components.assignment import Assignment
@@ -68,7 +68,7 @@ class Conditioned(StandIn):
         r = q = 0.0
         for state in self.states():
             if np.any(weight := chance(state, works, fails)):
-                own = floats.probability(self.tree, self._assignment(state, works, fails))
+                own = float_passes.probability(self.tree, self._assignment(state, works, fails))
                 r, q = r + weight * own[0], q + weight * own[1]
         return r, q
 
@@ -76,7 +76,7 @@ class Conditioned(StandIn):
         found: list[Any] = [0.0] * len(works)
         for state in self.states():
             values = self._assignment(state, works, fails)
-            for i, derivative in zip(self.origins, floats.gradient(self.tree, values)):
+            for i, derivative in zip(self.origins, float_passes.gradient(self.tree, values)):
                 if i not in state:
                     found[i] = found[i] + chance(state, works, fails) * derivative
             for i in (i for i in state if state[i]):
@@ -89,12 +89,12 @@ class Conditioned(StandIn):
         stages = [values]
         for position in copies:
             stages.append(stages[-1].forcing(position, working=False))
-        (r_up, q_up), (r_down, q_down) = (floats.probability(self.tree, own) for own in (stages[0], stages[-1]))
+        (r_up, q_up), (r_down, q_down) = (float_passes.probability(self.tree, own) for own in (stages[0], stages[-1]))
         effect = np.where(q_up < r_up, q_down - q_up, r_up - r_down)[()]
         if np.all(abs(effect) >= _CANCELLED * np.minimum(r_up, q_up)):
             return effect if np.ndim(effect) else float(effect)
         # The copies go down one by one, and each step is a derivative, which keeps its digits.
-        return sum(floats.gradient(self.tree, stage)[position] for stage, position in zip(stages, copies))
+        return sum(float_passes.gradient(self.tree, stage)[position] for stage, position in zip(stages, copies))
 
     def mixed(
         self, works: list[float], fails: list[float], threshold: float, run: Callable[[Rounds, float], Round]
@@ -131,7 +131,7 @@ class Conditioned(StandIn):
 
     def in_ring(self, works: Sequence[T], ring: Ring[T]) -> T:
         cases = (self.given(state, works, ring.one, ring.zero) for state in self.states())
-        values = np.fromiter((exact.probability(self.tree, case, ring) for case in cases), object)
+        values = np.fromiter((ring_passes.probability(self.tree, case, ring) for case in cases), object)
         for i in reversed(self.shared):
             values = ring.mix(works[i], values[1::2], values[::2])
         return values[0]
@@ -141,8 +141,8 @@ class Conditioned(StandIn):
         for state in self.states():
             given = self.given(state, works, ring.one, ring.zero)
             chances = [works[i] if up else fails[i] for i, up in state.items()]
-            weight, value = ring.product(chances), exact.probability(self.tree, given, ring)
-            for i, derivative in zip(self.origins, exact.gradient(self.tree, given, ring)):
+            weight, value = ring.product(chances), ring_passes.probability(self.tree, given, ring)
+            for i, derivative in zip(self.origins, ring_passes.gradient(self.tree, given, ring)):
                 if i not in state:
                     found[i] += ring.times(weight, derivative)
             for (i, up), others in zip(state.items(), ring.products_of_others(chances)):
