@@ -12,7 +12,6 @@ import numpy as np
 from reliabdd.api.constructors import from_graph, from_paths
 from reliabdd.api.networks import outputs
 from reliabdd.api.system import System
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.description import Description, describe
@@ -20,6 +19,7 @@ from reliabdd.model.inputs.aliases import Graph, GraphOptions, Memory, Name, Ord
 from reliabdd.model.inputs.arguments import flag, whole_number
 from reliabdd.model.laws.lifetimes import weibull
 from reliabdd.model.logic.structure import Node, leaf
+from reliabdd.query.subject import subject_of
 
 __all__ = [
     "aircraft", "bridge", "bridge_network", "bridges_in_series", "complete", "consecutive", "dominant_k4",

@@ -33,7 +33,7 @@ def test_no_files_import_each_other_in_a_circle():
     [
         ("checks/reduction/rules.py", "share no code with the engine BROKEN"),
         ("numerics/rings.py", "one road BROKEN"),
-        ("model/structure.py", "share no code with the engine BROKEN"),
+        ("model/logic/structure.py", "share no code with the engine BROKEN"),
     ],
 )
 def test_an_import_from_the_engine_is_found_at_any_depth(file, broken, tmp_path):

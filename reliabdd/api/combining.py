@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
+from reliabdd.model import questions
 from reliabdd.model.components.crews import Crew
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.levels import HasStates
@@ -17,9 +17,9 @@ from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import checked_name, warn_if_a_value
 from reliabdd.model.logic.booleans import is_boolean, read_boolean
 from reliabdd.model.logic.structure import FAILS, WORKS, Node, leaf, replace_components
-from reliabdd.model.questions import require
 from reliabdd.model.transform.joining import Piece, joined, joint_unit
 from reliabdd.model.transform.rescaling import in_unit
+from reliabdd.query.subject import SystemBase, subject_of
 
 _PLAIN_ATTRIBUTES = frozenset(
     {"p", "q", "component", "risks", "perfect", "pos", "label", "weight", "capacity", "x", "y"}
@@ -29,9 +29,9 @@ _PLAIN_ATTRIBUTES = frozenset(
 
 def _as_part(part: Any) -> Description | Piece:
     if isinstance(part, SystemBase):
-        if (own := subject_of(part).description).phases:
+        if subject_of(part).description.phases:
             raise ModelError("a mission cannot be a part of another system: put the other parts into its phases")
-        return own
+        return subject_of(part).asked(questions.PART).description
     if isinstance(part, HasStates):
         raise ModelError(f"{part.name!r} has several states, so say which are enough, as in component >= 1")
     if is_boolean(part):
@@ -72,7 +72,7 @@ def _holds_several(part: Any, is_alone: bool, in_series: bool) -> bool:
 def substituted(template: Description, parts: Mapping[Any, Any]) -> Description:
     new = {position: _as_part(part) for position, part in template.inventory.positions(parts).items()}
     if any(template.inventory.entries[position].level for position in new):
-        require(template, "a new part or a common cause")
+        questions.NEW_PART.check(template)
     if template.groups:
         from reliabdd.model.transform.common_causes import following
 

@@ -11,8 +11,8 @@ from reliabdd.api.missions import Mission
 from reliabdd.api.states import from_flow
 from reliabdd.api.system import Part, System
 from reliabdd.engine.interchange import structure_of
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
+from reliabdd.model import questions
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.values import checked_value, chosen_side
 from reliabdd.model.description import Description, describe, with_options
@@ -41,7 +41,7 @@ from reliabdd.model.networks.hops import with_hop_limit
 from reliabdd.model.networks.matrices import graph_of_matrix
 from reliabdd.model.networks.network import BRIDGE
 from reliabdd.model.networks.valves import both_ways, may_run_both_ways
-from reliabdd.model.questions import require
+from reliabdd.query.subject import subject_of
 
 if TYPE_CHECKING:
     from reliabdd.io.rules.reading import Reading
@@ -95,7 +95,9 @@ def from_graph(
     -p**4 + 2*p**2
     """
     if isinstance(G, System):
-        found = with_other_ends(subject_of(G).asked("from_graph").description, terminals, sources, failing, perfect)
+        found = with_other_ends(
+            subject_of(G).asked(questions.FROM_GRAPH).description, terminals, sources, failing, perfect
+        )
         memory = found.memory if memory is None else memory
     else:
         found = read_graph(valued_graph(G, failing), terminals, sources, failing, perfect)
@@ -490,7 +492,7 @@ def loaded(path: Any, options: dict[str, Any]) -> tuple[System, Reading]:
     demand, hops = options.pop("flow", None), options.pop("max_hops", None)
     description, reading = read(path, options)
     if hops is not None:
-        require(description, "max_hops")
+        questions.MAX_HOPS.check(description)
         description = with_hop_limit(description, hops)
     for message in reading.warnings:
         warn(message)

@@ -11,10 +11,10 @@ from reliabdd.analysis.studies.sequences import EventTreesBase
 from reliabdd.api.system import System
 from reliabdd.errors import warn
 from reliabdd.model.components.repair_rule import without_repair
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import FilePath, LoadOptions, Name, Time, Values
 from reliabdd.model.inputs.names import some
-from reliabdd.model.laws.time_units import stretched
 from reliabdd.model.logic.event_trees import Factor, Path
 from reliabdd.model.logic.structure import Node
 from reliabdd.results.sequences import Sequences
@@ -193,7 +193,9 @@ def loaded_event_trees(path: Any, options: dict[str, Any]) -> tuple[EventTrees, 
         warn(message)
     if (ratio := reading.time_factor(None)) != 1:
         paths = [
-            own._replace(factors=tuple(x._replace(amount=stretched(x.amount, ratio)) for x in own.factors))
+            own._replace(
+                factors=tuple(x._replace(amount=Value("q", x.amount).stretched(ratio).amount) for x in own.factors)
+            )
             for own in paths
         ]
     return EventTrees(description, paths), reading

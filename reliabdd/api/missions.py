@@ -8,8 +8,8 @@ from typing import Any
 
 from reliabdd.analysis.over_time.by_phase import by_phase
 from reliabdd.api.system import System
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import Error, ModelError
+from reliabdd.model import questions
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.overrides import overridden, with_stored
 from reliabdd.model.description import Phase, with_options
@@ -19,6 +19,7 @@ from reliabdd.model.logic.structure import Node
 from reliabdd.model.records import from_record
 from reliabdd.model.transform.joining import joined
 from reliabdd.model.transform.rescaling import in_unit
+from reliabdd.query.subject import subject_of
 
 
 class Mission(System):
@@ -106,7 +107,7 @@ def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mis
     def checked(number: int, system: System, duration: Any, lifetimes: Any = None) -> Phase:
         """Its times are in the unit of its own system."""
         try:
-            unit = subject_of(system).asked("a phase of a mission").description.time_unit
+            unit = subject_of(system).asked(questions.PHASE).description.time_unit
             own = {name: value for name, value in zip(bare.inventory.names, overridden(bare, lifetimes, None)) if value}
             phase = Phase(parameter(duration, "duration", zero=True), own)
             if unit in (None, whole.time_unit):

@@ -12,10 +12,12 @@ from typing import Any, Unpack
 from reliabdd.analysis.networks.all_pairs import Job, by_blocks, reliabilities
 from reliabdd.api.constructors import from_graph
 from reliabdd.api.system import System
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
+from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Answer, FailureOptions, Graph, Name, Time, Values
 from reliabdd.model.inputs.names import ByName, name_list
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import subject_of
 from reliabdd.results.derivatives import Listing
 from reliabdd.runtime.tasks import run_tasks
 
@@ -94,9 +96,10 @@ def all_pairs(
     """
     if "terminals" in options or "sources" in options:
         raise ModelError("all_pairs takes no terminals and no sources")
-    nodes: Any = subject_of(G).asked("all_pairs").description.root.detail.nodes if isinstance(G, System) else G
+    nodes: Any = subject_of(G).asked(questions.ALL_PAIRS).description.root.detail.nodes if isinstance(G, System) else G
     system = from_graph(G, list(nodes)[:1] if isinstance(nodes, Iterable) else None, **options)
-    subject, values = subject_of(system).valued("all_pairs", p, q, t)
+    query = resolve(subject_of(system), questions.ALL_PAIRS, p, q, t)
+    subject, values = query.subject, query.assignment(t)
     network = subject.description.root.detail
     pairs = list((permutations if network.directed else combinations)(nodes, 2))
 

@@ -10,7 +10,6 @@ from typing import Any
 from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.api.combining import valued_graph
 from reliabdd.api.system import System
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.inventory import Entry, Inventory, Level
 from reliabdd.model.components.levels import HasStates, at_least, checked_states, steps_of
@@ -21,6 +20,7 @@ from reliabdd.model.inputs.names import checked_name
 from reliabdd.model.logic.structure import FAILS
 from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.transform.capacities import flow_of
+from reliabdd.query.subject import subject_of
 from reliabdd.runtime.pickling import pickled_as
 
 

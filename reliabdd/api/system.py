@@ -13,19 +13,21 @@ from types import MappingProxyType
 from typing import Any, Self, TypeAlias, Unpack, overload
 
 from reliabdd.analysis.design.redundancy import redundancy
-from reliabdd.analysis.over_time.availability import at_a_time
-from reliabdd.analysis.probabilities import routes
+from reliabdd.analysis.over_time import availability
+from reliabdd.analysis.over_time.lifetime import SystemLifetime
+from reliabdd.analysis.probabilities import reliability
 from reliabdd.analysis.structure import signatures
 from reliabdd.analysis.structure.certainty import why_certain
 from reliabdd.analysis.structure.minimal_sets import minimal_sets
 from reliabdd.api.combining import combined, substituted
 from reliabdd.engine.interchange import function_of
 from reliabdd.engine.modules.tree import ModuleTree
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, PropertyTooLargeError, TooLargeError, warn
+from reliabdd.evaluators.evaluator import FAILS, WORKS
+from reliabdd.model import questions
 from reliabdd.model.components.crews import checked_crews
 from reliabdd.model.components.levels import marginals
-from reliabdd.model.components.repair_rule import checked_quantity
+from reliabdd.model.components.repair_rule import checked_quantity, quantity_for
 from reliabdd.model.components.values import as_shown
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import (
@@ -53,12 +55,14 @@ from reliabdd.model.inputs.aliases import (
 )
 from reliabdd.model.inputs.arguments import flag, limit, whole_number
 from reliabdd.model.inputs.identifiers import unique_texts
-from reliabdd.model.inputs.names import ByName, name_list
+from reliabdd.model.inputs.names import ByName
 from reliabdd.model.laws.time_units import checked_unit
 from reliabdd.model.logic.structure import Node, dual, negation
 from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.records import from_record
 from reliabdd.model.transform.rescaling import in_unit
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.derivatives import Derivatives, Listing
@@ -149,7 +153,7 @@ class System(SystemBase):
         >>> rb.k_of_n(2, "a", "b", "c").size
         4
         """
-        return self._built("size", ModuleTree.size)
+        return self._built(questions.SIZE, ModuleTree.size)
 
     @property
     def order(self) -> list[Name]:
@@ -168,7 +172,7 @@ class System(SystemBase):
         """
         if not isinstance(self._subject.description.order, str):
             return list(self._subject.description.order)
-        return [self.components[i] for i in self._built("order", ModuleTree.order)]
+        return [self.components[i] for i in self._built(questions.ORDER, ModuleTree.order)]
 
     @property
     def values(self) -> Mapping[Name, StoredValue]:
@@ -252,7 +256,7 @@ class System(SystemBase):
         >>> network.graph.edges["s", "t"]
         {'km': 12, 'q': 0.1}
         """
-        return graph_of(self._subject.asked("graph").description)
+        return graph_of(self._subject.asked(questions.GRAPH).description)
 
     @property
     def terminals(self) -> tuple[Name, ...]:
@@ -275,7 +279,7 @@ class System(SystemBase):
         >>> rb.from_graph(nx.path_graph(4), [3, 0]).terminals
         (3, 0)
         """
-        network = self._subject.asked("terminals").description.root.detail
+        network = self._subject.asked(questions.TERMINALS).description.root.detail
         return tuple(network.nodes[v] for v in network.terminals_in_order)
 
     @property
@@ -299,7 +303,7 @@ class System(SystemBase):
         >>> rb.from_graph(nx.path_graph(4), [1], sources=[0, 3]).sources
         (0, 3)
         """
-        network = self._subject.asked("sources").description.root.detail
+        network = self._subject.asked(questions.SOURCES).description.root.detail
         return tuple(network.nodes[v] for v in network.sources) if network.has_sources else ()
 
     def works(self, failed: Iterable[Name] = ()) -> bool:
@@ -322,12 +326,9 @@ class System(SystemBase):
         >>> pair.works(["a"]), pair.works(["a", "b"])
         (True, False)
         """
-        from reliabdd.checks.truth import working_states
+        from reliabdd.analysis.structure.states import works
 
-        subject, states = self._subject.asked("works"), [1] * len(self.components)
-        for name in name_list(failed, "failed"):
-            states[subject.inventory.position(name)] = 0
-        return bool(working_states(subject.description.root, subject.inventory.index, states, 1))
+        return works(self._subject, failed)
 
     @overload
     def reliability(
@@ -398,7 +399,7 @@ class System(SystemBase):
         >>> round(pumps.reliability(rb.exponential(1e-4), t=1000), 6)
         0.990944
         """
-        return routes.answer(self._subject, "reliability", p, q, t, repair, method, seconds)
+        return reliability.probabilities(self._subject, p, q, t, repair, method, seconds, [WORKS])[0]
 
     @overload
     def unreliability(
@@ -464,7 +465,7 @@ class System(SystemBase):
         >>> print(f"{rb.parallel('a', 'b').unreliability(q=1e-9):.15g}")
         1e-18
         """
-        return routes.answer(self._subject, "unreliability", p, q, t, repair, method, seconds)
+        return reliability.probabilities(self._subject, p, q, t, repair, method, seconds, [FAILS])[0]
 
     def poly(self, *, executor: Executor | None = None) -> ReliabilityPolynomial:
         """The reliability polynomial, to evaluate and to study: R when all components have the same reliability.
@@ -539,8 +540,8 @@ class System(SystemBase):
         """
         from reliabdd.symbolic.expansions import expression
 
-        symbols = self._subject.asked("expression").symbols
-        return expression(self._subject.compiled.tree, symbols, [1 - symbol for symbol in symbols])
+        tree, symbols = self._subject.asked(questions.EXPRESSION).compiled.tree, self._subject.symbols
+        return expression(tree, symbols, [1 - symbol for symbol in symbols])
 
     def formula(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, of: str = "reliability"
@@ -651,7 +652,7 @@ class System(SystemBase):
         >>> rb.catalog.bridge().path_counts()
         [0, 0, 2, 8, 5, 1]
         """
-        return polynomials.path_counts(self._subject.asked("path_counts").compiled.tree)
+        return polynomials.path_counts(self._subject.asked(questions.PATH_COUNTS).compiled.tree)
 
     def signature(self) -> list[Fraction]:
         """Samaniego's signature: which failure stops the system, when components fail in random order.
@@ -823,10 +824,10 @@ class System(SystemBase):
         >>> rb.series("a", "b").redundancy(2, {"a": 0.5, "b": 0.75})
         {'a': 0.5625, 'b': 0.46875}
         """
-        subject, values = self._subject.valued("redundancy", p, q, t)
-        found = redundancy(subject.compiled.tree, values, whole_number(m, "m", 1))
+        query = resolve(self._subject, questions.REDUNDANCY, p, q, t)
+        found = redundancy(query.subject.compiled.tree, values := query.assignment(t), whole_number(m, "m", 1))
         pairs = zip(self.components, map(values.shaped, found))
-        return Listing(pairs, subject.inventory.aliases, ("component", "reliability"))
+        return Listing(pairs, self._subject.inventory.aliases, ("component", "reliability"))
 
     def allocate(
         self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
@@ -1047,7 +1048,8 @@ class System(SystemBase):
         """
         from reliabdd.analysis.structure.implicants import PrimeImplicants
 
-        return Family(PrimeImplicants(self._subject.asked("prime_implicants").description, self._subject.compiled))
+        subject = self._subject.asked(questions.PRIME_IMPLICANTS)
+        return Family(PrimeImplicants(subject.description, subject.compiled))
 
     def disjoint_products(self, *, seconds: float | None = None) -> DisjointProducts:
         """R as a sum of products that exclude each other, made from the minimal paths by Abraham's method.
@@ -1074,7 +1076,9 @@ class System(SystemBase):
         """
         from reliabdd.checks.sets.sdp import disjoint_products
 
-        return disjoint_products(self._subject.asked("disjoint_products").description, self._subject.symbols, seconds)
+        return disjoint_products(
+            self._subject.asked(questions.DISJOINT_PRODUCTS).description, self._subject.symbols, seconds
+        )
 
     def bounds(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, method: str = "diagram",
@@ -1115,7 +1119,7 @@ class System(SystemBase):
         >>> round(bounds.unreliability.upper, 8), bounds.converged
         (0.00020403, True)
         """
-        return routes.bounds(self._subject, p, q, t, method, tolerance, order, seconds, repair)
+        return reliability.bounds(self._subject, p, q, t, method, tolerance, order, seconds, quantity_for(repair))
 
     def simulate(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, samples: int,
@@ -1157,7 +1161,7 @@ class System(SystemBase):
         >>> estimate.lower < 0.97848 < estimate.upper
         True
         """
-        return routes.simulate(self._subject, p, q, t, samples, seed, confidence, executor, repair)
+        return reliability.simulate(self._subject, p, q, t, samples, seed, confidence, executor, repair)
 
     def cross_check(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, seconds: float | None = None,
@@ -1230,8 +1234,8 @@ class System(SystemBase):
         """
         from reliabdd.checks.exact_methods import reduce
 
-        subject, values = self._subject.valued("reduce", p, q, t)
-        found = reduce(subject.description, values, method, seconds)
+        query = resolve(self._subject, questions.REDUCE, p, q, t)
+        found = reduce(query.description, query.assignment(t), method, seconds)
         return replace(found, remainder=System(found.remainder)) if isinstance(found.remainder, Description) else found
 
     def mttf(
@@ -1270,7 +1274,7 @@ class System(SystemBase):
         >>> rb.catalog.bridge().mttf(rb.exponential(sympy.Symbol("lambda")))
         49/(60*lambda)
         """
-        return routes.lifetime(self._subject, "mttf", p, q, repair).mttf()
+        return SystemLifetime(self._subject, questions.MTTF, p, q, repair).mttf()
 
     def hazard(
         self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None, repair: bool | None = None
@@ -1306,7 +1310,7 @@ class System(SystemBase):
         >>> round(rb.series("a", "b").hazard(rb.exponential(0.001), t=50), 9)
         0.002
         """
-        return routes.lifetime(self._subject, "hazard", p, q, repair).hazard(t)
+        return SystemLifetime(self._subject, questions.HAZARD, p, q, repair).hazard(t)
 
     def time_to(
         self,
@@ -1347,7 +1351,7 @@ class System(SystemBase):
         >>> round(rb.component("pump", rb.exponential(0.001)).time_to(0.9), 2)
         105.36
         """
-        return routes.lifetime(self._subject, "time_to", p, q, repair).time_to(reliability)
+        return SystemLifetime(self._subject, questions.TIME_TO, p, q, repair).time_to(reliability)
 
     def availability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is up at a time, with its components repaired.
@@ -1374,7 +1378,7 @@ class System(SystemBase):
         >>> round(pair.availability(), 6), round(pair.availability(t=5), 6)
         (0.99, 0.998183)
         """
-        return routes.maintained(self._subject, "availability", p, q, t).sides(t)[0]
+        return availability.unavailability(self._subject, p, q, t, WORKS)
 
     def unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The probability that the system is down at a time, with its components repaired.
@@ -1401,7 +1405,7 @@ class System(SystemBase):
         >>> round(pair.unavailability(), 6)
         0.01
         """
-        return routes.maintained(self._subject, "unavailability", p, q, t).sides(t)[1]
+        return availability.unavailability(self._subject, p, q, t)
 
     def mean_unavailability(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The mean of the system's unavailability from 0 to `t`. For a safety function it is the PFDavg of IEC 61508.
@@ -1430,7 +1434,7 @@ class System(SystemBase):
         >>> round(pair.mean_unavailability(t=8760), 7)
         0.0006189
         """
-        return routes.maintained(self._subject, "mean_unavailability", p, q, t).mean_unavailability(t)
+        return availability.mean_unavailability(self._subject, p, q, t)
 
     def failure_frequency(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Answer:
         """The expected number of system failures per unit of time. The system must be coherent.
@@ -1460,7 +1464,7 @@ class System(SystemBase):
         >>> round(pair.failure_frequency(), 6)
         0.002
         """
-        return routes.maintained(self._subject, "failure_frequency", p, q, t).failure_frequency(t)
+        return availability.failure_frequency(self._subject, p, q, t)
 
     def sil(self, t: Parameter) -> Sil:
         """The figures of IEC 61508 for a safety function, from the stored values.
@@ -1515,7 +1519,7 @@ class System(SystemBase):
         >>> round(found.mean_up_time, 9)
         50.0
         """
-        return routes.maintained(self._subject, "outages", p, q).outages()
+        return availability.outages(self._subject, p, q)
 
     def dominant(self, p: Values | None = None, *, q: Values | None = None) -> Dominance:
         """For Weibull lifetimes: how R(t) decays in the long run, and which components decide that.
@@ -1657,7 +1661,7 @@ class System(SystemBase):
         >>> round(pair.at(1000).minimal_cuts().most_likely(1)[0].probability, 9)
         0.01
         """
-        return type(self)(at_a_time(self._subject, t))
+        return type(self)(availability.at_a_time(self._subject, t))
 
     def with_common_cause(
         self, members: Iterable[Name], *, beta: Parameter | None = None, mgl: Sequence[Parameter] | None = None,
@@ -1708,7 +1712,7 @@ class System(SystemBase):
         from reliabdd.model.transform.common_causes import with_common_cause
 
         models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
-        description = self._subject.asked("with_common_cause").description
+        description = self._subject.asked(questions.WITH_COMMON_CAUSE).description
         return System(with_common_cause(description, members, models, flag(staggered, "staggered"), name))
 
     def with_crew(self, members: Iterable[Name], crews: int = 1, *, queue: str = "first-come") -> System:
@@ -1737,7 +1741,7 @@ class System(SystemBase):
         >>> round(pumps.with_crew(["a", "b"]).unavailability() / pumps.unavailability(), 2)
         2.0
         """
-        description = self._subject.asked("with_crew").description
+        description = self._subject.asked(questions.WITH_CREW).description
         shared = checked_crews([*description.crews, (members, crews, queue)], description.inventory)
         return System(replace(description, crews=shared))
 
@@ -1762,7 +1766,7 @@ class System(SystemBase):
         >>> rb.series("a", "b").substitute({"b": rb.parallel("x", "y")}).components
         ('a', 'x', 'y')
         """
-        self._subject.asked("substitute")
+        self._subject.asked(questions.SUBSTITUTE)
         if not isinstance(parts, Mapping):
             raise ModelError(f"substitute needs a mapping from components to parts, not {parts!r:.60}")
         return System(substituted(self._subject.description, parts))
@@ -1793,7 +1797,7 @@ class System(SystemBase):
         """
         from reliabdd.model.transform.composition import composed
 
-        return System(composed(*(subject_of(system).asked("compose").description for system in (self, other))))
+        return System(composed(*(subject_of(system).asked(questions.COMPOSE).description for system in (self, other))))
 
     def dual(self) -> System:
         """The system whose minimal paths are this one's minimal cuts. Its polynomial is 1 - R(1 - p).
@@ -1809,7 +1813,7 @@ class System(SystemBase):
         >>> rb.series("a", "b").dual().structure_function()
         a | b
         """
-        description = self._subject.asked("dual").description
+        description = self._subject.asked(questions.DUAL).description
         return System(replace(description, root=dual(description.root), groups={}))
 
     def to_dd(self, manager: DdManager | None = None) -> DdFunction:
@@ -1831,7 +1835,9 @@ class System(SystemBase):
         >>> sorted(rb.series("a", "b").to_dd().support)
         ['a', 'b']
         """
-        return function_of(self._subject.asked("to_dd").compiled.single, unique_texts(self.components, str), manager)
+        return function_of(
+            self._subject.asked(questions.TO_DD).compiled.single, unique_texts(self.components, str), manager
+        )
 
     def save(self, path: FilePath) -> None:
         """Write the system to a file, in the format that the extension names.
@@ -1913,7 +1919,7 @@ class System(SystemBase):
         return System(combined(Node("or"), [other, self]))
 
     def __invert__(self) -> System:
-        description = self._subject.asked("negation").description
+        description = self._subject.asked(questions.NEGATION).description
         return System(replace(description, root=negation(description.root)))
 
     def __bool__(self) -> bool:
@@ -1926,7 +1932,7 @@ class System(SystemBase):
     def _repr_html_(self) -> str:
         return summary(self._subject.description, why_certain(self._subject)).html()
 
-    def _built(self, question: str, of_tree: Callable[[ModuleTree], Any]) -> Any:
+    def _built(self, question: questions.Question, of_tree: Callable[[ModuleTree], Any]) -> Any:
         try:
             return of_tree(self._subject.asked(question).compiled.tree)
         except TooLargeError as error:

@@ -11,9 +11,7 @@ from reliabdd.checks.truth import as_bits, as_booleans, working_states
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.model.laws.lifetimes import Exponential, as_law
-from reliabdd.model.laws.repair import ProofTested, Repairable
-from reliabdd.model.laws.upkeep import plain
+from reliabdd.model.laws.repair import ProofTested
 from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.results.bounds import Interval
@@ -37,20 +35,20 @@ class _Unit(NamedTuple):
 
 
 def _units(description: Description, values: list[Value]) -> list[_Unit]:
-    def unit(name: Any, side: str, law: Any) -> _Unit:
+    def unit(name: Any, law: Any) -> _Unit:
         try:
             if isinstance(law, ProofTested):
                 repair = 1 / float(law.repair_time) if law.repair_time else 0.0
                 return _Unit(0.0, float(law.rate), repair, tuple((float(a), float(b)) for a, b in law.schedules))
-            if isinstance(law, Exponential):
-                return _Unit(0.0, float(law.rate), float(law.repair_rate) if isinstance(law, Repairable) else 0.0)
-            if as_law(law) is None:
-                return _Unit(float(law if side == "q" else 1 - law))
+            if law.rates:
+                return _Unit(0.0, float(law.rates.failure), float(law.rates.repair))
+            if not law.depends_on_time:
+                return _Unit(float(law.probabilities(None)[1]))
         except TypeError:
             pass
         raise ModelError(f"it needs numbers and constant rates, but {name!r} has {law!r:.60}")
 
-    return [unit(name, side, plain(law)) for name, (side, law) in zip(description.inventory.names, values)]
+    return [unit(name, value.law.simplified()) for name, value in zip(description.inventory.names, values)]
 
 
 def _failed(description: Description, ups: np.ndarray) -> np.ndarray:

@@ -11,12 +11,12 @@ from reliabdd.checks import BOUNDING, EXACT, availability_checks, event_simulati
 from reliabdd.checks.monte_carlo import simulate
 from reliabdd.checks.rare_events import rare_event_interval
 from reliabdd.checks.sets import bounds
-from reliabdd.errors import Error, ModelError
+from reliabdd.errors import Error
 from reliabdd.model.components.assignment import Assignment
-from reliabdd.model.components.repair_rule import Regime
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
-from reliabdd.numerics.precision import bits_of
+from reliabdd.model.inputs.arguments import checked_time
+from reliabdd.numerics.precision import bits_of, in_sympy
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.bounds import Interval
 from reliabdd.results.checks import CrossCheck, Row
@@ -29,17 +29,14 @@ _MOST_FOR_FACTORING = 300  # it reaches furthest, but in a larger network that f
 _OTHER_ENGINE = "other engine"
 
 
-def cross_check(
-    description: Description, values: Assignment, by_diagram: Callable[[], tuple[Any, Any]],
-    by_other_engine: Callable[[float], Interval], seconds: float | None,
-) -> CrossCheck:  # fmt: skip
-    """`by_other_engine` gives limits of Q within so many seconds."""
-    limit = seconds or _BRIEF_SECONDS
-    if values.kind == "array":
-        raise ModelError("cross_check needs one value for each component, not arrays")
-    started, values = time.perf_counter(), replace(values, in_mpmath=False)
-    works, fails = map(values.shaped, by_diagram())
-    rows = [Row("bdd", works, fails, seconds=time.perf_counter() - started)]
+def static_rows(
+    description: Description, values: Assignment, result: Row, by_other_engine: Callable[[float], Interval],
+    seconds: float | None,
+) -> list[Row]:  # fmt: skip
+    """Check R and Q by every method. `by_other_engine` gives limits of Q within so many seconds."""
+    limit, rows = seconds or _BRIEF_SECONDS, list[Row]()
+    works, fails = (in_sympy(x) if values.in_mpmath else x for x in (result.reliability, result.unreliability))
+    values = replace(values, in_mpmath=False)
 
     def time_for(method: str) -> float | None:
         """None is a method's full time."""
@@ -80,10 +77,10 @@ def cross_check(
 
     for method in (*EXACT, *BOUNDING, "simulation"):
         add(method, by_exact if method in EXACT else by_interval)
-    if not CrossCheck(tuple(rows)).confirming:
+    if not CrossCheck((result, *rows)).confirming:
         add(_OTHER_ENGINE, at_large_sizes)
         add("rare events", at_large_sizes)
-    return CrossCheck(tuple(rows))
+    return rows
 
 
 def _difference(mine: Any, theirs: Any) -> float:
@@ -109,11 +106,11 @@ def _holds(interval: Any, value: Any) -> bool:
 
 
 def repair_rows(
-    description: Description, values: list[Value], question: str, t: Any, answer: Any, seconds: float | None,
+    description: Description, values: list[Value], t: Any, seconds: float | None, question: str, answer: Any,
     suffix: str = "",
 ) -> list[Row]:  # fmt: skip
     """The Markov chain and the simulation of repairs, beside the diagram's `answer` to the question."""
-    limit = seconds or _BRIEF_SECONDS
+    limit, t = seconds or _BRIEF_SECONDS, None if t is None else checked_time(t)
     samples = int(max(100, min(200_000, limit * _DRAWS_PER_SECOND / 10 / max(1, len(values)))))
 
     def by_chain() -> dict[str, Any]:
@@ -127,17 +124,11 @@ def repair_rows(
 
 
 def events_row(
-    description: Description,
-    values: list[Value],
-    regime: Regime,
-    t: Any,
-    is_mean: bool,
-    answer: Any,
-    seconds: float | None,
+    histories: Callable[[], event_simulation.Histories], t: Any, is_mean: bool, answer: Any, seconds: float | None
 ) -> Row:
     def by_events() -> dict[str, Any]:
         work = min(seconds or 1.0, _BRIEF_SECONDS) * 3 * _DRAWS_PER_SECOND
-        found = event_simulation.simulate(description, values, regime, t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
+        found = event_simulation.simulate(histories(), t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
         return {"interval": Interval(*found.unreliability[1:]), "agrees": _holds(found.unreliability, answer)}
 
     return _row("event simulation", by_events)

@@ -15,14 +15,12 @@ import numpy as np
 from reliabdd.checks.monte_carlo import checked_size, estimate_of
 from reliabdd.checks.truth import gate_states
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.components.repair_rule import Regime
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.arguments import checked_time, is_symbolic, seed_sequence
-from reliabdd.model.laws.lifetimes import Exponential, Lifetime, as_law
+from reliabdd.model.laws.lifetimes import Lifetime
 from reliabdd.model.laws.standby import Standby
-from reliabdd.model.laws.upkeep import is_repaired, with_constant_rates
-from reliabdd.model.logic.dynamic_gates import below, interned, sleepers
+from reliabdd.model.logic.dynamic_gates import DynamicTree, below
 from reliabdd.model.logic.structure import DYNAMIC, bottom_up
 from reliabdd.results.estimates import Estimate
 from reliabdd.runtime.tasks import run_tasks
@@ -32,71 +30,68 @@ State = dict[Any, np.ndarray]
 
 
 class Histories:
-    def __init__(self, description: Description, values: list[Value], regime: Regime) -> None:
-        self._given, self._regime = (description, values), regime
-        self._root, self._index = interned(description)[description.root], description.inventory.index
-        self._nodes, self._homes = bottom_up(self._root), sleepers(self._root)
-        self._values = [value._replace(amount=with_constant_rates(value.amount)) for value in values]
+    """Every repair that the values have counts. With `is_first_failure`, a history ends when the system fails."""
+
+    def __init__(self, description: Description, values: list[Value], is_first_failure: bool) -> None:
+        self._given, self._is_first_failure = (description, values), is_first_failure
+        tree, index = DynamicTree(description), description.inventory.index
+        self._root, self._nodes, self._modules = tree.root, bottom_up(tree.root), tree.modules
+        self._values: list[Any] = [value.law.simplified() for value in values]
+        self._pools = {i: x for i, x in enumerate(self._values) if isinstance(x, Standby) and x.has_constant_rates}
+        self.components = len(values)
         self._laws: list[Any] = []
         self._units: list[range] = []
-        for name, (_, amount) in zip(description.inventory.names, self._values):
-            law = as_law(amount)
-            if is_symbolic(amount) or isinstance(amount, np.ndarray) or getattr(law, "is_symbolic", False):
+        for position, (name, law) in enumerate(zip(description.inventory.names, self._values)):
+            if law.is_symbolic or isinstance(values[position].amount, np.ndarray):
                 raise ModelError(f"a simulation of events needs one number for each value, unlike {name!r}")
-            is_pool = isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units)
-            if law and not is_pool and (not isinstance(law, Lifetime) or isinstance(law, Standby) and is_repaired(law)):
+            units = law.units if position in self._pools else [law]
+            if not all(unit.rates or unit.is_lifetime and not unit.is_repaired for unit in units):
                 raise ModelError(
                     f"a simulation of events needs lifetimes or constant rates, but {name!r} has {law!r:.60}"
                 )
-            own = law.units if is_pool else [law]  # type: ignore[union-attr]
-            self._units.append(range(len(self._laws), len(self._laws) + len(own)))
-            self._laws += own
-        self._pools = {
-            i: x.amount
-            for i, x in enumerate(self._values)
-            if isinstance(x.amount, Standby) and self._laws[self._units[i][0]] is not x.amount
-        }
-        self._rates = np.array([float(getattr(law, "rate", law is not None)) for law in self._laws])
-        self._repairs = np.array(
-            [float(getattr(law, "repair_rate", 0)) * (regime is not Regime.AGEING) for law in self._laws]
-        )
+            self._units.append(range(len(self._laws), len(self._laws) + len(units)))
+            self._laws += units
+        # The clock of any other lifetime is set to its time of failure, and runs at the speed of 1.
+        rates = [law.rates or (law.depends_on_time, 0) for law in self._laws]
+        self._rates, self._repairs = np.array(rates, float).reshape(-1, 2).T
         self._crews: list[Any] = [
-            ([self._units[self._index[x]][0] for x in own], *rest) for own, *rest in description.crews
+            ([self._units[index[name]][0] for name in crew.members], crew.size, crew.queue)
+            for crew in description.crews
         ]
         self._crews += [
             (list(self._units[i]), pool.crews, "first-come") for i, pool in self._pools.items() if pool.crews
         ]
-        self._leaves = {node: self._index[node.detail] for node in self._nodes if node.kind == "component"}
-        self._check_the_gates(description)
+        self._leaves = {node: index[node.detail] for node in self._nodes if node.kind == "component"}
+        self._check_the_gates()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Histories, (*self._given, self._regime)
+        return Histories, (*self._given, self._is_first_failure)
 
-    def _check_the_gates(self, description: Description) -> None:
+    def _check_the_gates(self) -> None:
         for gate in (node for node in self._nodes if node.kind in DYNAMIC):
             for node in (node for node in below(gate.inputs) if node in self._leaves):
-                units = self._units[self._leaves[node]]
-                if self._repairs[units].any():
+                law = self._values[self._leaves[node]]
+                if law.is_repaired:
                     raise ModelError(f"repair is not modelled under a dynamic gate, and {node.detail!r} has it")
-                has_memory = len(units) > 1 or not isinstance(self._laws[units[0]], Exponential | None)
+                has_memory = law.depends_on_time and not law.rates
                 if gate.kind == "seq" and has_memory and node in below(x for x in gate.inputs[1:] if x.inputs):
                     raise ModelError(
                         f"{node.detail!r} has no constant rate, so it must be an input of its seq gate itself"
                     )
 
     def settling_time(self) -> float:
-        """After which nothing is left of the start."""
+        """Give a time after which nothing is left of the start."""
         times = [1 / rate for rate in self._repairs if rate]
         queues = [sum(1 / self._repairs[i] for i in own if self._repairs[i]) for own, *_ in self._crews]
         return _SETTLING * max([*times, *queues], default=0.0)
 
     def work(self, t: float) -> float:
-        """Of one history."""
+        """Estimate the work of one history."""
         events = np.where(self._repairs > 0, 2 * self._rates * min(t, 1e300), 1).sum()
         return float((2 + events) * (len(self._laws) + len(self._nodes)))
 
     def failed(self, ends: np.ndarray, rng: np.random.Generator) -> int:
-        """In how many histories the system is down at the end; or, up to the first failure, has been down."""
+        """Count the histories in which the system is down at the end; or, up to the first failure, has been down."""
         state, count = self._start(ends, rng), 0
         while len(state["end"]):
             speeds = self._speeds(state)
@@ -106,7 +101,7 @@ class Histories:
             is_forced, unit, columns = is_due.any(axis=0), waits.argmin(axis=0), np.arange(len(state["end"]))
             wait = np.where(is_forced, 0.0, waits[unit, columns])
             is_over = ~(state["now"] + wait < state["end"]) & ~is_forced
-            is_over |= ~state[self._root] & (self._regime is Regime.FIRST_FAILURE)
+            is_over |= ~state[self._root] & self._is_first_failure
             count += int(np.count_nonzero(is_over & ~state[self._root]))
             state |= {"unit": unit, "wait": wait, "speeds": speeds, "due": is_due}
             state = self._after_an_event({key: own[..., ~is_over] for key, own in state.items()}, rng)
@@ -118,7 +113,7 @@ class Histories:
         state |= {"down": np.zeros(state["clock"].shape, bool), "since": np.zeros(state["clock"].shape)}
         state |= {key: np.zeros(shape, bool) for key in ("stopped", "waiting", "barred")}
         for i, law in enumerate(self._laws):
-            if law is not None and not isinstance(law, Exponential):
+            if law.depends_on_time and not law.rates:
                 state["clock"][i] = _drawn(law, rng.random(size), float(ends.max()))
         for node in self._nodes:
             state[node] = np.ones(size, bool)
@@ -135,11 +130,9 @@ class Histories:
             and any(y is not x and y.kind == "spare" and set(y.inputs) & set(x.inputs) for y in self._nodes)
         )
         late = {self._leaves[node] for node in ordered if node in self._leaves}
-        for i, (side, amount) in enumerate(self._values):
-            if not as_law(amount):
-                state["waiting" if i in late else "stopped"][i] = rng.random(size) < float(
-                    amount if side == "q" else 1 - amount
-                )
+        for i, law in enumerate(self._values):
+            if not law.depends_on_time:
+                state["waiting" if i in late else "stopped"][i] = rng.random(size) < float(law.long_run()[1])
         return self._settled(state, rng)[0]
 
     def _working(self, state: State) -> np.ndarray:
@@ -157,8 +150,8 @@ class Histories:
         speeds = np.where(down, self._repairs[:, None], self._rates[:, None])
         for node, i in self._leaves.items():
             law = self._laws[unit := self._units[i][0]]
-            if node in self._homes and i not in self._pools:
-                speeds[unit] *= np.where(state[self._homes[node], "awake"], 1, float(getattr(law, "dormancy", 1)))
+            if node in self._modules and i not in self._pools:
+                speeds[unit] *= np.where(state[self._modules[node], "awake"], 1, float(law.dormancy))
         for i, pool in self._pools.items():
             units = self._units[i]
             speeds[units] = np.where(down[units] | self._running(state, i), speeds[units], float(pool.dormant_rate))
@@ -193,7 +186,7 @@ class Histories:
         return new if is_allowed.all() else {key: np.where(is_allowed, own, state[key]) for key, own in new.items()}
 
     def _settled(self, old: State, rng: np.random.Generator) -> tuple[State, np.ndarray]:
-        """With the gates brought up to date; and where no seq gate forbids that."""
+        """Bring the gates up to date, and also give the histories in which no seq gate forbids that."""
         state, works, size = dict(old), self._working(old), len(old["end"])
         state["waiting"], is_allowed = old["waiting"].copy(), np.ones(size, bool)
         for node in self._nodes:
@@ -224,14 +217,14 @@ class Histories:
                 case _:
                     state[node] = gate_states(node, inputs)
         for node in (node for node in self._nodes[::-1] if node.kind == "spare"):
-            is_awake = state[self._homes[node], "awake"] if node in self._homes else True
+            is_awake = state[self._modules[node], "awake"] if node in self._modules else True
             for place, spare in enumerate(node.inputs):
                 state[spare, "awake"] = state[spare, "awake"] | (is_awake & (state[node, "uses"] == place))
         return state, is_allowed
 
 
 def _drawn(law: Lifetime, shares: np.ndarray, end: float) -> np.ndarray:
-    """The times by which these shares have failed, by bisection of a float's bits; infinite after the end."""
+    """Find the times by which these shares have failed, by bisection of a float's bits. Later ones are infinite."""
     end = min(end, 1e300)
     found, hit = np.full(len(shares), np.inf), shares < law.probabilities(end)[1]
     early, late = np.full(np.count_nonzero(hit), -1), np.full(np.count_nonzero(hit), np.float64(end).view(np.int64))
@@ -252,11 +245,11 @@ def _batch(histories: Histories, times: list[float], is_mean: bool, task: tuple[
 
 
 def simulate(
-    description: Description, values: list[Value], regime: Regime, t: Any, samples: Any, seed: Any, confidence: Any,
-    executor: Executor | None, is_mean: bool = False, most_work: float | None = None,
+    histories: Histories, t: Any, samples: Any, seed: Any, confidence: Any, executor: Executor | None,
+    is_mean: bool = False, most_work: float | None = None,
 ) -> Estimate:  # fmt: skip
     """With `is_mean`, each history ends at a random time before `t`. `most_work` may lower the number of samples."""
-    histories, samples = Histories(description, values, regime), checked_size(samples, confidence)
+    samples = checked_size(samples, confidence)
     time = histories.settling_time() if t is None else checked_time(t)
     if is_symbolic(time):
         raise ModelError("a simulation needs a number for t, not a symbol")
@@ -265,7 +258,7 @@ def simulate(
     samples = samples if most_work is None else int(max(100, min(samples, most_work / work)))
     if samples * work > (_MOST_WORK if most_work is None else 10 * most_work):
         raise TooLargeError(f"{samples:,} histories have too many events: ask for fewer, or for an earlier time")
-    size = max(256, _CELLS_AT_ONCE // (len(values) + 16))
+    size = max(256, _CELLS_AT_ONCE // (histories.components + 16))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
     counts = run_tasks(partial(_batch, histories, times, is_mean), tasks, executor, "Simulating")

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabdd.api.constructors import loaded
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.model.components.values import chosen_side
 from reliabdd.model.inputs.arguments import checked_time
+from reliabdd.query.subject import subject_of
 from reliabdd.results.exports import Exportable, plain, records_of, table_path
 from reliabdd.runtime.files import checked_path
 

@@ -77,7 +77,7 @@ def read(request: Request) -> Description:
     if top is None and tops[0] in values:
         gates[f"{tops[0]} fails"], tops = ("or", tops), [f"{tops[0]} fails"]
     tree = tree_of(gates, values, {}, tops[0] if top is None else top, request.reading)
-    if not tree.is_dynamic:
+    if not tree.dynamic_gates:
         return tree
     if idle := [name for name in values if name not in tree.inventory.index and top is None]:
         request.reading.note(f"the event {some(idle)} has no bearing on the top")

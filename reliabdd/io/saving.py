@@ -18,7 +18,7 @@ def write(description: Description, target: Any) -> None:
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
         if description.phases and suffix != ".json":
             raise ModelError("this format cannot hold the phases of a mission: save as .json")
-        if (description.is_dynamic or description.crews) and suffix != ".json":
+        if (description.dynamic_gates or description.crews) and suffix != ".json":
             raise ModelError("this format cannot hold dynamic gates or shared crews: save as .json")
         content = known[0].imported(writing=True).write(description, suffix)
         if known[0].reads:

@@ -63,9 +63,8 @@ class Description:
     crews: tuple[Crew, ...] = ()
 
     @cached_property
-    def is_dynamic(self) -> bool:
-        """Whether it has dynamic gates."""
-        return any(node.kind in DYNAMIC for node in bottom_up(self.root))
+    def dynamic_gates(self) -> list[Node]:
+        return [node for node in bottom_up(self.root) if node.kind in DYNAMIC]
 
     @property
     def set_list(self) -> str | None:

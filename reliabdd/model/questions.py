@@ -1,77 +1,131 @@
-"""The one table of which kind of system answers which question."""
+"""The one table of which features each question honours. Any other feature is refused, by name."""
 
-from enum import Flag, auto
+from dataclasses import dataclass, replace
 
 from reliabdd.errors import ModelError, NoSuchPropertyError
 from reliabdd.model.description import Description
-from reliabdd.model.inputs.names import some
+from reliabdd.model.features import FEATURES, IN_THE_GATES, INDEPENDENT, Feature, Features
 
 
-class Needs(Flag):
-    NOTHING = 0
-    NO_PHASES = auto()
-    TWO_STATES = auto()
-    NETWORK = auto()
-    LINKS = auto()
-    """A network or a flow."""
-    STATIC_GATES = auto()
-    OWN_REPAIR = auto()
-    """No shared crews."""
-    COHERENCE = auto()
-    """This takes the compiled system, and so is checked by `Subject.asked`."""
+@dataclass(frozen=True)
+class Question:
+    name: str
+    honours: Features
+    roots: tuple[str, ...] = ()
+    """The kinds of node of which the system must be one, if it must be a network."""
+    needs_coherence: bool = False
+    needs_lifetimes: bool = False
+    as_given: bool = False
+    """Whether it gets triggers as they were given. Any other gets each dependent in series with its trigger."""
+    advice: str = "ask it of system.without_repair(), or of system.at(t) to count it"
+    """What to do, if a question about a time has left out repair unasked."""
+    warns_of_tests: bool = False
+    refusal: type[ModelError] = ModelError
+
+    def named(self, name: str) -> "Question":
+        return replace(self, name=name)
+
+    def check(self, description: Description) -> None:
+        for feature in FEATURES:
+            if feature not in self.honours and feature.is_in(description):
+                raise self.refusal(feature.refusal(self.name, description))
+        if self.roots and description.root.kind not in self.roots:
+            raise self.refusal(f"this system is no network, and {self.name} needs one")
 
 
-_PLAIN = Needs.NO_PHASES | Needs.TWO_STATES
-_TABLE = {
-    Needs.NOTHING: "reliability, unreliability, birnbaum, importance, bounds, simulate, cross_check, uncertainty",
-    Needs.NO_PHASES: (
-        "size, order, works, availability, unavailability, mean_unavailability, at, substitute, "
-        "formula, recurrence, with_common_cause, with_crew, negation, "
-        "plot.diagram, plot.explore, plot.fault_tree, plot.unavailability"
-    ),
-    Needs.NO_PHASES
-    | Needs.NETWORK: "graph, terminals, sources, supply, all_pairs, from_graph, max_hops, the supply of a feeder",
-    Needs.NO_PHASES | Needs.LINKS: "candidate_links",
-    Needs.NO_PHASES | Needs.COHERENCE: (
-        "minimal_paths, minimal_cuts, mttf, hazard, time_to, failure_frequency, outages, dominant, allocate, "
-        "the first failure with repair, the range over open orders, sil"
-    ),
-    _PLAIN: (
-        "poly, leading_terms, cut_counts, dual, compose, structure_function, "
-        "polynomial, expression, path_counts, survival_signature, redundancy, prime_implicants, disjoint_products, "
-        "reduce, to_dd, birnbaum(method='paths'), the importance for the unsupplied demand, "
-        "a new part or a common cause, the importance with dynamic gates or crews"
-    ),
-    _PLAIN | Needs.COHERENCE: "signature, Fussell-Vesely importance, a phase of a mission",
-}
-QUESTIONS = {question: needs for needs, listed in _TABLE.items() for question in listed.split(", ")}
-_WITH_DYNAMIC_GATES = (
-    "reliability, unreliability, birnbaum, importance, bounds, simulate, cross_check, uncertainty, availability, "
-    "unavailability, mean_unavailability, failure_frequency, outages, mttf, hazard, time_to, substitute, compose, "
-    "with_common_cause, with_crew, a new part or a common cause, negation, graph, terminals, sources, plot.fault_tree, "
-    "plot.unavailability, the first failure with repair, the range over open orders, "
-    "the importance with dynamic gates or crews"
+_DYNAMIC = frozenset({Feature.DYNAMIC_GATES, Feature.TRIGGERS})
+_NETWORK = ("network",)
+# Crews do not change the structure. Where one bears on the values, the query refuses to give these as independent.
+_TWO_STATES = IN_THE_GATES | {Feature.CREWS}
+_STATIC = _TWO_STATES | {Feature.LEVELS}
+_UNPHASED = _STATIC | _DYNAMIC
+_ANY = _UNPHASED | {Feature.PHASES}
+
+# An evaluator answers these, and has its own list of features.
+_BY_REPAIR = (
+    "give repair=False for no repair and no tests, or repair=True for the first failure with them, or ask for "
+    "availability(t=...) to count them"
 )
-_WITHOUT_CREWS = "sil, the supply of a feeder, at, allocate, candidate_links, dominant, plot.explore"
-QUESTIONS |= {x: QUESTIONS[x] | Needs.STATIC_GATES for x in QUESTIONS.keys() - _WITH_DYNAMIC_GATES.split(", ")}
-QUESTIONS |= {x: QUESTIONS[x] | Needs.OWN_REPAIR for x in _WITHOUT_CREWS.split(", ")}
-_PROPERTIES = ("size", "order", "graph", "terminals", "sources")
+_BY_QUANTITY = "give of='unavailability' or of='mean_unavailability' to count them, or of='unreliability' for none"
+_FOR_A_LIFE = "give repair=False for no repair and no tests, or repair=True to count them"
+RELIABILITY = Question("reliability", _ANY, advice=_BY_REPAIR, warns_of_tests=True)
+UNRELIABILITY = RELIABILITY.named("unreliability")
+IMPORTANCE = Question("importance", _ANY, advice=_BY_QUANTITY, warns_of_tests=True)
+BIRNBAUM = IMPORTANCE.named("birnbaum")
+BOUNDS = Question("bounds", _ANY)
+SIMULATE = Question("simulate", _ANY)
+CROSS_CHECK = Question("cross_check", _ANY)
+UNCERTAINTY = Question("uncertainty", _ANY)
+MTTF = Question("mttf", _UNPHASED, needs_coherence=True, needs_lifetimes=True, advice=_FOR_A_LIFE)
+HAZARD = MTTF.named("hazard")
+TIME_TO = MTTF.named("time_to")
+AVAILABILITY = Question("availability", _UNPHASED)
+UNAVAILABILITY = Question("unavailability", _UNPHASED)
+MEAN_UNAVAILABILITY = Question("mean_unavailability", _UNPHASED)
+FAILURE_FREQUENCY = Question("failure_frequency", _UNPHASED, needs_coherence=True)
+OUTAGES = FAILURE_FREQUENCY.named("outages")
+FIRST_FAILURE = FAILURE_FREQUENCY.named("the first failure with repair")
+RANGE_OVER_ORDERS = FAILURE_FREQUENCY.named("the range over open orders")
+DEPENDENT_IMPORTANCE = Question("the importance with dynamic gates or crews", _TWO_STATES | _DYNAMIC)
+REPORT = Question("a report", _ANY)
+PLOT_UNAVAILABILITY = Question("plot.unavailability", _UNPHASED)
+PLOT_FAULT_TREE = Question("plot.fault_tree", _UNPHASED, as_given=True)
 
+# These need one probability for each component.
+FORMULA = Question("formula", _STATIC)
+RECURRENCE = Question("recurrence", _STATIC)
+MOST_LIKELY = Question("most_likely", _STATIC)
+REDUNDANCY = Question("redundancy", _TWO_STATES)
+REDUCE = Question("reduce", _TWO_STATES)
+BIRNBAUM_BY_PATHS = replace(BIRNBAUM, name="birnbaum(method='paths')", honours=_TWO_STATES)
+FUSSELL_VESELY = Question("Fussell-Vesely importance", _TWO_STATES, needs_coherence=True)
+SUPPLY = Question("supply", _STATIC, _NETWORK)
+UNSUPPLIED_DEMAND = Question("the importance for the unsupplied demand", _TWO_STATES)
+ALL_PAIRS = Question("all_pairs", _STATIC, _NETWORK)
+FEEDER = Question("the supply of a feeder", INDEPENDENT - {Feature.HOP_LIMIT}, _NETWORK)
+CANDIDATE_LINKS = Question("candidate_links", INDEPENDENT, ("network", "flow"))
+ALLOCATE = Question("allocate", INDEPENDENT, needs_coherence=True)
+NEW_UNITS = replace(ALLOCATE, advice="leave out t to count it, or give an exponential")
+NEW_LINKS = replace(CANDIDATE_LINKS, advice=NEW_UNITS.advice)
+SIL = Question("sil", INDEPENDENT, needs_coherence=True)
+DOMINANT = Question("dominant", INDEPENDENT, needs_coherence=True, advice="ask it of system.without_repair()")
+AT = Question("at", INDEPENDENT)
+PLOT_EXPLORE = Question("plot.explore", INDEPENDENT)
+SEQUENCES = Question("probabilities", IN_THE_GATES, advice=DOMINANT.advice)
 
-def require(description: Description, question: str) -> None:
-    """Refuse a question that this kind of system does not answer. One that the table lacks is a bug."""
-    needs, refusal = QUESTIONS[question], NoSuchPropertyError if question in _PROPERTIES else ModelError
-    if description.phases and Needs.NO_PHASES in needs:
-        raise refusal(f"{question} has no clear meaning for a mission in phases: ask it of one phase's system")
-    if Needs.STATIC_GATES in needs and description.is_dynamic:
-        raise refusal(
-            f"{question} has no clear meaning with dynamic gates, which depend on the order of failures: ask for "
-            "unreliability(t=...), mttf() or importance(t=...)"
-        )
-    if Needs.OWN_REPAIR in needs and description.crews:
-        raise refusal(f"{question} does not count shared crews: ask it of the system before with_crew")
-    kind = description.root.kind
-    if (Needs.NETWORK in needs and kind != "network") or (Needs.LINKS in needs and kind not in ("network", "flow")):
-        raise refusal(f"this system is no network, and {question} needs one")
-    if Needs.TWO_STATES in needs and (chains := description.inventory.chains):
-        raise refusal(f"{question} has no clear meaning for the levels of {some(chains)}")
+# These are about the structure alone.
+SIZE = Question("size", _STATIC, refusal=NoSuchPropertyError)
+ORDER = SIZE.named("order")
+GRAPH = Question("graph", _UNPHASED, _NETWORK, as_given=True, refusal=NoSuchPropertyError)
+TERMINALS = GRAPH.named("terminals")
+SOURCES = GRAPH.named("sources")
+WORKS = Question("works", _STATIC)
+PLOT_BLOCKS = Question("plot.blocks", _STATIC | {Feature.PHASES})
+PLOT_DIAGRAM = Question("plot.diagram", _STATIC)
+MINIMAL_PATHS = Question("minimal_paths", _STATIC, needs_coherence=True)
+MINIMAL_CUTS = MINIMAL_PATHS.named("minimal_cuts")
+PRIME_IMPLICANTS = Question("prime_implicants", _TWO_STATES)
+DISJOINT_PRODUCTS = Question("disjoint_products", _TWO_STATES)
+POLY = Question("poly", _TWO_STATES)
+POLYNOMIAL = Question("polynomial", _TWO_STATES)
+EXPRESSION = Question("expression", _TWO_STATES)
+STRUCTURE_FUNCTION = Question("structure_function", _TWO_STATES)
+LEADING_TERMS = Question("leading_terms", _TWO_STATES)
+CUT_COUNTS = Question("cut_counts", _TWO_STATES)
+PATH_COUNTS = Question("path_counts", _TWO_STATES)
+SIGNATURE = Question("signature", _TWO_STATES, needs_coherence=True)
+SURVIVAL_SIGNATURE = Question("survival_signature", _TWO_STATES)
+TO_DD = Question("to_dd", _TWO_STATES)
+
+# These make a new model or a file, and list the features that they carry over.
+PART = Question("being a part of another system", _UNPHASED, as_given=True)
+SUBSTITUTE = PART.named("substitute")
+WITH_COMMON_CAUSE = PART.named("with_common_cause")
+WITH_CREW = PART.named("with_crew")
+NEGATION = PART.named("negation")
+NEW_PART = Question("a new part or a common cause", _TWO_STATES | _DYNAMIC, as_given=True)
+COMPOSE = NEW_PART.named("compose")
+DUAL = Question("dual", _TWO_STATES)
+PHASE = Question("a phase of a mission", _TWO_STATES, needs_coherence=True, as_given=True)
+FROM_GRAPH = Question("from_graph", _STATIC, _NETWORK, as_given=True)
+MAX_HOPS = FROM_GRAPH.named("max_hops")

@@ -9,7 +9,7 @@ import numpy as np
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.panels import WEIGHTS, Curve, error_of, halved, nodes_of, resolution
 
-_MOST_PANELS, _GAUSS_POINTS = 200_000, 14
+_MOST_PANELS, _PIECES_AT_ONCE, _GAUSS_POINTS = 200_000, 2_000, 14
 _FARTHEST = math.log(1e300)
 
 
@@ -39,6 +39,21 @@ def integrals(
             cuts.append((left + right)[rough] / 2)
         rows, (left, right) = np.tile(rows[rough], 2), halved(left[rough], right[rough])
     return settled
+
+
+def piecewise_integral(curve: Curve, edges: np.ndarray, cuts: list[np.ndarray]) -> float:
+    """Integrate a curve that may jump just after any of many edges, as an unavailability does after a test."""
+    total = 0.0
+    for start in range(0, len(edges) - 1, _PIECES_AT_ONCE):
+        run = edges[start : start + _PIECES_AT_ONCE + 1]
+
+        def integrand(rows: np.ndarray, times: np.ndarray, run: np.ndarray = run) -> np.ndarray:
+            # A time within rounding of an edge counts as just before it, so a panel must begin just after one.
+            before = run[np.searchsorted(run, times[:, 1], "right") - 1, None]
+            return curve(np.maximum(times, before * (1 + 2.0**-47)))
+
+        total += float(integrals(integrand, run[None], 1e-11 / len(run), cuts)[0])
+    return total
 
 
 class MeanRule(NamedTuple):

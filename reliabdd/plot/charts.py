@@ -10,18 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from reliabdd.analysis.measures import ranking
-from reliabdd.analysis.probabilities import routes
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
+from reliabdd.analysis.over_time.lifetime import SystemLifetime
+from reliabdd.analysis.probabilities.reliability import probabilities
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.components.overrides import with_stored
-from reliabdd.model.components.repair_rule import for_quantity, quantity_for
+from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Numbers, Time, Values
 from reliabdd.model.inputs.arguments import float_array, whole_number
-from reliabdd.model.laws.upkeep import may_drop_repair, without_upkeep
 from reliabdd.plot.canvas import BLUE, GREY, INK, ORANGE, axes, curve, wrapped
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.importance import Importance, measures_of
 from reliabdd.results.text import description_of
 from reliabdd.results.uncertainty import Uncertainty
+from reliabdd.runtime.quiet import warnings_hidden
 
 _TITLES = {"birnbaum": "Birnbaum importance", "raw": "risk achievement worth", "rrw": "risk reduction worth"}
 
@@ -43,27 +43,24 @@ def tidy(ax: Axes, across: str, up: str) -> Axes:
 class _Curves:
     def __init__(self, subject: Subject, repair: Any) -> None:
         self._subject, self._repair = subject, repair
-        if not repair:  # so that a warning on repair comes once
-            stored = [entry.value for entry in subject.inventory.entries]
-            values = for_quantity(stored, subject.inventory.names, "reliability", quantity_for(repair))
-            values = [
-                x._replace(amount=without_upkeep(x.amount)) if x and may_drop_repair(x.amount) else x for x in values
-            ]
-            self._subject, self._repair = Subject(with_stored(subject.description, values), subject.compiled), None
+        self._start = probabilities(subject, None, None, 0.0, repair)[0]  # This gives any warning, and just once.
 
+    @warnings_hidden()
     def reliability(self, t: Any) -> Any:
-        return routes.answer(self._subject, "reliability", None, None, t, self._repair)
+        return probabilities(self._subject, None, None, t, self._repair)[0]
 
+    @warnings_hidden()
     def hazard(self, times: np.ndarray) -> np.ndarray:
-        return np.asarray(routes.lifetime(self._subject, "hazard", None, None, self._repair).hazard(times))
+        return np.asarray(SystemLifetime(self._subject, questions.HAZARD, None, None, self._repair).hazard(times))
 
+    @warnings_hidden()
     def times(self, t: Any) -> np.ndarray:
         if t is not None:
             return points_of(t, "t")
-        start, limit = self.reliability(0.0), self.reliability(1e300)
+        start, limit = self._start, self.reliability(1e300)
         if not start > limit:
             raise ModelError("R(t) does not fall: give lifetimes, and the times to draw as t=")
-        whole = routes.lifetime(self._subject, "time_to", None, None, self._repair)
+        whole = SystemLifetime(self._subject, questions.TIME_TO, None, None, self._repair)
         return np.linspace(0, whole.time_to(limit + 0.02 * (start - limit)), 201)
 
 

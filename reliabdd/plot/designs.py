@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from reliabdd.analysis.design.allocation import Problem
-from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.model.inputs.aliases import UnitOptions, Values
 from reliabdd.plot.canvas import BLUE, GREY, ORANGE, axes, legend_text
+from reliabdd.query.subject import SystemBase, subject_of
 
 _BUDGETS = 40
 

@@ -9,8 +9,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
+from reliabdd.model import questions
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, dots, require_small, wrapped, write
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 
 _MOST_NODES, _MOST_LAYERS, _MOST_WITH_ENDS = 800, 200, 30
 _EDGES = (ORANGE, "--", -1), (BLUE, "-", 1)  # for "has failed" and for "works"
@@ -80,7 +81,7 @@ def diagram(system: SystemBase, *, ax: Axes | None = None) -> Axes:
     >>> import reliabdd as rb
     >>> ax = rb.plot.diagram(rb.catalog.bridge())
     """
-    subject = subject_of(system).asked("plot.diagram")
+    subject = subject_of(system).asked(questions.PLOT_DIAGRAM)
     nodes, root = _reduced_nodes(subject)
     layers: dict[int, list[int]] = {}
     for cell in reversed(range(FIRST_NODE, FIRST_NODE + len(nodes))):

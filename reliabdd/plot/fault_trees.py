@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from reliabdd.analysis.probabilities.probability import sides
-from reliabdd.analysis.probabilities.routes import solution
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
+from reliabdd.analysis.probabilities.reliability import gate_probabilities
 from reliabdd.errors import Error, ModelError, TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign, assign_values
+from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Name, Values
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.inputs.names import suggestion
-from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.logic.structure import CONSTRAINTS, Node, bottom_up
 from reliabdd.plot.canvas import BLUE, INK, PAPER, axes, require_small, wrapped, write
 from reliabdd.plot.structures import drawn_inputs, with_levels_whole
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.text import description_of, label, number
 
 _COLUMN, _BOX, _LINE, _SYMBOL, _DROP = 1.15, 1.07, 0.125, 0.42, 0.34
@@ -57,8 +55,8 @@ class _Event:
 class Drawing:
     """It keeps the names and the probabilities of the gates from one page to the next."""
 
-    def __init__(self, subject: Subject, values: Assignment | Chances | None) -> None:
-        self._subject, self._description, self._values = subject, subject.description, values
+    def __init__(self, subject: Subject, chances: Chances | None) -> None:
+        self._description, self._chances = subject.description, chances
         self.root = with_levels_whole(self._description)
         self._unfolded = {self.root: self._description.root}
         pending = [self.root]
@@ -146,25 +144,13 @@ class Drawing:
         return "\n".join(wrapped(line, 17) for line in lines if line)
 
     def _probability(self, node: Node) -> str:
-        if self._values is None or node not in self._unfolded:
+        if self._chances is None or node not in self._unfolded:
             return ""
         whole = self._unfolded[node]
-        if not isinstance(self._values, Assignment):
-            try:
-                return "" if whole.kind in CONSTRAINTS else number(self._values(whole), 3)
-            except Error:  # an open order, or too much for one chain
-                return "?"
-        if whole.kind == "component":
-            return number(float(self._values.fails[self._description.inventory.index[node.detail]]), 3)
-        part = (
-            self._subject
-            if node is self.root
-            else Subject(replace(self._description, root=whole, order="auto", from_sets=False))
-        )
         try:
-            return number(float(sides(part, self._values)[1]), 3)
-        except TooLargeError:
-            return "too large"
+            return "" if whole.kind in CONSTRAINTS else number(self._chances(whole), 3)
+        except Error as error:  # An order of failures may be open, or the gate too much for one calculation.
+            return "too large" if isinstance(error, TooLargeError) else "?"
 
     def _draw(self, ax: Axes, event: _Event, text: str, top: float, height: float, below: float) -> None:
         x, y, node = event.x, top - height - 0.08 - _SYMBOL / 2, event.node
@@ -227,25 +213,11 @@ def _symbol(node: Node, is_open: bool, is_rest: bool) -> tuple[str, str]:
     )
 
 
-def chances_within(found: Any, t: Any) -> Chances:
-    """Of a dynamic model. A gate's probability is that within the whole, whose other gates may take its spares."""
-    return lambda node: float(found.about(node).sides(t)[1])
-
-
-def values_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Assignment | Chances | None:
-    """None if none are given, and the stored ones are not enough."""
-    if p is None and q is None and t is None:
-        stored = [entry.value for entry in subject.inventory.entries]
-        if not all(own and (isinstance(own.amount, Repairable) or not as_law(own.amount)) for own in stored):
-            return None
-        if subject.description.is_dynamic or subject.description.crews:
-            return None
-        found = assign(subject.description)
-        return found if found.kind in ("float", "exact") else None
-    if joint := solution(subject, "plot.fault_tree", p, q, t, None):
-        assign_values(joint.values, subject.inventory.names, t).single("a picture of a fault tree")
-        return chances_within(joint, t)
-    return assign(subject.description, p, q, t, "plot.fault_tree").single("a picture of a fault tree")
+def _chances_to_show(subject: Subject, p: Any, q: Any, t: Any) -> Chances | None:
+    """Give None if no values are given, and the stored ones are not enough."""
+    with suppress(ModelError) if p is None and q is None and t is None else nullcontext():
+        return gate_probabilities(subject, p, q, t)
+    return None
 
 
 def fault_tree(
@@ -284,8 +256,8 @@ def fault_tree(
     >>> import reliabdd as rb
     >>> ax = rb.plot.fault_tree(rb.load("examples/cooling.xml"), t=1000)
     """
-    subject = subject_of(system).asked("plot.fault_tree")
-    drawing = Drawing(subject, values_to_show(subject, p, q, t))
+    subject = subject_of(system).asked(questions.PLOT_FAULT_TREE)
+    drawing = Drawing(subject, _chances_to_show(subject, p, q, t))
     gates = {node.label: node for node in bottom_up(drawing.root) if node.label is not None}
     if top is not None and str(top) not in gates:
         raise ModelError(f"there is no gate {top!r}{suggestion(top, gates)}")

@@ -17,9 +17,7 @@ from matplotlib.transforms import offset_copy
 
 from reliabdd.analysis.measures import ranking
 from reliabdd.analysis.networks.supply import supply as supply_table
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.components.overrides import with_stored
 from reliabdd.model.components.repair_rule import checked_quantity
 from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Time, Values
@@ -29,6 +27,7 @@ from reliabdd.model.networks.network import Element, Network, elements_of, node_
 from reliabdd.model.networks.valves import links_once
 from reliabdd.plot.canvas import BLUE, GREY, HALO, INK, axes, connect, dots, require_small, wrapped, write
 from reliabdd.plot.layouts import positions
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.importance import measures_of
 
 _PLATE = {"boxstyle": "round,pad=0.2", "color": "white"}
@@ -87,7 +86,7 @@ def network(
     if measure is not None:
         if not (is_given or all(entry.value for entry in subject.inventory.entries)):
             halves = [entry.value if entry.level else Value("p", 0.5) for entry in subject.inventory.entries]
-            subject, measure = Subject(with_stored(subject.description, halves), subject.compiled), "structural"
+            subject, measure = subject.storing(halves), "structural"
         table = ranking.importance(subject, None, None, t, of)
         measures_of(table).values.single("a picture of a network")
         column = table[measure]

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from reliabdd.analysis.probabilities.certified import bounds_of
-from reliabdd.analysis.probabilities.probability import sides
+from reliabdd.analysis.probabilities.reliability import bounds as bounds_of
+from reliabdd.analysis.probabilities.reliability import probabilities
 from reliabdd.errors import Error, ModelError, warn
 from reliabdd.model.inputs.aliases import Numbers
 from reliabdd.model.inputs.arguments import flag
@@ -95,10 +95,7 @@ def reliability(
 
 
 def _values(item: Any, grid: np.ndarray) -> Any:
-    if isinstance(item, ReliabilityPolynomial):
-        return item(grid)
-    subject, values = item.valued("reliability", grid, None, None)
-    return values.shaped(sides(subject, values)[0])
+    return item(grid) if isinstance(item, ReliabilityPolynomial) else probabilities(item, grid, None, None)[0]
 
 
 def _band(item: Any, grid: np.ndarray, method: str | None) -> Any:

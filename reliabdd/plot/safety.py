@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from reliabdd.analysis.probabilities import routes
+from reliabdd.analysis.over_time.availability import unavailability_curve
 from reliabdd.analysis.studies.sequences import EventTreesBase, sequences_of
-from reliabdd.engine.subject import SystemBase, subject_of
 from reliabdd.errors import ModelError
-from reliabdd.model.components.assignment import assign
 from reliabdd.model.inputs.aliases import Time, Values
 from reliabdd.model.inputs.arguments import positive_number
 from reliabdd.model.inputs.names import some
 from reliabdd.plot.canvas import BLUE, GREY, INK, axes, legend_text, require_small, write
+from reliabdd.query.subject import SystemBase, subject_of
 from reliabdd.results.text import label, number
 
 _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
@@ -57,11 +56,7 @@ def unavailability(
     """
     subject = subject_of(system)
     end, unit = positive_number(t, "t"), subject.description.time_unit
-    maintained = routes.maintained(subject, "plot.unavailability", p, q)
-    edges = maintained.edges(end)
-    require_small(len(edges), 5000, "tests", "draw a shorter period")
-    times = np.unique(np.concatenate([np.linspace(0, end, 1200), edges, np.minimum(edges * (1 + 1e-9), end)]))
-    curve, mean = maintained.sides(times)[1], maintained.mean_unavailability(end)
+    times, curve, mean = unavailability_curve(subject, p, q, end, most_tests=5000)
     ax = axes(ax, 7.0, 4.2)
     is_first, lowest = not ax.lines, ax.get_ylim()[0] if ax.lines else np.inf
     [line] = ax.plot(times, curve, lw=1.6, color=BLUE if is_first else f"C{len(ax.lines) // 2}")
@@ -113,7 +108,7 @@ def event_tree(
         raise ModelError(f"choose one of the initiating events {some(events)}")
     paths, labels = [path for path in model.paths if path.initiating_event == event], model.description.labels
     require_small(len(paths), 200, "paths", "print the probabilities instead")
-    values = assign(model.description, p, q, t, "plot.event_tree").single("a picture of an event tree")
+    chances = model.of_each_path(paths, p, q, t)
     columns = _columns([[name for name, _ in path.states] for path in paths])
     ax = axes(ax, 3.6 + 1.15 * len(columns), 1.2 + 0.38 * len(paths))
     for x, name in enumerate([event, *columns]):
@@ -129,7 +124,7 @@ def event_tree(
                 write(ax, (x + 0.05, row - 0.06), label(state), ha="left", va="bottom", fontsize=7, color="#55616d")
                 start = x if above != row else start
         ax.plot([start, len(columns)], [row, row], color=INK, lw=1.1)
-        chance = number(model.probability(values, t, [path]), 3)
+        chance = number(chances[row], 3)
         outcome = f"{chance:<9} {labels.get(path.sequence, label(path.sequence))}"
         write(ax, (len(columns) + 0.1, row), outcome, ha="left", family="monospace")
     ax.set(xlim=(-1.05, len(columns) + 2), ylim=(len(paths) - 0.4, -1.9))

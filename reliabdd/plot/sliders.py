@@ -5,15 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from reliabdd.analysis.measures.basis import Basis
-from reliabdd.analysis.measures.registry import Measures
-from reliabdd.analysis.probabilities.probability import sides
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
+from reliabdd.analysis.measures.ranking import importance
+from reliabdd.analysis.probabilities.reliability import component_probabilities, probabilities
 from reliabdd.errors import Error
-from reliabdd.model.components.assignment import Assignment, assign
+from reliabdd.model import questions
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.inputs.aliases import Name, Values, Widget
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.exports import optional
-from reliabdd.results.importance import Importance
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled, number, probability_text
 
@@ -73,9 +72,8 @@ class _Explorer:
             self._output.value = Table("No answer for these values", [], [], str(error)).html()
 
     def _show(self) -> list[Name]:
-        subject = self._subject
-        works, fails = sides(subject, self._values)
-        table = Importance(Measures(Basis(subject, self._values)))
+        subject = self._subject.storing([self._values.as_value(i) for i in range(len(self._values.works))])
+        (works, fails), table = probabilities(subject, None, None, None), importance(subject, None, None, None)
         columns = table["birnbaum"], table["criticality"]
         rows = [
             [labelled(name, subject.description.labels), *(number(column[name], 4) for column in columns)]
@@ -112,9 +110,8 @@ def explore(system: SystemBase, p: Values | None = None, t: float | None = None,
     >>> import reliabdd as rb
     >>> sliders = rb.plot.explore(rb.catalog.bridge())
     """
-    given = subject_of(system).asked("plot.explore").with_values(p, q)
+    given = subject_of(system).asked(questions.PLOT_EXPLORE).with_values(p, q)
     given = given.with_values({entry.name: _DEFAULT for entry in given.inventory.entries if not entry.value}, None)
-    widget: Widget = _Explorer(
-        given, assign(given.description, t=t, question="plot.explore").single("plot.explore").floats()
-    ).widget
+    values: Any = component_probabilities(given, questions.PLOT_EXPLORE, t)
+    widget: Widget = _Explorer(given, values.floats()).widget
     return widget

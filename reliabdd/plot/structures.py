@@ -6,12 +6,14 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError
+from reliabdd.model import questions
 from reliabdd.model.description import Description
+from reliabdd.model.features import Feature
 from reliabdd.model.logic.structure import Node, bottom_up
 from reliabdd.model.networks.network import BRIDGE
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, PAPER, axes, require_small, wrapped, write
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 
 _MOST_PARTS = 160
 _GAP = 0.35
@@ -50,10 +52,10 @@ def with_levels_whole(description: Description) -> Node:
 
 
 def _drawable(subject: Subject) -> Node:
-    if subject.description.is_dynamic:
+    if Feature.DYNAMIC_GATES.is_in(subject.description):
         raise ModelError("a block diagram cannot show dynamic gates: use plot.fault_tree")
     count: dict[Node, int] = {}
-    root = with_levels_whole(subject.description)
+    root = with_levels_whole(subject.asked(questions.PLOT_BLOCKS).description)
     for node in bottom_up(root):
         count[node] = min(_MOST_PARTS + 1, 1 + sum(count[child] for child in drawn_inputs(node)))
     require_small(count[node], _MOST_PARTS, "parts", "draw a subsystem, or use plot.importance")

@@ -80,7 +80,7 @@ def confirmation(study: Study) -> str:
         method, _, question = row.method.partition(": ")
         name = (
             "Markov chains, joined by a decision diagram"
-            if method == "bdd" and study.joint
+            if method == "bdd" and not study.values
             else _METHODS.get(method, method)
         )
         name += f", for the outage {question}" * bool(question)

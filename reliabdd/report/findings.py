@@ -10,17 +10,19 @@ import numpy as np
 from reliabdd import plot
 from reliabdd.analysis.networks.supply import MOST_ONE_BY_ONE, gives_up_valves
 from reliabdd.analysis.networks.supply import supply as supply_table
+from reliabdd.analysis.over_time.availability import mean_unavailability, unavailability
 from reliabdd.analysis.over_time.by_phase import by_phase
+from reliabdd.analysis.probabilities.reliability import gate_probabilities
 from reliabdd.analysis.structure.implicants import PrimeImplicants
 from reliabdd.analysis.structure.minimal_sets import MinimalSets, minimal_sets
-from reliabdd.checks.truth import working_states
-from reliabdd.engine.subject import Subject, SystemBase
+from reliabdd.analysis.structure.states import single_points_of_failure
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.inputs.names import bare_title, power_in, sort_key
 from reliabdd.model.logic.structure import bottom_up
 from reliabdd.model.networks.network import node_attribute, node_labels
-from reliabdd.plot.fault_trees import Drawing, chances_within
+from reliabdd.plot.fault_trees import Drawing
+from reliabdd.query.subject import Subject, SystemBase
 from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, percent, table
 from reliabdd.report.network_map import network_map
 from reliabdd.report.study import Study
@@ -46,7 +48,7 @@ def picture(study: Study) -> str:
         return network_map(study)
     if (
         root.label is None
-        and not description.is_dynamic
+        and not description.dynamic_gates
         and sum(len(node.inputs) for node in bottom_up(root)) <= _MOST_BLOCKS
     ):
         try:
@@ -56,9 +58,9 @@ def picture(study: Study) -> str:
             )
         except TooLargeError:
             pass
-    has_numbers = bool(study.check) and not study.rule and not (study.joint and study.of == "mean_unavailability")
-    values = chances_within(study.joint, study.t) if study.joint else study.values
-    drawing, pages = Drawing(study.subject, values if has_numbers else None), list[str]()
+    has_numbers = study.check and not (study.of == "mean_unavailability" and study.laws)
+    chances = gate_probabilities(study.as_given, None, None, study.t, study.at_a_time) if has_numbers else None
+    drawing, pages = Drawing(study.as_given, chances), list[str]()
     waiting = [drawing.root]
 
     def page() -> Any:
@@ -67,7 +69,7 @@ def picture(study: Study) -> str:
         return ax
 
     legend = "A circle is a basic event, and a triangle a gate that is drawn elsewhere."
-    legend += " Blue numbers are probabilities." * has_numbers
+    legend += " Blue numbers are probabilities." if has_numbers else ""
     while waiting and len(pages) < _PAGES:
         pages.append(drawn(page, "The fault tree, continued." if pages else f"The fault tree. {legend}"))
     return "".join(pages) + paragraph("The gates behind the other triangles are not drawn.", "note") * bool(waiting)
@@ -95,7 +97,7 @@ def ranking(study: Study) -> str:
 
 
 def cut_sets(study: Study) -> str:
-    if study.description.phases or study.joint or not study.check:
+    if study.description.phases or not study.values or not study.check:
         return ""
     is_coherent = not study.subject.compiled.restorer
     try:
@@ -106,7 +108,7 @@ def cut_sets(study: Study) -> str:
         count = family.count()
     except TooLargeError:
         return (
-            _single_failures(study)
+            _single_failures(study, study.values)
             if is_coherent
             else paragraph("A failure can also restore this system, so it has none.")
         )
@@ -168,21 +170,13 @@ def _affordable(subject: Subject, is_coherent: bool) -> MinimalSets:
     return minimal_sets(subject, True) if is_coherent else PrimeImplicants(subject.description)
 
 
-def _single_failures(study: Study) -> str:
+def _single_failures(study: Study, values: Assignment) -> str:
     inventory = study.subject.inventory
     words = "This system is too large for a search through all its minimal cut sets."
     if len(inventory.names) > _MOST_ALONE or inventory.chains or not study.works:
         return paragraph(words)
-    every = (1 << len(inventory.names)) - 1
-    survived = working_states(
-        study.description.root, inventory.index, [every ^ 1 << i for i in range(len(inventory.names))], every
-    )
-    alone = sorted(
-        (i for i in range(len(inventory.names)) if not survived >> i & 1), key=lambda i: -study.values.fails[i]
-    )
-    rows = [
-        [study.name(inventory.names[i]), study.label(inventory.names[i]), figure(study.values.fails[i])] for i in alone
-    ]
+    alone = sorted(single_points_of_failure(study.subject), key=lambda i: -values.fails[i])
+    rows = [[study.name(inventory.names[i]), study.label(inventory.names[i]), figure(values.fails[i])] for i in alone]
     if not rows:
         return paragraph(f"{words} No single component's failure stops it.")
     listed = f"{words} Listed here are the components whose failure alone stops it, {len(rows):,} in all."
@@ -192,13 +186,13 @@ def _single_failures(study: Study) -> str:
 def availability(study: Study) -> str:
     t, parts = study.t, []
     if study.check and t and (study.is_repaired or study.is_tested):
-        mean = study.fails if study.rule else float(study.maintained.mean_unavailability(t))
+        mean = study.fails if study.rule else float(mean_unavailability(study.subject, None, None, t))
         band = (
             f"which as a PFDavg is {safety_integrity_level(mean)}"
             if study.is_tested
             else f"or {study.share_of_time(mean)}"
         )
-        pairs = [(f"Unavailability at {study.time(t)}", number(float(study.maintained.sides(t)[1]), 4))]
+        pairs = [(f"Unavailability at {study.time(t)}", number(float(unavailability(study.subject, None, None, t)), 4))]
         parts.append(facts([*pairs, ("Mean unavailability until then", f"{number(mean, 4)}, {band}")]))
         try:
             parts.append(
@@ -227,7 +221,7 @@ def availability(study: Study) -> str:
 
 def supply(study: Study) -> str:
     root, subject = study.description.root, study.subject
-    if root.kind != "network" or study.description.inventory.chains or study.joint:
+    if root.kind != "network" or study.description.inventory.chains or not study.values:
         return ""
     network = root.detail
     if not (network.has_sources or any(bare_title(key) == "customers" for data in network.node_data for key in data)):

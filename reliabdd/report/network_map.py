@@ -30,7 +30,7 @@ def network_map(study: Study) -> str:
     sizes = [max((abs(float(birnbaum.get(name, 0))) for name in names), default=0.0) for names in members]
     scale, labels, is_large = colour_scale(sizes), node_labels(network), len(network.links) > 500
     names = [label(labels.get(node, node)) for node in network.nodes]
-    chances = study.values.by_level(study.subject.inventory.chains).fails
+    chances = study.values.by_level(study.subject.inventory.chains).fails if study.values else None
 
     state = "fails with" if study.of == "unreliability" else "is down with" + " mean" * bool(study.rule)
 
@@ -38,7 +38,7 @@ def network_map(study: Study) -> str:
         share = share_on(scale, sizes[position])
         about = [
             study.full_name(name)
-            + f": {state} probability {number(float(chances[index[name]]), 3)}" * (not study.joint)
+            + (f": {state} probability {number(float(chances[index[name]]), 3)}" if chances else "")
             + (
                 f", Birnbaum importance {number(float(birnbaum[name]), 3)}, {percent(shares[name]).text} of the risk"
                 if birnbaum

@@ -4,16 +4,15 @@ from collections.abc import Collection
 from typing import Any
 
 from reliabdd.analysis.structure.certainty import why_certain
-from reliabdd.checks.truth import working_states
+from reliabdd.analysis.structure.states import works as works_without
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Origin
 from reliabdd.model.inputs.aliases import Name
-from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
+from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
 from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.laws.time_reserves import TimeReserve
-from reliabdd.model.laws.upkeep import plain
 from reliabdd.model.networks.network import PERFECT, node_attribute, node_labels
 from reliabdd.model.networks.valves import has_valves
 from reliabdd.report.closing import verdict
@@ -57,7 +56,7 @@ def _in_plain_words(study: Study) -> list[str]:
             if study.description.phases
             else f"The system {f'survives {when}' if when else 'works'}"
         )
-        lead = f"{what}{' without repair' * study.drops_upkeep} with a probability of {works}."
+        lead = f"{what}{' without repair' * study.drops_repair} with a probability of {works}."
         more = [f"It fails with a probability of {fails}{odds}."]
     if study.outages and study.outages.frequency:
         up, down = (study.duration(x) for x in (study.outages.mean_up_time, study.outages.mean_down_time))
@@ -87,15 +86,11 @@ def _what_matters(study: Study) -> str:
 
 def _effect(study: Study, name: Name, lost: float) -> str:
     """What a component's failure does. Only the structure can say that the system's is certain."""
-    inventory, root = study.subject.inventory, study.description.root
-    states = [int(position != inventory.index[name]) for position in range(len(inventory.names))]
-    if lost == 1 and study.description.is_dynamic:
-        return "the system fails"
-    if lost > 0.9995 and not (
-        study.description.is_dynamic
-        or working_states(root, inventory.index, states, 1)
-        or study.subject.compiled.restorer
-    ):
+    if study.description.dynamic_gates or study.description.phases:
+        is_certain = lost == 1
+    else:
+        is_certain = lost > 0.9995 and not (works_without(study.subject, [name]) or study.subject.compiled.restorer)
+    if is_certain:
         return "the system fails"
     chance = "nearly 1" if lost > 0.9995 else number(lost, 3)
     verb = "fails" if study.of == "unreliability" else "is down"
@@ -159,7 +154,7 @@ def how_it_was_read(origin: Origin, used: Collection[str | None] = ()) -> list[t
 
 def inputs(study: Study) -> str:
     inventory, phases = study.subject.inventory, study.description.phases
-    chances = None if phases or study.joint else study.values.by_level(inventory.chains).fails
+    chances = None if phases or not study.values else study.values.by_level(inventory.chains).fails
     rows: list[list[Any]] = []
     for position, entry in enumerate(inventory.entries):
         own = [
@@ -179,8 +174,8 @@ def inputs(study: Study) -> str:
 
 
 def _in_words(value: Value, study: Study) -> str:
-    law, time = as_law(plain(value.amount)), study.time
-    if law is None:
+    law, time = value.law.simplified(), study.time
+    if not law.depends_on_time:
         return f"{'Works' if value.side == 'p' else 'Fails'} with probability {number(value.amount, 12)}"
     rate = f"{number(float(law.rate), 4)} failures per {study.unit}" if hasattr(law, "rate") else ""
     match law:
@@ -225,9 +220,9 @@ def assumptions(study: Study) -> str:
     only_ages = study.laws and not (repaired or tested)
     items = {
         "The components fail independently of each other. A cause that several parts share counts only where it is a "
-        "component itself.": not description.is_dynamic,
+        "component itself.": not description.dynamic_gates,
         "The order of failures counts at the dynamic gates, and a spare that has been taken is never given back. "
-        "Apart from those gates, the components fail independently.": description.is_dynamic,
+        "Apart from those gates, the components fail independently.": description.dynamic_gates,
         "Each component either works or has failed.": not description.inventory.chains,
         "A component with several levels is in just one of its states.": description.inventory.chains,
         "The joint failures of common-cause groups are listed as components.": description.groups,
@@ -240,7 +235,7 @@ def assumptions(study: Study) -> str:
         "Crews and spare parts are never short.": repaired and not waits,
         "A repair waits for a free crew, and leaves the component as new. Components go on running and failing while "
         "the system is down.": repaired and waits,
-        "The repairs and tests that the inputs have are left out, as was asked.": study.drops_upkeep,
+        "The repairs and tests that the inputs have are left out, as was asked.": study.drops_repair,
         "A test finds every hidden failure of the components that it is given for. "
         "A SIL band is only one of the conditions of IEC 61508.": tested,
         "Nothing is repaired, and all components are new at the start.": description.phases or only_ages,

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.feeders import warn_of_switchgear
+from reliabdd.query.subject import Subject
 from reliabdd.report import closing, findings, opening, study_pages
 from reliabdd.report.markup import paragraph
 from reliabdd.report.sheet import checked_target, write_page

@@ -3,27 +3,23 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from reliabdd.analysis.measures.ranking import importance
-from reliabdd.analysis.over_time.availability import Maintained, at_a_time
-from reliabdd.analysis.probabilities import routes
-from reliabdd.analysis.probabilities.certified import bounds_of
+from reliabdd.analysis.over_time.availability import mean_rule, outages, unavailability
 from reliabdd.analysis.probabilities.cross_check import cross_check
-from reliabdd.analysis.probabilities.probability import sides
-from reliabdd.engine.subject import Subject
+from reliabdd.analysis.probabilities.reliability import bounds, component_probabilities, probabilities
 from reliabdd.errors import Error, TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model import questions
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.repair_rule import checked_quantity
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import limit
 from reliabdd.model.laws.law import Law
-from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.time_units import SECONDS, WORDS
-from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_repairs
 from reliabdd.numerics.quadrature import MeanRule
+from reliabdd.query.subject import Subject
 from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance
 from reliabdd.results.outages import in_a_fitting_unit, minutes_a_year
@@ -40,33 +36,32 @@ class Study:
     def __init__(self, subject: Subject, t: Any, seconds: float | None, of: str | None = None) -> None:
         phases, asked = subject.description.phases, checked_quantity(of)
         if phases:
-            subject.valued("reliability", None, None, t, asked)  # this warns of any repair
-        self.drops_upkeep = asked == "unreliability" and any(is_tested(x) or is_repaired(x) for x in _laws(subject))
-        self.subject = subject = subject.without_repair() if phases or self.drops_upkeep else subject
-        self.description, self.t, self.laws = subject.description, t, [] if phases else _laws(subject)
-        self.is_repaired, self.is_tested = any(map(is_repaired, self.laws)), any(map(is_tested, self.laws))
+            component_probabilities(subject, questions.REPORT, t, asked)  # This warns of any repair.
+        self.drops_repair = asked == "unreliability" and any(law.is_maintained for law in _laws(subject))
+        self.as_given = subject.without_repair() if phases or self.drops_repair else subject
+        self.subject = self.as_given.asked(questions.REPORT)
+        self.description, self.t, self.laws = self.subject.description, t, [] if phases else _laws(self.subject)
+        self.is_repaired, self.is_tested = any(x.is_repaired for x in self.laws), any(x.is_tested for x in self.laws)
         self.unit = WORDS.get(self.description.time_unit or "", "time unit")
         self.of = asked or (
             "mean_unavailability" if self.is_tested else "unavailability" if self.is_repaired else "unreliability"
         )
-        of = None if phases or not self.laws else self._at_a_time
-        self.joint = routes.solution(subject, "reliability", None, None, t, of)
-        """Where components act on each other, `values` are what each would have on its own, and are not shown."""
-        alone = Subject(replace(subject.description, crews=())) if self.joint else subject
-        self.values = alone.valued("reliability", None, None, t, of)[1].single("a report")
+        self.values = component_probabilities(self.subject, questions.REPORT, t, self.at_a_time)
+        """This is None where the components act on each other."""
         self._most_work = WORK_OF_A_SECOND * _SHARE_OF_THE_RESULT * max(1.0, limit(seconds, "seconds") or math.inf)
         self.check: CrossCheck | None = None
         self.rule: MeanRule | None = None
         try:
             self._answer(seconds)
         except TooLargeError:
-            if asked == "mean_unavailability" or self.joint:
+            if asked == "mean_unavailability" or not self.values:
                 raise
             self._make_do(seconds)
 
     @property
-    def _at_a_time(self) -> str:
-        return "unreliability" if self.of == "unreliability" else "unavailability"
+    def at_a_time(self) -> str | None:
+        """The quantity at the time `t` itself, which differs from the headline where that is a mean."""
+        return None if not self.laws else "unreliability" if self.of == "unreliability" else "unavailability"
 
     @property
     def risk(self) -> str:
@@ -74,11 +69,11 @@ class Study:
 
     def _answer(self, seconds: float | None) -> None:
         is_mean = self.of == "mean_unavailability"
-        if is_mean and not self.joint and not self.maintained.is_steady(end := self.maintained.period(self.t)):
-            self.rule = self.maintained.mean_rule(end)
-        elif self._most_work < math.inf and not self.joint:
+        if is_mean and self.values:
+            self.rule = mean_rule(self.subject, self.t)
+        if not self.rule and self._most_work < math.inf:
             with limited_to(self._most_work, "the exact value takes longer than was allowed"):
-                sides(*self.subject.valued("reliability", None, None, self.t, self._at_a_time if self.laws else None))
+                (unavailability if self.laws else probabilities)(self.subject, None, None, self.t)
         of = "reliability" if self.of == "unreliability" else self.of
         self.check = cross_check(self.subject, None, None, self.t, of, seconds)
         self.fails = float(self.check["bdd"].unreliability or 0)
@@ -88,25 +83,26 @@ class Study:
             self.values = Assignment("float", [1 - q for q in fails], fails)
 
     def _make_do(self, seconds: float | None) -> None:
-        """Where a mean is out of reach, the value at its end; and else bounds."""
+        """Where a mean is out of reach, take the value at its end; and else bounds."""
         if self.of == "mean_unavailability":
             self.of, self.rule = "unavailability", None
             with suppress(TooLargeError):
                 return self._answer(seconds)
-        now, t = (at_a_time(self.subject, self.t), None) if self.laws else (self.subject, self.t)
-        self.bounds = bounds_of(now, None, None, t, seconds=_SHARE_OF_THE_RESULT * (seconds or 5))
+        patience = _SHARE_OF_THE_RESULT * (seconds or 5)
+        self.bounds = bounds(self.subject, None, None, self.t, seconds=patience, of=self.at_a_time)
         return None
 
     def curve(self, position: int) -> Any:
-        """A component's unavailability over the period of the mean."""
+        """Give a component's unavailability over the period of the mean."""
+        value: Any = self.subject.inventory.entries[position].value
         assert self.rule is not None
-        value = self.maintained.values[position]
-        return assign_values([value._replace(amount=with_repairs(value.amount))], [""], self.rule.times).fails[0]
+        return value.law.availability(self.rule.times)[1] * 1.0
 
     def by_component(self, of_curve: Callable[[Any], float]) -> list[float]:
-        places = {id(value): position for position, value in enumerate(self.maintained.values)}
+        entries = self.subject.inventory.entries
+        places = {id(entry.value): position for position, entry in enumerate(entries)}
         known = {key: float(of_curve(self.curve(position))) for key, position in places.items()}
-        return [known[id(value)] for value in self.maintained.values]
+        return [known[id(entry.value)] for entry in entries]
 
     @cached_property
     def importance(self) -> Importance | None:
@@ -122,14 +118,10 @@ class Study:
         return self.importance
 
     @cached_property
-    def maintained(self) -> Maintained:
-        return routes.maintained(self.subject, "availability", None, None)
-
-    @cached_property
     def outages(self) -> Any:
         try:
-            return self.maintained.outages() if self.is_repaired and self.check else None
-        except Error:  # some component has no long run, or the system is not coherent
+            return outages(self.subject, None, None) if self.is_repaired and self.check else None
+        except Error:  # Some component has no long run, or the system is not coherent.
             return None
 
     def time(self, amount: Any) -> str:
@@ -164,8 +156,8 @@ class Study:
 
 
 def _laws(subject: Subject) -> list[Law]:
-    amounts = {id(entry.value.amount): entry.value.amount for entry in subject.inventory.entries if entry.value}
-    return [law for law in map(as_law, amounts.values()) if law]
+    values = {id(entry.value.amount): entry.value for entry in subject.inventory.entries if entry.value}
+    return [value.law for value in values.values() if value.law.depends_on_time]
 
 
 def link_name(name: Name) -> str:

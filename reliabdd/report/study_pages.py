@@ -7,14 +7,14 @@ import numpy as np
 
 from reliabdd.analysis.networks.feeders import feeder_supply, switching_time
 from reliabdd.analysis.studies.safety import sil
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
+from reliabdd.model import questions
 from reliabdd.model.description import Origin
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.time_units import ratio
-from reliabdd.model.laws.upkeep import with_constant_rates
 from reliabdd.model.networks.network import node_attribute, node_labels
 from reliabdd.plot.canvas import BLUE, axes
+from reliabdd.query.subject import Subject
 from reliabdd.report.closing import about, terms_in
 from reliabdd.report.markup import bullets, drawn, facts, figure, paragraph, percent, table
 from reliabdd.report.opening import how_it_was_read
@@ -55,7 +55,7 @@ def _write(sections: dict[str, str], origin: Origin | None, path: Any, title: st
 
 
 def write_feeder_report(subject: Subject, path: Any, t: Any, title: str | None, switching: Any, transfer: Any) -> None:
-    description = subject.asked("the supply of a feeder").description
+    description = subject.asked(questions.FEEDER).description
     network, unit = description.root.detail, description.time_unit
     customers, demand = (
         node_attribute(network, "customers"),
@@ -90,7 +90,7 @@ def write_feeder_report(subject: Subject, path: Any, t: Any, title: str | None, 
     sections = []
     for name in found.shares["saidi"]:
         entry: Any = subject.inventory.entries[subject.inventory.index[name]]
-        law, others = with_constant_rates(entry.value.amount), [x for x in entry.aliases if not isinstance(x, tuple)]
+        law, others = entry.value.law.simplified(), [x for x in entry.aliases if not isinstance(x, tuple)]
         shares = (
             percent(found.shares[key][name]) if key in found.shares else "" for key in ("saifi", "saidi", "energy")
         )

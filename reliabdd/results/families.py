@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from reliabdd.errors import TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name, Time, Values
@@ -66,6 +66,7 @@ class SetSource(Protocol):
 
     def count_by_size(self) -> dict[int, int]: ...
 
+    def values_for(self, p: Any, q: Any, t: Any) -> Assignment: ...
     def likeliest(self, count: int, values: Assignment) -> list[tuple[list[int], Any]]: ...
 
     def by_size(self) -> Iterator[list[int]]: ...
@@ -153,7 +154,7 @@ class Family(Tabular):
         >>> cuts.most_likely(1, q={1: 0.1, 2: 0.1, 3: 0.2, 4: 0.2, 5: 0.1})
         [{3, 4} with probability 0.04]
         """
-        values = assign(self._sets.description, p, q, t, "most_likely").single("most_likely")
+        values = self._sets.values_for(p, q, t)
         found = self._sets.likeliest(min(whole_number(n, "n", 0), sys.maxsize), values)
         return [LikelySet((self._inventory.names[i] for i in members), chance) for members, chance in found]
 

@@ -48,7 +48,7 @@ def summary(description: Description, note: str | None = None) -> Table:
         shape = f"mission of {_counted(len(description.phases), 'phase')}"
         rows.append(["durations", ", ".join(number(phase.duration) for phase in description.phases)])
     elif root.label is not None:
-        shape = f"{'dynamic ' * description.is_dynamic}fault tree {labelled(root.label, labels)}"
+        shape = f"{'dynamic ' if description.dynamic_gates else ''}fault tree {labelled(root.label, labels)}"
     elif description.set_list:
         shape = _counted(len(root.inputs), "path set" if description.set_list == "paths" else "cut set")
     elif root.kind == "at_least":

@@ -20,13 +20,14 @@ _MAKERS = {
     "variable with numbers": "model.laws.random_variables:NumericVariable",
     "roots in SymPy": "symbolic.algebraic_numbers:restored",
     "description": "model.records:from_record",
-    "measures": "analysis.measures.registry:restored_measures",
+    "importance measures": "analysis.measures.registry:restored_measures",
+    "measures": "compat.stand_ins:old_measures",
     "prime implicants": "analysis.structure.implicants:PrimeImplicants",
     "minimal sets": "analysis.structure.minimal_sets:restored_sets",
     "Mission": "api.missions:mission_from_record",
     "EventTrees": "api.event_trees:event_trees_from_record",
-    "measures of a dynamic model": "analysis.dynamic.measures:restored_measures",
-    "measures of a mission": "analysis.measures.missions:MissionMeasures",
+    "measures of a dynamic model": "compat.stand_ins:old_dynamic_measures",
+    "measures of a mission": "compat.stand_ins:old_mission_measures",
 }
 
 

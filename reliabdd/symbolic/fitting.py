@@ -8,12 +8,11 @@ from itertools import count, zip_longest
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, NoRecurrenceError, TooLargeError
-from reliabdd.model.components.assignment import assign_values
-from reliabdd.model.components.overrides import overridden
-from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model import questions
 from reliabdd.model.components.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import in_fractions, in_sympy
+from reliabdd.query.query import resolve
 from reliabdd.runtime.progress import Progress
 from reliabdd.symbolic.expansions import expanded
 from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial, as_subject
@@ -43,12 +42,12 @@ class Members:
         system = self.make(self.start + len(self.terms))
         if isinstance(system, ReliabilityPolynomial):
             raise ModelError("make must give the system itself, and not its polynomial")
-        subject, common = as_subject(system).asked("recurrence"), Value("p", sympy.Symbol("p"))
+        common, t = Value("p", sympy.Symbol("p")), self.given[2]
         p, q = (x(system) if callable(x) and not isinstance(x, sympy.Basic) else x for x in self.given[:2])
-        listed = [value or common for value in overridden(subject.description, p, q)]
-        listed = listed if self.given[2] is None else for_quantity(listed, subject.inventory.names, "recurrence", None)
-        exact = {id(x): x._replace(amount=in_fractions(in_sympy(x.amount))) for x in listed if type(x.amount) is float}
-        values = assign_values([exact.get(id(x), x) for x in listed], subject.inventory.names, self.given[2])
+        query = resolve(as_subject(system), questions.RECURRENCE, p, q, t, fill=lambda _: common)
+        floats = {position: value for position, value in enumerate(query.values) if type(value.amount) is float}
+        exact = {value: value._replace(amount=in_fractions(in_sympy(value.amount))) for value in set(floats.values())}
+        values = query.with_values({position: exact[value] for position, value in floats.items()}).assignment(t)
         if values.kind == "array":
             raise ModelError("a recurrence takes no arrays: fit it in symbols, and give the arrays to its at()")
         pairs = {pair: tuple(in_fractions(in_sympy(x)) for x in pair) for pair in {*zip(values.works, values.fails)}}
@@ -57,7 +56,7 @@ class Members:
         # A value that is no polynomial in symbols, such as a lifetime's, is a variable as a whole.
         found = (x for value in written for x in (atoms([value]) if value.is_polynomial() else [value]))
         self.generators += [x for x in dict.fromkeys(found) if x not in self.generators]
-        tree = subject.compiled.tree
+        tree = query.subject.compiled.tree
         self.works.append((tree.nodes_visited() + 30 * tree.components) * tree.components)
         if self._is_hopeless:
             raise TooLargeError("its members grow too quickly")

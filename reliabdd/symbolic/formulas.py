@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.components.assignment import assign_values
-from reliabdd.model.components.overrides import overridden
-from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model import questions
 from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Answer, Expression, Name, Values
 from reliabdd.numerics.precision import in_floats, in_sympy, with_bits
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.mathematics import Mathematics, aligned, shown, words
 from reliabdd.runtime.pickling import pickled
 
@@ -237,12 +236,14 @@ def formula(subject: Subject, p: Any, q: Any, t: Any, of: str) -> Formula:
 
     if not isinstance(of, str) or of not in ("reliability", "unreliability"):
         raise ModelError(f"of must be 'reliability' or 'unreliability', not {of!r:.40}")
-    inventory = subject.asked("formula").inventory
-    given = overridden(subject.description, p, q)
-    given = given if t is None else for_quantity(given, inventory.names, "formula", None)
-    own = [symbol for symbol, value in zip(subject.symbols, given) if value is None]
-    filled = [value or Value("p" if of == "reliability" else "q", x) for x, value in zip(subject.symbols, given)]
-    values = assign_values(filled, inventory.names, t)
+    inventory, free_symbols = subject.inventory, []
+
+    def symbol_at(position: int) -> Value:
+        free_symbols.append(subject.symbols[position])
+        return Value("p" if of == "reliability" else "q", free_symbols[-1])
+
+    query = resolve(subject, questions.FORMULA, p, q, t, fill=symbol_at)
+    values, tree = query.assignment(t), query.subject.compiled.tree
     if values.kind == "array":
         raise ModelError("a formula takes no arrays: leave those components without a value, and call it with them")
 
@@ -252,6 +253,6 @@ def formula(subject: Subject, p: Any, q: Any, t: Any, of: str) -> Formula:
 
     works, fails = (list(map(plain, side)) for side in (values.works, values.fails))
     symbols = dict.fromkeys(x for value in works for x in sorted(value.free_symbols, key=sympy.default_sort_key))
-    names = {name: x.amount for name, x in zip(inventory.names, filled) if isinstance(x.amount, sympy.Symbol)}
+    names = {name: x.amount for name, x in zip(inventory.names, query.values) if isinstance(x.amount, sympy.Symbol)}
     names |= {alias: names[name] for alias, name in inventory.aliases.items() if name in names}
-    return Formula(program(subject.compiled.tree, works, fails, of == "unreliability"), of, list(symbols), names, own)
+    return Formula(program(tree, works, fails, of == "unreliability"), of, list(symbols), names, free_symbols)

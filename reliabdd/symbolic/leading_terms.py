@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.passes import ring_passes
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.model import questions
 from reliabdd.model.components.overrides import overridden
 from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.inputs.aliases import Name
@@ -17,6 +17,7 @@ from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.numerics.series import TruncatedSeries
+from reliabdd.query.subject import Subject
 
 _MOST_TERMS = 100_000
 
@@ -26,7 +27,8 @@ def leading_terms(subject: Subject, order: Any, q: Any) -> Any:
     from flint import fmpz_poly
 
     ring = TruncatedSeries(_checked(order, "order"))
-    description, names = subject.asked("leading_terms").description, subject.inventory.names
+    subject = subject.asked(questions.LEADING_TERMS)
+    description, names = subject.description, subject.inventory.names
     if isinstance(q, Mapping):
         given = overridden(description, None, q)
     else:  # as in the polynomial, a joint failure is a component like any other
@@ -82,7 +84,7 @@ def cut_counts(subject: Subject, up_to: Any) -> list[int]:
     """With q = x / (1 + x), the counts are the coefficients of Q (1 + x)^m."""
     from flint import fmpz_poly
 
-    tree, asked = subject.asked("cut_counts").compiled.tree, _checked(up_to, "up_to")
+    tree, asked = subject.asked(questions.CUT_COUNTS).compiled.tree, _checked(up_to, "up_to")
     ring = TruncatedSeries(min(asked, tree.components))
     works = fmpz_poly([(-1) ** k for k in range(ring.most + 1)])
     fails = 1 - ring_passes.series(tree, [works] * tree.components, ring)

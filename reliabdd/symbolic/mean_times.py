@@ -2,37 +2,34 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
-from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.values import Value
-from reliabdd.model.inputs.aliases import Name
-from reliabdd.model.laws.lifetimes import Exponential, Weibull, as_law
+from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.numerics.balls import rational
 from reliabdd.numerics.lowest_terms import lowest_terms
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import bits_of, in_fractions, rounded_where_safe
+from reliabdd.query.query import Query
 from reliabdd.symbolic.expansions import expanded
 
 _MOST_TERMS, _MOST_TIDIED = 60_000, 60
 
 
-def exact_mttf(tree: ModuleTree, names: Sequence[Name], values: list[Value]) -> Any:
-    """A SymPy value. Weibull lifetimes of one shape k are exponential ones in the time t^k."""
+def exact_mttf(query: Query) -> Any:
+    """Give a SymPy value. Weibull lifetimes of one shape k are exponential ones in the time t^k."""
     import sympy
 
-    laws = {
-        name: law for name, value in zip(names, values) if (law := as_law(value.amount)) not in (None, Exponential(0))
-    }
-    shapes = {in_fractions(sympy.sympify(law.shape if isinstance(law, Weibull) else 1)) for law in laws.values()}
+    laws = [law for law in query.laws if law != Exponential(0)]
+    shapes = {in_fractions(sympy.sympify(law.shape if isinstance(law, Weibull) else 1)) for law in laws}
     if len(shapes) > 1:
         raise ModelError("a symbolic mttf needs Weibull lifetimes of one shape, and no other kind beside them")
-    shape = next((sympy.sympify(law.shape) for law in laws.values() if isinstance(law, Weibull)), sympy.S.One)
-    plain = [Value("p", Exponential(x.amount.scale**-shape)) if isinstance(x.amount, Weibull) else x for x in values]
-    at_time, weights = _decays(tree, names, plain, "mttf")
+    shape = next((sympy.sympify(law.shape) for law in laws if isinstance(law, Weibull)), sympy.S.One)
+    weibulls = {i: law for i, (_, law) in enumerate(query.values) if isinstance(law, Weibull)}
+    plain = query.with_values({i: Value("p", Exponential(law.scale**-shape)) for i, law in weibulls.items()})
+    at_time, weights = _decays(plain, "mttf")
     if any(rate == 0 for rate, _ in weights):
         return sympy.oo
     parts = [own * math.factorial(power) * _mean(rate, shape) ** (power + 1) for (rate, power), own in weights.items()]
@@ -40,15 +37,15 @@ def exact_mttf(tree: ModuleTree, names: Sequence[Name], values: list[Value]) -> 
         found = sum(map(rational, parts), rational(0))
         parts = [sympy.Rational(int(found.p), int(found.q))]
     mean = sympy.gamma(1 + 1 / shape) * sympy.Add(*parts)
-    has_standby = not all(isinstance(law, Exponential | Weibull) for law in laws.values())
+    has_standby = not all(law.rates or isinstance(law, Weibull) for law in laws)
     return at_time.shaped(lowest_terms(mean) if has_standby and len(parts) <= _MOST_TIDIED else mean)
 
 
-def exact_mean_unavailability(tree: ModuleTree, names: Sequence[Name], values: list[Value], end: Any) -> Any:
-    """From 0 to `end`, where all rates are constant."""
+def exact_mean_unavailability(query: Query, end: Any) -> Any:
+    """Give the mean from 0 to `end`, where all rates are constant."""
     import sympy
 
-    (at_time, weights), span = _decays(tree, names, values, "mean"), in_fractions(end)
+    (at_time, weights), span = _decays(query, "mean"), in_fractions(end)
     found = 1 - sympy.Add(
         *(lowest_terms(weight) * _mean_of_a_decay(rate * span) for (rate, _), weight in weights.items())
     )
@@ -56,7 +53,7 @@ def exact_mean_unavailability(tree: ModuleTree, names: Sequence[Name], values: l
 
 
 def mean_until(curve: Any, time: Any, end: Any) -> Any:
-    """Of a polynomial in exponentials of `time`."""
+    """Give the mean of a polynomial in exponentials of `time`, from 0 to `end`."""
     import sympy
 
     decays = {x: sympy.Dummy() for x in sympy.sympify(curve).atoms(sympy.exp) if x.has(time)}
@@ -72,19 +69,17 @@ def _mean_of_a_decay(exposure: Any) -> Any:
     return (1 - sympy.exp(-exposure)) / exposure if exposure != 0 else 1
 
 
-def _decays(
-    tree: ModuleTree, names: Sequence[Name], values: list[Value], wanted: str
-) -> tuple[Assignment, dict[tuple[Any, int], Any]]:
-    """The values at a time t; and for each (rate, power), the weight of t^power exp(-rate t) in R(t)."""
+def _decays(query: Query, wanted: str) -> tuple[Assignment, dict[tuple[Any, int], Any]]:
+    """Give the values at a time t; and for each (rate, power), the weight of t^power exp(-rate t) in R(t)."""
     import sympy
 
     time = sympy.Dummy("t", positive=True)
-    at_time = assign_values(values, names, time)
+    at_time, tree = query.assignment(time), query.subject.compiled.tree
     generators = atoms(as_written(*pair)[0] for pair in dict.fromkeys(zip(at_time.works, at_time.fails)))
     rates = [-x.args[0] / time if isinstance(x, sympy.exp) and x.has(time) else None for x in generators]
     for generator, rate in zip(generators, rates):
         if generator != time and (generator if rate is None else rate).has(time):
-            name = next(name for name, works in zip(names, at_time.works) if works.has(generator))
+            name = next(name for name, works in zip(query.names, at_time.works) if works.has(generator))
             raise ModelError(
                 f"a symbolic mttf needs exponential, standby or Weibull lifetimes, unlike that of {name!r}"
             )

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.engine.subject import SystemBase
 from reliabdd.errors import ModelError
 from reliabdd.model.components.values import chosen_side
 from reliabdd.model.inputs.aliases import Answer, Expression, Graph, Point, Time, Values
 from reliabdd.model.inputs.arguments import is_symbolic, whole_number
 from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, is_mpmath, rounded_where_safe
+from reliabdd.query.subject import SystemBase
 from reliabdd.results.mathematics import Mathematics, shown, words
 from reliabdd.runtime.pickling import pickled
 from reliabdd.symbolic import closed_forms

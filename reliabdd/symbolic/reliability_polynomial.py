@@ -12,13 +12,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from reliabdd.engine.subject import Subject, SystemBase, subject_of
 from reliabdd.errors import ModelError, warn
+from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Graph, Point
 from reliabdd.model.inputs.arguments import is_symbolic, whole_number
 from reliabdd.model.networks.graphs import read_graph
+from reliabdd.model.questions import Question
 from reliabdd.numerics.balls import fraction
 from reliabdd.numerics.polynomial_rings import require_writable
+from reliabdd.query.subject import Subject, SystemBase, subject_of
 from reliabdd.results.mathematics import Mathematics, powers
 from reliabdd.runtime.pickling import pickled
 from reliabdd.runtime.tasks import checked_executor
@@ -366,7 +368,9 @@ def in_flint(polynomial: ReliabilityPolynomial) -> Any:
     return polynomial._works
 
 
-def poly(subject: Subject, question: str = "poly", executor: Executor | None = None) -> ReliabilityPolynomial:
+def poly(
+    subject: Subject, question: Question = questions.POLY, executor: Executor | None = None
+) -> ReliabilityPolynomial:
     tree, executor = subject.asked(question).compiled.tree, checked_executor(executor)
     if tree not in _KNOWN:
         _KNOWN[tree] = ReliabilityPolynomial(
@@ -376,7 +380,7 @@ def poly(subject: Subject, question: str = "poly", executor: Executor | None = N
 
 
 def plain_polynomial(subject: Subject, form: Any) -> Any:
-    own, found = checked_form(form), poly(subject, "polynomial")
+    own, found = checked_form(form), poly(subject, questions.POLYNOMIAL)
     if own in "pqH" and (size := sum(map(abs, found.coefficients(own)))) > 10**8 and min(found.coefficients(own)) < 0:
         warn(
             f"the terms of this form cancel, so a float put into it can lose {int(math.log10(size))} digits: "

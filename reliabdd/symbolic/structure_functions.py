@@ -10,10 +10,11 @@ import sympy
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.passes.family_tree import FamilyTree
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
+from reliabdd.model import questions
 from reliabdd.model.inputs.identifiers import unique_texts
 from reliabdd.numerics.rings import Ring
+from reliabdd.query.subject import Subject
 
 _MOST_SYMBOLS, _DEEPEST, _MOST_WORK = 50_000, 100, 400_000
 _MOST_SETS = 2_000
@@ -89,7 +90,7 @@ def _by_sets(module: Module, inputs: list[_Boolean], budget: int) -> _Boolean | 
 
 
 def structure_function(subject: Subject) -> Any:
-    tree = subject.asked("structure_function").compiled.tree
+    tree = subject.asked(questions.STRUCTURE_FUNCTION).compiled.tree
     slots = [_Boolean(sympy.Symbol(text), 1) for text in unique_texts(subject.inventory.names, str)]
     ring = _Booleans(tree.monotone)
     for module, inputs in tree.branches:

@@ -59,7 +59,7 @@ def test_sympy_floats_beside_symbols_and_in_ratios():
     ],
 )
 def test_the_cross_check_compares_both_sides(values, claimed, monkeypatch):
-    monkeypatch.setattr("reliabdd.analysis.probabilities.cross_check.sides", lambda *arguments: claimed)
+    monkeypatch.setattr("reliabdd.evaluators.independent.probability", lambda *arguments: claimed)
     check = PAIR.cross_check(**values)
     assert not check.agree and not check.confirming and "enumeration" in check.disagreeing
 
@@ -87,7 +87,7 @@ def test_dominance_with_any_shape_and_scale(shape, scale):
 
 
 def test_bounds_have_converged_only_if_they_reached_their_aim(monkeypatch):
-    monkeypatch.setattr("reliabdd.analysis.probabilities.certified._DEFAULT_WORK", 10**5)
+    monkeypatch.setattr("reliabdd.evaluators.certified_bounds._DEFAULT_WORK", 10**5)
     stopped = rb.catalog.grid(16).bounds(0.6)
     assert not stopped.converged and stopped.width > 1e-9 and "tolerance=" in stopped.note
     assert not PAIR.bounds(0.9, tolerance=1e-20).converged

@@ -13,7 +13,7 @@ import networkx as nx, numpy as np, reliabdd as rb
 from oracle import floats, random_system, tangled_tree
 from reliabdd.engine.formula.rounded import rounded_enclosure
 from reliabdd.engine.network import engines
-from reliabdd.engine.subject import subject_of
+from reliabdd.query.subject import subject_of
 
 def show(system, values):
     print(system.size, system.unreliability(values), system.birnbaum(values), system.birnbaum(q=1e-30))

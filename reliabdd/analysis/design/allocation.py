@@ -12,21 +12,22 @@ from reliabdd.analysis.design.batch_risk import Evaluator
 from reliabdd.analysis.design.branch_and_bound import ROUNDING, Search
 from reliabdd.analysis.design.knapsack import Stage, solve_in_series, stages_of
 from reliabdd.analysis.design.options import UnitType, checked_amount, complement, designs_of, unit_types
-from reliabdd.analysis.probabilities.probability import sides
+from reliabdd.analysis.probabilities.reliability import probabilities
 from reliabdd.checks.truth import working_states
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.components.assignment import assign, assigned
+from reliabdd.model import questions
 from reliabdd.model.components.inventory import Entry, Inventory
-from reliabdd.model.components.overrides import complete
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import flag, limit, whole_number
 from reliabdd.model.inputs.names import ByName, some, suggestion
 from reliabdd.model.logic.structure import Node, leaf, replace_components
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.designs import Allocation
 from reliabdd.results.text import label, probability_text
+from reliabdd.runtime.quiet import warnings_hidden
 
 _SECONDS_TO_EXPLAIN = 5.0
 
@@ -45,7 +46,8 @@ class Solution(NamedTuple):
 
 class Problem:
     def __init__(self, subject: Subject, options: Any, most_units: Any, mixing: Any, t: Any) -> None:
-        description = self._description = subject.asked("allocate").description
+        subject = subject.asked(questions.ALLOCATE)
+        description = self._description = subject.description
         inventory, self._t = subject.inventory, t
         if not isinstance(options, Mapping) or not options:
             raise ModelError("options must map each component to its types, as in {'pump': [{'p': 0.9, 'cost': 1}]}")
@@ -54,14 +56,15 @@ class Problem:
         if len(set(self.positions)) < len(entries):
             raise ModelError("the options name one component twice")
         if any(entry.level for entry in entries):
-            subject.asked("a new part or a common cause")
+            subject.asked(questions.NEW_PART)
         self.names = [entry.name for entry in entries]
         if grouped := [name for own in description.groups.values() for name in own.components if name in self.names]:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
         self.types = [unit_types(entry, given, t) for entry, given in zip(entries, options.values())]
         self.resources = list(dict.fromkeys(key for own in self.types for unit in own for key in unit.amounts))
         self._most_units, self._mixing = whole_number(most_units, "max_units", 1), flag(mixing, "mixing")
-        values = assign(description, dict.fromkeys(self.names, 1), None, t, "allocate").single("allocate").floats()
+        values = resolve(subject, questions.ALLOCATE, dict.fromkeys(self.names, 1), None, t).assignment(t)
+        values = values.single("allocate").floats()
         self._evaluate = Evaluator(subject.compiled, values, self.positions)
         every = (1 << len(entries)) - 1
         alone = {position: every ^ 1 << i for i, position in enumerate(self.positions)}
@@ -128,7 +131,8 @@ class Problem:
         found = self._best(*self.checked(limits, target), seconds)
         counts = found.counts or []
         design, used = Subject(self._built(counts)), self.used(counts)
-        works, fails = sides(design, assigned(design.description, complete(design.description, None, None), self._t))
+        with warnings_hidden():  # What is left out has been said for each type and each other component.
+            works, fails = probabilities(design, None, None, self._t)
         reached = works if target is None else used["cost"]
         bound = max(works, 1 - float(found.bound)) if target is None else float(found.bound)
         types = {name: [unit.name for unit in own] for name, own in zip(self.names, self.types)}

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from reliabdd.analysis.design import kernels
-from reliabdd.analysis.probabilities.probability import gradient, probability
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import TooLargeError
+from reliabdd.evaluators.on_the_diagram import gradient, probability
 from reliabdd.model.components.assignment import Assignment
 
 _LARGEST_DIAGRAM, _MOST_COMPONENTS = 200_000, 3_000

@@ -9,22 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.assemble import compile_system
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.evaluators.on_the_diagram import probability
+from reliabdd.model import questions
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.inventory import Entry, Inventory
-from reliabdd.model.components.overrides import values_for
+from reliabdd.model.components.repair_rule import as_counted
 from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.names import is_member, some, suggestion
-from reliabdd.model.laws.upkeep import may_drop_repair
 from reliabdd.model.logic.structure import Node, leaf
 from reliabdd.model.networks.network import PERFECT, Network
 from reliabdd.model.networks.valves import has_valves, oriented
 from reliabdd.model.transform.capacities import amount_of, with_a_link
 from reliabdd.numerics.ties import for_ranking
+from reliabdd.query.assigning import assign_values
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.designs import Candidates
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.tasks import run_tasks
@@ -35,22 +37,22 @@ _NEW_LINK = frozenset({"the new link"})
 
 
 def candidate_links(subject: Subject, candidates: Any, p: Any, q: Any, t: Any, executor: Executor | None) -> Candidates:
-    description = oriented(subject.asked("candidate_links").description, always=True)  # a new link can make one matter
+    query = resolve(subject, questions.CANDIDATE_LINKS, p, q, t)
+    description = oriented(query.description, always=True)  # A new link can make a direction matter.
     is_flow, inventory = description.root.kind == "flow", description.inventory
     network = description.root.detail.network if is_flow else description.root.detail
     ends, capacities = _ends(network, candidates), [None] * len(candidates)
     if is_flow:
         candidates, capacities = _with_capacities(candidates)
-    own = [checked_value("p", value, link, "the new link") for link, value in candidates.items()]
-    if t is not None and (repaired := [link for link, x in zip(candidates, own) if may_drop_repair(x.amount)]):
-        warn(
-            f"the repair of the new link {some(repaired)} is left out: leave out t to count it, or give an exponential"
-        )
-    present = values_for(description, p, q, t, "candidate_links")
-    both = assign_values([*present, *own], [*inventory.names, *candidates], t, description.memory)
+    added = [checked_value("p", value, link, "the new link") for link, value in candidates.items()]
+    added = as_counted(added, list(candidates), questions.NEW_LINKS, t, None)
+    both = assign_values([*query.values, *added], [*query.names, *candidates], t, description.memory)
     count = len(inventory.names)
     values = replace(both, works=both.works[:count], fails=both.fails[:count], cancels=bool(inventory.chains))
-    chances, without = list(zip(both.works[count:], both.fails[count:])), probability(subject.compiled.tree, values)[1]
+    chances, without = (
+        list(zip(both.works[count:], both.fails[count:])),
+        probability(query.subject.compiled.tree, values)[1],
+    )
     found: dict[int, Any] = {}
     if not is_flow and (mending := _mending_chances(description, values, len(ends))) is not None:
         left = (without - works * float(mending[pair]) for pair, (works, _) in zip(ends, chances))

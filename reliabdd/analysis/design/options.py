@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliabdd.analysis.design.kernels import mark_undominated
-from reliabdd.errors import Error, ModelError, TooLargeError, warn
-from reliabdd.model.components.assignment import assign_values
+from reliabdd.errors import Error, ModelError, TooLargeError
+from reliabdd.model import questions
 from reliabdd.model.components.inventory import Entry
+from reliabdd.model.components.repair_rule import as_counted
 from reliabdd.model.components.values import Value, checked_value, chosen_side
 from reliabdd.model.inputs.aliases import Name
-from reliabdd.model.laws.upkeep import may_drop_repair
+from reliabdd.query.assigning import assign_values
 
 _REMARKS = ("name", "label", "type")
 _MOST_DESIGNS = 300_000
@@ -53,9 +54,8 @@ def _unit_type(entry: Entry, given: Mapping[Any, Any], t: Any, number: int) -> U
     if chosen is None:
         raise ModelError("it has no value: give it 'p' or 'q'")
     value = checked_value(*chosen, entry.name)
-    if t is not None and may_drop_repair(value.amount):
-        warn(f"allocate leaves out the repair of {entry.name!r}: leave out t to count it, or give an exponential")
-    fails = float(assign_values([value], [entry.name], t).single("allocate").fails[0])
+    counted = as_counted([value], [entry.name], questions.NEW_UNITS, t, None)
+    fails = float(assign_values(counted, [entry.name], t).single("allocate").fails[0])
     name = next((given[key] for key in _REMARKS if isinstance(given.get(key), str)), f"type {number}")
     amounts = {
         key: checked_amount(amount, repr(key))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.probabilities.probability import gradient, probability
 from reliabdd.engine.modules.tree import ModuleTree
+from reliabdd.evaluators.on_the_diagram import gradient, probability
 from reliabdd.model.components.assignment import Assignment
 
 _CANCELLED = 1e-2

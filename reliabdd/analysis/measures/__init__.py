@@ -1,1 +1,1 @@
-"""Importance measures. Each is a function of a `Basis`, and has one line in `registry.py`."""
+"""Importance measures. Each has one line in `registry.py`."""

@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.analysis.measures.basis import Basis, Column
-from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.diagram.layers import Diagram
@@ -14,29 +12,34 @@ from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.modules.tree import Branch, ModuleTree
 from reliabdd.engine.passes.family_tree import FamilyTree
 from reliabdd.errors import TooLargeError
+from reliabdd.evaluators.evaluator import Column, Snapshot
+from reliabdd.evaluators.on_the_diagram import probability
+from reliabdd.model import questions
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.logic.structure import Node
 from reliabdd.model.networks.network import PERFECT
+from reliabdd.query.subject import Subject
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.tasks import run_tasks
 
 _SMALL = 30
 
 
-def fussell_vesely(basis: Basis) -> Column:
-    description = basis.subject.asked("Fussell-Vesely importance").description
+def cut_set_probabilities(subject: Subject, snapshot: Snapshot) -> Column:
+    """The components of the snapshot must be independent."""
+    compiled = subject.asked(questions.FUSSELL_VESELY).compiled
 
-    def of_cuts(own: Basis) -> Column:
-        return _by_separation(description, own.values) or _cut_set_probabilities(own.compiled.family(True), own.values)
+    def of_cuts(one: Snapshot) -> Column:
+        return _by_separation(subject.description, one.values) or _by_modules(compiled.family(True), one.values)
 
     try:
-        return [basis.ratio(x, basis.risk) for x in basis.averaged(of_cuts)]
+        return snapshot.averaged(of_cuts)
     except TooLargeError:
-        if basis.values.kind == "symbolic":
+        if snapshot.values.kind == "symbolic":
             raise
         raise TooLargeError(
-            f"Fussell-Vesely importance would take minutes, or more than {in_words(basis.compiled.tree.budget)}: "
+            f"Fussell-Vesely importance would take minutes, or more than {in_words(compiled.tree.budget)}: "
             "take 'criticality', which is close to it where failures are rare, or give a larger memory= to go on"
         ) from None
 
@@ -44,7 +47,7 @@ def fussell_vesely(basis: Basis) -> Column:
 def _by_separation(description: Description, values: Assignment) -> list[Any] | None:
     """Where all nodes must be connected, a link is in a failed minimal cut exactly when its ends are apart.
 
-    None for any other system, and for a small one.
+    This gives None for any other system, and for a small one.
     """
     root, index = description.root, description.inventory.index
     if root.kind != "network" or any(part.kind != "component" for part in root.inputs):
@@ -71,8 +74,8 @@ def _by_separation(description: Description, values: Assignment) -> list[Any] | 
     return found
 
 
-def _cut_set_probabilities(cuts: FamilyTree, values: Assignment) -> list[Any]:
-    """For each component. Modules are independent, so it is a product along the way from the root."""
+def _by_modules(cuts: FamilyTree, values: Assignment) -> list[Any]:
+    """Modules are independent, so each component's is a product along the way from the root."""
     tree = cuts.tree
     works, fails = list(values.works), list(values.fails)
 

@@ -1,99 +1,137 @@
-"""The list of importance measures, and their columns for one system, each computed on first need."""
+"""The importance measures. Each is written once, over any snapshot, and is computed on first need."""
 
+import math
 from collections.abc import Callable
-from dataclasses import fields
-from functools import partial, reduce
-from typing import Any, NamedTuple
+from contextlib import suppress
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
 
-from reliabdd.analysis.measures import birnbaum, fussell_vesely, risk_worths
-from reliabdd.analysis.measures.basis import Basis, Column
-from reliabdd.analysis.measures.periods import basis_of_a_period
-from reliabdd.analysis.probabilities.probability import probability
-from reliabdd.engine.subject import Subject
-from reliabdd.model.components.assignment import Assignment
+import numpy as np
+
+from reliabdd.analysis.measures.fussell_vesely import cut_set_probabilities
+from reliabdd.analysis.measures.periods import snapshot_of_a_period
+from reliabdd.evaluators.choice import evaluator_for
+from reliabdd.evaluators.evaluator import Column, Snapshot
+from reliabdd.model import questions
+from reliabdd.model.components.overrides import with_stored
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
+from reliabdd.numerics.ties import for_ranking
+from reliabdd.query.query import Query, resolve
+from reliabdd.query.subject import Subject
 from reliabdd.runtime.pickling import pickled
+from reliabdd.runtime.quiet import warnings_hidden
 
-
-class Measure(NamedTuple):
-    compute: Callable[[Basis], Column]
-    costly: bool = False
-    costly_if_wide: bool = False
-    """A costly measure is shown only once it has been asked for."""
-
-
-MEASURES = {
-    "birnbaum": Measure(birnbaum.birnbaum),
-    "structural": Measure(birnbaum.structural, costly_if_wide=True),
-    "criticality": Measure(risk_worths.criticality),
-    "improvement": Measure(risk_worths.improvement),
-    "raw": Measure(risk_worths.risk_achievement_worth),
-    "rrw": Measure(risk_worths.risk_reduction_worth),
-    "fussell_vesely": Measure(fussell_vesely.fussell_vesely, costly=True),
-    "cumulative_share": Measure(birnbaum.cumulative_share),
+MEASURES: dict[str, Callable[["Measures"], Column]] = {
+    "birnbaum": lambda table: table.snapshot.birnbaum,
+    "structural": lambda table: table.snapshot.structural,
+    "criticality": lambda table: table.over_the_risk(table.column("improvement")),
+    "improvement": lambda table: table.snapshot.improvement,
+    "raw": lambda table: table.over_the_risk(table.snapshot.risks_given(False)),
+    "rrw": lambda table: [table.ratio(table.snapshot.risk, risk) for risk in table.snapshot.risks_given(True)],
+    "fussell_vesely": lambda table: table.over_the_risk(cut_set_probabilities(table.query.subject, table.snapshot)),
+    "cumulative_share": lambda table: table.cumulative_shares(),
 }
+_OF_STATIC_SYSTEMS = ("structural", "fussell_vesely")
+
+
+def snapshot_for(query: Query, of: str | None) -> Snapshot:
+    return snapshot_of_a_period(query) if of == "mean_unavailability" else evaluator_for(query).snapshot(query.t)
 
 
 class Measures:
-    """What an `Importance` shows. `columns` are those that are known already. `period` is the end of a mean's."""
+    """What an `Importance` shows. `of` is the quantity that is ranked, and `columns` are those known already."""
+
+    query: Query
+    snapshot: Snapshot
 
     def __init__(
-        self, basis: Basis, columns: dict[str, Column] | None = None, resolution: float = 0.0, period: Any = None
+        self, query: Query, of: str | None, columns: dict[str, Column] | None = None, resolution: float = 0.0
     ) -> None:
-        self._description, self.basis, self._period = basis.subject.description, basis, period
-        self.inventory, self.labels, self.values = self._description.inventory, self._description.labels, basis.values
-        if columns:
-            self.basis.birnbaum = columns["birnbaum"]
-        self._columns = columns or {"birnbaum": self.basis.birnbaum}
-        self.resolution = resolution if columns else self.basis.resolved.resolution
+        self.query, self._of, self.snapshot = query, of, snapshot_for(query, of)
+        self.inventory, self.labels, self.values = (
+            query.subject.inventory,
+            query.description.labels,
+            self.snapshot.values,
+        )
+        self._columns = columns or {"birnbaum": self.snapshot.birnbaum}
+        self.resolution = resolution if columns else self.snapshot.resolution
 
     def known(self) -> list[str]:
         return list(MEASURES)
 
     def shown(self) -> list[str]:
-        costly = {key for key, own in MEASURES.items() if own.costly or (own.costly_if_wide and self.basis.is_wide)}
-        return [key for key in MEASURES if key not in costly or key in self._columns]
+        """A costly measure is shown only once it has been asked for."""
+        hidden = _OF_STATIC_SYSTEMS if self.snapshot.is_wide or not self.snapshot.is_static else ["fussell_vesely"]
+        return [measure for measure in MEASURES if measure not in hidden or measure in self._columns]
 
     def ranks(self) -> list[int]:
-        return self.basis.ranks
+        """Give the positions of the components, the most important first."""
+        return self._ranks
+
+    @cached_property
+    def _ranks(self) -> list[int]:
+        column = self.snapshot.structural if self.values.kind == "symbolic" else self.column("birnbaum")
+        sizes = [np.abs(x).sum() if isinstance(x, np.ndarray) else abs(x) for x in column]
+        sizes = [for_ranking(size) if isinstance(size, float) else size for size in sizes]
+        return sorted(range(len(sizes)), key=lambda i: -sizes[i])
 
     def column(self, measure: str) -> Column:
+        if measure in _OF_STATIC_SYSTEMS and not self.snapshot.is_static:
+            self.query.require_independence(f"the measure {measure!r}")
         if measure not in self._columns:
-            self._columns[measure] = MEASURES[measure].compute(self.basis)
+            self._columns[measure] = MEASURES[measure](self)
         return self._columns[measure]
 
+    def cumulative_shares(self) -> Column:
+        sizes = [x if self.values.kind == "symbolic" else abs(x) for x in self.column("birnbaum")]
+        running = dict(zip(self._ranks, accumulate(sizes[i] for i in self._ranks)))
+        return [self.ratio(running[i], running[self._ranks[-1]]) for i in range(len(sizes))]
+
     def of_groups(self) -> dict[Name, dict[str, Any]]:
-        """With all of a common-cause group's components perfect, or failed, at once."""
-        basis, index, found = self.basis, self.inventory.index, {}
-        for group, own in self._description.groups.items():
-            positions = [index[name] for name in own.components if name in index]
-            perfect, failed = basis.averaged(partial(_risks_with_all, positions))
-            found[group] = group_measures(basis.risk, perfect, failed, basis.ratio, self.values)
+        """Give the measures with all of a common-cause group's components perfect, or failed, at once."""
+        index, found = self.inventory.index, {}
+        for name, group in self.query.description.groups.items():
+            positions, risk = [index[x] for x in group.components if x in index], self.snapshot.risk
+            perfect, failed = (self.snapshot.risk_given_all(positions, working) for working in (True, False))
+            measures = {
+                "birnbaum": failed - perfect,
+                "criticality": self.ratio(risk - perfect, risk),
+                "improvement": risk - perfect,
+                "raw": self.ratio(failed, risk),
+                "rrw": self.ratio(risk, perfect),
+            }
+            found[name] = {key: self.values.shaped(value) for key, value in measures.items()}
         return found
 
+    def over_the_risk(self, column: Column) -> Column:
+        return [self.ratio(value, self.snapshot.risk) for value in column]
+
+    def ratio(self, above: Any, below: Any) -> Any:
+        if self.values.kind == "symbolic":
+            import sympy
+
+            from reliabdd.numerics.lowest_terms import lowest_terms
+
+            above, below = sympy.sympify(above), sympy.sympify(below)
+            with suppress(ZeroDivisionError):
+                if not below.is_zero:
+                    ratio = sympy.Mul(above, sympy.Pow(below, -1, evaluate=False), evaluate=False)
+                    return lowest_terms(ratio, factored=False) if self.values.has_symbols else above / below
+            return sympy.nan if above.expand().is_zero else sympy.oo
+        if self.values.kind == "array":
+            with np.errstate(all="ignore"):
+                return np.divide(above, below)
+        return above / below if below else math.copysign(math.inf, above) if above else math.nan
+
     def __reduce__(self) -> tuple[Any, ...]:
-        numbers = {field.name: getattr(self.values, field.name) for field in fields(self.values)}
-        known = {"columns": self._columns, "resolution": self.resolution, "period": self._period}
-        return pickled("measures", description=self._description, values=numbers, **known)
-
-
-def group_measures(risk: Any, perfect: Any, failed: Any, ratio: Any, values: Assignment) -> dict[str, Any]:
-    measures = {"birnbaum": failed - perfect, "criticality": ratio(risk - perfect, risk), "improvement": risk - perfect}
-    measures |= {"raw": ratio(failed, risk), "rrw": ratio(risk, perfect)}
-    return {key: values.shaped(value) for key, value in measures.items()}
-
-
-def _risks_with_all(positions: list[int], basis: Basis) -> Column:
-    """Q with these components perfect, and failed."""
-    forced = (reduce(lambda own, i: own.forcing(i, working), positions, basis.values) for working in (True, False))
-    return [probability(basis.compiled.tree, values)[1] for values in forced]
+        asked = {"description": with_stored(self.query.description, self.query.values), "t": self.query.t}
+        return pickled("importance measures", **asked, of=self._of, columns=self._columns, resolution=self.resolution)
 
 
 def restored_measures(
-    description: Description, values: dict[str, Any], columns: dict[str, Column], resolution: float = 0.0,
-    period: Any = None,
-) -> Measures:  # fmt: skip
-    subject = Subject(description)
-    basis = Basis(subject, Assignment(**values)) if period is None else basis_of_a_period(subject, period)
-    return Measures(basis, columns, resolution, period)
+    description: Description, t: Any, of: str | None, columns: dict[str, Column] | None = None, resolution: float = 0.0
+) -> Measures:
+    with warnings_hidden():  # They were given when the table was made.
+        return Measures(resolve(Subject(description), questions.IMPORTANCE, None, None, t, of), of, columns, resolution)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import combinations, permutations
 from typing import Any
 
-from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.assemble import compile_system
+from reliabdd.evaluators.on_the_diagram import probability
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.logic.structure import Node

@@ -11,21 +11,24 @@ from typing import Any, NamedTuple
 from networkx.utils import UnionFind
 
 from reliabdd.analysis.networks.supply import node_weights, power_unit
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.description import Description
+from reliabdd.model import questions
+from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import ByName, some
 from reliabdd.model.laws.lifetimes import chance_parameter, parameter
-from reliabdd.model.laws.repair import Repairable
 from reliabdd.model.laws.time_units import ratio, scaled, unit_named
-from reliabdd.model.laws.upkeep import with_constant_rates
 from reliabdd.model.networks.feeders import Section, radial
 from reliabdd.model.networks.network import elements_of, node_labels
 from reliabdd.numerics.quotients import quotient
 from reliabdd.numerics.ties import for_ranking
+from reliabdd.query.query import Query, resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.supply import Supply
+
+_MISSING = Value("p", 1)
+"""An open tie needs no value, since its faults interrupt no one."""
 
 
 class _Fault(NamedTuple):
@@ -50,8 +53,9 @@ def switching_time(given: Any, unit: str | None) -> Any:
     return scaled(float(found[1]), ratio(own, unit))
 
 
-def _faults(description: Description, sections: list[Section], zones: list[int], switching: Any) -> list[_Fault]:
-    elements, network, inventory = elements_of(description.root), description.root.detail, description.inventory
+def _faults(query: Query, sections: list[Section], zones: list[int], switching: Any) -> list[_Fault]:
+    description = query.description
+    elements, network = elements_of(description.root), description.root.detail
     if elements is None or description.groups or any(element.risks for element in elements):
         raise ModelError(
             "a feeder counts one fault in one place at a time, so it takes no risks, common causes or subsystems"
@@ -60,17 +64,17 @@ def _faults(description: Description, sections: list[Section], zones: list[int],
     for section, zone in zip(sections, zones):
         places = [network.node_inputs[section.node], *([] if section.position is None else [section.position])]
         for name in (elements[i].component for i in places if elements[i].component is not None):
-            if (value := inventory.entries[inventory.index[name]].value) is None:
+            if (value := query.values[description.inventory.index[name]]) is _MISSING:
                 raise ModelError(f"no value for component {name!r}: give p or q")
-            if not isinstance(law := with_constant_rates(value.amount), Repairable) or law.repair_rate == 0:
-                if getattr(law, "rate", None) == 0 or (isinstance(law, int | float) and law == (value.side == "p")):
+            if not ((rates := value.law.rates) and value.law.is_repaired):
+                if value.law.never_fails:
                     continue
                 raise ModelError(f"a feeder needs a failure rate and a repair time, but {name!r} has {value}")
             if name in found:
                 raise ModelError(f"{name!r} is in several places, but a feeder counts one fault in one place at a time")
-            repair = 1 / law.repair_rate
+            repair = 1 / rates.repair
             brief = switching if is_symbolic(repair - switching) else min(switching, repair)
-            found[name] = _Fault(name, zone, law.rate, law.rate * brief, law.rate * (repair - brief))
+            found[name] = _Fault(name, zone, rates.failure, rates.failure * brief, rates.failure * (repair - brief))
     return list(found.values())
 
 
@@ -94,12 +98,11 @@ def _fed_by_ties(
 
 
 def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switching: Any, transfer: Any) -> Supply:
-    description = subject.asked("the supply of a feeder").description
+    query = resolve(subject, questions.FEEDER, fill=lambda _: _MISSING)
+    description = query.description
     network, transfer = description.root.detail, chance_parameter(transfer, "probability of a transfer")
-    if t is not None or network.max_hops:
-        raise ModelError(
-            "a feeder's indices are those of the long run, with routes of any length: leave out t and max_hops"
-        )
+    if t is not None:
+        raise ModelError("a feeder's indices are those of the long run: leave out t")
     sections, ties = radial(network, network.sources if network.has_sources else network.terminals_in_order[:1])
     if dead := sorted(set(range(len(network.nodes))) - {section.node for section in sections}):
         raise ModelError(
@@ -112,7 +115,7 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
     for i, section in enumerate(sections):
         zones.append(i if section.trips is not None or section.parent is None else zones[section.parent])
     above = {i: zones[own.parent] for i, own in enumerate(sections) if zones[i] == i and own.parent is not None}
-    faults = _faults(description, sections, zones, switching_time(switching, description.time_unit))
+    faults = _faults(query, sections, zones, switching_time(switching, description.time_unit))
     fed = _fed_by_ties(sections, ties, zones, above)
     feeder = _Zones(sections, zones, above, {zone: 1 - transfer if zone in fed else 1 for zone in above})
     frequency, unavailability = feeder.interruptions(faults)

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.analysis.over_time.availability import maintained
-from reliabdd.analysis.probabilities.probability import probability, resolved_gradient
 from reliabdd.engine.assemble import compile_system
 from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.passes.cut_off import TOLERANCE
-from reliabdd.engine.subject import Subject
 from reliabdd.engine.wide import is_exact
 from reliabdd.errors import ModelError, warn
+from reliabdd.evaluators.on_the_diagram import probability, resolved_gradient
+from reliabdd.model import questions
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.names import ByName, doubt_about, is_member, power_in, some, suggestion
@@ -28,6 +27,9 @@ from reliabdd.model.networks.valves import both_ways, may_run_both_ways
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.numerics.quotients import quotient
 from reliabdd.numerics.ties import for_ranking
+from reliabdd.query.assigning import component_frequencies
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.derivatives import Derivatives
 from reliabdd.results.supply import Supply
 from reliabdd.runtime.memory import collector_paused, effective_budget
@@ -51,12 +53,12 @@ def supply(
     subject: Subject, p: Any, q: Any, t: Any, customers: Any = None, demand: Any = None, executor: Any = None
 ) -> Supply:
     """`t` may also be a `MeanRule`, for the mean of a period."""
-    description, stored = subject.description, subject.asked("supply").with_values(p, q)
+    times = t.times if isinstance(t, MeanRule) else t
+    query = resolve(subject, questions.SUPPLY, p, q, times, "unavailability")
+    description, values = query.description, query.assignment(times)
     warn_of_switchgear(description.root.detail)
-    p, q = (None, None) if subject.inventory.names else (p, q)  # they decide a constant system's kind of number
-    values = stored.valued("supply", p, q, t.times if isinstance(t, MeanRule) else t, "unavailability")[1]
     shaped = t.mean if isinstance(t, MeanRule) else values.shaped
-    frequencies = maintained(stored, "supply", None, None).long_run_intensities(values) if t is None else None
+    frequencies = component_frequencies(query.names, query.values, values, None) if t is None and query.laws else None
     if frequencies is not None and (restorer := _restorer(description)):
         warn(f"the frequency of outages is left out, since the failure of {restorer} can restore a link")
         frequencies = None
@@ -67,7 +69,7 @@ def supply(
         network = replace(network, sources=network.terminals_in_order[:1], fed=True)
     served, wanted = node_weights(network, customers, "customers"), node_weights(network, demand, "demand")
     if wanted is not None:
-        subject.asked("the importance for the unsupplied demand")
+        subject.asked(questions.UNSUPPLIED_DEMAND)
     found = _of_nodes(description, network, values, wanted, frequencies, checked_executor(executor))
     unavailability = list(map(shaped, found.unavailability))
     columns = {"unavailability": unavailability}

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from reliabdd.analysis.probabilities.probability import sides
+from reliabdd.analysis.probabilities.reliability import probabilities
 from reliabdd.engine.compiled import Compiled
-from reliabdd.engine.subject import Subject
+from reliabdd.evaluators.evaluator import FAILS
 from reliabdd.model.logic.structure import Node, negation
 from reliabdd.model.transform.phases import unfolded
+from reliabdd.query.subject import Subject
 
 _CANCELLED = 1e-3
 
@@ -23,12 +24,11 @@ def by_phase(mission: Subject, p: Any, q: Any) -> list[Any]:
 
 
 def _risk_until(mission: Subject, count: int, p: Any, q: Any, only_in_the_last: bool) -> Any:
-    """The probability of failing in the first phases."""
+    """Give the probability of failing in the first phases."""
     whole, variants, key = mission.description, mission.compiled.variants, (count, only_in_the_last)
     if key not in variants and key != (len(whole.phases), False):
-        own = unfolded(replace(whole, root=Node("and", whole.root.inputs[:count])), count - only_in_the_last)
-        *earlier, last = own.root.inputs
-        root = Node("or", [negation(Node("and", earlier)), last]) if only_in_the_last else own.root
-        variants[key] = Compiled(replace(own, root=root))
-    plain, values = Subject(whole, variants.get(key, mission.compiled)).valued("unreliability", p, q, None)
-    return values.shaped(sides(plain, values)[1])
+        plain = unfolded(replace(whole, root=Node("and", whole.root.inputs[:count])), count - only_in_the_last)
+        *earlier, last = plain.root.inputs
+        root = Node("or", [negation(Node("and", earlier)), last]) if only_in_the_last else plain.root
+        variants[key] = Compiled(replace(plain, root=root))
+    return probabilities(Subject(whole, variants.get(key, mission.compiled)), p, q, None, wanted=[FAILS])[0]

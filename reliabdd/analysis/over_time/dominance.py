@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.passes.min_plus import least_costs, on_least_cost_paths
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
-from reliabdd.model.components.overrides import complete
-from reliabdd.model.components.repair_rule import for_quantity
+from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.lifetimes import Exponential, weibull_parameters
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.dominance import Dominance
 
 
@@ -32,8 +32,8 @@ def _shape_and_scale(name: Name, amount: Any) -> tuple[float, Any]:
 
 
 def dominance(subject: Subject, p: Any, q: Any) -> Dominance:
-    tree, names = subject.asked("dominant").compiled.coherent_tree, subject.inventory.names
-    values = for_quantity(complete(subject.description, p, q), names, "dominant", None)
+    query = resolve(subject, questions.DOMINANT, p, q, math.inf)
+    tree, names, values = query.subject.compiled.coherent_tree, query.names, query.values
     laws = [_shape_and_scale(name, value.amount) for name, value in zip(names, values)]
     alpha = least_costs(tree, [shape for shape, _ in laws], np.maximum)[-1]
     if alpha in (0, np.inf):

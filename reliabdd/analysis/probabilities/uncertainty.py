@@ -1,75 +1,56 @@
 """Distributions on the components' probabilities, propagated to the system by sampling."""
 
-import copy
 from collections import defaultdict
-from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.analysis.probabilities.routes import solution
-from reliabdd.engine.passes import float_passes
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError, warn
-from reliabdd.model.components.assignment import Assignment, assign, assign_values
-from reliabdd.model.components.overrides import overridden, values_for, with_stored
+from reliabdd.evaluators.choice import evaluator_for
+from reliabdd.evaluators.evaluator import Sampler
+from reliabdd.model import questions
 from reliabdd.model.components.values import Side, Value, checked_value
-from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import seed_sequence, whole_number
-from reliabdd.model.laws.deviates import Deviates
+from reliabdd.model.laws.deviates import Deviates, DrawnLaw, Draws
 from reliabdd.model.laws.law import is_distribution
-from reliabdd.model.laws.lifetimes import Lifetime, as_law
-from reliabdd.model.transform.phases import unfolded, valued
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.uncertainty import Spread, Uncertainty
 from reliabdd.runtime.memory import effective_budget
-from reliabdd.runtime.quiet import warnings_hidden
 from reliabdd.runtime.tasks import run_tasks
 
 _BATCH_NUMBERS = 2**19
 
 
+class Event(NamedTuple):
+    """A component whose probability is a step of some `Deviates`."""
+
+    position: int
+    step: int
+    depends_on_time: bool
+
+
 def propagate(
     subject: Subject, p: Any, q: Any, t: Any, samples: Any, seed: Any, executor: Executor | None
 ) -> Uncertainty:
-    description, inventory = subject.asked("uncertainty").description, subject.inventory
-    values: list[Any] = (
-        overridden(description, p, q) if description.phases else values_for(description, p, q, t, "uncertainty")
-    )
-    samples = whole_number(samples, "samples", 1)
-    if 32 * samples > effective_budget(description.memory):
+    query, samples = resolve(subject, questions.UNCERTAINTY, p, q, t), whole_number(samples, "samples", 1)
+    if 32 * samples > effective_budget(query.description.memory):
         raise TooLargeError(f"{samples:,} samples do not fit in the memory budget: ask for fewer")
-    names, deviates = inventory.names, defaultdict(list)
-    for i, (entry, value) in enumerate(zip(inventory.entries, values)):
-        if (own := entry.uncertain) and value is entry.value:
-            deviates[own.model, own.clock].append((i, own.step))
-    drawn = {i for events in deviates.values() for i, _ in events}
-    uncertain: dict[int, Any] = {
-        i: (names[i], *value)
-        for i, value in enumerate(values)
-        if value and is_distribution(value.amount) and i not in drawn
-    }
-    rest = [Value("p", 1.0) if i in uncertain else value for i, value in enumerate(values)]
-    means = Subject(with_stored(description, rest), subject.compiled)
-    with warnings_hidden():  # they have been given
-        found = solution(means, "uncertainty", None, None, t, None)
-    base: Any
-    if found:
-        assign_values(rest, names, t).single("uncertainty")
-        built, base = None, (means.description, found.regime)
-    else:
-        fixed = means.valued("uncertainty", None, None, t)[1] if description.phases else assign_values(rest, names, t)
-        fixed = fixed.single("uncertainty")
-        built, base = subject.compiled.tree.prepared(), means.description if description.phases else fixed.floats()
-    size = max(64, _BATCH_NUMBERS // max(64, len(values)))
+    deviates, distributions = defaultdict[tuple[Deviates, float], list[Event]](list), dict[int, Any]()
+    for position, (entry, value) in enumerate(zip(query.subject.inventory.entries, query.values)):
+        if (deviate := entry.uncertain) and value is entry.value:
+            deviates[deviate.model, deviate.clock].append(Event(position, deviate.step, value.law.depends_on_time))
+        elif value and is_distribution(value.amount):  # Here it is that of a probability, and not of a lifetime.
+            distributions[position] = entry.name, *value
+    sampler = evaluator_for(query.with_values(dict.fromkeys(distributions, Value("p", 1.0)))).sampler()
+    size = max(64, _BATCH_NUMBERS // max(64, len(query.values)))
     sizes = [min(size, samples - start) for start in range(0, samples, size)]
     tasks = list(zip(sizes, seed_sequence(seed).spawn(len(sizes))))
-    batches, clipped = zip(
-        *run_tasks(partial(_batch, built, base, uncertain, dict(deviates), t), tasks, executor, "Sampling")
-    )
+    batch = partial(_batch, sampler, distributions, dict(deviates), t)
+    batches, clipped = zip(*run_tasks(batch, tasks, executor, "Sampling"))
     if sum(clipped):
         warn(f"{sum(clipped):,} drawn probabilities or rates fell outside their range, and were clipped")
     works, fails = np.concatenate(batches, axis=1)
@@ -77,68 +58,25 @@ def propagate(
 
 
 def _batch(
-    tree: Any, base: Any, uncertain: dict[int, tuple[Name, Side, Any]],
-    deviates: dict[tuple[Deviates, float], list[tuple[int, int]]], t: Any, task: tuple[int, Any],
+    sampler: Sampler, distributions: dict[int, tuple[Name, Side, Any]],
+    deviates: dict[tuple[Deviates, float], list[Event]], t: Any, task: tuple[int, Any],
 ) -> tuple[np.ndarray, int]:  # fmt: skip
-    """R and Q of some samples, and how many draws were clipped. `base` has the fixed values.
-
-    A mission gives its description instead, and a dynamic model that and its regime.
-    """
+    """Give R and Q of some samples, and how many draws were clipped."""
     size, seed = task
-    generator = np.random.default_rng(seed)
-    drawn: dict[int, Value] = {}
-    for i, (name, side, distribution) in uncertain.items():
+    generator, drawn, clipped = np.random.default_rng(seed), dict[int, Value](), 0
+    for position, (name, side, distribution) in distributions.items():
         try:
-            drawn[i] = checked_value(side, distribution.rvs(size=size, random_state=generator), name)
+            drawn[position] = checked_value(side, distribution.rvs(size=size, random_state=generator), name)
         except ModelError as error:
             raise ModelError(f"a sample of {error}: uncertainty needs distributions of probabilities") from None
         except (TypeError, ValueError) as error:
             raise ModelError(
                 f"the distribution of {name!r} gives no samples: check its parameters ({error!s:.60})"
             ) from None
-    clipped = 0
     for (model, clock), events in deviates.items():
-        steps, start = [step for _, step in events], copy.deepcopy(generator)
-        samples, more = model.drawn(steps, clock * float(t or 0), size, generator)
-        clipped += more
-        drawn |= {i: Value("q", q) for (i, _), q in zip(events, samples)}
-        if isinstance(base, Description):
-            at = cache(partial(_at_another_time, model, steps, clock, size, start))
-            for place, (i, _) in enumerate(events):
-                if (mean := base.inventory.entries[i].value) and as_law(mean.amount):
-                    drawn[i] = Value("p", _DrawnLifetime(at, place))
-    if isinstance(base, tuple):
-        from reliabdd.analysis.dynamic.solution import Solution
-
-        own: Any = [drawn.get(i, entry.value) for i, entry in enumerate(base[0].inventory.entries)]
-        return np.array(
-            [np.broadcast_to(x, size) for x in Solution(Subject(base[0]), own, base[1]).sides(t)], float
-        ), clipped
-    if isinstance(base, Description):
-        values = [drawn.get(i, entry.value) for i, entry in enumerate(base.inventory.entries)]
-        return np.array(float_passes.probability(tree, _for_a_mission(base, values, size))), clipped
-    works, fails = list(base.works), list(base.fails)
-    for i, (side, amount) in drawn.items():
-        works[i], fails[i] = (amount, 1 - amount) if side == "p" else (1 - amount, amount)
-    return np.array(float_passes.probability(tree, Assignment("array", works, fails, (size,)))), clipped
-
-
-def _for_a_mission(mission: Description, values: list[Value | None], size: int) -> Assignment:
-    found = assign(valued(mission, unfolded(mission), values, drawn=True))
-    return found if found.kind == "array" else replace(found.floats(), kind="array", shape=(size,))
-
-
-def _at_another_time(model: Deviates, steps: list[int], clock: float, size: int, start: Any, t: float) -> Any:
-    """With the same draws."""
-    return model.drawn(steps, clock * t, size, copy.deepcopy(start))[0]
-
-
-@dataclass(frozen=True)
-class _DrawnLifetime(Lifetime):
-    """A lifetime for each sample."""
-
-    failed_by: Callable[[float], list[np.ndarray]]
-    place: int
-
-    def probabilities(self, t: Any) -> tuple[Any, Any]:
-        return 1 - (fails := self.failed_by(t)[self.place]), fails
+        draws = Draws(model, [event.step for event in events], clock, size, generator, float(t or 0))
+        clipped += draws.clipped
+        for position, step, depends_on_time in events:
+            law = DrawnLaw(draws, step)
+            drawn[position] = Value("p", law) if depends_on_time else Value("q", law.probabilities(float(t or 0))[1])
+    return np.array(sampler(drawn, size)), clipped

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from reliabdd.engine.subject import Subject
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.names import some
 from reliabdd.model.logic.structure import NEGATING, Node, bottom_up
 from reliabdd.model.networks.hops import hops_from
 from reliabdd.model.networks.network import PERFECT, Network
+from reliabdd.query.subject import Subject
 from reliabdd.symbolic.polynomials import reliability_polynomial
 
 _MOST_TO_COMPILE = 24

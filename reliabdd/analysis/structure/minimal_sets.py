@@ -8,12 +8,14 @@ from typing import Any
 
 from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.passes.family_tree import FamilyTree
-from reliabdd.engine.subject import Subject
+from reliabdd.model import questions
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.logic.structure import Node, leaf, replace_components
 from reliabdd.numerics.polynomial_rings import IntegerPolynomials
 from reliabdd.numerics.rings import Ring
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.runtime.pickling import pickled
 
 _COST_OF_IMPOSSIBLE = 1e9
@@ -43,6 +45,9 @@ class MinimalSets:
 
         counts = self._family.total(fmpz_poly([0, 1]), IntegerPolynomials())
         return {size: int(count) for size, count in enumerate(counts.coeffs()) if count}
+
+    def values_for(self, p: Any, q: Any, t: Any) -> Assignment:
+        return resolve(Subject(self.description), questions.MOST_LIKELY, p, q, t).assignment(t).single("most_likely")
 
     def likeliest(self, count: int, values: Assignment) -> list[tuple[list[int], Any]]:
         chances, others = self._chances(values)
@@ -113,7 +118,7 @@ class LevelSets(MinimalSets):
 
 def minimal_sets(subject: Subject, cuts: bool) -> MinimalSets:
     kind = LevelSets if subject.inventory.chains else MinimalSets
-    return kind(subject.asked("minimal_cuts" if cuts else "minimal_paths"), cuts)
+    return kind(subject.asked(questions.MINIMAL_CUTS if cuts else questions.MINIMAL_PATHS), cuts)
 
 
 def restored_sets(description: Description, cuts: bool) -> MinimalSets:

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from reliabdd.engine.passes.counting import working_counts
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError
+from reliabdd.model import questions
 from reliabdd.model.inputs.names import ByName, name_list, some
+from reliabdd.query.subject import Subject
 from reliabdd.symbolic.polynomials import path_counts
 
 
 def signature(subject: Subject) -> list[Fraction]:
-    tree = subject.asked("signature").compiled.coherent_tree
+    tree = subject.asked(questions.SIGNATURE).compiled.coherent_tree
     n, counts = tree.components, path_counts(tree)
     if counts[0] or not counts[n]:
         raise ModelError(f"this system {'never fails' if counts[0] else 'never works'}, so it has no signature")
@@ -23,7 +24,7 @@ def signature(subject: Subject) -> list[Fraction]:
 
 
 def survival_signature(subject: Subject, types: Any) -> dict[tuple[int, ...], Fraction]:
-    tree, inventory = subject.asked("survival_signature").compiled.tree, subject.inventory
+    tree, inventory = subject.asked(questions.SURVIVAL_SIGNATURE).compiled.tree, subject.inventory
     if isinstance(types, str) or not hasattr(types, "__iter__"):
         raise ModelError(f"types must be a list of groups of components, not {types!r}")
     groups = [name_list(group, "each type") for group in (types.values() if hasattr(types, "values") else types)]

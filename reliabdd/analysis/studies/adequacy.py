@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign_values
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.inputs.arguments import float_array, is_symbolic
 from reliabdd.model.laws.lifetimes import parameter
+from reliabdd.query.assigning import assign_values
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.progress import Progress
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.analysis.probabilities.probability import probability
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
-from reliabdd.model.components.assignment import Assignment, in_slices
+from reliabdd.evaluators.on_the_diagram import probability
+from reliabdd.model import questions
+from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.inventory import Inventory
-from reliabdd.model.components.overrides import values_for
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Answer
 from reliabdd.model.inputs.arguments import checked_time
@@ -20,6 +20,8 @@ from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.logic.event_trees import Path
 from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.query.query import resolve
+from reliabdd.query.subject import Subject
 from reliabdd.results.sequences import Sequences
 from reliabdd.runtime.tasks import run_tasks
 
@@ -40,8 +42,13 @@ class SequenceModel:
                 partial(self.probability, values, times), list(self.by_sequence.values()), None, "Sequences"
             )
 
-        found = in_slices(self.description, values_for(self.description, p, q, t, "probabilities"), t, of_all)
+        found = resolve(Subject(self.description), questions.SEQUENCES, p, q, t).in_slices(t, of_all)
         return Sequences(zip(self.by_sequence, found), labels=self.description.labels)
+
+    def of_each_path(self, paths: list[Path], p: Any, q: Any, t: Any) -> list[Answer]:
+        query = resolve(Subject(self.description), questions.SEQUENCES.named("plot.event_tree"), p, q, t)
+        values = query.assignment(t).single("a picture of an event tree")
+        return [self.probability(values, t, [path]) for path in paths]
 
     def description_of(self, initiating_event: str, sequence: str) -> Description:
         paths = self.by_sequence.get((initiating_event, sequence))

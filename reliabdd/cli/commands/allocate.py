@@ -4,11 +4,11 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
 from reliabdd.io.tables.design_tables import read_options
 from reliabdd.model.inputs.names import bare_title
+from reliabdd.query.subject import subject_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.probabilities import probability, routes
+from reliabdd.analysis.probabilities.reliability import probabilities
 from reliabdd.analysis.structure.certainty import why_certain
 from reliabdd.api.system import System
-from reliabdd.checks import EXACT
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
-from reliabdd.model.components.repair_rule import quantity_for
+from reliabdd.query.subject import subject_of
 from reliabdd.results.exports import Records
 from reliabdd.results.summary import result_table
 from reliabdd.results.text import number
@@ -47,12 +45,7 @@ def run(system: System, options: Namespace) -> Outcome:
         data |= {"mttf": bounds.mttf._asdict()} if bounds.mttf else {}
         return Outcome(bounds.table().text(), data, bounds)
     subject = subject_of(system)
-    if found := routes.solution(subject, "reliability", None, None, options.time, quantity_for(options.repair)):
-        routes.require_the_diagram(options.method, EXACT)
-        works, fails = found.sides(options.time)
-    else:
-        plain, values = subject.valued("reliability", None, None, options.time)
-        works, fails = map(values.shaped, probability.sides(plain, values, options.method, options.seconds))
+    works, fails = probabilities(subject, None, None, options.time, options.repair, options.method, options.seconds)
     reason = why_certain(subject, thorough=True) if np.any(works == 0) or np.any(fails == 0) else None
     table = result_table(subject.description, works, fails, options.time, reason)
     sides = {"reliability": works, "unreliability": fails}

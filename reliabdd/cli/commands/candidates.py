@@ -5,8 +5,9 @@ from fractions import Fraction
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
 from reliabdd.io.tables.design_tables import read_candidates
+from reliabdd.model import questions
+from reliabdd.query.subject import subject_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    links = read_candidates(options.links, subject_of(system).asked("candidate_links").description)
+    links = read_candidates(options.links, subject_of(system).asked(questions.CANDIDATE_LINKS).description)
     values = {link: amount if side == "p" else 1 - Fraction(str(amount)) for link, (side, amount) in links.items()}
     found = system.candidate_links(values, t=options.time)
     rows = [{"link": link, "unreliability": risk} for link, risk in found.items()]

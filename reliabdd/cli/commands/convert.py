@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
 from reliabdd.errors import ModelError
+from reliabdd.query.subject import subject_of
 from reliabdd.results.summary import summary
 from reliabdd.results.text import printable
 

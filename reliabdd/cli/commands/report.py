@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from reliabdd.api.system import System
 from reliabdd.cli.commands.supply import add_feeder_arguments
 from reliabdd.cli.session import Outcome, refuse_overwriting
-from reliabdd.engine.subject import subject_of
 from reliabdd.model.components.repair_rule import QUANTITIES
 from reliabdd.model.networks.network import node_attribute
+from reliabdd.query.subject import subject_of
 from reliabdd.results.text import printable
 from reliabdd.runtime.files import checked_path
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.inputs.names import sort_key
+from reliabdd.query.subject import subject_of
 from reliabdd.results.exports import Records
 from reliabdd.results.text import labelled, number
 

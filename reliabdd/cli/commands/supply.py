@@ -5,10 +5,11 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.cli.session import Outcome
-from reliabdd.engine.subject import subject_of
 from reliabdd.io.cells import typed
+from reliabdd.model import questions
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.networks.network import node_attribute
+from reliabdd.query.subject import subject_of
 from reliabdd.results.derivatives import marked
 from reliabdd.results.exports import records_of
 from reliabdd.results.tables import Table
@@ -40,7 +41,7 @@ def _prepare(options: Namespace) -> None:
 
 
 def run(system: System, options: Namespace) -> Outcome:
-    network = subject_of(system).asked("supply").description.root.detail
+    network = subject_of(system).asked(questions.SUPPLY).description.root.detail
     weights: dict[str, Any] = {}
     for key in ("customers", "demand"):
         given = getattr(options, key)

@@ -39,7 +39,7 @@ def write(description: Description, suffix: str) -> bytes:
     values = [entry.value for entry in description.inventory.entries]
     values += [value for phase in description.phases for value in phase.lifetimes.values()]
     is_newer = any(value and json_values.is_of_version_3(value.amount) for value in values)
-    is_newer |= bool(description.crews) or description.is_dynamic or any("max_hops" in row for row in structure)
+    is_newer |= bool(description.crews or description.dynamic_gates) or any("max_hops" in row for row in structure)
     version = 3 if is_newer else 2 if is_new else 1
     head = {"format": "reliabdd", "version": version} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]

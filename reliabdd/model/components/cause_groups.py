@@ -9,14 +9,9 @@ from reliabdd.errors import ModelError
 from reliabdd.model.components.values import Value, same_value
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
-from reliabdd.model.laws.lifetimes import Exponential, as_law, parameter
+from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.laws.repair import ProofTested
-from reliabdd.model.laws.time_formulas import TIME, TimeFormula
-from reliabdd.model.laws.upkeep import plain
 from reliabdd.model.logic.structure import Node, bottom_up, leaf
-
-_RATES = {("GLM", 3): (0, 1), ("periodic-test", 10): (0, 1, 5)}
-"""The parameters of these laws that are split: the rates of failure, and the chances of failing on a demand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +47,13 @@ class Group:
         for name, struck in ({member: (member,) for member in self.members} | dict(self.joints)).items():
             own = {id(totals[member]): totals[member] for member in struck or totals}
             if (key := (id(self.shares[name]), *own)) not in known:
-                known[key] = part_of(tested_together(list(own.values())), self.shares[name])
+                known[key] = tested_together(list(own.values())).split(self.shares[name])
             found[name] = known[key]
         return found
 
     def with_total(self, total: Value, stored: Mapping[Name, Value | None]) -> dict[Name, Value]:
         """Like `split`, for one new total. Tests that were staggered stay so, at the same shares of their interval."""
-        totals, law = dict.fromkeys(self.members or [None], total), _plain(total).amount
+        totals, law = dict.fromkeys(self.members or [None], total), total.law.simplified()
         old = {x: own.amount for x in self.members if (own := stored.get(x)) and isinstance(own.amount, ProofTested)}
         if isinstance(law, ProofTested) and len({own.first_test for own in old.values()}) > 1:
             for member, was in old.items():
@@ -66,13 +61,8 @@ class Group:
         return self.split(totals)
 
 
-def _plain(value: Value) -> Value:
-    """A formula for a repaired unit stays one, since it counts its repairs in every call."""
-    return Value("p", law) if isinstance(law := plain(value.amount), ProofTested) and law is not value.amount else value
-
-
 def alike_but_for_tests(first: Value, second: Value) -> bool:
-    one, other = _plain(first).amount, _plain(second).amount
+    one, other = first.law.simplified(), second.law.simplified()
     if isinstance(one, ProofTested) and isinstance(other, ProofTested):
         return bool((one.rate, one.repair_time) == (other.rate, other.repair_time))
     return same_value(first, second)
@@ -80,7 +70,7 @@ def alike_but_for_tests(first: Value, second: Value) -> bool:
 
 def tested_together(totals: list[Value]) -> Value:
     """The test of any member finds their joint failure."""
-    laws = [_plain(total).amount for total in totals]
+    laws: list[Any] = [total.law.simplified() for total in totals]
     schedules = list(dict.fromkeys(own for law in laws if isinstance(law, ProofTested) for own in law.schedules))
     if len(schedules) < 2:
         return totals[0]
@@ -92,23 +82,6 @@ def tested_together(totals: list[Value]) -> Value:
             schedules = [(first, interval / count)]
     (first, interval), *others = schedules
     return Value("p", replace(laws[0], first_test=first, interval=interval, other_tests=tuple(others)))
-
-
-def part_of(total: Value, share: Any) -> Value:
-    side, amount = _plain(total)
-    if isinstance(amount, Exponential | ProofTested):
-        return Value("p", replace(amount, rate=amount.rate * share))
-    if isinstance(amount, TimeFormula) and not is_symbolic(share):
-        steps, given = amount.steps, amount.constants(-1) or []
-        if rates := _RATES.get((steps[-1][0], len(given))):
-            numbers = [("float", x * float(share) if place in rates else x) for place, x in enumerate(given)]
-            return Value("p", TimeFormula((*numbers, (TIME,), (steps[-1][0], *range(len(given) + 1)))))
-        return Value("p", TimeFormula((*steps, ("float", float(share)), ("mul", len(steps) - 1, len(steps)))))
-    if as_law(amount):
-        raise ModelError(
-            f"{as_law(amount)!r} cannot be split: give a probability, an exponential, a repairable or a proof_tested"
-        )
-    return Value("q", (amount if side == "q" else 1 - amount) * share)
 
 
 def with_causes(root: Node, index: Mapping[Name, int], groups: Iterable[Group]) -> Node:

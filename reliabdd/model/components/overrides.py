@@ -7,7 +7,6 @@ from typing import Any
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.levels import checked_states, steps_of
-from reliabdd.model.components.repair_rule import for_quantity
 from reliabdd.model.components.values import Value, checked_value, chosen_side, same_value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
@@ -80,23 +79,6 @@ def warn_of_new_values(what: str, groups: Sequence[Name]) -> None:
         f"{what} a member's new value is only its independent part, in the common-cause group {some(groups)}: "
         f"to set a new total, give that under the group's name, as in q={{{groups[0]!r}: 0.001}}"
     )
-
-
-def complete(description: Description, p: Any, q: Any) -> list[Value]:
-    values = overridden(description, p, q)
-    known = [value for value in values if value is not None]
-    if len(known) < len(values):
-        missing = [name for name, value in zip(description.inventory.names, values) if value is None]
-        raise ModelError(f"no value for component {some(missing)}: give p or q")
-    return known
-
-
-def values_for(description: Description, p: Any, q: Any, t: Any, question: str, of: str | None = None) -> list[Value]:
-    """Complete, and by the rule for time and repair. Without `t`, what is repaired counts with its long run."""
-    values = complete(description, p, q)
-    if t is None and of in (None, "unavailability"):
-        return values
-    return for_quantity(values, description.inventory.names, question, of)
 
 
 def with_stored(description: Description, values: Sequence[Value | None]) -> Description:

@@ -1,11 +1,10 @@
-"""The one rule for time and repair: which values a question gets, and what is said where none was chosen."""
+"""The one rule for time and repair: which laws a question gets, and what is said where the user has not chosen."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from enum import Enum, auto
 from typing import Any
 
-from reliabdd.errors import Error, ModelError, warn
+from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
@@ -13,28 +12,10 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import flag
 from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.law import Law
-from reliabdd.model.laws.upkeep import is_repaired, is_tested, may_drop_repair, with_repairs, without_upkeep
+from reliabdd.model.questions import Question
 
 QUANTITIES = ("unreliability", "unavailability", "mean_unavailability")
 FIRST_FAILURE = "first failure"
-_BY_REPAIR = (
-    "give repair=False for no repair and no tests, or repair=True for the first failure with them, or ask for "
-    "availability(t=...) to count them"
-)
-_BY_QUANTITY = "give of='unavailability' or of='mean_unavailability' to count them, or of='unreliability' for none"
-_REMEDIES = dict.fromkeys(["reliability", "unreliability"], _BY_REPAIR)
-_REMEDIES |= dict.fromkeys(["importance", "birnbaum", "birnbaum(method='paths')"], _BY_QUANTITY)
-_REMEDIES |= dict.fromkeys(
-    ["mttf", "hazard", "time_to"], "give repair=False for no repair and no tests, or repair=True to count them"
-)
-
-
-class Regime(Enum):
-    AGEING = auto()
-    """Repairs are left out."""
-    REPAIRED = auto()
-    FIRST_FAILURE = auto()
-    """Parts are repaired, and the system is followed until it first fails."""
 
 
 def checked_quantity(of: Any) -> str | None:
@@ -44,76 +25,76 @@ def checked_quantity(of: Any) -> str | None:
 
 
 def quantity_for(repair: Any) -> str | None:
-    """What the argument `repair` asks for."""
+    """Give the quantity that the argument `repair` asks for."""
     return None if repair is None else FIRST_FAILURE if flag(repair, "repair") else "unreliability"
 
 
-def for_quantity(values: Sequence[Any], names: Sequence[Name], question: str, of: str | None) -> list[Any]:
-    """The values of a question about a time. Those that are None stay so."""
+def as_counted(values: Sequence[Any], names: Sequence[Name], question: Question, t: Any, of: str | None) -> list[Any]:
+    """Give the values with just the repairs and tests that count. Without `t` and `of`, all count, in the long run."""
     if of == "unreliability":
-        return _changed(values, names, without_upkeep)
-    if of in QUANTITIES:
-        return _changed(values, names, with_repairs)
-    dropped = _named(values, names, may_drop_repair)
-    counted = _named(values, names, lambda law: (is_tested(law) or is_repaired(law)) and not may_drop_repair(law))
-    if question in _REMEDIES and (dropped or counted):
-        told = [f"leaves out the repair of {some(dropped)}"] * bool(dropped)
-        told += [f"takes {some(counted)} to be up again after a test or a repair"] * bool(counted)
-        warn(f"{question} {', and '.join(told)}: {_REMEDIES[question]}")
-    elif dropped:
-        counting = (
-            "" if question in ("dominant", "probabilities", "plot.event_tree") else ", or of system.at(t) to count it"
+        return _without_repair(values, lambda law: True)
+    if of is not None or t is None:
+        return list(values)
+    dropped = _named(values, names, _ends_at_its_first_failure)
+    counted = _named(values, names, lambda law: law.is_maintained and not law.is_lifetime)
+    if counted and question.needs_lifetimes:
+        raise ModelError(
+            f"{question.name} needs lifetimes, but {counted[0]!r} is tested or repaired: give repair=False to leave "
+            "that out, or ask for unavailability(t=...) instead"
         )
-        warn(f"{question} leaves out the repair of {some(dropped)}: ask it of system.without_repair(){counting}")
-    return list(values)
+    remarks = [f"leaves out the repair of {some(dropped)}"] if dropped else []
+    if counted and question.warns_of_tests:
+        remarks.append(f"takes {some(counted)} to be up again after a test or a repair")
+    if remarks:
+        warn(f"{question.name} {', and '.join(remarks)}: {question.advice}")
+    return _without_repair(values, _ends_at_its_first_failure) if dropped else list(values)
 
 
 def without_repair(description: Description) -> Description:
-    def changed(values: Sequence[Any]) -> list[Any]:
-        return _changed(values, description.inventory.names, without_upkeep)
-
     entries = description.inventory.entries
-    if any(
-        entry.uncertain and (is_tested(own := entry.uncertain.value.amount) or is_repaired(own)) for entry in entries
-    ):
+    if any(entry.uncertain and entry.uncertain.value.law.is_maintained for entry in entries):
         warn("the deviates of what is repaired or tested are replaced by their mean")
-    inventory = Inventory(x._replace(value=value) for x, value in zip(entries, changed([x.value for x in entries])))
+    values = _without_repair([entry.value for entry in entries], lambda law: True)
+    inventory = Inventory(entry._replace(value=value) for entry, value in zip(entries, values))
     phases = (
-        x._replace(lifetimes=dict(zip(x.lifetimes, changed([*x.lifetimes.values()])))) for x in description.phases
+        phase._replace(lifetimes=dict(zip(laws, _without_repair(list(laws.values()), lambda law: True))))
+        for phase in description.phases
+        for laws in [phase.lifetimes]
     )
     return replace(description, inventory=inventory, phases=tuple(phases), crews=())
 
 
-def never_repaired(mission: Description, question: str, of: str | None) -> Description:
-    """The rule for a mission, in which nothing is repaired."""
+def never_repaired(mission: Description, question: Question, of: str | None) -> Description:
+    """Apply the rule to a mission, in which nothing is repaired."""
     if of == "unreliability":
         return without_repair(mission)
     pairs = [entry[:2] for entry in mission.inventory.entries]
     pairs += [pair for phase in mission.phases for pair in phase.lifetimes.items()]
-    repaired = dict.fromkeys(name for name, value in pairs if value and may_drop_repair(value.amount))
+    repaired = dict.fromkeys(name for name, value in pairs if value and _ends_at_its_first_failure(value.law))
     if of in QUANTITIES or (of and repaired):
-        raise ModelError(f"nothing is repaired in a mission, so its {question} is not asked with repair")
+        raise ModelError(f"nothing is repaired in a mission, so its {question.name} is not asked with repair")
     if repaired:
         warn(f"a mission leaves out the repair of {some(repaired)}: ask it of mission.without_repair()")
     return mission
 
 
-def _laws(values: Sequence[Value | None]) -> dict[int, Value]:
-    return {id(value): value for value in values if value and isinstance(value.amount, Law)}
+def _ends_at_its_first_failure(law: Law) -> bool:
+    """A law that is repaired and yet serves as a lifetime loses its repair, unless the question asks for that."""
+    return law.is_lifetime and law.is_repaired
 
 
-def _named(values: Sequence[Value | None], names: Sequence[Name], test: Callable[[Any], bool]) -> list[Name]:
-    chosen = {key for key, value in _laws(values).items() if test(value.amount)}
-    return [name for name, value in zip(names, values) if id(value) in chosen] if chosen else []
+def _laws(values: Sequence[Value | None]) -> dict[int, Law]:
+    return {id(value.amount): value.amount for value in values if value and isinstance(value.amount, Law)}
 
 
-def _changed(values: Sequence[Any], names: Sequence[Name], change: Callable[[Any], Any]) -> list[Any]:
-    """What was shared stays shared, so that it is evaluated once."""
-    new, laws = dict[int, Value](), dict[int, Any]()
-    for key, value in _laws(values).items():
-        try:
-            law = laws[id(value.amount)] = laws.get(id(value.amount)) or change(value.amount)
-        except Error as error:
-            raise type(error)(f"component {names[list(map(id, values)).index(key)]!r}: {error}") from None
-        new[key] = value if law == value.amount else value._replace(amount=law)
-    return [new.get(id(value), value) for value in values]
+def _named(values: Sequence[Value | None], names: Sequence[Name], is_chosen: Callable[[Law], bool]) -> list[Name]:
+    chosen = {key for key, law in _laws(values).items() if is_chosen(law)}
+    return [name for name, value in zip(names, values) if value and id(value.amount) in chosen] if chosen else []
+
+
+def _without_repair(values: Sequence[Any], is_chosen: Callable[[Law], bool]) -> list[Any]:
+    """Components that shared a law still share one, so that it is evaluated once."""
+    laws = _laws(values)
+    plain = {key: law.without_repair() for key, law in laws.items() if is_chosen(law)}
+    changed = {key: Value("p", law) for key, law in plain.items() if law is not laws[key]}
+    return [value and changed.get(id(value.amount), value) for value in values] if changed else list(values)

@@ -12,7 +12,8 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.arguments import float_array, is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, same_distribution
-from reliabdd.model.laws.law import Law, is_distribution
+from reliabdd.model.laws.law import Fixed, Law, is_distribution
+from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.random_variables import lifetime_of
 from reliabdd.numerics.precision import outgrows_floats
 
@@ -24,9 +25,17 @@ class Value(NamedTuple):
     amount: Any
 
     @property
-    def sides(self) -> tuple[Any, Any]:
-        """(p, q), of a fixed probability."""
-        return (self.amount, 1 - self.amount) if self.side == "p" else (1 - self.amount, self.amount)
+    def law(self) -> Law:
+        return as_law(self.amount) or Fixed(*self)
+
+    def stretched(self, factor: Fraction) -> "Value":
+        """Give the value with all its times multiplied by `factor`."""
+        return Value("p", self.law.stretched(factor)) if self.law.depends_on_time else self
+
+    def split(self, share: Any) -> "Value":
+        """Give the value of this share of its failures."""
+        law = self.law
+        return Value("p", law.split(share)) if law.depends_on_time else Value("q", law.probabilities(None)[1] * share)
 
     def __str__(self) -> str:
         return f"{self.side}={self.amount!r:.60}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Rational, Real
@@ -15,7 +15,7 @@ from reliabdd.errors import ModelError
 from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.inputs.arguments import is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail, parameters_of
-from reliabdd.model.laws.law import Law, is_distribution
+from reliabdd.model.laws.law import Law, Rates, is_distribution, rate_times
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, outgrows_floats, with_bits
 from reliabdd.runtime.pickling import pickled_as
 
@@ -36,6 +36,8 @@ class Lifetime(Law):
     >>> isinstance(rb.weibull(2, 1000), rb.Lifetime)
     True
     """
+
+    is_lifetime = True
 
     def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
         """The probabilities of surviving a time and of having failed by then.
@@ -75,14 +77,14 @@ class Lifetime(Law):
             return works.reshape(np.shape(t)), fails.reshape(np.shape(t))
         return float(works[0]), float(fails[0])
 
-    @property
-    def accuracy(self) -> float:
-        """The relative error of `numeric`, below which an integrator would only chase noise."""
-        return 1e-12
+    def frequency(self, up: Any, t: Any) -> Any:
+        if self.is_symbolic or not isinstance(t, float | np.ndarray):
+            return super().frequency(up, t)
+        with np.errstate(all="ignore"):
+            return self.density(np.atleast_1d(t).ravel()).reshape(np.shape(t))[()]
 
-    @property
-    def is_symbolic(self) -> bool:
-        return False
+    def time_scales(self) -> list[float]:
+        return list(self.breakpoints()[1:])
 
     def formula(self, t: Any) -> Any:
         """The probability of surviving `t`, in SymPy."""
@@ -129,6 +131,10 @@ def chance_parameter(amount: Any, what: str) -> Any:
     return chance
 
 
+def _dormancy_text(law: Law) -> str:
+    return "" if law.dormancy == 1 else f", dormancy={law.dormancy!r}"
+
+
 @pickled_as("Exponential", "rate", "dormancy")
 @dataclass(frozen=True)
 class Exponential(Lifetime):
@@ -150,13 +156,29 @@ class Exponential(Lifetime):
 
     rate: Any
     dormancy: Any = field(default=1, kw_only=True)
+    time_powers = {"rate": -1}
 
     def __repr__(self) -> str:
-        return f"exponential({self.rate!r}{f', dormancy={self.dormancy!r}' * (self.dormancy != 1)})"
+        return f"exponential({self.rate!r}{_dormancy_text(self)})"
 
     @property
-    def is_symbolic(self) -> bool:
-        return is_symbolic(self.rate)
+    def rates(self) -> Rates:
+        return Rates(self.rate)
+
+    @property
+    def number_types(self) -> set[type]:
+        return {type(self.rate)}
+
+    def frequency(self, up: Any, t: Any) -> Any:
+        return rate_times(self.rate, up)
+
+    def chain(self) -> Any:
+        from reliabdd.numerics.markov.chain import two_state_chain
+
+        return two_state_chain(1, 0, *self.rates)
+
+    def split(self, share: Any) -> Law:
+        return replace(self, rate=self.rate * share)
 
     def formula(self, t: Any) -> Any:
         import sympy
@@ -193,6 +215,7 @@ class Weibull(Lifetime):
 
     shape: Any
     scale: Any
+    time_powers = {"scale": 1}
 
     def __repr__(self) -> str:
         return f"weibull({self.shape!r}, {self.scale!r})"
@@ -251,6 +274,12 @@ class Distributed(Lifetime):
     @property
     def is_discrete(self) -> bool:
         return is_discrete(self.distribution)
+
+    def stretched(self, factor: Fraction) -> Any:
+        if not is_standard(self.distribution) or self.is_discrete:
+            return super().stretched(factor)
+        given = parameters_of(self.distribution)
+        return self.distribution.dist(**given | {key: float(given[key] * factor) for key in ("loc", "scale")})
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         works, fails = self.distribution.sf(t), self.distribution.cdf(t)

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from reliabdd.errors import ModelError
-from reliabdd.model.inputs.arguments import is_symbolic
-from reliabdd.model.laws.law import Law
 from reliabdd.numerics.markov.building import Moves, explored, starting
 from reliabdd.numerics.markov.chain import Chain
 
 UP = 0
 
 
-def chain_of(standby: Any, is_repaired: bool) -> Chain:
+def chain_of(standby: Any) -> Chain:
     """The last row of a state says that a switch-over has failed. The pool is then down until a repair ends."""
     runs = [(unit, len(list(own))) for unit, own in groupby(standby.units)]
     count, need, switch = len(standby.units), standby.need, standby.switch
     weights: list[Any] = [1]
+    is_repaired = standby.is_repaired
 
     def leaving(*state: int) -> list[tuple[list[int], Any]]:
         *down, stuck = state
@@ -50,37 +45,3 @@ def chain_of(standby: Any, is_repaired: bool) -> Chain:
     states, moves = explored(start, onward, None, "make the units of standby alike")
     is_down = (states[-1] > 0) | (states[:-1].sum(axis=0) > count - need)
     return Chain(is_down.astype(int), 2, moves, weights)
-
-
-@dataclass(frozen=True)
-class Pool(Law):
-    """A `Standby` with its repairs counted."""
-
-    standby: Any
-
-    def __post_init__(self) -> None:
-        if len(set(self.standby.units)) > 1:
-            raise ModelError(
-                "the repair of standby is modelled only for like units: make them so, or ask system.without_repair()"
-            )
-
-    @cached_property
-    def chain(self) -> Chain:
-        return chain_of(self.standby, is_repaired=True)
-
-    def _read(self, read: Any, t: Any) -> Any:
-        if t is None:
-            kinds = set(map(type, self.chain.weights))
-            return read(None, Fraction in kinds and float not in kinds)
-        if is_symbolic(t) or self.standby.is_symbolic:
-            raise ModelError("standby with repair has a formula only in the long run: leave out t, or give numbers")
-        return [own.reshape(np.shape(t)) if np.ndim(t) else float(own[0]) for own in read(np.ravel(t), False)]
-
-    def probabilities(self, t: Any) -> tuple[Any, Any]:
-        up, down = self._read(self.chain.chances, t)
-        return up, down
-
-    def intensity(self, t: Any) -> Any:
-        return sum(
-            often for (before, *_), often in zip(self.chain.changes, self._read(self.chain.flows, t)) if before == UP
-        )

@@ -1,6 +1,6 @@
 """Components that fail and are put right again: by repair, or after a proof test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.inputs.arguments import is_symbolic
-from reliabdd.model.laws.law import Law
+from reliabdd.model.laws.law import Law, Rates, TestSchedule, rate_times
 from reliabdd.model.laws.lifetimes import Exponential, parameter
 from reliabdd.model.laws.periodic_tests import jointly_tested, tested_sides
+from reliabdd.model.laws.time_units import scaled
 from reliabdd.runtime.pickling import pickled_as
 
 
@@ -33,38 +34,39 @@ class Repairable(Exponential):
     """
 
     repair_rate: Any
+    time_powers = {"rate": -1, "repair_rate": -1}
 
     def __repr__(self) -> str:
         return f"repairable({self.rate!r}, {self.repair_rate!r})"
 
     @property
-    def is_symbolic(self) -> bool:
-        return is_symbolic(self.rate) or is_symbolic(self.repair_rate)
-
-
-def long_run(unit: Repairable) -> tuple[Any, Any]:
-    """The shares of time that it is up and down."""
-    total = unit.rate + unit.repair_rate
-    return (unit.repair_rate / total, unit.rate / total) if total != 0 else (total + 1, total)
-
-
-@dataclass(frozen=True)
-class UnderRepair(Law):
-    """A `Repairable` with its repairs counted. It is up at the time 0."""
-
-    unit: Repairable
+    def is_repaired(self) -> bool:
+        return bool(self.repair_rate != 0)
 
     @property
-    def is_symbolic(self) -> bool:
-        return self.unit.is_symbolic
+    def rates(self) -> Rates:
+        return Rates(self.rate, self.repair_rate)
 
-    def probabilities(self, t: Any) -> tuple[Any, Any]:
-        (up, down), total = long_run(self.unit), self.unit.rate + self.unit.repair_rate
+    def long_run(self) -> tuple[Any, Any]:
+        total = self.rate + self.repair_rate
+        return (self.repair_rate / total, self.rate / total) if total != 0 else (total + 1, total)
+
+    def availability(self, t: Any) -> tuple[Any, Any]:
+        if not self.is_repaired:
+            return self.probabilities(t)
+        (up, down), total = self.long_run(), self.rate + self.repair_rate
         if is_symbolic(t) or self.is_symbolic:
             fails = down * Exponential(total).probabilities(t)[1]
             return 1 - fails, fails
         fresh, settled = Exponential(float(total)).probabilities(t)
         return float(up) + float(down) * fresh, float(down) * settled
+
+    def time_scales(self) -> list[float]:
+        total = float(self.rate + self.repair_rate)
+        return [4 / total, *super().time_scales()] if total else []
+
+    def without_repair(self) -> Law:
+        return Exponential(self.rate, dormancy=self.dormancy)
 
 
 @pickled_as("ProofTested", "rate", "interval", "first_test", "repair_time", "other_tests")
@@ -91,10 +93,11 @@ class ProofTested(Law):
     first_test: Any
     repair_time: Any
     other_tests: tuple[tuple[Any, Any], ...] = ()
+    time_powers = {"rate": -1, "interval": 1, "first_test": 1, "repair_time": 1}
 
     def __repr__(self) -> str:
-        first = f", first_test={self.first_test!r}" * (self.first_test != self.interval)
-        repair = f", repair_time={self.repair_time!r}" * (self.repair_time != 0)
+        first = "" if self.first_test == self.interval else f", first_test={self.first_test!r}"
+        repair = "" if self.repair_time == 0 else f", repair_time={self.repair_time!r}"
         others = "".join(f" and every {interval!r} from {start!r}" for start, interval in self.other_tests)
         return f"proof_tested({self.rate!r}, {self.interval!r}{first}{repair}){others}"
 
@@ -104,7 +107,28 @@ class ProofTested(Law):
 
     @property
     def is_symbolic(self) -> bool:
-        return any(map(is_symbolic, (self.rate, self.repair_time, *(x for own in self.schedules for x in own))))
+        return super().is_symbolic or any(is_symbolic(time) for schedule in self.other_tests for time in schedule)
+
+    @property
+    def is_tested(self) -> bool:
+        return True
+
+    def frequency(self, up: Any, t: Any) -> Any:
+        return rate_times(self.rate, up)
+
+    def tests(self) -> list[TestSchedule]:
+        repair_rate = 1 / float(self.repair_time) if self.repair_time else 0.0
+        return [TestSchedule(float(first), float(interval), 0.0, repair_rate) for first, interval in self.schedules]
+
+    def without_repair(self) -> Law:
+        return Exponential(self.rate)
+
+    def stretched(self, factor: Fraction) -> Any:
+        others = tuple((scaled(first, factor), scaled(interval, factor)) for first, interval in self.other_tests)
+        return replace(super().stretched(factor), other_tests=others)
+
+    def split(self, share: Any) -> Law:
+        return replace(self, rate=self.rate * share)
 
     def probabilities(self, t: float | Floats | Expression) -> tuple[Answer, Answer]:
         """The probabilities of being up and down at a time. At the instant of a test they are those just before it.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -55,9 +56,11 @@ class Standby(Lifetime):
     dormant_rate: Any
     need: int = 1
     crews: int | None = None
+    is_redundant = True
+    time_powers = {"dormant_rate": -1}
 
     def __repr__(self) -> str:
-        more = f", need={self.need}" * (self.need > 1) + f", crews={self.crews}" * bool(self.crews)
+        more = (f", need={self.need}" if self.need > 1 else "") + (f", crews={self.crews}" if self.crews else "")
         return f"standby({list(self.units)!r}{more}, switch={self.switch!r}, dormant_rate={self.dormant_rate!r})"
 
     @property
@@ -71,11 +74,11 @@ class Standby(Lifetime):
     def formula(self, t: Any) -> Any:
         import sympy
 
-        rates = [sympy.sympify(unit.rate) for unit in self.units if isinstance(unit, Exponential)]
+        rates = [sympy.sympify(unit.rates.failure) for unit in self.units if unit.rates]
         if len(rates) < len(self.units):
             return super().formula(t)
         if len(set(rates)) > 1 or self.need > 1:
-            return self.chain.chances(in_sympy(t))[UP]
+            return self._until_failure.chances(in_sympy(t))[UP]
         rate, switch, dormant = map(sympy.sympify, (rates[0], self.switch, self.dormant_rate))
         waited = t if dormant == 0 else (1 - sympy.exp(-dormant * t)) / dormant
         ways = [sympy.Integer(1)]
@@ -83,15 +86,72 @@ class Standby(Lifetime):
             ways.append(ways[-1] * (switch * rate + (k - 1) * dormant) * waited / k)
         return sympy.exp(-rate * t) * sympy.Add(*ways)
 
+    @property
+    def is_repaired(self) -> bool:
+        return any(unit.is_repaired for unit in self.units)
+
+    @property
+    def has_constant_rates(self) -> bool:
+        return all(unit.rates for unit in self.units)
+
+    @property
+    def number_types(self) -> set[type]:
+        if not self.has_constant_rates:
+            return {float}
+        return {type(self.switch), type(self.dormant_rate)}.union(*(unit.number_types for unit in self.units))
+
+    def without_repair(self) -> Standby:
+        units: Any = tuple(unit.without_repair() for unit in self.units)
+        return self if (units, self.crews) == (self.units, None) else replace(self, units=units, crews=None)
+
+    def stretched(self, factor: Fraction) -> Any:
+        return replace(super().stretched(factor), units=tuple(as_law(unit.stretched(factor)) for unit in self.units))
+
+    def chain(self) -> Chain | None:
+        if self.is_repaired:
+            return self._with_repair
+        return self._until_failure if self.has_constant_rates else None
+
     @cached_property
-    def chain(self) -> Chain:
-        """Of exponential units, without their repair."""
-        return chain_of(self, is_repaired=False)
+    def _until_failure(self) -> Chain:
+        return chain_of(self.without_repair())
+
+    @cached_property
+    def _with_repair(self) -> Chain:
+        if len(set(self.units)) > 1 or not self.has_constant_rates:
+            raise ModelError(
+                "the repair of standby is modelled only for like units: make them so, or ask system.without_repair()"
+            )
+        return chain_of(self)
+
+    def _read(self, read: Callable[[Any, bool], Any], t: Any) -> Any:
+        """Read the chain with repair at the times `t`, or in the long run if that is None."""
+        if t is None:
+            types = set(map(type, self._with_repair.weights))
+            return read(None, Fraction in types and float not in types)
+        if is_symbolic(t) or self.is_symbolic:
+            raise ModelError("standby with repair has a formula only in the long run: leave out t, or give numbers")
+        return [row.reshape(np.shape(t)) if np.ndim(t) else float(row[0]) for row in read(np.ravel(t), False)]
+
+    def availability(self, t: Any) -> tuple[Any, Any]:
+        return tuple(self._read(self._with_repair.chances, t)) if self.is_repaired else self.probabilities(t)
+
+    def long_run(self) -> tuple[Any, Any] | None:
+        return self.availability(None) if self.is_repaired else None
+
+    def frequency(self, up: Any, t: Any) -> Any:
+        if not self.is_repaired:
+            return super().frequency(up, t)
+        chain = self._with_repair
+        return sum(flow for (before, *_), flow in zip(chain.changes, self._read(chain.flows, t)) if before == UP)
+
+    def time_scales(self) -> list[float]:
+        return list(4 * self._with_repair.time_scales()) if self.is_repaired else super().time_scales()
 
     @cached_property
     def _solver(self) -> _MarkovStandby | ConvolvedStandby | ShiftedStandby:
-        if all(isinstance(unit, Exponential) for unit in self.units):
-            return _MarkovStandby(self.chain)
+        if self.has_constant_rates:
+            return _MarkovStandby(self._until_failure)
         if self.dormant_rate == 0 and any(map(starts_with_a_pole, self.units)):
             return ShiftedStandby(self.units, float(self.switch))
         return ConvolvedStandby(self.units, float(self.switch), float(self.dormant_rate))
@@ -103,9 +163,9 @@ class Standby(Lifetime):
         return self._solver.density(t)
 
     def breakpoints(self) -> np.ndarray:
-        own = [unit.breakpoints() for unit in self.units]
-        whole = [marks for marks in own if len(marks) == len(BREAKPOINT_SHARES)]
-        return np.concatenate([*own, *([np.sum(whole, axis=0)] if whole else [])])
+        of_units = [unit.breakpoints() for unit in self.units]
+        whole = [marks for marks in of_units if len(marks) == len(BREAKPOINT_SHARES)]
+        return np.concatenate([*of_units, *([np.sum(whole, axis=0)] if whole else [])])
 
 
 class _MarkovStandby:
@@ -164,11 +224,11 @@ def standby(
     switch = chance_parameter(switch, "switch's reliability")
     if (need := whole_number(need, "need", 1)) > len(units):
         raise ModelError(f"standby has {len(units)} units, but need={need}")
-    if need > 1 and not all(isinstance(own, Exponential) for own in units):
+    if need > 1 and not all(unit.rates for unit in units):
         raise ModelError(f"need={need} is modelled only for units with constant rates")
-    if crews is not None and not all(hasattr(own, "repair_rate") for own in units):
+    if crews is not None and not all(unit.is_repaired for unit in units):
         warn("crews= is not used, since the units of standby are not repairable")
-    if any(getattr(own, "dormancy", 1) != 1 for own in units):
+    if any(unit.dormancy != 1 for unit in units):
         warn("a unit's dormancy counts only under a spare gate: give standby a dormant_rate instead")
     crews = None if crews is None else whole_number(crews, "crews", 1)
     return Standby(units, switch, parameter(dormant_rate, "dormant rate", zero=True), need, crews)

@@ -3,7 +3,9 @@
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
+from itertools import starmap
 from numbers import Real
 from typing import Any
 
@@ -11,8 +13,10 @@ import numpy as np
 
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.arguments import is_symbolic
-from reliabdd.model.laws.law import Law, require
+from reliabdd.model.laws.law import Law, Rates, TestSchedule, require
+from reliabdd.model.laws.lifetimes import Exponential
 from reliabdd.model.laws.periodic_tests import periodic_test, tested_sides
+from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.runtime.pickling import pickled_as
 
 MANY = range(1, 10**6)
@@ -110,6 +114,10 @@ TIME_POWERS = {
 """By a law and the number of its arguments: 1 for each parameter that is a time, and -1 for a rate."""
 
 
+_SPLIT_PARAMETERS = {("GLM", 3): (0, 1), ("periodic-test", 10): (0, 1, 5)}
+"""A common cause splits these parameters: the rates of failure, and the chances of failing on a demand."""
+
+
 def apply(name: str, arguments: list[Any]) -> np.ndarray:
     with np.errstate(all="ignore"):
         return np.asarray(OPERATIONS[name][0](*(np.asarray(x, float) for x in arguments)), float)
@@ -176,6 +184,87 @@ class TimeFormula(Law):
             arguments = [np.asarray(found[i], float) for i in self.steps[-1][1:]]
             works = np.where(fails > 0.5, tested_sides(*arguments)[0], works)
         return (works, fails) if np.ndim(t) else (float(works), float(fails))
+
+    @property
+    def is_tested(self) -> bool:
+        return any(name == "periodic-test" for name, *_ in self.steps)
+
+    @property
+    def is_repaired(self) -> bool:
+        return any(step[0] == "GLM" and self.steps[step[3]] != ("float", 0.0) for step in self.steps)
+
+    @property
+    def rates(self) -> Rates | None:
+        return None if (law := self.simplified()) is self else law.rates
+
+    def simplified(self) -> Law:
+        match self.steps[-1][0], self.constants(-1):
+            case "exponential", [rate]:
+                return Exponential(rate)
+            case "GLM", [0.0, rate, repair]:
+                return Repairable(rate, repair)
+            case "periodic-test", [rate, interval, first]:
+                return ProofTested(rate, interval, first, 0)
+            case "periodic-test", [rate, repair, interval, first] if repair > 0:
+                return ProofTested(rate, interval, first, 1 / repair)
+        return self
+
+    def chain(self) -> Any:
+        return self.simplified().chain() if self.rates else None
+
+    def frequency(self, up: Any, t: Any) -> Any:
+        match self.steps[-1][0], self.constants(-1):
+            case ("GLM", [_, rate, _]) | ("periodic-test", [rate, _, _] | [rate, _, _, _]) | ("exponential", [rate]):
+                return rate * up
+        return super().frequency(up, t)
+
+    def tests(self) -> list[TestSchedule]:
+        schedules = []
+        for place, (name, *_) in enumerate(self.steps):
+            match name, self.constants(place):
+                case "periodic-test", [_, interval, first]:
+                    schedules.append(TestSchedule(first, interval))
+                case "periodic-test", [_, repair, interval, first]:
+                    schedules.append(TestSchedule(first, interval, 0.0, repair))
+                case "periodic-test", [_, _, repair, interval, first, _, duration, *_]:
+                    schedules.append(TestSchedule(first, interval, duration, repair))
+        return schedules
+
+    def time_scales(self) -> list[float]:
+        units = (self.constants(place) for place, (name, *_) in enumerate(self.steps) if name == "GLM")
+        return [4 / (rate + repair) for _, rate, repair in filter(None, units) if rate + repair]
+
+    def without_repair(self) -> Law:
+        match self.steps[-1][0], self.constants(-1):
+            case ("GLM", [0.0, rate, _]) | ("periodic-test", [rate, *_]):
+                return Exponential(rate)
+
+        def step(name: str, *parts: Any) -> tuple[Any, ...]:
+            """The new first step is a repair rate of 0, so every place moves up by one."""
+            at = parts if name == "float" else [place + 1 for place in parts]
+            if name == "periodic-test":
+                return "exponential", at[0], at[-1]
+            return (name, at[0], at[1], 0, at[3]) if name == "GLM" else (name, *at)
+
+        return TimeFormula((("float", 0.0), *starmap(step, self.steps))) if self.is_maintained else self
+
+    def stretched(self, factor: Fraction) -> Law:
+        moved = [
+            ("mul", 0, 1) if name == TIME else (name, *(x if name == "float" else x + 2 for x in arguments))
+            for name, *arguments in self.steps
+        ]
+        return TimeFormula(((TIME,), ("float", float(1 / factor)), *moved))
+
+    def split(self, share: Any) -> Law:
+        if (law := self.simplified()) is not self and law.is_tested:
+            return law.split(share)
+        if is_symbolic(share):
+            return super().split(share)
+        steps, given = self.steps, self.constants(-1) or []
+        if places := _SPLIT_PARAMETERS.get((steps[-1][0], len(given))):
+            numbers = [("float", x * float(share) if place in places else x) for place, x in enumerate(given)]
+            return TimeFormula((*numbers, (TIME,), (steps[-1][0], *range(len(given) + 1))))
+        return TimeFormula((*steps, ("float", float(share)), ("mul", len(steps) - 1, len(steps))))
 
     def constants(self, place: int) -> list[float] | None:
         """The parameters of the law at this step, in the unit of `t`; None unless they are plain numbers."""

@@ -40,6 +40,7 @@ class TimeReserve(Lifetime):
     rate: Any
     repair_rate: Any
     reserve: Any
+    time_powers = {"rate": -1, "repair_rate": -1, "reserve": 1}
 
     def __repr__(self) -> str:
         return f"time_reserve({self.rate!r}, {self.repair_rate!r}, {self.reserve!r})"

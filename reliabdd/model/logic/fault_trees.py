@@ -12,7 +12,7 @@ from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import checked_name, is_member, some, suggestion, warn_if_a_value
 from reliabdd.model.laws.lifetimes import chance_parameter
 from reliabdd.model.logic.booleans import is_boolean, read_boolean
-from reliabdd.model.logic.dynamic_gates import interned, sleepers
+from reliabdd.model.logic.dynamic_gates import DynamicTree
 from reliabdd.model.logic.structure import (
     CONSTRAINTS,
     DYNAMIC,
@@ -173,7 +173,7 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
         riding = [nodes[name] if name in constraints else Node("or", [nodes[name], WORKS]) for name in riders]
         root = Node("and", [*(root.inputs if root.kind == "and" else [root]), *riding], label=root.label)
     if any(node.kind in DYNAMIC for node in nodes.values()):
-        sleepers(interned(Description(root, inventory))[root])
+        DynamicTree(Description(root, inventory))  # This checks that the gates are well formed.
     return root, inventory
 
 

@@ -7,6 +7,7 @@ from itertools import combinations, count
 from typing import Any
 
 from reliabdd.errors import Error, ModelError, TooLargeError, warn
+from reliabdd.model import questions
 from reliabdd.model.components.cause_groups import Group, alike_but_for_tests, with_causes
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.overrides import warn_of_new_values
@@ -16,7 +17,6 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import name_list, some
 from reliabdd.model.laws.lifetimes import parameter
-from reliabdd.model.questions import require
 from reliabdd.model.transform.joining import Piece, free_name, with_joints_renamed
 
 _MOST_JOINT_FAILURES = 70_000
@@ -101,7 +101,7 @@ def _grouped(
     entries = [inventory.entries[inventory.position(member)] for member in listed]
     members = [entry.name for entry in entries]
     if any(entry.level for entry in entries):
-        require(description, "a new part or a common cause")
+        questions.NEW_PART.check(description)
     check_factors(model, factors, len(members))
     grouped = {member for own in description.groups.values() for member in own.components}
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from reliabdd.errors import ModelError, warn
-from reliabdd.model.components.cause_groups import Group, part_of, with_causes
+from reliabdd.model.components.cause_groups import Group, with_causes
 from reliabdd.model.components.crews import checked_crews
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.values import Value, same_value
@@ -145,7 +145,7 @@ class _Groups:
         if entry.value is None or stored is None or name in group.joints or same_value(entry.value, stored):
             return entry
         with suppress(ModelError):
-            if group.shares and same_value(part_of(entry.value, group.shares[name]), stored):
+            if group.shares and same_value(entry.value.split(group.shares[name]), stored):
                 return entry._replace(value=None, deviate=None)
         raise ModelError(
             f"component {name!r} has two stored values, {stored} as its independent part in the common-cause group "

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from reliabdd.errors import Error, ModelError
-from reliabdd.model.components.cause_groups import Group
 from reliabdd.model.components.inventory import Entry, Inventory, Level
 from reliabdd.model.components.levels import at_least, marginals
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
-from reliabdd.model.laws.lifetimes import Exponential, Lifetime, Weibull, as_law
+from reliabdd.model.laws.lifetimes import Lifetime, Weibull
 from reliabdd.model.logic.structure import NEGATING, WORKS, Node, bottom_up, replace_components
 
 
@@ -42,11 +41,7 @@ def unfolded(mission: Description, cancelling: int | None = None) -> Description
         return replace_components(root, lambda node: works_until[inventory.index[node.detail], number])
 
     whole, root = Inventory(entries), Node("and", map(at_its_end, range(len(roots)), roots))
-    groups = {
-        name: Group(tuple(whole.names[i] for x in group.components for i in whole.chains.get(x, ())), {})
-        for name, group in mission.groups.items()
-    }
-    return Description(root, whole, memory=mission.memory, groups=groups)
+    return Description(root, whole, memory=mission.memory)
 
 
 def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
@@ -102,10 +97,10 @@ def _through(name: Name, value: Value | None, start: Any, duration: Any, is_new:
     """The chances of surviving a phase and of failing in it. A fixed probability counts once, where it `is_new`."""
     if value is None:
         raise ModelError(f"no value for component {name!r}: give p or q")
-    side, amount = value
-    if (law := as_law(amount)) is None:
-        return (1, 0) if not is_new else (amount, 1 - amount) if side == "p" else (1 - amount, amount)
-    if not isinstance(law, Lifetime):
+    law: Any = value.law
+    if not law.depends_on_time:
+        return law.probabilities(None) if is_new else (1, 0)
+    if not law.is_lifetime:
         raise ModelError(
             f"nothing is tested or repaired in a mission, so {name!r} needs a lifetime, not {law!r:.60}"
             ": give one, or ask it of mission.without_repair()"
@@ -121,7 +116,7 @@ def _survival(law: Lifetime, start: Any, duration: Any) -> tuple[Any, Any]:
     if law.is_symbolic or is_symbolic(start + duration):
         works = (law.formula(start + duration) / law.formula(start)).powsimp()
         return works, 1 - works
-    if start == 0 or isinstance(law, Exponential):
+    if start == 0 or law.rates:
         return law.probabilities(duration)
     if isinstance(law, Weibull):
         shape = float(law.shape)

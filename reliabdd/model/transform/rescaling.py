@@ -6,8 +6,7 @@ from fractions import Fraction
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description, Phase
-from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.time_units import ratio, scaled, stretched
+from reliabdd.model.laws.time_units import ratio, scaled
 
 
 def in_unit(description: Description, unit: str | None) -> Description:
@@ -25,8 +24,8 @@ def rescaled(description: Description, factor: Fraction) -> Description:
     known: dict[int, Value] = {}
 
     def value_of(old: Value) -> Value:
-        if id(old.amount) not in known and as_law(old.amount):
-            known[id(old.amount)] = Value("p", stretched(old.amount, factor))
+        if id(old.amount) not in known and old.law.depends_on_time:
+            known[id(old.amount)] = old.stretched(factor)
         return known.get(id(old.amount), old)
 
     def entry_of(entry: Entry) -> Entry:

@@ -222,6 +222,12 @@ class Chain:
         return bool(steps * (len(self.moves.tails) + WORK_OF_A_STEP) > 3 * self.size**3 * (1 + 3 * (len(times) > 1)))
 
 
+def two_state_chain(works: Any, fails: Any, failure_rate: Any, repair_rate: Any) -> Chain:
+    """Give the chain of a unit that starts up with the probability `works`. Its outcomes are "up" and "down"."""
+    moves = Moves(np.array([START, START, 0, 1]), np.array([0, 1, 1, 0]), np.arange(4))
+    return Chain(np.arange(2), 2, moves, [works, fails, failure_rate, repair_rate])
+
+
 def _links(moves: Moves) -> exact_solutions.Links:
     return list(zip(*(own.tolist() for own in moves)))
 

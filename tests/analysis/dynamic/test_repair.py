@@ -13,7 +13,7 @@ import sympy
 from oracle import SHARED, close, needs_shared, random_system
 
 import reliabdd as rb
-from reliabdd.analysis.dynamic import truncation
+from reliabdd.evaluators.chains import truncation
 from reliabdd.numerics.markov import building, chain, stationary
 
 lam, mu = sympy.symbols("lambda mu", positive=True)

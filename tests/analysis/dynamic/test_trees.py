@@ -222,10 +222,6 @@ def test_other_lifetimes_are_refused_by_name_and_simulated():
         (lambda: rb.from_fault_tree(SHARED_SPARE).availability(rb.repairable(1, 2)), "under a dynamic gate"),
         (lambda: rb.from_fault_tree(SHARED_SPARE).reliability(ONE, 1, method="sdp"), "independent components"),
         (lambda: rb.mission([(rb.from_fault_tree(RACE), 1)]), "dynamic gates"),
-        (
-            lambda: rb.from_fault_tree(SHARED_SPARE).with_values(ONE).with_common_cause(["a", "b"], beta=0.1).mttf(),
-            "overlap",
-        ),
     ],
 )
 def test_refusals(ask, message):

@@ -7,7 +7,7 @@ import reliabdd as rb
 from reliabdd.engine.formula import race
 from reliabdd.engine.formula.formula_module import FormulaModule
 from reliabdd.engine.formula.rounded import rounded_enclosure
-from reliabdd.engine.subject import subject_of
+from reliabdd.query.subject import subject_of
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -11,8 +11,8 @@ from reliabdd.engine import assemble
 from reliabdd.engine.modules.protocol import Module
 from reliabdd.engine.network import engines
 from reliabdd.engine.passes import ring_passes
-from reliabdd.engine.subject import subject_of
 from reliabdd.numerics.rings import Ring
+from reliabdd.query.subject import subject_of
 
 METHODS = {name for name in dir(Module) if not name.startswith("_")}
 

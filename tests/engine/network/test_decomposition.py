@@ -22,7 +22,7 @@ from reliabdd.engine.network.decomposition.pieces import pieces_of_core
 from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.engine.passes import cut_off
 from reliabdd.engine.passes.enclosures import Rounds
-from reliabdd.engine.subject import subject_of
+from reliabdd.query.subject import subject_of
 
 
 class CutTree(TreeModule):

@@ -8,27 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.dynamic.clusters import Slot
-from reliabdd.analysis.dynamic.parts import Decomposed, Part, by_outcome, kept, key_of, open_order
-from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working, plan_of
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.evaluators.chains.clusters import Slot
+from reliabdd.evaluators.chains.decomposition import UP_OR_DOWN, Decomposition, Part, key_of, nondeterminism, remembered
+from reliabdd.evaluators.chains.plans import Plan, like_units, outputs_working, plan_of
 from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Name
-from reliabdd.model.laws.lifetimes import Exponential, as_law
-from reliabdd.model.laws.pools import Pool
-from reliabdd.model.laws.repair import Repairable
-from reliabdd.model.laws.standby import Standby
-from reliabdd.model.laws.upkeep import is_repaired, is_tested, with_constant_rates, without_upkeep
+from reliabdd.model.laws.law import Law
 from reliabdd.model.logic.structure import Node, bottom_up, leaf, stages
-from reliabdd.numerics.markov.building import START, Moves, explored, moves_from, sort_blocks, starting, together
+from reliabdd.numerics.markov.building import Moves, explored, moves_from, sort_blocks, starting, together
 from reliabdd.numerics.markov.chain import Chain
+from reliabdd.query.subject import Subject
 
 _MOST_STARTS = 2**14
-_TWO_STATES = by_outcome(np.array([[True, False]]))
 
 
-def until_failure(subject: Subject, system: Decomposed, in_stages: bool = True) -> Decomposed:
+def until_failure(subject: Subject, system: Decomposition, in_stages: bool = True) -> Decomposition:
     """Stages in series fail on their own. Each in which something is repaired becomes one chain."""
     owners: dict[Name, Any] = {slot: part for part in system.parts for slot in part.slots}
     inventory = subject.inventory
@@ -41,45 +36,38 @@ def until_failure(subject: Subject, system: Decomposed, in_stages: bool = True) 
     for stage in stages(system.root, owner) if in_stages else [[system.root]]:
         top = Node("and", stage)
         names = [node.detail for node in bottom_up(top) if node.kind == "component"]
-        own = list({id(owners[name]): owners[name] for name in names if name in owners}.values())
+        chains = list({id(owners[name]): owners[name] for name in names if name in owners}.values())
         values = {name: system.free[name] for name in names if name not in owners}
-        laws = [with_constant_rates(value.amount) for value in values.values()]
-        if in_stages and not own and len(laws) == 1 and not isinstance(laws[0], Standby):
-            values = {name: x._replace(amount=without_upkeep(x.amount)) for name, x in values.items()}
-        elif not in_stages or any(x.causes for x in own) or any(is_repaired(x) or is_tested(x) for x in laws):
+        laws = [value.law for value in values.values()]
+        if in_stages and not chains and len(laws) == 1 and not laws[0].is_redundant:
+            # The first failure of a lone unit is the system's, so its repair never comes into play.
+            values = {
+                name: Value("p", x.law.without_repair()) if x.law.is_maintained else x for name, x in values.items()
+            }
+        elif not in_stages or any(part.causes for part in chains) or any(law.is_maintained for law in laws):
             slot = Slot(Chain, (len(nodes),))
-            top, own, values = leaf(slot), [replace(_of_a_stage(subject, top, own, values), slots=[slot])], {}
+            top, chains, values = leaf(slot), [replace(_of_a_stage(subject, top, chains, values), slots=[slot])], {}
         nodes.append(top)
-        parts, free = parts + own, free | values
-    return Decomposed(Node("and", nodes), parts, free)
+        parts, free = parts + chains, free | values
+    return Decomposition(Node("and", nodes), parts, free)
 
 
-def _unit(name: Name, value: Value) -> Chain:
-    law = with_constant_rates(value.amount)
-    if isinstance(law, Standby) and all(isinstance(unit, Exponential) for unit in law.units):
-        return Pool(law).chain if is_repaired(law) else law.chain
-    if isinstance(law, Exponential):
-        weights = [1, 0, law.rate, law.repair_rate if isinstance(law, Repairable) else 0]
-    elif as_law(law) or isinstance(law, np.ndarray):
-        remedy = "give repair=False" if is_tested(law) else "use simulate()"
+def _unit(subject: Subject, name: Name, law: Law, known: dict[Any, Chain]) -> Part:
+    """Like units get the very same chain, by which they are found to be alike."""
+    if (chain := law.chain()) is None:
         raise ModelError(
             f"the first failure with repair needs constant rates or fixed probabilities in all that backs each other "
-            f"up, but {name!r} has {as_law(law) or law!r:.60}: {remedy}"
+            f"up, but {name!r} has {law!r:.60}: {'give repair=False' if law.is_tested else 'use simulate()'}"
         )
-    else:
-        weights = [*value.sides, 0, 0]
-    moves = Moves(np.array([START, START, 0, 1]), np.array([0, 1, 1, 0]), np.arange(4))
-    return Chain(_TWO_STATES[1], 2, moves, weights)
+    key = *chain.weights, repr(chain.weights), chain.size, chain.outcomes.tobytes(), chain.moves.heads.tobytes()
+    return Part(known.setdefault(key, remembered(subject, key, lambda: chain)), UP_OR_DOWN, slots=[name])  # type: ignore[list-item]
 
 
 def _of_a_stage(subject: Subject, top: Node, parts: list[Part], values: dict[Name, Value]) -> Part:
-    if undecided := [part for part in parts if part.orders]:
-        raise open_order(undecided, "without repair, bounds() gives the range")
+    if undecided := [part for part in parts if part.automaton]:
+        raise nondeterminism(undecided, "without repair, bounds() gives the range")
     known: dict[Any, Chain] = {}
-    for name, value in values.items():
-        chain = _unit(name, value)
-        key = *chain.weights, repr(chain.weights), chain.size, chain.outcomes.tobytes(), chain.moves.heads.tobytes()
-        parts = [*parts, Part(known.setdefault(key, kept(subject, key, lambda: chain)), _TWO_STATES[0], slots=[name])]  # type: ignore[list-item]  # noqa: B023
+    parts = [*parts, *(_unit(subject, name, value.law, known) for name, value in values.items())]
     nodes = bottom_up(top)
     owner = {slot: (part, j) for part in parts for j, slot in enumerate(part.slots)}
     place = {node.detail: i for i, node in enumerate(nodes) if node.kind == "component"}
@@ -88,11 +76,9 @@ def _of_a_stage(subject: Subject, top: Node, parts: list[Part], values: dict[Nam
         part, output = owner[node.detail]
         return part.chain, output, place[part.slots[0]] if len(part.slots) > 1 else None
 
-    plan = plan_of(nodes, [top], detail_of)
+    plan, memory = plan_of(nodes, [top], detail_of), subject.description.memory
     units = [(part, [place[slot] for slot in part.slots]) for part in parts]
-    return kept(
-        subject, key_of(plan), lambda: Part(_Product(plan, units).chain(subject.description.memory), _TWO_STATES[0])
-    )
+    return remembered(subject, key_of(plan), lambda: Part(_Product(plan, units).chain(memory), UP_OR_DOWN))
 
 
 class _Product:
@@ -121,16 +107,16 @@ class _Product:
     def _onward(self, states: np.ndarray) -> Moves:
         found = []
         for row, (part, _) in enumerate(self._units):
-            tails, own = moves_from(part.chain.moves, states[row])
-            found.append(Moves(tails, states[:, tails], own.kinds + self._offsets[part.chain]))
-            found[-1].heads[row] = own.heads
+            tails, moves = moves_from(part.chain.moves, states[row])
+            found.append(Moves(tails, states[:, tails], moves.kinds + self._offsets[part.chain]))
+            found[-1].heads[row] = moves.heads
         moves = together(found)
         return moves._replace(heads=self._ended(np.ascontiguousarray(moves.heads)))
 
     def _ended(self, states: np.ndarray) -> np.ndarray:
         components = {
-            place: works[part.chain.outcomes][own]
-            for own, (part, places) in zip(states, self._units)
+            place: works[part.chain.outcomes][row]
+            for row, (part, places) in zip(states, self._units)
             for place, works in zip(places, part.patterns.T)
         }
         states[:, ~outputs_working(self._plan, components, states.shape[1])[0]] = -1

@@ -15,7 +15,7 @@ _COHERENT = ("and", "or", "at_least", "network", "flow")
 
 
 class Slot(NamedTuple):
-    """The name of a component that the analysis adds."""
+    """The name of a component that the decomposition adds."""
 
     what: type
     numbers: tuple[int, ...]
@@ -25,20 +25,20 @@ class Cluster(NamedTuple):
     nodes: list[Node]
     """Inputs come before their users."""
     outputs: list[Node]
-    """Those that the rest of the structure uses."""
+    """These are the nodes that the rest of the structure uses."""
 
 
 def _timed(nodes: Sequence[Node]) -> set[Node]:
-    """The nodes whose times of failure matter, and not only whether they have failed."""
+    """Find the nodes whose times of failure matter, and not only whether they have failed."""
     triggers = [node for node in nodes if node.kind == "fdep"]
     found = set(below(node for node in nodes if node.kind in DYNAMIC and node.kind != "fdep"))
     if triggers:
         causes = nx.DiGraph((x, node) for node in nodes if node.kind != "fdep" for x in node.inputs)
         causes.add_edges_from((gate.inputs[0], x) for gate in triggers for x in gate.inputs[1:])
-        found.update(below(x for own in nx.strongly_connected_components(causes) if len(own) > 1 for x in own))
+        found.update(below(x for loop in nx.strongly_connected_components(causes) if len(loop) > 1 for x in loop))
         found.update(gate.inputs[0] for gate in triggers if gate.inputs[0] in gate.inputs[1:])
     while more := [gate for gate in triggers if gate not in found and not found.isdisjoint(gate.inputs[1:])]:
-        for gate in more:  # one coin binds all its dependents
+        for gate in more:  # A pdep gate fires for all its dependents or for none.
             found.update([gate, *below(gate.inputs if gate.detail != 1 else gate.inputs[:1])])
     return found
 
@@ -46,21 +46,23 @@ def _timed(nodes: Sequence[Node]) -> set[Node]:
 def with_static_triggers(root: Node) -> tuple[Node, set[Node], dict[Slot, Any]]:
     """A dependent whose time does not matter is just in series with its trigger.
 
-    Also gives the timed nodes, and the probabilities of the coins that have become components.
+    It also gives the timed nodes. The firing of a pdep gate may become a component, whose probability comes third.
     """
     nodes = bottom_up(root)
-    timed, causes, coins = _timed(nodes), defaultdict[Node, list[Node]](list), dict[Slot, Any]()
+    timed, causes, firings = _timed(nodes), defaultdict[Node, list[Node]](list), dict[Slot, Any]()
     for gate in (node for node in nodes if node.kind == "fdep"):
         cause = gate.inputs[0]
         if gate.detail != 1 and gate not in timed:
-            coins[coin := Slot(float, (len(coins),))] = gate.detail
-            cause = Node("or", [cause, leaf(coin)])
+            firings[firing := Slot(float, (len(firings),))] = gate.detail
+            cause = Node("or", [cause, leaf(firing)])
         for dependent in (x for x in gate.inputs[1:] if x not in timed):
             causes[dependent].append(cause)
     new: dict[Node, Node] = {}
-    for node in dependency_order(
-        [root], lambda x: [*x.inputs * (x.kind != "fdep" and x not in timed), *causes.get(x, ())], ValueError
-    ):
+
+    def needs(node: Node) -> list[Node]:
+        return [*(() if node.kind == "fdep" or node in timed else node.inputs), *causes.get(node, ())]
+
+    for node in dependency_order([root], needs, ValueError):
         if node.kind == "fdep":
             inputs = [node.inputs[0], *(x for x in node.inputs[1:] if x in timed)]
             new[node] = Node("fdep", inputs, node.detail, node.label) if node in timed else WORKS
@@ -71,7 +73,7 @@ def with_static_triggers(root: Node) -> tuple[Node, set[Node], dict[Slot, Any]]:
             new[node] = Node(node.kind, map(new.__getitem__, node.inputs), node.detail, node.label)
         else:
             new[node] = node
-    return new[root], timed - {WORKS}, coins
+    return new[root], timed - {WORKS}, firings
 
 
 def clustered(root: Node, timed: set[Node], crews: Iterable[Sequence[Node]]) -> tuple[Node, list[Cluster]]:
@@ -89,7 +91,8 @@ def clustered(root: Node, timed: set[Node], crews: Iterable[Sequence[Node]]) -> 
     for node in nodes:
         if node in timed or not node.inputs:
             new[node] = WORKS if node.kind in CONSTRAINTS else node
-            inside |= {node: None} if node in timed and node.kind != "constant" else {}
+            if node in timed and node.kind != "constant":
+                inside[node] = None
             continue
         inputs, groups = [new[x] for x in node.inputs], defaultdict[Node | None, list[Node]](list)
         for x in inputs:
@@ -103,9 +106,7 @@ def clustered(root: Node, timed: set[Node], crews: Iterable[Sequence[Node]]) -> 
             continue
         if node.kind in ("and", "or"):
             inputs = groups.pop(None, [])
-            inputs += [
-                own[0] if len(own) == 1 else _taken_in(Node(node.kind, own), sets, inside) for own in groups.values()
-            ]
+            inputs += [x[0] if len(x) == 1 else _taken_in(Node(node.kind, x), sets, inside) for x in groups.values()]
         new[node] = Node(node.kind, inputs, node.detail, node.label)
     return _cut(new[root], sets, inside)
 
@@ -121,12 +122,12 @@ def _cut(root: Node, sets: UnionFind, inside: dict[Node, None]) -> tuple[Node, l
     new: dict[Node, Node] = {}
     for node in (node for node in bottom_up(root) if node in outside):
         if node in inside:
-            (own := outputs[sets[node]]).append(node)
-            new[node] = leaf(Slot(Cluster, (list(outputs).index(sets[node]), len(own) - 1)))
+            (siblings := outputs[sets[node]]).append(node)
+            new[node] = leaf(Slot(Cluster, (list(outputs).index(sets[node]), len(siblings) - 1)))
         else:
             new[node] = Node(node.kind, map(new.__getitem__, node.inputs), node.detail) if node.inputs else node
     members = defaultdict(list)
     for node in inside:
         members[sets[node]].append(node)
-    found = [Cluster(bottom_up(Node("and", [*own, *members[key]]))[:-1], own) for key, own in outputs.items()]
+    found = [Cluster(bottom_up(Node("and", [*tops, *members[key]]))[:-1], tops) for key, tops in outputs.items()]
     return new[root], found

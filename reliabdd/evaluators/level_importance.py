@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from reliabdd.analysis.probabilities.probability import gradient, probability, resolved_gradient
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.wide import Gradient
+from reliabdd.evaluators.on_the_diagram import gradient, probability, resolved_gradient
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.levels import marginals
 

@@ -8,88 +8,84 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import reduce
 from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.analysis.dynamic.clusters import Slot
-from reliabdd.analysis.dynamic.parts import Decomposed, Part, kept
-from reliabdd.analysis.probabilities.probability import gradient, probability
 from reliabdd.engine.compiled import Compiled
-from reliabdd.engine.subject import Subject
+from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.errors import TooLargeError
-from reliabdd.model.components.assignment import Assignment, assign_values, columns_at_once
+from reliabdd.evaluators.chains.clusters import Slot
+from reliabdd.evaluators.chains.decomposition import Decomposition, Part, remembered
+from reliabdd.evaluators.on_the_diagram import gradient, probability
+from reliabdd.model.components.assignment import Assignment, columns_at_once
 from reliabdd.model.components.inventory import Entry, Inventory, Level
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import checked_time, is_symbolic
-from reliabdd.model.laws.upkeep import with_repairs
 from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up, leaf, negation, replace_components
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_fractions, in_sympy
+from reliabdd.query.assigning import assign_values
+from reliabdd.query.subject import Subject
 
 _FEW_OUTCOMES, _MOST_EXACT_CASES, _MOST_WORK = 64, 4096, 8e9
 _WORK_OF_A_COMPONENT = 60
 
 
 class State(NamedTuple):
-    """All chances at some times. Each array has a column for each, or one column of exact numbers."""
+    """All chances at some times. Each array has a column for each time, or one column of exact numbers."""
 
     free: Assignment
     chances: list[np.ndarray]
-    """For each part, a row for each outcome."""
+    """Each part has an array here, with a row for each of its outcomes."""
     time: Any
-    """As chains take it."""
+    """This is a flat array, a SymPy value, or None for the long run."""
 
     def given(self, part: int, outcome: int) -> "State":
         certain = np.zeros_like(self.chances[part])
         certain[outcome] = 1
         return self._replace(chances=[*self.chances[:part], certain, *self.chances[part + 1 :]])
 
+    def number(self, row: np.ndarray) -> Any:
+        """Give a row of results in the form that a pass over the diagram would."""
+        if self.free.kind == "array":
+            return np.broadcast_to(row, self.free.columns)
+        return {"float": float, "exact": Fraction}.get(self.free.kind, in_sympy)(row.tolist()[0])
+
 
 class _Static(NamedTuple):
     compiled: Compiled
     in_turn: list[int]
-    """The parts whose outcomes are taken in turn."""
+    """The outcomes of these parts are taken in turn."""
 
 
 class Joined:
-    def __init__(self, subject: Subject, decomposed: Decomposed, repairs: bool) -> None:
-        self._subject, self._repairs, (self.root, self.parts, self.free) = subject, repairs, decomposed
+    def __init__(self, subject: Subject, decomposition: Decomposition) -> None:
+        self._subject, (self.root, self.parts, self.free) = subject, decomposition
         self._statics: dict[bool, _Static] = {}
         self.weights = [weight for part in self.parts for weight in part.chain.weights]
 
-    @cached_property
-    def _at_a_time(self) -> list[Value]:
-        known = {id(x): x._replace(amount=with_repairs(x.amount)) if self._repairs else x for x in self.free.values()}
-        return [known[id(value)] for value in self.free.values()]
-
     def at(self, t: Any) -> State:
-        values, time = (
-            list(self.free.values()) if t is None else self._at_a_time,
-            None if t is None else checked_time(t),
-        )
-        kinds, hints = set(map(type, self.weights)), list[Any]()  # which tell the kind of number of the chains
-        if is_formula := is_symbolic(time) or any(part.chain.is_symbolic for part in self.parts):
+        time, types = None if t is None else checked_time(t), set(map(type, self.weights))
+        has_symbols = any(part.chain.is_symbolic for part in self.parts)
+        like: list[Any] = []  # These tell the free components which kind of number the chains give.
+        if is_formula := has_symbols or is_symbolic(time):
             import sympy
 
-            has_floats = float in kinds or isinstance(t, float)
-            hints = [sympy.Dummy(), *[sympy.Float(0.5)] * has_floats]
-            if getattr(time, "is_Float", False) and not any(part.chain.is_symbolic for part in self.parts):
-                hints = [sympy.Float(0.5, precision=bits_of(time))]
-        elif time is not None or float in kinds:
-            hints = [1.0]
-        elif Fraction in kinds:
-            hints = [Fraction(1)]
-        names, memory = [*self.free, *hints], self._subject.description.memory
-        free = assign_values([*values, *(Value("p", hint) for hint in hints)], names, t, memory)
-        free = replace(free, works=free.works[: len(values)], fails=free.fails[: len(values)])
-        if time is not None and is_formula:
-            time = in_fractions(in_sympy(time))
-        elif time is not None:
-            time = np.broadcast_to(time, free.shape).ravel()
+            like = [sympy.Dummy(), sympy.Float(0.5)] if float in types or isinstance(t, float) else [sympy.Dummy()]
+            if getattr(time, "is_Float", False) and not has_symbols:
+                like = [sympy.Float(0.5, precision=bits_of(time))]
+        elif time is not None or float in types:
+            like = [1.0]
+        elif Fraction in types:
+            like = [Fraction(1)]
+        memory, samples = self._subject.description.memory, [Value("p", sample) for sample in like]
+        free = assign_values(list(self.free.values()), list(self.free), t, memory, samples)
+        if time is not None:
+            time = in_fractions(in_sympy(time)) if is_formula else np.broadcast_to(time, free.shape).ravel()
         state = State(free, [], time)
         return state._replace(chances=[self._read(state, part.chain.chances) for part in self.parts])
 
@@ -108,10 +104,10 @@ class Joined:
         return found if free.kind == "exact" else np.broadcast_to(found.astype(float), (len(found), free.columns))
 
     def flows(self, state: State, part: Part) -> list[tuple[list[int], np.ndarray]]:
-        """Only those in which some output fails."""
+        """Give the changes of outcome in which some output fails, each with its frequency."""
         often = self._read(state, part.chain.flows)
         patterns = part.patterns
-        return [(x, own) for x, own in zip(part.chain.changes, often) if (patterns[x[0]] & ~patterns[x[1]]).any()]
+        return [(x, row) for x, row in zip(part.chain.changes, often) if (patterns[x[0]] & ~patterns[x[1]]).any()]
 
     def _static(self, in_symbols: bool) -> _Static:
         if in_symbols not in self._statics:
@@ -134,7 +130,7 @@ class Joined:
                 continue
             count = len(part.patterns) - 1
             entries += (steps := [Entry((Slot(Level, (i,)), k), level=Level(k, count)) for k in range(1, count + 1)])
-            nodes |= {slot: _by_steps(steps, own.tolist()) for slot, own in zip(part.slots, part.patterns.T)}
+            nodes |= {slot: _by_steps(steps, works.tolist()) for slot, works in zip(part.slots, part.patterns.T)}
         root = replace_components(self.root, lambda node: nodes.get(node.detail, node))
         place = {node: i for i, node in enumerate(bottom_up(root))}
         shape = [
@@ -142,10 +138,10 @@ class Joined:
             for x in place
         ]
         description = Description(root, Inventory(entries), memory=self._subject.description.memory)
-        return kept(self._subject, (*shape, *entries), lambda: Compiled(description))
+        return remembered(self._subject, (*shape, *entries), lambda: Compiled(description))
 
     def _cases(self, state: State) -> Iterator[tuple[Compiled, Assignment, dict[int, np.ndarray], slice]]:
-        """Runs of joint outcomes and of columns: the diagram, its values, and the outcomes that are taken in turn."""
+        """For each run of joint outcomes and of columns, give the diagram, its values, and the outcomes in turn."""
         free, is_exact = state.free, state.free.kind in ("exact", "symbolic")
         compiled, in_turn = self._static(free.kind == "symbolic")
         possible = [np.flatnonzero((state.chances[i] != 0).any(axis=1)) for i in in_turn]
@@ -165,7 +161,7 @@ class Joined:
             for start in range(0, count, step):
                 run = np.arange(start, min(count, start + step))
                 places = np.unravel_index(run, list(map(len, possible))) if possible else ()
-                picks = {i: own[at] for i, own, at in zip(in_turn, possible, places)}
+                picks = {i: outcomes[at] for i, outcomes, at in zip(in_turn, possible, places)}
                 yield compiled, self._values(state, picks, len(run), columns), picks, columns
 
     def _values(self, state: State, picks: dict[int, np.ndarray], cases: int, columns: slice) -> Assignment:
@@ -173,22 +169,22 @@ class Joined:
         pairs = [tuple(x[columns] if np.ndim(x) else x for x in pair) for pair in zip(free.works, free.fails)]
         for i, (part, chances) in enumerate(zip(self.parts, state.chances)):
             if i in picks:
-                pairs += [(own[:, None] * 1, ~own[:, None] * 1) for own in part.patterns[picks[i]].T]
+                pairs += [(works[:, None] * 1, ~works[:, None] * 1) for works in part.patterns[picks[i]].T]
             else:
                 pairs += [tuple(chances[:, columns])] if len(part.slots) == 1 else _steps(chances[:, columns])
         shape = cases, columns.stop - columns.start
         if shape != (1, 1):
             sides = (
-                [np.broadcast_to(x, shape).astype(float).ravel() if np.ndim(x) else x for x in own]
-                for own in zip(*pairs)
+                [np.broadcast_to(x, shape).astype(float).ravel() if np.ndim(x) else x for x in side]
+                for side in zip(*pairs)
             )
             return Assignment("array", *sides, (math.prod(shape),))  # type: ignore[call-arg, arg-type]
         number: Any = {"exact": Fraction, "symbolic": in_sympy}.get(free.kind, float)
-        works, fails = ([number(x.item() if isinstance(x, np.ndarray) else x) for x in own] for own in zip(*pairs))
+        works, fails = ([number(x.item() if isinstance(x, np.ndarray) else x) for x in side] for side in zip(*pairs))
         return replace(free, works=works, fails=fails) if number is not float else Assignment("float", works, fails)
 
     def _mean(self, state: State, compute: Any, apart: int | None = None) -> np.ndarray:
-        """Of the rows that `compute(tree, values)` gives. With `apart`, given each outcome of that part."""
+        """Average the rows that `compute(tree, values)` gives. With `apart`, do so for each outcome of that part."""
         kind = object if state.free.kind in ("exact", "symbolic") else float
         total = None
         for compiled, values, picks, columns in self._cases(state):
@@ -197,7 +193,7 @@ class Joined:
                 [np.broadcast_to(np.array(x, kind), values.columns) for x in compute(compiled.tree, values)], kind
             )
             rows = rows.reshape(len(rows), values.columns // width, width).swapaxes(0, 1)
-            rows = reduce(mul, (state.chances[i][own, None, columns] for i, own in picks.items() if i != apart), rows)
+            rows = reduce(mul, (state.chances[i][at, None, columns] for i, at in picks.items() if i != apart), rows)
             if total is None:
                 total = np.zeros(
                     (1 if apart is None else len(state.chances[apart]), rows.shape[1], state.free.columns), kind
@@ -206,19 +202,25 @@ class Joined:
         assert total is not None
         return total[0] if apart is None else total
 
-    def sides(self, state: State) -> np.ndarray:
-        """The rows R and Q."""
+    def probabilities(self, state: State) -> np.ndarray:
+        """Give the rows R and Q."""
         return self._mean(state, probability)
 
-    def birnbaum(self, state: State) -> np.ndarray:
-        """A row for each free component."""
-        return self._mean(state, lambda tree, values: gradient(tree, values)[: len(self.free)])
+    def derivatives(self, state: State) -> dict[Name, np.ndarray]:
+        """Give a row of dR/dp for each free component, and for the slot of each part that has just one."""
+        names = [*self.free, *(part.slots[0] for part in self.parts if len(part.slots) == 1)]
+        index = self._static(state.free.kind == "symbolic").compiled.description.inventory.index
 
-    def sides_given(self, state: State, part: int) -> np.ndarray:
-        """For each outcome of this part, the rows R and Q."""
-        count = len(state.chances[part])
+        def wanted(tree: ModuleTree, values: Assignment) -> list[Any]:
+            derivatives = gradient(tree, values)
+            return [derivatives[index[name]] for name in names]
+
+        return dict(zip(names, self._mean(state, wanted)))
+
+    def probabilities_given(self, state: State, part: int) -> np.ndarray:
+        """For each outcome of this part, give the rows R and Q."""
         if part not in self._static(state.free.kind == "symbolic").in_turn:
-            return np.array([self.sides(state.given(part, outcome)) for outcome in range(count)])
+            return np.array([self.probabilities(state.given(part, k)) for k in range(len(state.chances[part]))])
         chances = [*state.chances[:part], np.ones_like(state.chances[part]), *state.chances[part + 1 :]]
         return self._mean(state._replace(chances=chances), probability, part)
 

@@ -7,15 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from reliabdd.checks import BOUNDING
+from reliabdd.engine.compiled import Compiled
 from reliabdd.engine.modules.protocol import Enclosure, Module
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes.descent import Descent
 from reliabdd.engine.passes.enclosures import Rounds
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.assignment import Assignment
-from reliabdd.model.inputs.arguments import limit, method_among, whole_number
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 
 _DEFAULT_TOLERANCE = 1e-9
@@ -44,29 +42,13 @@ def other_engines_bounds(tree: ModuleTree, values: Assignment, seconds: float) -
     return _narrowed(tree, values, enclose, _DEFAULT_TOLERANCE / 10, seconds).unreliability
 
 
-def bounds_of(
-    subject: Subject, p: Any, q: Any, t: Any, method: str = "diagram", tolerance: Any = None, order: Any = 2,
-    seconds: Any = None, of: str | None = None,
-) -> Bounds:  # fmt: skip
-    by_diagram = method_among(method, BOUNDING) == "bdd"
-    tolerance, seconds = limit(tolerance, "tolerance", by_diagram), limit(seconds, "seconds", by_diagram)
-    subject, values = subject.valued("bounds", p, q, t, of)
-    if not by_diagram:
-        from reliabdd.checks.sets.bounds import classical_bounds
-
-        if tolerance:
-            warn(f"tolerance= is not used by the method {method!r}, whose bounds have a fixed width")
-        return classical_bounds(subject.description, values, method, whole_number(order, "order", 1), seconds)
-    limit(order, "order", is_used=False)
-    return _certified(subject.compiled.tree_for(values), values, tolerance, seconds)
-
-
-def _certified(tree: ModuleTree, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
+def certified(compiled: Compiled, values: Assignment, tolerance: float | None, seconds: float | None) -> Bounds:
     if values.kind == "array":
         share = seconds and seconds / values.columns
-        columns = [_certified(tree, values.column(i), tolerance, share) for i in range(values.columns)]
+        columns = [certified(compiled, values.column(i), tolerance, share) for i in range(values.columns)]
         return stacked(columns, values.shape, "diagram")
-    found = _narrowed(tree, values.single("bounds(method='diagram')").floats(), _by_best_engine, tolerance, seconds)
+    numbers = values.single("bounds(method='diagram')").floats()
+    found = _narrowed(compiled.tree_for(values), numbers, _by_best_engine, tolerance, seconds)
     if found.note.startswith("The memory budget"):
         warn(found.note)
     return found

@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabdd.checks.truth import gate_states
+from reliabdd.evaluators.chains.structure_function import static_gate
 from reliabdd.model.logic.structure import Node
 
 _ANY_ORDER = ("and", "or", "at_least")
 Row = tuple[Any, ...]
-"""What a row of a state is about: a word, and then some elements."""
+"""It says what a row of a state is about, by a word and then some elements."""
 
 
 class Element(NamedTuple):
     kind: str
     inputs: tuple[int, ...]
     detail: Any
-    """Of a component, all that tells it from another; of a network or a flow, its node."""
+    """For a component, this is all that tells it from another. For a network or a flow, it is the node."""
 
 
 class Plan(NamedTuple):
@@ -31,23 +31,23 @@ def plan_of(nodes: Sequence[Node], outputs: Sequence[Node], detail_of: Callable[
     place = {node: i for i, node in enumerate(nodes)}
 
     def element(node: Node) -> Element:
-        own = detail_of(node) if node.kind == "component" else node if node.kind in ("network", "flow") else node.detail
-        return Element(node.kind, tuple(map(place.__getitem__, node.inputs)), own)
+        detail = node if node.kind in ("network", "flow") else node.detail
+        detail = detail_of(node) if node.kind == "component" else detail
+        return Element(node.kind, tuple(map(place.__getitem__, node.inputs)), detail)
 
     return Plan(tuple(map(element, nodes)), tuple(map(place.__getitem__, outputs)))
 
 
 def gate_works(element: Element, inputs: np.ndarray) -> np.ndarray:
-    """Of a static gate, from a row of states for each input."""
+    """Tell in which states a static gate works, from a row of states for each input."""
     if element.kind in _ANY_ORDER:
         needed = {"and": len(inputs), "or": 1}.get(element.kind, element.detail)
         return np.asarray(inputs.sum(axis=0, dtype=np.int32) >= needed)
-    kind: Any = element.kind
-    return gate_states(element.detail if isinstance(element.detail, Node) else Node(kind, (), element.detail), inputs)
+    return static_gate(element.kind, len(inputs), element.detail)(inputs)
 
 
 def outputs_working(plan: Plan, components: Mapping[int, np.ndarray], count: int) -> np.ndarray:
-    """Where all gates are static."""
+    """Give a row of states for each output, from one for each component. All gates must be static."""
     works = np.empty((len(plan.elements), count), bool)
     for i, element in enumerate(plan.elements):
         works[i] = components[i] if i in components else gate_works(element, works[list(element.inputs)])
@@ -55,22 +55,23 @@ def outputs_working(plan: Plan, components: Mapping[int, np.ndarray], count: int
 
 
 def like_units(plan: Plan, rows: Mapping[Row, int], colours: Mapping[int, Hashable] = {}) -> list[np.ndarray]:
-    """Groups of subtrees that can change places, as `sort_blocks` takes them. `colours` tell more elements apart."""
+    """Find the groups of subtrees that can change places, for `sort_blocks`. `colours` tell more elements apart."""
     swaps, found, done = _Swaps(plan, colours), [], set[int]()
     for gate in plan.elements:
         by_shape = defaultdict[int, list[int]](list)
         for child in dict.fromkeys(gate.inputs) if gate.kind in (*_ANY_ORDER, "spare") else ():
-            by_shape[swaps.shapes[child]] += [child] * (child not in done)
+            if child not in done:
+                by_shape[swaps.shapes[child]].append(child)
         for alike in by_shape.values():
             alike = [child for child in alike if gate.kind != "spare" or child != gate.inputs[0]]
-            moves = [own for other in alike[1:] if (own := swaps.between(alike[0], other))]
-            moves = [own for own in moves if own.keys() == moves[0].keys()]
-            if moves and len({x for own in moves for x in own.values()}) == len(moves) * len(moves[0]):
+            moves = [swap for other in alike[1:] if (swap := swaps.between(alike[0], other))]
+            moves = [swap for swap in moves if swap.keys() == moves[0].keys()]
+            if moves and len({x for swap in moves for x in swap.values()}) == len(moves) * len(moves[0]):
                 first = [row for row in rows if not moves[0].keys().isdisjoint(row[1:])]
                 found.append(
-                    np.array([[rows[x[0], *(own.get(i, i) for i in x[1:])] for x in first] for own in [{}, *moves]])
+                    np.array([[rows[x[0], *(swap.get(i, i) for i in x[1:])] for x in first] for swap in [{}, *moves]])
                 )
-                done.update([alike[0], *(own[alike[0]] for own in moves)])
+                done.update([alike[0], *(swap[alike[0]] for swap in moves)])
     return [group for group in found if group.size]
 
 
@@ -95,7 +96,7 @@ class _Swaps:
         )
 
     def between(self, first: int, second: int) -> dict[int, int] | None:
-        """From each element under the first to its like under the second, if exchanging them changes nothing."""
+        """Map each element under the first to its like under the second, if exchanging them changes nothing."""
         found, pairs = dict[int, int](), [(first, second)]
         for one, other in pairs:
             if one != other and one not in found:
@@ -115,7 +116,7 @@ class _Swaps:
             return moved in orders
         if sorted(moved) != sorted(inputs) or (kind not in _ANY_ORDER and moved[0] != inputs[0]):
             return False
-        if kind == "spare":  # it makes no difference which of several like events in a row is taken first
+        if kind == "spare":  # It makes no difference which of several like events in a row is taken first.
             places = [place for place, i in enumerate(inputs) if i in swap]
             run = inputs[places[0] : places[-1] + 1]
             is_uniform = len({(self.shapes[i], frozenset(self._users[i])) for i in run}) == 1

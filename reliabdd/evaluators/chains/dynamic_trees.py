@@ -2,7 +2,7 @@
 
 A state has a row for each element, which is OPEN, FAILED or SAFE: it never fails, or no longer matters. Further rows
 say which input a spare gate `uses`; whether a spare is `gone`, and whether it is `awake`; whether an event `waits` to
-be failed by force; and whether a pdep gate has yet to `toss` its coin.
+be failed by force; and whether a pdep gate has yet to `draw` whether it fires.
 """
 
 import math
@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from reliabdd.analysis.dynamic.plans import Plan, Row, gate_works, like_units
 from reliabdd.errors import TooLargeError
+from reliabdd.evaluators.chains.plans import Plan, Row, gate_works, like_units
 from reliabdd.numerics.markov.building import Moves, changed, sort_blocks, starting, together
 
 OPEN, FAILED, SAFE = range(3)
 CHOICE = 0
-"""The kind of the move that fails one of the waiting events. Its weight is 1."""
+"""This kind of move fails one of the waiting events. Its weight is 1."""
 _MOST_UNCERTAIN = 14
 
 
@@ -28,45 +28,47 @@ class Event(NamedTuple):
     dormant_rate: Any
     works: Any
     fails: Any
-    """Both at the start."""
+    """These two are its probabilities at the start."""
 
 
 class Tree:
-    """`homes` has, for each element that may be dormant, the input of a spare gate with which it wakes."""
+    """`modules` has, for each element that may be dormant, the input of a spare gate with which it wakes."""
 
-    def __init__(self, plan: Plan, homes: Mapping[int, int]) -> None:
-        self._plan, self._elements, self._homes = plan, plan.elements, homes
+    def __init__(self, plan: Plan, modules: Mapping[int, int]) -> None:
+        self._plan, self._elements, self._modules = plan, plan.elements, modules
 
         def of_kind(kind: str) -> dict[int, tuple[int, ...]]:
             return {i: element.inputs for i, element in enumerate(plan.elements) if element.kind == kind}
 
         self._events: dict[int, Event] = {i: plan.elements[i].detail for i in of_kind("component")}
         self._spares, self._orders, self._triggers = of_kind("spare"), of_kind("seq"), of_kind("fdep")
-        self._rivals = {x: [g for g, own in self._spares.items() if x in own] for y in self._spares.values() for x in y}
-        self._graph = nx.DiGraph((x, i) for i, own in enumerate(plan.elements) for x in own.inputs)
+        self._rivals = {
+            x: [g for g, inputs in self._spares.items() if x in inputs] for y in self._spares.values() for x in y
+        }
+        self._graph = nx.DiGraph((x, i) for i, element in enumerate(plan.elements) for x in element.inputs)
         self._graph.add_nodes_from(range(len(plan.elements)))
-        self._under = {x: [x, *nx.ancestors(self._graph, x)] for own in self._orders.values() for x in own[1:]}
-        contested = [*self._orders, *(g for own in self._rivals.values() if len(own) > 1 for g in own)]
+        self._under = {x: [x, *nx.ancestors(self._graph, x)] for order in self._orders.values() for x in order[1:]}
+        contested = [*self._orders, *(g for gates in self._rivals.values() if len(gates) > 1 for g in gates)]
         self._late = {
             i
             for gate in contested
             for i in nx.ancestors(self._graph, gate)
             if i in self._events and self._events[i].fails != 0
         }
-        """Failed at the start, they wait their turn like dependents."""
-        self._forced = sorted({x for own in self._triggers.values() for x in own[1:]} | self._late)
-        self._coins = [i for i in self._triggers if plan.elements[i].detail != 1]
+        """These events may have failed at the start, and then wait their turn like dependents."""
+        self._forced = sorted({x for inputs in self._triggers.values() for x in inputs[1:]} | self._late)
+        self._pdeps = [i for i in self._triggers if plan.elements[i].detail != 1]
         rows: list[Row] = [("is", i) for i in range(len(plan.elements))]
-        rows += [("uses", gate, x) for gate, own in self._spares.items() for x in own]
-        rows += [("gone", x) for x in self._rivals] + [("awake", x) for x in dict.fromkeys(homes.values())]
-        rows += [("waits", i) for i in self._forced] + [("toss", i) for i in self._coins]
+        rows += [("uses", gate, x) for gate, inputs in self._spares.items() for x in inputs]
+        rows += [("gone", x) for x in self._rivals] + [("awake", x) for x in dict.fromkeys(modules.values())]
+        rows += [("waits", i) for i in self._forced] + [("draw", i) for i in self._pdeps]
         self._row = {row: place for place, row in enumerate(rows)}
-        self._like = like_units(plan, self._row, {i: i in homes for i in range(len(plan.elements))})
+        self._like = like_units(plan, self._row, {i: i in modules for i in range(len(plan.elements))})
         self.weights: list[Any] = [1]
-        self._rates = {i: (self._kind(own.rate), self._kind(own.dormant_rate)) for i, own in self._events.items()}
+        self._rates = {i: (self._kind(x.rate), self._kind(x.dormant_rate)) for i, x in self._events.items()}
         self.first_instant = len(self.weights)
         """The kinds from here on are probabilities, and take no time."""
-        self._sides = {i: (self._new(x := plan.elements[i].detail), self._new(1 - x)) for i in self._coins}
+        self._firing_kinds = {i: (self._new(x := plan.elements[i].detail), self._new(1 - x)) for i in self._pdeps}
         self.conflicts = self._conflicts()
 
     def _new(self, weight: Any) -> int:
@@ -74,18 +76,18 @@ class Tree:
         return len(self.weights) - 1
 
     def _kind(self, rate: Any) -> int:
-        """-1 if it never happens."""
+        """Give the place of this rate among the weights, or -1 if the rate is 0."""
         return -1 if rate == 0 else self.weights.index(rate, 1) if rate in self.weights[1:] else self._new(rate)
 
     def _conflicts(self) -> list[set[int]]:
-        """For each event that can be forced, the gates in its reach to which an order matters."""
+        """For each event that can be forced, give the gates in its reach to which an order matters."""
         graph = self._graph.copy()
-        graph.add_edges_from((i, x) for i, own in self._triggers.items() for x in own[1:])
-        graph.remove_edges_from((x, i) for i, own in self._triggers.items() for x in own[1:] if x != own[0])
-        graph.add_edges_from((one, other) for own in self._rivals.values() for one in own for other in own)
-        graph.add_edges_from((i, x) for i, own in self._orders.items() for y in own[1:] for x in self._under[y])
-        ordered = {i for i, own in enumerate(self._elements) if own.kind in ("pand", "por", "seq")}
-        ordered |= {g for x, own in self._rivals.items() if len(own) > 1 or self._elements[x].inputs for g in own}
+        graph.add_edges_from((i, x) for i, inputs in self._triggers.items() for x in inputs[1:])
+        graph.remove_edges_from((x, i) for i, inputs in self._triggers.items() for x in inputs[1:] if x != inputs[0])
+        graph.add_edges_from((one, other) for gates in self._rivals.values() for one in gates for other in gates)
+        graph.add_edges_from((i, x) for i, order in self._orders.items() for y in order[1:] for x in self._under[y])
+        ordered = {i for i, element in enumerate(self._elements) if element.kind in ("pand", "por", "seq")}
+        ordered |= {g for x, gates in self._rivals.items() if len(gates) > 1 or self._elements[x].inputs for g in gates}
         return [nx.descendants(graph, i) & ordered for i in self._forced]
 
     def starts(self) -> Moves:
@@ -102,17 +104,19 @@ class Tree:
             is_failed = cases[uncertain.index(i)] if i in uncertain else event.works == 0
             states[self._row["waits", i] if i in self._late else i, is_failed] = FAILED
         self._settle(states, before)
-        sides = [self._events[i][2:] for i in uncertain]
-        return starting(states, [self._new(math.prod(own)) for own in product(*sides)])
+        chances = [self._events[i][2:] for i in uncertain]
+        return starting(states, [self._new(math.prod(case)) for case in product(*chances)])
 
     def onward(self, states: np.ndarray) -> Moves:
         is_free, found = np.ones(states.shape[1], bool), []
-        for i in self._coins:
-            due = is_free & (states[row := self._row["toss", i]] > 0)
-            hit, miss = (changed(states, due, row, 0, kind) for kind in self._sides[i])
+        for i in self._pdeps:
+            due = is_free & (states[row := self._row["draw", i]] > 0)
+            hit, miss = (changed(states, due, row, 0, kind) for kind in self._firing_kinds[i])
             hit.heads[[self._row["waits", x] for x in self._triggers[i][1:]]] = 1
             found += [
-                self._settled(own, states) for own, kind in zip((hit, miss), self._sides[i]) if self.weights[kind] != 0
+                self._settled(moves, states)
+                for moves, kind in zip((hit, miss), self._firing_kinds[i])
+                if self.weights[kind] != 0
             ]
             is_free &= ~due
         if (waiting := (states[[self._row["waits", i] for i in self._forced]] > 0) & is_free).any():
@@ -123,12 +127,12 @@ class Tree:
     def _by_age(self, states: np.ndarray, is_free: np.ndarray) -> Iterator[Moves]:
         yield changed(states, is_free & False, 0, 0, 0)
         for i, (active, dormant) in self._rates.items():
-            kinds = np.where(self._is_awake(states, i), active, dormant) if i in self._homes else active
+            kinds = np.where(self._is_awake(states, i), active, dormant) if i in self._modules else active
             yield changed(states, is_free & (states[i] == OPEN) & (kinds >= 0), i, FAILED, kinds)
 
     def _by_force(self, states: np.ndarray, waiting: np.ndarray) -> Moves:
         """An event that has no gate in common with another that waits may as well go first."""
-        tried = together(changed(states, own, i, FAILED, k) for k, (i, own) in enumerate(zip(self._forced, waiting)))
+        tried = together(changed(states, row, i, FAILED, k) for k, (i, row) in enumerate(zip(self._forced, waiting)))
         moves, count = self._settled(tried, states), len(waiting)
         meets = np.array([[bool(a & b) and a is not b for b in self.conflicts] for a in self.conflicts], np.float32)
         is_alone = (meets @ waiting)[moves.kinds, moves.tails] == 0
@@ -138,17 +142,17 @@ class Tree:
         return moves._replace(kinds=np.full(len(moves.kinds), CHOICE))
 
     def _is_awake(self, states: np.ndarray, i: int) -> Any:
-        return states[self._row["awake", self._homes[i]]] > 0 if i in self._homes else True
+        return states[self._row["awake", self._modules[i]]] > 0 if i in self._modules else True
 
     def _settled(self, moves: Moves, states: np.ndarray) -> Moves:
-        """Without those that a seq gate forbids."""
+        """Settle the gates after each move, and leave out the moves that a seq gate forbids."""
         if not len(moves.tails):
             return moves
         heads = np.ascontiguousarray(moves.heads)
         return moves._replace(heads=heads).only(self._settle(heads, states[:, moves.tails]))
 
     def _settle(self, states: np.ndarray, before: np.ndarray) -> np.ndarray:
-        """In place. It gives which states are allowed."""
+        """Bring the gates up to date in place, and tell which states are allowed."""
         for i, element in enumerate(self._elements):
             if element.kind not in ("component", "seq", "fdep"):
                 is_failed, is_safe = self._outcome(states, i)
@@ -157,10 +161,10 @@ class Tree:
             for x in (x for x in inputs if ("awake", x) in self._row):
                 states[self._row["awake", x]] |= states[self._row["uses", gate, x]] & self._is_awake(states, gate)
         is_new, is_allowed = (states == FAILED) & (before != FAILED), np.ones(states.shape[1], bool)
-        for earlier, later in (pair for own in self._orders.values() for pair in pairwise(own)):
+        for earlier, later in (pair for order in self._orders.values() for pair in pairwise(order)):
             is_allowed &= ~is_new[later] | (states[earlier] == FAILED)
         for i, (trigger, *dependents) in self._triggers.items():
-            rows = [self._row["toss", i]] if i in self._coins else [self._row["waits", x] for x in dependents]
+            rows = [self._row["draw", i]] if i in self._pdeps else [self._row["waits", x] for x in dependents]
             states[rows] |= is_new[trigger]
         self._forget(states)
         sort_blocks(states, self._like)
@@ -192,7 +196,10 @@ class Tree:
         row, status = self._row, states[: len(self._elements)]
         is_open, matters = status == OPEN, np.zeros(status.shape, bool)
         matters[list(self._plan.outputs)] = True
-        sleeping = {home: [i for i, own in self._homes.items() if own == home] for home in set(self._homes.values())}
+        dormant = {
+            module: [i for i, spare in self._modules.items() if spare == module]
+            for module in set(self._modules.values())
+        }
         is_free = {x: states[row["gone", x]] == 0 for x in self._rivals}
         count: Any = 0
         while count < (count := np.count_nonzero(matters)):
@@ -202,19 +209,19 @@ class Tree:
                     matters[x] |= live & (is_free[x] | (states[row["uses", i, x]] > 0)) if kind == "spare" else live
             live = matters & is_open
             for x, gates in self._rivals.items():
-                unwoken = x in sleeping and live[sleeping[x]].any(axis=0) & (states[row["awake", x]] == 0)
+                unwoken = x in dormant and live[dormant[x]].any(axis=0) & (states[row["awake", x]] == 0)
                 wanted = is_free[x] & (live[gates].any(axis=0) | unwoken)
                 for gate in gates:
                     matters[gate] |= is_open[gate] & (wanted | unwoken & (states[row["uses", gate, x]] > 0))
             for trigger, *dependents in self._triggers.values():
                 matters[trigger] |= is_open[trigger] & live[dependents].any(axis=0)
-            for earlier, later in (pair for own in self._orders.values() for pair in pairwise(own)):
+            for earlier, later in (pair for order in self._orders.values() for pair in pairwise(order)):
                 matters[[earlier, later]] |= is_open[later] & live[self._under[later]].any(axis=0)
         status[~matters] = SAFE
         live = status == OPEN
         for x, gates in self._rivals.items():
             states[row["gone", x]] |= ~live[gates].any(axis=0)
             states[[row["uses", gate, x] for gate in gates]] &= live[gates]
-        for x, own in sleeping.items():
-            states[row["awake", x]] &= live[own].any(axis=0)
+        for x, members in dormant.items():
+            states[row["awake", x]] &= live[members].any(axis=0)
         states[[row["waits", i] for i in self._forced]] &= live[self._forced]

@@ -1,12 +1,12 @@
-"""The moves that take no time: coins, and the choice of which waiting event fails next."""
+"""The moves that take no time: the firing of a pdep gate, and the choice of which waiting event fails next."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.dynamic.trees import CHOICE
 from reliabdd.errors import ModelError, TooLargeError
+from reliabdd.evaluators.chains.dynamic_trees import CHOICE
 from reliabdd.numerics.markov.building import START, Moves, moves_from, together
 from reliabdd.numerics.markov.chain import Chain
 from reliabdd.numerics.markov.stepping import WORK_OF_A_STEP, pace_of, poisson, steps_for
@@ -15,17 +15,17 @@ _MOST_WORK, _SAME = 1e9, 1e-12
 
 
 class Automaton:
-    """A chain with such moves besides. No state comes twice."""
+    """A Markov automaton: a chain that also has such moves. No state comes twice."""
 
     def __init__(self, outcomes: np.ndarray, count: int, moves: Moves, weights: list[Any], first_instant: int) -> None:
         self._outcomes, self._count, self._weights, self._size = outcomes, count, weights, len(outcomes)
         self._starts, moves = moves.only(moves.tails == START), moves.only(moves.tails != START)
-        self._choices, self._coins = moves.only(moves.kinds == CHOICE), moves.only(moves.kinds >= first_instant)
+        self._choices, self._draws = moves.only(moves.kinds == CHOICE), moves.only(moves.kinds >= first_instant)
         self._timed = moves.only((moves.kinds != CHOICE) & (moves.kinds < first_instant))
 
     def chain(self, memory: int | None) -> Chain:
-        """By the first of each choice."""
-        instant = together([self._coins, self._choices.only(np.unique(self._choices.tails, return_index=True)[1])])
+        """Give the chain that always takes the first of a choice."""
+        instant = together([self._draws, self._choices.only(np.unique(self._choices.tails, return_index=True)[1])])
         is_instant = np.bincount(instant.tails, minlength=self._size) > 0
         weights, moves, done = list(self._weights), together([self._starts, self._timed]), []
         while is_instant[moves.heads].any():
@@ -39,11 +39,11 @@ class Automaton:
         return Chain(self._outcomes[~is_instant], self._count, moves, weights, memory)
 
     def _chosen(self, values: np.ndarray, weights: np.ndarray, best: np.ufunc) -> np.ndarray:
-        """With the values of the states that take no time."""
+        """Fill in the values of the states that take no time."""
         while True:
             before, values = values, values.copy()
-            values[self._coins.tails], values[self._choices.tails] = 0.0, before[self._choices.heads]
-            np.add.at(values, self._coins.tails, weights[self._coins.kinds] * before[self._coins.heads])
+            values[self._draws.tails], values[self._choices.tails] = 0.0, before[self._choices.heads]
+            np.add.at(values, self._draws.tails, weights[self._draws.kinds] * before[self._draws.heads])
             best.at(values, self._choices.tails, before[self._choices.heads])
             if np.array_equal(values, before):
                 return values
@@ -62,8 +62,8 @@ class Automaton:
         tails, heads, kinds = self._timed
         return np.bincount(tails, weights[kinds] * values[heads], self._size).astype(float)
 
-    def is_open(self) -> bool:
-        """Whether a choice changes the outcomes' chances over time, as their Laplace transforms show at some points."""
+    def is_nondeterministic(self) -> bool:
+        """Tell whether a choice changes the outcomes' chances over time, by their Laplace transforms at some points."""
         tails, heads, _ = self._choices
         if len(np.unique(tails)) == len(np.unique(tails.astype(int) * self._size + heads)):
             return False
@@ -88,7 +88,7 @@ class Automaton:
         return float(self._floats()[self._starts.kinds] @ values[self._starts.heads])
 
     def extreme(self, outcome: int, t: float, best: np.ufunc) -> float:
-        """A limit of the outcome's chance at `t`: it lets each choice know how many steps are still to come."""
+        """Give a limit of the outcome's chance at `t`. It lets each choice know how many steps are still to come."""
         weights, reward = self._floats(), (self._outcomes == outcome).astype(float)
         if t == np.inf:
             return self._from_the_start(
@@ -106,7 +106,7 @@ class Automaton:
         return float(chances @ np.array(seen)[counts])
 
     def mean_time(self, outcome: int, best: np.ufunc) -> float:
-        """The least or the greatest mean time for which the outcome lasts."""
+        """Give the least or the greatest mean time for which the outcome lasts."""
         lasts = self._outcomes == outcome
 
         def update(sums: np.ndarray, leaving: np.ndarray) -> np.ndarray:

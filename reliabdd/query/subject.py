@@ -1,23 +1,27 @@
 """The one object behind a `System`. Analyses, pictures, the report and the commands all work on it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
-from reliabdd.model.components.assignment import Assignment, assign
 from reliabdd.model.components.overrides import overridden, with_stored
-from reliabdd.model.components.repair_rule import never_repaired, without_repair
+from reliabdd.model.components.repair_rule import without_repair
+from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
+from reliabdd.model.features import Feature
 from reliabdd.model.inputs.identifiers import unique_texts, words_of
+from reliabdd.model.logic.dynamic_gates import without_triggers
 from reliabdd.model.logic.structure import NEGATING, bottom_up
-from reliabdd.model.questions import QUESTIONS, Needs, require
+from reliabdd.model.questions import Question
 from reliabdd.model.records import to_record
 from reliabdd.runtime.pickling import pickled
 
 
 class Subject:
-    """A description with what is compiled from it. Those that differ only in their values share the latter."""
+    """A description with what is compiled from it. Subjects that differ only in their values share the latter."""
 
     def __init__(self, description: Description, compiled: Compiled | None = None) -> None:
         self.description, self.inventory = description, description.inventory
@@ -27,40 +31,41 @@ class Subject:
             compiled = Compiled(unfolded(description))
         self.compiled = compiled or Compiled(description)
 
-    def asked(self, question: str) -> Self:
-        """Itself, if it answers this question of the table in `model/questions.py`."""
-        require(self.description, question)
-        if Needs.COHERENCE in QUESTIONS[question] and self.description.is_dynamic:
-            if any(node.kind in NEGATING for node in bottom_up(self.description.root)):
-                raise ModelError(f"{question} needs a coherent system, but this one has negations beside dynamic gates")
-        elif Needs.COHERENCE in QUESTIONS[question] and self.compiled.restorer:
+    def asked(self, question: Question) -> "Subject":
+        """Give the subject on which to answer the question, or refuse a feature that it does not honour."""
+        subject = self if question.as_given else self._static
+        question.check(subject.description)
+        if question.needs_coherence and subject.description.dynamic_gates:
+            if any(node.kind in NEGATING for node in bottom_up(subject.description.root)):
+                raise ModelError(
+                    f"{question.name} needs a coherent system, but this one has negations beside dynamic gates"
+                )
+        elif question.needs_coherence and subject.compiled.restorer:
             raise ModelError(
-                f"{question} needs a coherent system, but this one is non-coherent: the failure of "
-                f"{self.compiled.restorer} can make it work. Its reliability and its other importance measures are "
+                f"{question.name} needs a coherent system, but this one is non-coherent: the failure of "
+                f"{subject.compiled.restorer} can make it work. Its reliability and its other importance measures are "
                 "exact all the same"
             )
-        return self
+        return subject
 
-    def valued(self, question: str, p: Any, q: Any, t: Any, of: str | None = None) -> tuple["Subject", Assignment]:
-        """What to compute on, and a number for each of its components. `of` says whether repair counts."""
-        if self.asked(question).description.phases:
-            return (plain := self.unfolded(question, p, q, t, of)), assign(plain.description)
-        return self, assign(self.description, p, q, t, question, of)
-
-    def unfolded(self, question: str, p: Any, q: Any, t: Any, of: str | None = None) -> "Subject":
-        """A mission as a plain system with levels, which has these values stored."""
-        from reliabdd.model.transform.phases import valued
-
-        if t is not None:
-            raise ModelError("a mission takes no t, since its phases have their durations")
-        mission = never_repaired(with_stored(self.description, overridden(self.description, p, q)), question, of)
-        values = [entry.value for entry in mission.inventory.entries]
-        return Subject(valued(mission, self.compiled.description, values), self.compiled)
+    @property
+    def _static(self) -> "Subject":
+        """A system whose only dynamic gates are certain triggers is static, since no order of failures matters."""
+        description, variants = self.description, self.compiled.variants
+        if not description.dynamic_gates or Feature.DYNAMIC_GATES.is_in(description):
+            return self
+        if Feature.TRIGGERS not in variants:
+            variants[Feature.TRIGGERS] = Compiled(replace(description, root=without_triggers(description)))
+        compiled = variants[Feature.TRIGGERS]
+        return Subject(replace(description, root=compiled.description.root), compiled)
 
     def with_values(self, p: Any, q: Any) -> "Subject":
         if p is None and q is None:
             return self
-        return Subject(with_stored(self.description, overridden(self.description, p, q)), self.compiled)
+        return self.storing(overridden(self.description, p, q))
+
+    def storing(self, values: Sequence[Value | None]) -> "Subject":
+        return Subject(with_stored(self.description, values), self.compiled)
 
     def without_repair(self) -> "Subject":
         return Subject(without_repair(self.description), self.compiled)

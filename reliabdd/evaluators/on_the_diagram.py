@@ -1,4 +1,4 @@
-"""Reliability and its derivatives, in the kind of number that the values have."""
+"""R, Q and their derivatives from a compiled diagram, in the kind of number that the values have."""
 
 import math
 from collections.abc import Callable
@@ -8,16 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.checks import EXACT
 from reliabdd.engine import wide
 from reliabdd.engine.modules.tree import ModuleTree
 from reliabdd.engine.passes import ring_passes
-from reliabdd.engine.subject import Subject
 from reliabdd.errors import TooLargeError
-from reliabdd.model.components.assignment import Assignment, in_slices
-from reliabdd.model.components.overrides import values_for
-from reliabdd.model.components.repair_rule import quantity_for
-from reliabdd.model.inputs.arguments import limit, method_among
+from reliabdd.model.components.assignment import Assignment
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.numerics.balls import fraction, rational
 from reliabdd.numerics.rings import Ring
 
@@ -25,34 +21,8 @@ _MOST_WORD_OPERATIONS, _MOST_RESIDUE_STEPS = 2 * 10**9, 4e10
 _MOST_NODES_IN_FRACTIONS = 100_000
 
 
-def answer(
-    subject: Subject, question: str, p: Any, q: Any, t: Any, repair: Any = None, method: str = "bdd",
-    seconds: float | None = None,
-) -> Any:  # fmt: skip
-    """The "reliability" or the "unreliability", as the user gets it."""
-
-    def side(values: Assignment, _: Any) -> list[Any]:
-        return [values.shaped(sides(subject, values, method, seconds)[question == "unreliability"])]
-
-    description, of = subject.description, quantity_for(repair)
-    if description.phases or not description.inventory.names:
-        subject, values = subject.valued(question, p, q, t, of)
-        return side(values, t)[0]
-    return in_slices(description, values_for(description, p, q, t, question, of), t, side)[0]
-
-
-def sides(subject: Subject, values: Assignment, method: str = "bdd", seconds: float | None = None) -> tuple[Any, Any]:
-    """(R, Q) by the diagram, or by an independent method. Arrays are flat."""
-    if method_among(method, EXACT) == "bdd":
-        limit(seconds, "seconds", is_used=False)
-        return probability(subject.compiled.tree_for(values), values)
-    from reliabdd.checks import exact_methods as independent
-
-    return independent.probability(subject.description, values, method, seconds)
-
-
 def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
-    """(R, Q). Arrays are flat."""
+    """Give (R, Q). Arrays are flat."""
     if values.kind in ("float", "array"):
         return wide.probability(tree, values)
     if values.kind == "symbolic":
@@ -66,7 +36,7 @@ def probability(tree: ModuleTree, values: Assignment) -> tuple[Any, Any]:
 
 
 def gradient(tree: ModuleTree, values: Assignment) -> list[Any]:
-    """Birnbaum's importance, dR/dp, of every component."""
+    """Give Birnbaum's importance, dR/dp, of every component."""
     return resolved_gradient(tree, values).derivatives
 
 
@@ -78,6 +48,15 @@ def resolved_gradient(tree: ModuleTree, values: Assignment) -> wide.Gradient:
 
         return wide.Gradient(expansions.gradient(tree, values))
     return wide.Gradient(_in_fractions(tree, values, ring_passes.gradient))
+
+
+def tidied(answer: Any, t: Any) -> Any:
+    """In the long run, write a formula as one quotient of polynomials in the rates."""
+    if t is not None or not is_symbolic(answer) or not answer.free_symbols:
+        return answer
+    from reliabdd.numerics.lowest_terms import lowest_terms
+
+    return lowest_terms(answer)
 
 
 def _in_fractions(tree: ModuleTree, values: Assignment, pass_: Callable[..., list[Any]]) -> list[Any]:

@@ -6,23 +6,20 @@ MTTF = Σ π h / Σ π f h. The diagram gives Σ π and Σ π f over all states,
 """
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.over_time.availability import Maintained
-from reliabdd.checks.truth import as_bits, as_booleans, working_states
-from reliabdd.engine.subject import Subject
-from reliabdd.model.components.values import Value
-from reliabdd.model.laws.lifetimes import as_law
-from reliabdd.model.laws.repair import Repairable
-from reliabdd.model.laws.upkeep import with_constant_rates
+from reliabdd.evaluators.chains.plans import outputs_working, plan_of
+from reliabdd.evaluators.evaluator import Evaluator
+from reliabdd.model.logic.structure import bottom_up
 from reliabdd.numerics.markov.building import START, Moves, explored, starting, together
 from reliabdd.numerics.markov.chain import Chain
+from reliabdd.query.query import Query
 from reliabdd.results.bounds import Interval
 from reliabdd.runtime.memory import effective_budget
+from reliabdd.runtime.progress import Progress
 
 ROUNDING = 2e-10
 """It allows for the diagram's cut-off and for the quadrature."""
@@ -30,41 +27,48 @@ _MOST_STATES, _MOST_CELLS, _MOST_PAIRS, _BYTES_OF_A_STATE, _MOST_ROUNDS = 600_00
 _UP, _FAILED, _LOST = range(3)
 
 
-def truncated(subject: Subject, values: Sequence[Value]) -> "Truncated | None":
-    """None unless each component is repairable on its own, or perfect."""
-    laws = [with_constant_rates(value.amount) for value in values]
-    rates: dict[int, Any] = {}
-    for i, (law, value) in enumerate(zip(laws, values)):
-        if isinstance(law, Repairable) and law.repair_rate != 0 and not law.is_symbolic:
-            rates |= {i: (law.rate, law.repair_rate)} if law.rate else {}
-        elif as_law(law) or not np.array_equal(law, value.side == "p"):
-            return None
-    if subject.description.is_dynamic or subject.description.crews:
+def deepest_level(query: Query) -> int | None:
+    """Give how many components may be down in a chain that fits. It is None unless each is repairable, or perfect."""
+    if query.description.dynamic_gates or query.crews or query.is_symbolic:
         return None
-    most = min(_MOST_STATES, _MOST_CELLS / len(rates), _MOST_PAIRS / len(rates) ** 2)
-    most, level = min(most, effective_budget(subject.description.memory) / _BYTES_OF_A_STATE), 0
-    while level < len(rates) and sum(math.comb(len(rates), k) for k in range(level + 2)) <= most:
+    laws = [value.law for value in query.values]
+    if not all(law.never_fails or law.rates and law.is_repaired for law in laws):
+        return None
+    count, level = sum(not law.never_fails for law in laws), 0
+    most = min(_MOST_STATES, _MOST_CELLS / max(1, count), _MOST_PAIRS / max(1, count) ** 2)
+    most = min(most, effective_budget(query.description.memory) / _BYTES_OF_A_STATE)
+    while level < count and sum(math.comb(count, k) for k in range(level + 2)) <= most:
         level += 1
-    return Truncated(subject, list(values), rates, level)
+    return level
 
 
 class Truncated:
-    """At most `level` components are down."""
+    """At most `level` components are down. `repaired` evaluates the same system as one that goes on after failures."""
 
-    def __init__(self, subject: Subject, values: list[Value], rates: dict[int, Any], level: int) -> None:
-        self._description, self._whole, self.level = subject.description, Maintained(subject, values), level
-        self._positions, (self._failing, self._repairing) = list(rates), np.array(list(rates.values()), float).T
+    def __init__(self, repaired: Evaluator, level: int) -> None:
+        description, laws = repaired.query.description, [value.law for value in repaired.query.values]
+        self._memory, self._repaired, self.level = description.memory, repaired, level
+        rates = {i: law.rates for i, law in enumerate(laws) if not law.never_fails}
+        self._failing, self._repairing = np.array(list(rates.values()), float).T
         start = starting(np.zeros((len(rates), 1), bool), [0])
-        self._down, moves = explored(start, self._onward, subject.description.memory, "use simulate()")
+        self._down, moves = explored(start, self._onward, description.memory, "use simulate()")
         self._size = self._down.shape[1]
-        bits = list(map(as_bits, ~self._down))
-        self._is_up = self._works(bits)
+        plan = plan_of(bottom_up(description.root), [description.root], lambda x: description.inventory.index[x.detail])
+        leaves = {i: element.detail for i, element in enumerate(plan.elements) if element.kind == "component"}
+        ups = dict(zip(rates, ~self._down))
+
+        def works_without(position: int | None) -> np.ndarray:
+            Progress.check()
+            states: Any = {i: x != position and ups.get(x, True) for i, x in leaves.items()}
+            return outputs_working(plan, states, self._size)[0]
+
+        self._is_up = works_without(None)
         self._ending, self._losing = np.zeros((2, self._size))
         is_full = self._down.sum(axis=0) == level
-        for i, rate in enumerate(self._failing):
-            survives = self._works([*bits[:i], 0, *bits[i + 1 :]])
+        for position, rate, is_down in zip(rates, self._failing, self._down):
+            survives = works_without(position)
             self._ending += rate * (self._is_up & ~survives)
-            self._losing += rate * (is_full & survives & ~self._down[i])
+            self._losing += rate * (is_full & survives & ~is_down)
         moves = moves.only(moves.tails != START)
         self._moves = moves.only(self._is_up[moves.tails] & self._is_up[moves.heads])
         self._rates = np.concatenate([self._failing, self._repairing])
@@ -75,15 +79,8 @@ class Truncated:
         heads[rows, np.arange(len(tails))] ^= True
         return Moves(tails, heads, rows + len(down) * down[rows, tails])
 
-    def _works(self, bits: list[int]) -> np.ndarray:
-        every, inventory = (1 << self._size) - 1, self._description.inventory
-        states = [every] * len(inventory.names)
-        for position, own in zip(self._positions, bits):
-            states[position] = own
-        return as_booleans(working_states(self._description.root, inventory.index, states, every), self._size)
-
     def _returning(self, if_lost: float) -> np.ndarray:
-        """h, which is approached from the safe side."""
+        """Give h, which is approached from the safe side."""
         tails, heads, kinds = self._moves
         leaving = np.bincount(tails, rates := self._rates[kinds], self._size) + self._ending + self._losing
         found = self._is_up * if_lost
@@ -97,14 +94,14 @@ class Truncated:
 
     @cached_property
     def _long_run(self) -> tuple[float, float]:
-        return float(self._whole.sides(None)[0]), float(self._whole.failure_frequency(None))
+        return float(self._repaired.probabilities(None)[0]), float(self._repaired.frequency(None))
 
     @cached_property
     def mttf(self) -> Interval:
         (available, frequency), odds = self._long_run, self._failing / self._repairing
         if not frequency:
             return Interval(*[math.inf if available else 0.0] * 2)
-        logs = sum(own * math.log(x) for own, x in zip(self._down, odds)) - np.log1p(odds).sum()
+        logs = sum(row * math.log(x) for row, x in zip(self._down, odds)) - np.log1p(odds).sum()
         chances, low, high = np.exp(logs) * self._is_up, self._returning(0.0), self._returning(1.0)
         flows = chances * self._ending
         lower = max(available / frequency, chances @ low / (frequency - flows @ (1 - high)))
@@ -117,25 +114,25 @@ class Truncated:
             [Moves(*np.array([[START], [0], [0]])), self._moves._replace(kinds=self._moves.kinds + 1)],
             [1, *self._rates],
         )
-        for end, rates in enumerate([self._ending, self._losing][: 1 + loses], self._size):
+        for end, rates in enumerate([self._ending, self._losing] if loses else [self._ending], self._size):
             listed, kinds = np.unique(rates[tails := np.flatnonzero(rates)], return_inverse=True)
             moves.append(Moves(tails, np.full(len(tails), end), kinds + len(weights)))
             weights += listed.tolist()
         outcomes = np.array([*np.where(self._is_up, _UP, _FAILED), _FAILED, _LOST])
-        return Chain(outcomes, 3, together(moves), weights, self._description.memory)
+        return Chain(outcomes, 3, together(moves), weights, self._memory)
 
     @cached_property
     def _chains(self) -> tuple[Chain, Chain]:
         return self._chain(loses=False), self._chain(loses=True)
 
     def limits(self, t: float) -> tuple[tuple[float, float], tuple[float, float]]:
-        """(R, Q) at worst, and at best."""
+        """Give (R, Q) at worst, and at best."""
         (available, frequency), times = self._long_run, np.array([t])
         if t == math.inf or not available:
             return ((0.0, 1.0),) * 2 if frequency or not available else ((1.0, 0.0),) * 2
         # In a coherent system, fewer failures never do harm.
         (most, least, _), (up, failed, lost) = (chain.chances(times)[:, 0].tolist() for chain in self._chains)
         # From all up it lasts at least as long as from the long run, where the hazard only falls.
-        exposure, expected = t * frequency / available, self._whole.expected_failures(t)
+        exposure, expected = t * frequency / available, self._repaired.integral(self._repaired.frequency, t)
         worst = max(up, math.exp(-exposure), 1 - expected), min(failed + lost, -math.expm1(-exposure), expected)
         return worst, (most, least)

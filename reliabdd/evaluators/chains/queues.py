@@ -8,29 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.analysis.dynamic.plans import Plan, like_units, outputs_working
+from reliabdd.evaluators.chains.plans import Plan, like_units, outputs_working
 from reliabdd.model.components.crews import Crew
 from reliabdd.numerics.markov.building import Moves, changed, sort_blocks, starting, together
 
 
 class Queue:
-    """The members are elements of the plan, with (rate, repair rate) for details. A failure has its member's kind."""
+    """The crew's members are elements of the plan, with their `Rates` for details. A failure has its member's kind.
+
+    Any other component of the plan has True or False for a detail, since it is always up or always down.
+    """
 
     def __init__(self, plan: Plan, crew: Crew, keeps_order: bool) -> None:
         members: Any = crew.members
-        self._plan, self._members, self._size, rates = (
-            plan,
-            members,
-            crew.size,
-            [plan.elements[i].detail for i in members],
-        )
+        self._plan, self._members, self._size = plan, members, crew.size
+        rates = [plan.elements[i].detail for i in members]
         self._by_priority = crew.queue == "priority"
         # With like members, who is down at any one time has the same law if the crews choose at random.
         self._at_random = not (self._by_priority or keeps_order) and len(set(rates)) == 1
         self.weights: list[Any] = [*(rate for rate, _ in rates), *(repair for _, repair in rates), 1]
-        self.weights += [
-            rates[0][1] * min(down, crew.size) / down for down in range(1, len(rates) + 1)
-        ] * self._at_random
+        if self._at_random:
+            self.weights += [rates[0][1] * min(down, crew.size) / down for down in range(1, len(rates) + 1)]
         rows = {("is", i): row for row, i in enumerate(members)}
         self.like = [] if self._by_priority else like_units(plan, rows)
 
@@ -47,9 +45,10 @@ class Queue:
             changed(states, is_served[i], i, 0, 2 * count + down if self._at_random else count + i)
             for i in range(count)
         ]
-        found = together([*failures, *(own._replace(heads=own.heads - (own.heads > 1)) for own in repairs)])
+        found = together([*failures, *(x._replace(heads=x.heads - (x.heads > 1)) for x in repairs)])
         sort_blocks(found.heads, self.like)
         return found
 
     def outputs(self, states: np.ndarray) -> np.ndarray:
-        return outputs_working(self._plan, dict(zip(self._members, states == 0)), states.shape[1])
+        fixed = {i: element.detail for i, element in enumerate(self._plan.elements) if element.kind == "component"}
+        return outputs_working(self._plan, fixed | dict(zip(self._members, states == 0)), states.shape[1])
