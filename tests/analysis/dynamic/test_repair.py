@@ -227,3 +227,11 @@ def test_what_stands_in_series_may_have_any_lifetime():
     with pytest.raises(rb.ModelError, match=r"'c' has weibull.*simulate"):
         (pair | wearing).mttf(repair=True)
     assert (pair | rb.component("d", 0.5)).mttf(repair=True) == math.inf
+
+
+def test_a_composition_keeps_the_outer_crew_or_refuses_it():
+    unit = rb.repairable(Fraction(1, 10), Fraction(1))
+    pair = rb.parallel("a", "b").with_crew(["a", "b"])
+    assert pair.compose(rb.component("x", unit)).unavailability() == Fraction(1, 61)  # The weights are 1, 2/10, 2/100.
+    with pytest.raises(rb.ModelError, match="shared crews"):
+        pair.compose(rb.series("x", "y"))
