@@ -281,3 +281,13 @@ def test_a_study_says_how_its_files_were_read(tmp_path, capsys):
     bus = rb.load(EXAMPLES / "rbts-bus2.csv", sources=["B2"], values=EXAMPLES / "rbts-bus2-loads.csv")
     bus.report(page, switching="1 h")
     assert re.search("Read as.*an edge list", words_of(page)) and "Not used" not in words_of(page)
+
+
+def test_a_feeder_is_not_fed_against_a_direction():
+    def supply(link):
+        graph = nx.DiGraph([(0, 1, {"device": "breaker"}), (*link, {"device": "disconnect"})])
+        return rb.from_graph(graph, [1], sources=[0]).supply(rb.repairable(0.1, 1.0), switching=0.1)
+
+    assert supply((1, 2))["unavailability"][2] == close(0.2)
+    with pytest.raises(rb.ModelError, match="2 could be fed only against the direction"):
+        supply((2, 1))

@@ -110,7 +110,7 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
             "sources, or close a tie"
         )
     if network.directed and ties:
-        warn("the links of a feeder are taken to carry supply both ways")
+        warn("the open ties of a feeder are taken to carry supply both ways")
     zones: list[int] = []
     for i, section in enumerate(sections):
         zones.append(i if section.trips is not None or section.parent is None else zones[section.parent])

@@ -84,6 +84,11 @@ def radial(network: Network, sources: Sequence[int]) -> tuple[list[Section], lis
         for v, place, position, trips in (link for link in onward[section.node] if link[1] != arrival):
             if v in feeding:
                 raise ModelError(_loop(network, feeding, section.node, v))
+            if network.directed and v != network.links[place][1]:
+                raise ModelError(
+                    f"{network.nodes[v]!r} could be fed only against the direction of its link to "
+                    f"{network.nodes[section.node]!r}: turn that link round, or give an undirected network"
+                )
             feeding[v] = section.node
             stack.append((Section(v, len(sections) - 1, position, trips), place))
     return sections, ties
