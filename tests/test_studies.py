@@ -291,3 +291,20 @@ def test_a_feeder_is_not_fed_against_a_direction():
     assert supply((1, 2))["unavailability"][2] == close(0.2)
     with pytest.raises(rb.ModelError, match="2 could be fed only against the direction"):
         supply((2, 1))
+
+
+def test_the_first_order_figures_need_causes_that_strike_all_channels():
+    vote = rb.k_of_n(1, "a", "b", "c").with_values(rb.proof_tested(1e-6, 8760))
+    by_sizes = vote.with_common_cause(["a", "b", "c"], mgl=[0.1, 0.3]).sil(8760)
+    assert by_sizes.pfd_avg == close(0.03e-6 * 8760 / 2, 0.05) and by_sizes.first_order_pfd_avg is None
+    as_one = vote.with_common_cause(["a", "b", "c"], beta=0.1).sil(8760)
+    assert as_one.first_order_pfd_avg == close(as_one.pfd_avg, 0.01)
+
+
+def test_the_first_order_figures_of_many_channels_do_not_overflow():
+    assert rb.voted(1, 200, "A", du=1e-5, interval=8760).sil(8760).first_order_pfd_avg == close(0.0876**200 / 201, 1e-9)
+
+
+def test_a_voted_group_says_why_it_takes_no_total():
+    with pytest.raises(rb.ModelError, match=r"from voted\(\)"):
+        rb.voted(1, 2, "A", du=1e-6, interval=8760, beta=0.1).unavailability({"A": rb.proof_tested(2e-6, 8760)}, 10)

@@ -22,7 +22,7 @@ class Group:
     joints: Mapping[Name, tuple[Name, ...]]
     """Each joint failure, with the members that it strikes."""
     shares: Mapping[Name, Any] | None = None
-    """Each component's share of a member's total. A file of 0.2.0 does not have them."""
+    """Each component has this share of a member's total. A voted group has several totals, and so no shares."""
 
     @property
     def components(self) -> tuple[Name, ...]:
@@ -41,7 +41,10 @@ class Group:
     def split(self, totals: Mapping[Name, Value]) -> dict[Name, Value]:
         """The value of each component. The members' totals differ at most in the times of their tests."""
         if self.shares is None:
-            raise ModelError("it was saved without its factors: give its members and joint failures their own values")
+            raise ModelError(
+                "it has no factors by which to split a total, as when it comes from voted() or from a file of 0.2.0: "
+                "make it again with the new rates, or give its members and joint failures their own values"
+            )
         known: dict[tuple[int, ...], Value] = {}
         found = {}
         for name, struck in ({member: (member,) for member in self.members} | dict(self.joints)).items():

@@ -13,7 +13,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import flag, is_symbolic, whole_number
 from reliabdd.model.laws.lifetimes import exponential, parameter
-from reliabdd.model.laws.repair import ProofTested, Repairable, proof_tested, repairable
+from reliabdd.model.laws.repair import proof_tested, repairable
 from reliabdd.model.logic.structure import Node, bottom_up, leaf
 
 _MOST_CHANNELS = 1000
@@ -49,7 +49,7 @@ def voted_group(
     if dd != 0 and mttr == 0:
         warn(f"{name!r} has no mttr, so its detected failures cause no downtime, and are left out")
 
-    @cache  # channels that share a law are evaluated once
+    @cache  # Channels that share a law are evaluated once.
     def law(mode: str, rate: Any, channel: int) -> Any:
         if mode == "DD":
             return repairable(rate, mttr=mttr)
@@ -63,21 +63,23 @@ def voted_group(
     for mode, rate in rates.items():
         common, names = beta_d if mode == "DD" else beta, [f"{name} {mode} channel {i + 1}" for i in range(n)]
         entries += [
-            Entry(own, Value("p", law(mode, rate * (1 - common), i if is_staggered else n)))
-            for i, own in enumerate(names, 1)
+            Entry(member, Value("p", law(mode, rate * (1 - common), i if is_staggered else n)))
+            for i, member in enumerate(names, 1)
         ]
-        joint = [f"{name} {mode} common cause"] * (common != 0)
-        for own in joint:
-            joints[own] = tuple(names)
-            entries.append(Entry(own, tested_together([Value("p", law(mode, rate * common, i + 1)) for i in range(n)])))
-        channels = [[*channel, own, *joint] for channel, own in zip(channels, names)]
+        causes = [] if common == 0 else [f"{name} {mode} common cause"]
+        for cause in causes:
+            joints[cause] = tuple(names)
+            entries.append(
+                Entry(cause, tested_together([Value("p", law(mode, rate * common, i + 1)) for i in range(n)]))
+            )
+        channels = [[*channel, member, *causes] for channel, member in zip(channels, names)]
     group = Group(tuple(entry.name for entry in entries if entry.name not in joints), joints)
     root = Node("at_least", [Node("and", map(leaf, channel)) for channel in channels], k)
     return Description(root, Inventory(entries), time_unit="h", groups={name: group})
 
 
 def vote_of(description: Description, group: Group) -> Node | None:
-    """The gate over the channels, if the group is a voted one."""
+    """Find the gate over the channels, if the group is a voted one."""
     for node in bottom_up(description.root):
         parts = [part for channel in node.inputs for part in channel.inputs] if node.kind == "at_least" else []
         if all(part.kind == "component" for part in parts) and {x.detail for x in parts} == set(group.components):
@@ -91,28 +93,29 @@ class FirstOrder(NamedTuple):
 
 
 def first_order(vote: Node, group: Group, laws: Mapping[Name, Any]) -> FirstOrder | None:
-    """By IEC 61508-6, B.3.2 and B.3.3. None unless the channels are alike, and tested together."""
-    channels = [[laws[x.detail] for x in channel.inputs if x.detail not in group.joints] for channel in vote.inputs]
-    own, common = channels[0], [laws[joint] for joint in group.joints]
-    if any(other != own for other in channels) or not all(
-        isinstance(x, ProofTested | Repairable) for x in own + common
-    ):
+    """Apply IEC 61508-6, B.3.2 and B.3.3. It needs like channels, tested together, which every common cause strikes."""
+    names = [[part.detail for part in channel.inputs] for channel in vote.inputs]
+    channels = [[laws[name] for name in channel if name not in group.joints] for channel in names]
+    modes, common = channels[0], [laws[joint] for joint in group.joints]
+    if any(other != modes for other in channels) or any(group.joints.keys() - channel for channel in names):
+        return None
+    if not all(law.is_maintained for law in modes + common):
         return None
 
-    def down(modes: list[Any], order: int) -> Any:
-        """Rate times time down; each further failure that it takes leaves less of the interval."""
+    def down(of_modes: list[Any], order: int) -> Any:
+        """Give rate times time down. Each further failure that it takes leaves less of the interval."""
         return sum(
-            x.rate * (x.interval / order + x.repair_time if isinstance(x, ProofTested) else 1 / x.repair_rate)
-            for x in modes
+            x.rate * (x.interval / order + x.repair_time if x.is_tested else 1 / x.repair_rate) for x in of_modes
         )
 
-    def hidden(modes: list[Any]) -> Any:
-        return sum(x.rate for x in modes if isinstance(x, ProofTested))
+    def hidden(of_modes: list[Any]) -> Any:
+        return sum(law.rate for law in of_modes if law.is_tested)
 
     count, spare = len(channels), len(channels) - vote.detail
     if not spare:
-        return FirstOrder(count * down(own + common, 2), count * hidden(own + common))
-    rate, total = sum(x.rate for x in own), sum(x.rate for x in own + common)
-    exposures = [rate * down(own + common, order) / total if total != 0 else 0 for order in range(2, spare + 3)]
-    ways = math.perm(count, spare + 1) * math.prod(exposures[:-1])
-    return FirstOrder(ways * exposures[-1] + down(common, 2), ways * hidden(own) + hidden(common))
+        return FirstOrder(count * down(modes + common, 2), count * hidden(modes + common))
+    rate, total = sum(law.rate for law in modes), sum(law.rate for law in modes + common)
+    exposures = [rate * down(modes + common, order) / total if total != 0 else 0 for order in range(2, spare + 3)]
+    # The factorial alone would overflow a float, so each of its factors goes with one exposure.
+    ways = (count - spare) * math.prod((count - failed) * exposure for failed, exposure in enumerate(exposures[:-1]))
+    return FirstOrder(ways * exposures[-1] + down(common, 2), ways * hidden(modes) + hidden(common))
