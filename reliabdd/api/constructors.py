@@ -298,7 +298,14 @@ def from_expression(formula: str | Logical, *, order: Order = "auto", memory: Me
     )
 
 
-def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue | None = None) -> System:
+def component(
+    name: Name,
+    p: ComponentValue | None = None,
+    *,
+    q: ComponentValue | None = None,
+    order: Order = "auto",
+    memory: Memory = None,
+) -> System:
     """One component, with a stored value.
 
     Parameters
@@ -309,6 +316,8 @@ def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue 
         The probability that it works, or its lifetime.
     q : value, optional
         In place of `p`: the probability that it has failed.
+    order, memory : optional
+        As in `from_graph`.
 
     Returns
     -------
@@ -326,7 +335,7 @@ def component(name: Name, p: ComponentValue | None = None, *, q: ComponentValue 
     warn_if_a_value(name)
     given = chosen_side(p, q, f"component {name!r}")
     entry = Entry(checked_name(name), given and checked_value(*given, name))
-    return System(describe(leaf(name), Inventory([entry]), "auto", None))
+    return System(describe(leaf(name), Inventory([entry]), order, memory))
 
 
 def _block(gate: Node, parts: Sequence[Any], order: Order, memory: Memory) -> System:

@@ -13,7 +13,7 @@ from reliabdd.model import questions
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.overrides import overridden, with_stored
 from reliabdd.model.description import Phase, with_options
-from reliabdd.model.inputs.aliases import Answer, Memory, Values
+from reliabdd.model.inputs.aliases import Answer, Memory, Order, Values
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.logic.structure import Node
 from reliabdd.model.records import from_record
@@ -65,7 +65,7 @@ def mission_from_record(**record: Any) -> Mission:
     return Mission(from_record(**record))
 
 
-def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mission:
+def mission(phases: Iterable[Sequence[object]], *, order: Order = "auto", memory: Memory = None) -> Mission:
     """A mission, which succeeds if each phase's system works until that phase ends.
 
     Nothing is repaired, idle components age too, and a phase that cannot start has failed. A component survives a
@@ -77,8 +77,8 @@ def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mis
         Each is (system, duration), or (system, duration, lifetimes). The systems must be coherent. `lifetimes` is one
         for all components or a mapping, and replaces the mission's own during that phase. A plain probability there is
         that of surviving the phase.
-    memory : int or str, optional
-        The memory budget, as in `from_graph`.
+    order, memory : optional
+        As in `from_graph`.
 
     Returns
     -------
@@ -101,7 +101,7 @@ def mission(phases: Iterable[Sequence[object]], *, memory: Memory = None) -> Mis
             raise ModelError(f"phase {number} must be (system, duration) or (system, duration, lifetimes)")
     parts = [subject_of(phase[0]).description for phase in listed]
     whole = joined(parts, lambda own: (Node("and", [root for root, _ in own]), Inventory(held for _, held in own)))
-    whole = with_options(whole, "auto", whole.memory if memory is None else memory)
+    whole = with_options(whole, order, whole.memory if memory is None else memory)
     bare = with_stored(whole, [None] * len(whole.inventory.names))
 
     def checked(number: int, system: System, duration: Any, lifetimes: Any = None) -> Phase:

@@ -9,8 +9,8 @@ from typing import Any
 
 from reliabdd.api.system import System
 from reliabdd.errors import warn
-from reliabdd.model.description import Origin
-from reliabdd.model.inputs.aliases import Answer, ComponentValue, FilePath, Floats, Parameter
+from reliabdd.model.description import Origin, with_options
+from reliabdd.model.inputs.aliases import Answer, ComponentValue, FilePath, Floats, Memory, Order, Parameter
 from reliabdd.model.logic.voting import voted_group
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
@@ -21,7 +21,8 @@ from reliabdd.runtime.pickling import pickled
 def voted(
     k: int, n: int, name: str, *, du: Parameter, interval: Parameter, dd: Parameter = 0, mttr: Parameter = 0,
     beta: Parameter = 0, beta_d: Parameter = 0, coverage: Parameter = 1, overhaul: Parameter | None = None,
-    partial: tuple[Parameter, Parameter] | None = None, staggered: bool = False,
+    partial: tuple[Parameter, Parameter] | None = None, staggered: bool = False, order: Order = "auto",
+    memory: Memory = None,
 ) -> System:  # fmt: skip
     """A subsystem of a safety function: n like channels, of which k must work. All times are in hours.
 
@@ -49,6 +50,8 @@ def voted(
         (interval, share): a partial test finds this share of `du` sooner.
     staggered : bool, default False
         Whether the channels' proof tests are spread evenly over the interval.
+    order, memory : optional
+        As in `from_graph`.
 
     Returns
     -------
@@ -66,7 +69,8 @@ def voted(
     >>> f"{sensors.sil(87_600).pfd_avg:.1e}"
     '4.6e-06'
     """
-    return System(voted_group(k, n, name, du, interval, dd, mttr, beta, beta_d, coverage, overhaul, partial, staggered))
+    group = voted_group(k, n, name, du, interval, dd, mttr, beta, beta_d, coverage, overhaul, partial, staggered)
+    return System(with_options(group, order, memory))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -105,3 +105,19 @@ def test_a_mixture_pickles_by_public_names():
     mixed = stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=2, b=4)], weights=[0.5, 0.5])
     data = pickle.dumps(rb.component("a", mixed))
     assert b"reliabdd." not in data and pickle.loads(data).reliability(t=3) == close(0.25)
+
+
+def test_every_constructor_takes_an_order_and_a_budget():
+    for name in rb.__all__:
+        make = getattr(rb, name)
+        if inspect.isfunction(make) and inspect.signature(make).return_annotation in (rb.System, rb.Mission):
+            taken = inspect.signature(make).parameters
+            assert "options" in taken or {"order", "memory"} <= taken.keys(), name
+
+
+def test_the_order_and_the_budget_reach_missions_and_voted_groups():
+    phases = [(rb.parallel("a", "b"), 1), (rb.series("a", "b"), 1)]
+    assert rb.mission(phases, order=["b", "a"]).reliability(rb.exponential(0.1)) == pytest.approx(math.exp(-0.4))
+    assert rb.component("a", order=["a"], memory="1MB").order == ["a"]
+    with pytest.raises(rb.TooLargeError):
+        rb.voted(100, 200, "A", du=1e-6, interval=8760, beta=0.1, memory="1kB").unavailability(t=10)

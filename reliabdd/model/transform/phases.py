@@ -41,7 +41,9 @@ def unfolded(mission: Description, cancelling: int | None = None) -> Description
         return replace_components(root, lambda node: works_until[inventory.index[node.detail], number])
 
     whole, root = Inventory(entries), Node("and", map(at_its_end, range(len(roots)), roots))
-    return Description(root, whole, memory=mission.memory)
+    order = mission.order
+    order = order if isinstance(order, str) else tuple(whole.names[i] for name in order for i in whole.chains[name])
+    return Description(root, whole, order, mission.memory)
 
 
 def _cancelled(roots: list[Node], inventory: Inventory) -> list[Node]:
