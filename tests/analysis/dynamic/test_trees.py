@@ -233,3 +233,11 @@ def test_a_chain_keeps_to_the_memory_budget():
     tree = rb.from_fault_tree({"top": ("pand", [("and", list(range(20))), "x"])}, memory="5MB")
     with pytest.raises(rb.TooLargeError, match=r"memory budget.*simulate"):
         tree.unreliability({name: rb.exponential(1 + i / 9) for i, name in enumerate(tree.components)}, 1)
+
+
+def test_nothing_may_be_left_of_the_static_part(tmp_path):
+    (path := tmp_path / "tree.dft").write_text(
+        "toplevel t; t and g a k; g or k h k; h pand a; k pand e d; a prob=0.3; d lambda=0; e lambda=1;"
+    )
+    table = rb.load(path).importance(t=1)
+    assert set(table["birnbaum"].values()) == {0}
