@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from reliabdd.errors import ModelError
@@ -18,11 +19,11 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import some, suggestion
-from reliabdd.model.laws.lifetimes import Exponential, as_law, exponential, parameter
+from reliabdd.model.laws.lifetimes import Exponential, Weibull, exponential, parameter
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.standby import standby
 from reliabdd.model.logic.dynamic_gates import below
-from reliabdd.model.logic.structure import Node, bottom_up
+from reliabdd.model.logic.structure import Node
 from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
@@ -81,27 +82,33 @@ def read(request: Request) -> Description:
         return tree
     if idle := [name for name in values if name not in tree.inventory.index and top is None]:
         request.reading.note(f"the event {some(idle)} has no bearing on the top")
-    return _with_dormancies(tree, dormancies, cold, request.reading)
+    request.reading.after_values = partial(_with_dormancies, dormancies, cold, values, request.reading)
+    return tree
 
 
-def _with_dormancies(tree: Description, dormancies: dict[Name, Any], cold: list[Name], reading: Reading) -> Description:
-    """Only the events under spare gates keep theirs."""
-    gates = [node for node in bottom_up(tree.root) if node.kind == "spare"]
+def _with_dormancies(
+    dormancies: dict[Name, Any], cold: list[Name], in_the_file: dict[Name, Value | None], reading: Reading,
+    tree: Description,
+) -> Description:  # fmt: skip
+    """An event under a spare gate keeps its `dorm`, also where a table of values gives it its law."""
+    gates = [gate for gate in tree.dynamic_gates if gate.kind == "spare"]
+    values = {entry.name: entry.value for entry in tree.inventory.entries}
+    laws: dict[Name, Any] = {name: x.law for name, x in values.items() if x and x.law.depends_on_time}
 
     def events(inputs: Iterable[Node]) -> list[Name]:
         return [node.detail for node in below(inputs) if node.kind == "component"]
 
-    values = {entry.name: entry.value for entry in tree.inventory.entries}
-    laws = {name: value.amount for name, value in values.items() if value and as_law(value.amount)}
     spares = events(x for gate in gates if gate.label in set(map(str, cold)) for x in gate.inputs[1:])
     if hot := [name for name in spares if name in laws and name not in dormancies]:
         reading.warn(f"{some(hot)} is under a csp gate but has no dorm, so it is a hot spare: give it dorm=0 for cold")
-    for name in events(x for gate in gates for x in gate.inputs):
-        if name in laws and (dormancy := dormancies.get(name, 1)) != 1:
-            if not isinstance(laws[name], Exponential):
-                raise ModelError(f"the event {name!r} has phases, and dorm is handled only for one constant rate")
-            given = parameter(dormancy if is_symbolic(dormancy) else float(dormancy), f"dorm of {name!r}", zero=True)
-            values[name] = Value("p", replace(laws[name], dormancy=given))
+    for name in (x for x in events(x for gate in gates for x in gate.inputs) if dormancies.get(x, 1) != 1):
+        dormancy = dormancies[name] if is_symbolic(dormancies[name]) else float(dormancies[name])
+        if isinstance(laws.get(name), Exponential | Weibull):
+            values[name] = Value("p", replace(laws[name], dormancy=parameter(dormancy, f"dorm of {name!r}", zero=True)))
+        elif name in laws and values[name] is in_the_file[name]:
+            raise ModelError(f"the event {name!r} has phases, and dorm is handled only for one constant rate")
+        elif name in laws or values[name] is None:
+            reading.warn(f"the dorm of {name!r} is not used: give it an exponential or a weibull with that dormancy")
     return with_stored(tree, list(values.values()))
 
 

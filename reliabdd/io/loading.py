@@ -86,6 +86,7 @@ def read(
             if found.root.kind == "network" and (ends := options.keys() & {"terminals", "sources"}):
                 found = with_other_ends(found, {key: options.pop(key) for key in ends}, reading)
             found = _with_values(found, table, reading)
+            found = reading.after_values(found) if reading.after_values else found
         if unused := [key for key in options if key not in ("order", "memory", "encoding") and options[key] != ()]:
             raise ModelError(f"the option {some(unused)} does not apply to what this file holds")
         for name, message in reading.unread_values.items():

@@ -12,8 +12,8 @@ from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description
 from reliabdd.model.records import Record, from_record, to_record
 
-VERSION = 3
-"""Version 2 adds levels, flows and phases, and version 3 hop limits and dynamic models. The lowest is written."""
+VERSION = 4
+"""The lowest version that can hold a system is written. docs/formats.md says what each adds."""
 _BY_NAME = ("labels", "groups")
 
 
@@ -38,9 +38,8 @@ def write(description: Description, suffix: str) -> bytes:
     is_new = description.phases or description.inventory.chains or any(row["kind"] == "flow" for row in structure)
     values = [entry.value for entry in description.inventory.entries]
     values += [value for phase in description.phases for value in phase.lifetimes.values()]
-    is_newer = any(value and json_values.is_of_version_3(value.amount) for value in values)
-    is_newer |= bool(description.crews or description.dynamic_gates) or any("max_hops" in row for row in structure)
-    version = 3 if is_newer else 2 if is_new else 1
+    is_newer = description.crews or description.dynamic_gates or any("max_hops" in row for row in structure)
+    version = max([3 if is_newer else 2 if is_new else 1, *(json_values.version_for(x.amount) for x in values if x)])
     head = {"format": "reliabdd", "version": version} | record
     fields = [f'  "{key}": {json.dumps(item)}' for key, item in head.items()]
     for key, rows in (("components", components), ("structure", structure)):

@@ -78,9 +78,9 @@ def encoded(item: Any) -> Any:
         case Exponential():
             return {"exponential": list(map(encoded, [item.rate, *_dormancy(item)]))}
         case Weibull():
-            return {"weibull": [encoded(item.shape), encoded(item.scale)]}
+            return {"weibull": list(map(encoded, [item.shape, item.scale, *_dormancy(item)]))}
         case Standby():
-            pool = [item.need, item.crews] * (item.need > 1 or item.crews is not None)
+            pool = [item.need, item.crews] if item.need > 1 or item.crews is not None else []
             return {
                 "standby": [list(map(encoded, item.units)), encoded(item.switch), encoded(item.dormant_rate), *pool]
             }
@@ -93,14 +93,15 @@ def encoded(item: Any) -> Any:
     return _encoded_distribution(item)
 
 
-def _dormancy(law: Exponential) -> list[Any]:
-    return [law.dormancy] * (law.dormancy != 1)
+def _dormancy(law: Exponential | Weibull) -> list[Any]:
+    return [] if law.dormancy == 1 else [law.dormancy]
 
 
-def is_of_version_3(item: Any) -> bool:
+def version_for(item: Any) -> int:
+    """Give the first version of the format that can hold this value."""
     if isinstance(item, Standby):
-        return item.need > 1 or item.crews is not None or any(map(is_of_version_3, item.units))
-    return isinstance(item, Exponential) and item.dormancy != 1
+        return max(3 if item.need > 1 or item.crews is not None else 1, *map(version_for, item.units))
+    return 1 if getattr(item, "dormancy", 1) == 1 else 4 if isinstance(item, Weibull) else 3
 
 
 def _encoded_distribution(item: Any) -> Any:
@@ -134,6 +135,8 @@ def decoded(item: Any) -> Any:
             return _decoded_expression(tree)
         case [("exponential", [rate, dormancy])]:
             return exponential(decoded(rate), dormancy=decoded(dormancy))
+        case [("weibull", [shape, scale, dormancy])]:
+            return weibull(decoded(shape), decoded(scale), dormancy=decoded(dormancy))
         case [("repairable", [rate, repair_rate, dormancy])]:
             law: Any = repairable(decoded(rate), decoded(repair_rate))
             return replace(law, dormancy=parameter(decoded(dormancy), "dormancy", zero=True))

@@ -1,7 +1,7 @@
 """The record of one `load`: how the files were read, what was left unused, and the unit of time."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
-from reliabdd.model.description import Origin
+from reliabdd.model.description import Description, Origin
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import bare_title, some
 from reliabdd.model.laws.time_units import SECONDS, common_unit, ratio
@@ -42,6 +42,8 @@ class Reading:
     """What the tables say of each component's common cause."""
     unread_values: dict[Name, str] = field(default_factory=dict)
     """The error for each component whose value only a table of values can give."""
+    after_values: Callable[[Description], Description] | None = None
+    """A reader may have a last step, which needs the values from all files."""
     _titles_met: set[str] = field(default_factory=set)
     _sheets: dict[tuple[Path, str], bool | None] = field(default_factory=dict)
     _times: dict[tuple[str, str | None], bool] = field(default_factory=dict)

@@ -7,20 +7,29 @@ from typing import Any
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.levels import checked_states, steps_of
-from reliabdd.model.components.values import Value, checked_value, chosen_side, same_value
+from reliabdd.model.components.values import Side, Value, checked_value, chosen_side, same_value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import some
 
 
 def overridden(description: Description, p: Any, q: Any) -> list[Value | None]:
-    """The stored values, with `p` or `q` laid over them. One value for all leaves the levels alone."""
-    inventory, given = description.inventory, chosen_side(p, q)
+    """Give the stored values, with `p` or `q` laid over them. One value for all leaves the levels alone."""
+    entries, given = description.inventory.entries, chosen_side(p, q)
     if given is None:
-        return [entry.value for entry in inventory.entries]
-    side, amount = given
+        return [entry.value for entry in entries]
+    values = _with_given(description, *given)
+    if description.origin and description.dynamic_gates:  # The user may never have seen the file's dormancies.
+        pairs = ((entry.name, entry.value.law, new.law) for entry, new in zip(entries, values) if entry.value and new)
+        if woken := [name for name, old, new in pairs if old.dormancy != 1 == new.dormancy and new.depends_on_time]:
+            warn(f"the new value of {some(woken)} has no dormancy, unlike the file's, so it ages as a hot spare does")
+    return values
+
+
+def _with_given(description: Description, side: Side, amount: Any) -> list[Value | None]:
+    inventory = description.inventory
     if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
-        amount = amount.to_dict()  # a pandas Series that is indexed by names
+        amount = amount.to_dict()  # This is a pandas Series that is indexed by names.
     if not isinstance(amount, Mapping):
         common = checked_value(side, amount, "every component", "")
         if description.groups:

@@ -196,7 +196,7 @@ class Exponential(Lifetime):
         return -np.log1p(-BREAKPOINT_SHARES) / float(self.rate) if self.rate else np.empty(0)
 
 
-@pickled_as("Weibull", "shape", "scale")
+@pickled_as("Weibull", "shape", "scale", "dormancy")
 @dataclass(frozen=True)
 class Weibull(Lifetime):
     """The lifetime that `weibull` gives.
@@ -205,6 +205,8 @@ class Weibull(Lifetime):
     ----------
     shape, scale : number
         The two parameters.
+    dormancy : number
+        The speed at which it ages while it waits as a spare.
 
     Examples
     --------
@@ -215,10 +217,11 @@ class Weibull(Lifetime):
 
     shape: Any
     scale: Any
+    dormancy: Any = field(default=1, kw_only=True)
     time_powers = {"scale": 1}
 
     def __repr__(self) -> str:
-        return f"weibull({self.shape!r}, {self.scale!r})"
+        return f"weibull({self.shape!r}, {self.scale!r}{_dormancy_text(self)})"
 
     @property
     def is_symbolic(self) -> bool:
@@ -365,7 +368,7 @@ def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None,
     return Exponential(rate, dormancy=parameter(dormancy, "dormancy", zero=True))
 
 
-def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
+def weibull(shape: Parameter, scale: Parameter = 1, *, dormancy: Parameter = 1) -> Lifetime:
     """A Weibull lifetime: the component survives `t` with probability exp(-(t / scale)^shape).
 
     Parameters
@@ -374,6 +377,8 @@ def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
         Above 1 the component wears out; below 1 it fails early or lasts.
     scale : float, Fraction or SymPy expression, default 1
         The time by which 63.2% have failed.
+    dormancy : number, default 1
+        While it waits under a spare gate, it ages at this multiple of its speed. Only `simulate` takes it there.
 
     Returns
     -------
@@ -386,4 +391,5 @@ def weibull(shape: Parameter, scale: Parameter = 1) -> Lifetime:
     >>> round(rb.component("bearing", rb.weibull(2, 1000)).reliability(t=500), 6)
     0.778801
     """
-    return Weibull(parameter(shape, "shape"), parameter(scale, "scale"))
+    dormancy = parameter(dormancy, "dormancy", zero=True)
+    return Weibull(parameter(shape, "shape"), parameter(scale, "scale"), dormancy=dormancy)

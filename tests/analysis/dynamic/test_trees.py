@@ -241,3 +241,16 @@ def test_nothing_may_be_left_of_the_static_part(tmp_path):
     )
     table = rb.load(path).importance(t=1)
     assert set(table["birnbaum"].values()) == {0}
+
+
+def test_a_spare_keeps_its_dormancy_under_a_table_of_values(tmp_path):
+    (tree := tmp_path / "tree.dft").write_text("toplevel T; T csp a b; a lambda=2e-3 dorm=0; b lambda=2e-3 dorm=0;")
+    (rates := tmp_path / "rates.csv").write_text("Component,Failure rate\na,1e-3\nb,1e-3\n")
+    (worn := tmp_path / "worn.csv").write_text("Component,Shape,Scale\na,2,1000\nb,2,1000\n")
+    assert rb.load(tree, values=rates).unreliability(t=800) == close(1 - 1.8 * math.exp(-0.8))
+    rb.load(tree, values=worn).save(tmp_path / "worn.json")
+    assert json.loads((tmp_path / "worn.json").read_text())["version"] == 4
+    found = rb.load(tmp_path / "worn.json").simulate(t=800, samples=50_000, seed=1, confidence=0.9999)
+    assert found.lower < rb.standby(rb.weibull(2, 1000)).probabilities(800)[0] < found.upper
+    with pytest.warns(rb.ModelWarning, match="'b' has no dormancy"):
+        rb.load(tree).unreliability({"b": rb.exponential(1e-3)}, 800)
