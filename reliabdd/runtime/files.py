@@ -20,6 +20,8 @@ def located(place: object) -> Iterator[None]:
         yield
     except Error as error:
         raise type(error)(f"{place}: {error}") from None
+    except OverflowError:
+        raise ModelError(f"{place}: a number is too large for a float") from None
 
 
 class FileError(ModelError, OSError):

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -15,11 +17,12 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.lifetimes import as_law
+from reliabdd.numerics.balls import rational
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.numerics.series import TruncatedSeries
 from reliabdd.query.subject import Subject
 
-_MOST_TERMS = 100_000
+_MOST_TERMS, _MOST_BITS = 100_000, 10**7
 
 
 def leading_terms(subject: Subject, order: Any, q: Any) -> Any:
@@ -71,13 +74,30 @@ def _failure(value: Value, name: Name) -> Any:
 
 
 def _coefficients(fails: Any, x: Any, name: Name, most: int) -> list[Any]:
-    own = in_fractions(fails).as_poly(x)
-    if own is None or not all(c.is_Rational for c in own.coeffs()) or own.eval(0) != 0:
-        raise ModelError(
-            f"leading_terms needs polynomials in {x} that are 0 at 0 and have rational coefficients, but the q of "
-            f"{name!r} is {fails!s:.60}"
-        )
-    return list(own.all_coeffs()[::-1][: most + 1])
+    import sympy
+    from flint import fmpq_poly
+
+    def series(term: Any) -> Any:
+        """Terms above the order are dropped at each step, since the whole polynomial may have any degree."""
+        if term.is_Add or term.is_Mul:
+            combine = add if term.is_Add else lambda a, b: a.mul_low(b, most + 1)
+            return reduce(combine, map(series, term.args))
+        if term.is_Pow and term.exp.is_Integer and term.exp > 0:
+            base = series(term.base)
+            if term.exp * (base.numer().height_bits() + base.denom().bit_length() - 2) > _MOST_BITS and base[0] != 0:
+                raise TooLargeError(f"the q of {name!r} has a power that is too large to work out")
+            return fmpq_poly() if base[0] == 0 and term.exp > most else base.pow_trunc(int(term.exp), most + 1)
+        if term != x and not term.is_Rational:
+            raise refusal
+        return fmpq_poly([0, 1] if term == x else [rational(term)])
+
+    refusal = ModelError(
+        f"leading_terms needs polynomials in {x} that are 0 at 0 and have rational coefficients, but the q of "
+        f"{name!r} is {fails!s:.60}"
+    )
+    if (found := series(in_fractions(fails)))[0] != 0:
+        raise refusal
+    return [sympy.Rational(int(c.p), int(c.q)) for c in found.coeffs()[: most + 1]]
 
 
 def cut_counts(subject: Subject, up_to: Any) -> list[int]:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -11,18 +12,20 @@ import numpy as np
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.values import Value, checked_value
-from reliabdd.model.inputs.arguments import float_array, is_symbolic
+from reliabdd.model.inputs.arguments import MOST_UNITS, float_array, is_symbolic, require_few_units
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.query.assigning import assign_values
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.progress import Progress
 
 _MOST_WORK, _MOST_CELLS, _ROUNDING = 1e10, 2e7, 1e-12
+_MOST_STEPS = 10**200
 _MOST_LISTED = {"float": 3e6, "exact": 3e5, "symbolic": 2e4}
 
 
 def checked_units(units: Any) -> tuple[list[Fraction], list[Value]]:
-    listed = list(units) if hasattr(units, "__iter__") else []
+    listed = list(islice(units, MOST_UNITS + 1)) if hasattr(units, "__iter__") else []
+    require_few_units(len(listed))
     if not listed or not all(isinstance(unit, tuple | list) and len(unit) == 2 for unit in listed):
         raise ModelError("units must be a file, or a list of pairs (capacity, value), such as [(400, 0.88)]")
     sizes = [parameter(size, f"capacity of unit {i}", zero=True) for i, (size, _) in enumerate(listed, 1)]
@@ -45,6 +48,8 @@ def adequacy(sizes: list[Fraction], values: list[Value], load: np.ndarray) -> di
     if chances.kind == "array":
         raise ModelError("adequacy needs one value for each unit, not an array")
     step = Fraction(math.gcd(*(x.numerator for x in sizes)) or 1, math.lcm(*(x.denominator for x in sizes)))
+    if sum(sizes) > _MOST_STEPS * step:
+        raise TooLargeError("the capacities lie too many orders of magnitude apart: round them, or leave the least out")
     levels, weights = _distribution([int(size / step) for size in sizes], chances)
     is_float = chances.kind == "float"
     capacities = levels * float(step) if is_float else np.array([level * step for level in levels.tolist()])

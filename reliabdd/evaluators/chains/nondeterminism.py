@@ -8,7 +8,7 @@ import numpy as np
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.evaluators.chains.dynamic_trees import CHOICE
 from reliabdd.numerics.markov.building import START, Moves, moves_from, together
-from reliabdd.numerics.markov.chain import Chain
+from reliabdd.numerics.markov.chain import Chain, checked_rates
 from reliabdd.numerics.markov.stepping import WORK_OF_A_STEP, pace_of, poisson, steps_for
 
 _MOST_WORK, _SAME = 1e9, 1e-12
@@ -70,7 +70,7 @@ class Automaton:
         rng = np.random.default_rng(0)
         symbols = (x for weight in self._weights for x in getattr(weight, "free_symbols", ()))
         known = {symbol: rng.uniform(0.2, 0.8) for symbol in sorted(set(symbols), key=str)}
-        weights = np.array([x.subs(known) if hasattr(x, "subs") else x for x in self._weights], float)
+        weights = checked_rates([x.subs(known) if hasattr(x, "subs") else x for x in self._weights])
         rates, count = weights[self._timed.kinds], self._count
         for reward in (np.eye(count) if count <= 8 else rng.random((3, count)))[:, self._outcomes]:
             for s in np.geomspace(rates.min(initial=1e300), 10 * rates.max(initial=1e-300), 3) if len(rates) else [1.0]:
@@ -82,7 +82,7 @@ class Automaton:
     def _floats(self) -> np.ndarray:
         if any(hasattr(weight, "free_symbols") for weight in self._weights):
             raise ModelError("the range over open orders needs numbers, not symbols")
-        return np.array(self._weights, float)
+        return checked_rates(self._weights)
 
     def _from_the_start(self, values: np.ndarray) -> float:
         return float(self._floats()[self._starts.kinds] @ values[self._starts.heads])

@@ -17,6 +17,7 @@ from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.description import Description
+from reliabdd.model.inputs.arguments import require_few_units
 from reliabdd.model.inputs.names import power_in
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.time_units import SECONDS, ratio
@@ -254,6 +255,7 @@ def read_units(path: Any, reading: Reading) -> tuple[list[tuple[float, Value]], 
         for row in table.rows:
             with located(f"row {row.number}"):
                 units += units_of(row)
+                require_few_units(len(units))
     return units, power_in(table.columns["capacity"][1])
 
 

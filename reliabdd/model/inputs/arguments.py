@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from reliabdd.errors import ModelError, warn
+from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.numerics.precision import in_sympy, outgrows_floats
 
+MOST_UNITS = 100_000
 _NO_LIMIT = 1e9
 """Seconds that stand for infinity, and still fit a timer."""
 
@@ -43,6 +44,11 @@ def whole_number(amount: Any, what: str, least: int) -> int:
     if isinstance(amount, bool) or not isinstance(amount, Integral) or int(amount) < least:
         raise ModelError(f"{what} must be a whole number, at least {least}, not {amount!r}")
     return int(amount)
+
+
+def require_few_units(count: int) -> None:
+    if count > MOST_UNITS:
+        raise TooLargeError(f"adequacy takes {MOST_UNITS:,} units at most: merge the smallest into larger ones")
 
 
 def positive_number(amount: Any, what: str) -> float:

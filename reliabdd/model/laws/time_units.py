@@ -35,4 +35,5 @@ def checked_unit(given: object) -> str | None:
 
 
 def scaled(number: Any, factor: Fraction) -> Any:
-    return float(Fraction(number) * factor) if isinstance(number, float) else number * factor
+    is_ordinary = isinstance(number, float) and abs(number) < 1e290  # The product is then rounded only once.
+    return float(Fraction(number) * factor) if is_ordinary else number * factor

@@ -19,7 +19,7 @@ from reliabdd.numerics.markov.stepping import WORK_OF_A_STEP, Stepper, pace_of, 
 from reliabdd.runtime.memory import effective_budget
 
 _ALWAYS_DENSE, _MOST_DENSE, _CELLS_AT_ONCE = 130, 2200, 2**21
-_LONGEST_PASS, _ONE = 200, -1
+_LONGEST_PASS, _ONE, _LARGEST_RATE = 200, -1, 1e200
 
 
 class _Reading(NamedTuple):
@@ -50,7 +50,7 @@ class Chain:
 
     @cached_property
     def _floats(self) -> np.ndarray:
-        return np.array(self.weights, float)
+        return checked_rates(self.weights)
 
     @cached_property
     def _leaving(self) -> np.ndarray:
@@ -220,6 +220,14 @@ class Chain:
         slowest = self._floats[self.moves.kinds].min(initial=1e300)
         steps = steps_for(pace_of(self._leaving) * min(times.max(), 700 / slowest))
         return bool(steps * (len(self.moves.tails) + WORK_OF_A_STEP) > 3 * self.size**3 * (1 + 3 * (len(times) > 1)))
+
+
+def checked_rates(weights: Sequence[Any]) -> np.ndarray:
+    """Rates are added up and inverted, and neither may overflow."""
+    rates = np.array(weights, float)
+    if not rates.max(initial=0.0) < _LARGEST_RATE:
+        raise ModelError(f"a rate is above {_LARGEST_RATE:g}, which is too large for a chain: use another unit of time")
+    return rates
 
 
 def two_state_chain(works: Any, fails: Any, failure_rate: Any, repair_rate: Any) -> Chain:
