@@ -153,9 +153,11 @@ class Markov(Evaluator):
         joined = self._solution.joined
         types = set(map(type, joined.weights)).union(*(value.law.number_types for value in joined.free.values()))
         if self.query.is_symbolic or types <= {int, Fraction}:
+            precisions = [x._prec for x in joined.weights if getattr(x, "is_Float", False)]
+            bits = max(precisions, default=53 if float in types else 0)
             try:
                 found = self._mttf_of_one_chain(True) or self._mttf_of_the_formula()
-                return rounded_where_safe(found, 53) if is_symbolic(found) and float in types else found
+                return rounded_where_safe(found, bits) if is_symbolic(found) and bits else found
             except TooLargeError:
                 if self.query.is_symbolic:
                     raise

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -43,6 +44,31 @@ def in_sympy(amount: Any) -> Any:
     if is_mpmath(amount):
         return sympy.Float(amount, precision=max(amount.context.prec, amount._mpf_[3]))
     return sympy.sympify(amount, strict=True)
+
+
+@cache
+def _float_from_mpmath() -> Any:
+    import sympy
+
+    class FromMpmath(sympy.Float):
+        __slots__ = ()
+        is_from_mpmath = True
+
+        def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+            return sympy.Float(self, precision=self._prec).__reduce_ex__(protocol)
+
+    return FromMpmath
+
+
+def as_parameter(amount: Any) -> Any:
+    """Give an mpmath value as a SymPy Float that knows where it came from, so that answers can be of its kind."""
+    exact = in_sympy(amount)
+    return _float_from_mpmath()._new(exact._mpf_, exact._prec)
+
+
+def in_mpmath(answer: Any, bits: int) -> Any:
+    """Give a SymPy value that is a number as an mpmath value, and any other as it is."""
+    return answer if answer.free_symbols else rounded_where_safe(answer, bits)._to_mpmath(bits, allow_ints=False)
 
 
 def _with_numbers(amount: Any, change: Callable[[Any], Any]) -> Any:

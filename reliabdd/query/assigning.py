@@ -62,7 +62,10 @@ def assign_values(
         else:
             pairs[key] = law.probabilities(time)
     kind, convert = _common_kind([works for works, _ in pairs.values()], shape)
-    in_mpmath = kind == "symbolic" and any(map(is_mpmath, [t, *(works for works, _ in pairs.values())]))
+    in_mpmath = kind == "symbolic" and (
+        any(map(is_mpmath, [t, *(works for works, _ in pairs.values())]))
+        or any(value.law.mpmath_bits for value in distinct.values())
+    )
     pairs = {key: (convert(works), convert(fails)) for key, (works, fails) in pairs.items()}
     bits = bits_of(*(side for pair in pairs.values() for side in pair)) if kind == "symbolic" else None
     if bits and any(works.free_symbols for works, _ in pairs.values()):

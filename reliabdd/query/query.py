@@ -58,6 +58,11 @@ class Query:
         return any(value.law.is_symbolic for value in {id(value): value for value in self.values}.values())
 
     @cached_property
+    def mpmath_bits(self) -> int:
+        """The precision of the laws that were given in mpmath values, or 0."""
+        return max((law.mpmath_bits for law in self.laws), default=0)
+
+    @cached_property
     def crews(self) -> list[Crew]:
         """The crews for which someone may have to wait, each with just the members that are repaired."""
         busy, index = [], self.subject.inventory.index

@@ -12,7 +12,7 @@ from reliabdd.evaluators.evaluator import WORKS
 from reliabdd.model.components.repair_rule import quantity_for
 from reliabdd.model.inputs.arguments import checked_time, float_array, is_symbolic
 from reliabdd.model.questions import Question
-from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, rounded_where_safe
+from reliabdd.numerics.precision import bits_of, in_fractions, in_mpmath, in_sympy, rounded_where_safe
 from reliabdd.numerics.quadrature import integral_to_infinity
 from reliabdd.query.query import resolve
 from reliabdd.query.subject import Subject
@@ -41,7 +41,7 @@ class SystemLifetime:
 
     def mttf(self) -> Any:
         if (solved := self._evaluator.solved_mttf()) is not None:
-            return solved
+            return in_mpmath(solved, bits) if (bits := self._query.mpmath_bits) else solved
         if self.reliability(math.inf) > 0:
             return math.inf
         marks = self._evaluator.breakpoints()
@@ -71,7 +71,8 @@ class SystemLifetime:
         snapshot = self._evaluator.snapshot(variable := sympy.Dummy("t", positive=True))
         works = snapshot.probabilities[WORKS]
         hazard = (-sympy.diff(works, variable) / works).subs(variable, in_fractions(time))
-        return rounded_where_safe(hazard, bits) if (bits := snapshot.values.bits or bits_of(time)) else hazard
+        hazard = rounded_where_safe(hazard, bits) if (bits := snapshot.values.bits or bits_of(time)) else hazard
+        return in_mpmath(hazard, bits) if (bits := self._query.mpmath_bits) else hazard
 
     def _initial_hazard(self) -> float:
         """An infinite density may meet an importance of zero. The limit is then that of a power of t."""

@@ -29,7 +29,7 @@ from reliabdd.model.inputs.arguments import checked_time, is_symbolic
 from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up, leaf, negation, replace_components
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_fractions, in_sympy
 from reliabdd.query.assigning import assign_values
-from reliabdd.query.subject import Subject
+from reliabdd.query.query import Query
 
 _FEW_OUTCOMES, _MOST_EXACT_CASES, _MOST_WORK = 64, 4096, 8e9
 _WORK_OF_A_COMPONENT = 60
@@ -63,27 +63,30 @@ class _Static(NamedTuple):
 
 
 class Joined:
-    def __init__(self, subject: Subject, decomposition: Decomposition) -> None:
-        self._subject, (self.root, self.parts, self.free) = subject, decomposition
+    def __init__(self, query: Query, decomposition: Decomposition) -> None:
+        self._subject, (self.root, self.parts, self.free) = query.subject, decomposition
+        self._is_in_mpmath = bool(query.mpmath_bits)
         self._statics: dict[bool, _Static] = {}
         self.weights = [weight for part in self.parts for weight in part.chain.weights]
 
     def at(self, t: Any) -> State:
         time, types = None if t is None else checked_time(t), set(map(type, self.weights))
-        has_symbols = any(part.chain.is_symbolic for part in self.parts)
         like: list[Any] = []  # These tell the free components which kind of number the chains give.
-        if is_formula := has_symbols or is_symbolic(time):
+        if is_formula := is_symbolic(time) or any(part.chain.is_symbolic for part in self.parts):
             import sympy
 
-            like = [sympy.Dummy(), sympy.Float(0.5)] if float in types or isinstance(t, float) else [sympy.Dummy()]
-            if getattr(time, "is_Float", False) and not has_symbols:
-                like = [sympy.Float(0.5, precision=bits_of(time))]
+            exact = [x for x in (time, *self.weights) if is_symbolic(x)]
+            bits = bits_of(*exact) or (53 if float in types or isinstance(t, float) else None)
+            like = [sympy.Float(0.5, precision=bits)] if bits else []
+            if not bits or any(x.free_symbols for x in exact):
+                like.append(sympy.Dummy())
         elif time is not None or float in types:
             like = [1.0]
         elif Fraction in types:
             like = [Fraction(1)]
         memory, samples = self._subject.description.memory, [Value("p", sample) for sample in like]
         free = assign_values(list(self.free.values()), list(self.free), t, memory, samples)
+        free = replace(free, in_mpmath=True) if self._is_in_mpmath else free
         if time is not None:
             time = in_fractions(in_sympy(time)) if is_formula else np.broadcast_to(time, free.shape).ravel()
         state = State(free, [], time)

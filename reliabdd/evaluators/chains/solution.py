@@ -47,7 +47,7 @@ class Solution:
             parts = until_failure(subject, self._decomposition) if self.query.is_first_failure else self._decomposition
         except TooLargeError as error:
             return error.with_traceback(None)
-        return Joined(subject, parts)
+        return Joined(self.query, parts)
 
     @property
     def in_any_order(self) -> Joined:

@@ -44,8 +44,22 @@ class Law:
     """This has 1 for each field that is a time, and -1 for each that is a rate."""
 
     @property
+    def parameters(self) -> list[Any]:
+        return [getattr(self, name) for name in self.time_powers]
+
+    @property
     def is_symbolic(self) -> bool:
-        return any(is_symbolic(getattr(self, name)) for name in self.time_powers)
+        return any(map(is_symbolic, self.parameters))
+
+    @property
+    def mpmath_bits(self) -> int:
+        """The precision of those of its parameters that were given as mpmath values, or 0."""
+        return max((x._prec for x in self.parameters if hasattr(x, "is_from_mpmath")), default=0)
+
+    @property
+    def has_constant_rates(self) -> bool:
+        """Whether it moves between its states at constant rates, as a Markov chain does."""
+        return self.rates is not None
 
     @property
     def accuracy(self) -> float:
@@ -78,7 +92,7 @@ class Law:
     @property
     def number_types(self) -> set[type]:
         """The types of its parameters, which tell whether a mean time can be exact."""
-        return {float}
+        return set(map(type, self.parameters)) if self.has_constant_rates or not self.depends_on_time else {float}
 
     def probabilities(self, t: Any) -> tuple[Any, Any]:
         """Give (works, has failed) at the times `t`, each to full relative precision."""
@@ -142,16 +156,12 @@ class Fixed(Law):
         return repr(self.amount)
 
     @property
-    def is_symbolic(self) -> bool:
-        return is_symbolic(self.amount)
+    def parameters(self) -> list[Any]:
+        return [self.amount]
 
     @property
     def never_fails(self) -> bool:
         return np.array_equal(self.long_run()[1], 0)
-
-    @property
-    def number_types(self) -> set[type]:
-        return {type(self.amount)}
 
     def probabilities(self, t: Any) -> tuple[Any, Any]:
         return (self.amount, 1 - self.amount) if self.side == "p" else (1 - self.amount, self.amount)

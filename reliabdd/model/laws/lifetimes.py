@@ -17,7 +17,7 @@ from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.inputs.arguments import is_random, is_symbolic
 from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail, parameters_of
 from reliabdd.model.laws.law import Law, Rates, is_distribution, rate_times
-from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_sympy, outgrows_floats, with_bits
+from reliabdd.numerics.precision import SPARE_BITS, as_parameter, bits_of, outgrows_floats, with_bits
 from reliabdd.runtime.pickling import pickled_as
 
 BREAKPOINT_SHARES = np.array([1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9])
@@ -106,7 +106,7 @@ class Lifetime(Law):
 def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
     """A finite positive parameter, or with `zero` a non-negative one; exact numbers stay exact."""
     least = "zero or more" if zero else "positive"
-    amount = in_sympy(amount) if outgrows_floats(amount) else amount
+    amount = as_parameter(amount) if outgrows_floats(amount) else amount
     if is_random(amount):
         raise ModelError(f"the {what} is the random variable {amount}, but must be a number or a symbol")
     if is_symbolic(amount):
@@ -166,10 +166,6 @@ class Exponential(Lifetime):
     def rates(self) -> Rates:
         return Rates(self.rate)
 
-    @property
-    def number_types(self) -> set[type]:
-        return {type(self.rate)}
-
     def frequency(self, up: Any, t: Any) -> Any:
         return rate_times(self.rate, up)
 
@@ -225,8 +221,8 @@ class Weibull(Lifetime):
         return f"weibull({self.shape!r}, {self.scale!r}{_dormancy_text(self)})"
 
     @property
-    def is_symbolic(self) -> bool:
-        return is_symbolic(self.shape) or is_symbolic(self.scale)
+    def parameters(self) -> list[Any]:
+        return [self.shape, self.scale]
 
     def formula(self, t: Any) -> Any:
         import sympy

@@ -52,8 +52,8 @@ class SymbolicVariable(Lifetime):
     variable: Any
 
     @property
-    def is_symbolic(self) -> bool:
-        return True
+    def parameters(self) -> list[Any]:
+        return [self.variable]
 
     def formula(self, t: Any) -> Any:
         return _survival(self.variable, t)

@@ -106,8 +106,8 @@ class ProofTested(Law):
         return [(self.first_test, self.interval), *self.other_tests]
 
     @property
-    def is_symbolic(self) -> bool:
-        return super().is_symbolic or any(is_symbolic(time) for schedule in self.other_tests for time in schedule)
+    def parameters(self) -> list[Any]:
+        return [*super().parameters, *(time for schedule in self.other_tests for time in schedule)]
 
     @property
     def is_tested(self) -> bool:

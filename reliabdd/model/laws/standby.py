@@ -64,8 +64,8 @@ class Standby(Lifetime):
         return f"standby({list(self.units)!r}{more}, switch={self.switch!r}, dormant_rate={self.dormant_rate!r})"
 
     @property
-    def is_symbolic(self) -> bool:
-        return is_symbolic(self.switch) or is_symbolic(self.dormant_rate) or any(u.is_symbolic for u in self.units)
+    def parameters(self) -> list[Any]:
+        return [self.switch, self.dormant_rate, *(x for unit in self.units for x in unit.parameters)]
 
     @property
     def accuracy(self) -> float:
@@ -93,12 +93,6 @@ class Standby(Lifetime):
     @property
     def has_constant_rates(self) -> bool:
         return all(unit.rates for unit in self.units)
-
-    @property
-    def number_types(self) -> set[type]:
-        if not self.has_constant_rates:
-            return {float}
-        return {type(self.switch), type(self.dormant_rate)}.union(*(unit.number_types for unit in self.units))
 
     def without_repair(self) -> Standby:
         units: Any = tuple(unit.without_repair() for unit in self.units)

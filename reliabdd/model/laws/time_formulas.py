@@ -186,6 +186,10 @@ class TimeFormula(Law):
         return (works, fails) if np.ndim(t) else (float(works), float(fails))
 
     @property
+    def parameters(self) -> list[Any]:
+        return [step[1] for step in self.steps if step[0] == "float"]
+
+    @property
     def is_tested(self) -> bool:
         return any(name == "periodic-test" for name, *_ in self.steps)
 

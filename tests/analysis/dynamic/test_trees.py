@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
+import mpmath
 import networkx as nx
 import numpy as np
 import pytest
@@ -254,3 +255,17 @@ def test_a_spare_keeps_its_dormancy_under_a_table_of_values(tmp_path):
     assert found.lower < rb.standby(rb.weibull(2, 1000)).probabilities(800)[0] < found.upper
     with pytest.warns(rb.ModelWarning, match="'b' has no dormancy"):
         rb.load(tree).unreliability({"b": rb.exponential(1e-3)}, 800)
+
+
+@pytest.mark.parametrize("gate", ["pand", "spare", "and"])
+def test_mpmath_rates_give_mpmath_values(gate):
+    tree = rb.from_fault_tree({"top": (gate, ["a", "b"])})
+    with mpmath.workdps(40):
+        law, fails = rb.exponential(rate := mpmath.mpf(1) / 3), 1 - mpmath.exp(-2 / mpmath.mpf(3))
+        found = [tree.unreliability(law, 2), tree.unreliability(law, 2.0), tree.unreliability(law, mpmath.mpf(2))]
+        for value in found:
+            assert type(value) is mpmath.mpf and abs(value - fails**2 / (2 if gate == "pand" else 1)) < 1e-38
+        others = [tree.hazard(law, 2), tree.birnbaum(law, 2)["a"], tree.mttf(law)]
+        assert {type(value) for value in others} == {mpmath.mpf}
+        assert others[-1] == mpmath.inf if gate == "pand" else abs(others[-1] - 1.5 / rate) < 1e-37
+        assert pickle.loads(pickle.dumps(law)) == law
