@@ -25,6 +25,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.features import INDEPENDENT, Feature
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import checked_time, is_symbolic
+from reliabdd.model.inputs.names import some
 from reliabdd.model.laws.lifetimes import Lifetime, exponential
 from reliabdd.model.logic.dynamic_gates import below
 from reliabdd.model.logic.structure import Node, leaf
@@ -56,6 +57,13 @@ class Markov(Evaluator):
             raise ModelError(
                 "an order of failures needs lifetimes, such as exponential(rate), but all values are fixed"
             )
+        if any(law.dormancy != 1 for law in query.laws):
+            events = (node.detail for node in remembered(query.subject, "Storm", tree_of(query.subject).unlike_storm))
+            if names := [x for x in events if query.values[query.subject.inventory.index[x]].law.dormancy != 1]:
+                warn(
+                    f"Storm would wake {some(names)} at another time, since it lets a gate that only feeds an fdep or "
+                    "a seq gate bind its inputs into one spare module; here such a gate changes no dormancy"
+                )
 
     @cached_property
     def _truncated(self) -> Truncated | None:

@@ -22,8 +22,8 @@ from reliabdd.model.inputs.names import some, suggestion
 from reliabdd.model.laws.lifetimes import Exponential, Weibull, exponential, parameter
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.standby import standby
-from reliabdd.model.logic.dynamic_gates import below
-from reliabdd.model.logic.structure import Node
+from reliabdd.model.logic.dynamic_gates import DynamicTree, below, name_of
+from reliabdd.model.logic.structure import Node, bottom_up
 from reliabdd.runtime.files import located
 
 _TOKEN = re.compile(r'//.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|[;=\n"]|(?:[^\s;="/]|/(?![/*]))+')
@@ -82,6 +82,14 @@ def read(request: Request) -> Description:
         return tree
     if idle := [name for name in values if name not in tree.inventory.index and top is None]:
         request.reading.note(f"the event {some(idle)} has no bearing on the top")
+    modules = [below([x]) for gate in tree.dynamic_gates if gate.kind == "spare" for x in gate.inputs[1:]]
+    dormant = {
+        str(name_of(x)) for nodes in modules if any(dormancies.get(y.detail, 1) != 1 for y in nodes) for x in nodes
+    }
+    kept = {node.label for node in bottom_up(tree.root)}
+    for name, (kind, *_, inputs) in gates.items() if top is None else ():
+        if str(name) not in kept and kind not in ("fdep", "pdep", "seq") and dormant & set(map(str, inputs)):
+            request.reading.warn(f"the gate {name!r} has no bearing on the top here, but in Storm it may wake a spare")
     request.reading.after_values = partial(_with_dormancies, dormancies, cold, values, request.reading)
     return tree
 
@@ -101,7 +109,10 @@ def _with_dormancies(
     spares = events(x for gate in gates if gate.label in set(map(str, cold)) for x in gate.inputs[1:])
     if hot := [name for name in spares if name in laws and name not in dormancies]:
         reading.warn(f"{some(hot)} is under a csp gate but has no dorm, so it is a hot spare: give it dorm=0 for cold")
-    for name in (x for x in events(x for gate in gates for x in gate.inputs) if dormancies.get(x, 1) != 1):
+    waiting = events(
+        [*(x for gate in gates for x in gate.inputs), *(DynamicTree(tree).unlike_storm() if gates else ())]
+    )
+    for name in (name for name in waiting if dormancies.get(name, 1) != 1):
         dormancy = dormancies[name] if is_symbolic(dormancies[name]) else float(dormancies[name])
         if isinstance(laws.get(name), Exponential | Weibull):
             values[name] = Value("p", replace(laws[name], dormancy=parameter(dormancy, f"dorm of {name!r}", zero=True)))

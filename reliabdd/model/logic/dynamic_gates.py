@@ -113,6 +113,28 @@ class DynamicTree:
                 modules |= dict.fromkeys(members, spare)
         return modules
 
+    def unlike_storm(self) -> list[Node]:
+        """Give the events that wake at another time in the model checker Storm.
+
+        There, a static gate binds all its inputs into one module, even if it only feeds a trigger or a seq gate.
+        """
+        from networkx.utils import UnionFind
+
+        nodes, bound = bottom_up(self.root), UnionFind()
+        for node in filter(is_static, nodes):
+            bound.union(node, *(x for x in node.inputs if x.kind != "constant" and x not in self._struck))
+        spares = [x for gate in self.gates if gate.kind == "spare" for x in gate.inputs]
+        in_storm = {bound[spare]: spare for spare in spares if bound[spare] is not bound[self.root]}
+        primaries = {gate.inputs[0]: gate for gate in self.gates if gate.kind == "spare"}
+
+        def waker(node: Node, module_of: Callable[[Node], Node | None]) -> Node | None:
+            """A primary wakes with its gate."""
+            module = module_of(node)
+            return waker(primaries[module], module_of) if module in primaries else module
+
+        events = (node for node in nodes if node.kind == "component")
+        return [x for x in events if waker(x, self.modules.get) is not waker(x, lambda y: in_storm.get(bound[y]))]
+
 
 def without_triggers(description: Description) -> Node:
     """Give the root with each dependent in series with its triggers. The only dynamic gates must be certain ones."""

@@ -269,3 +269,17 @@ def test_mpmath_rates_give_mpmath_values(gate):
         assert {type(value) for value in others} == {mpmath.mpf}
         assert others[-1] == mpmath.inf if gate == "pand" else abs(others[-1] - 1.5 / rate) < 1e-37
         assert pickle.loads(pickle.dumps(law)) == law
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("T or P v; g or s x; f fdep g v; v lambda=0; x lambda=1 dorm=0;", "'x'"),
+        ("T or P x; g and s x; f fdep g d; x lambda=1;", "'s'"),
+        ("T or P x; g and s x; f fdep g v; v lambda=1; x lambda=1;", "'g'"),
+    ],
+)
+def test_spare_modules_that_storm_draws_otherwise_get_a_warning(text, named, tmp_path):
+    (path := tmp_path / "tree.dft").write_text(f"toplevel T; P wsp d s; d lambda=1; s lambda=1 dorm=0; {text}")
+    with pytest.warns(rb.ModelWarning, match=f"Storm.*{named}|{named}.*Storm"):
+        rb.load(path).unreliability(t=1)
