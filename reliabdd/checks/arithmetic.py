@@ -6,7 +6,6 @@ and SymPy values become quotients of polynomials.
 """
 
 import decimal
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -18,26 +17,26 @@ from reliabdd.errors import TooLargeError
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.inputs.arguments import positive_number
 from reliabdd.numerics.polynomial_rings import Polynomials
+from reliabdd.runtime.budget import Limit, checkpoint
 
-_PATIENCE = 3
 DEFAULT_SECONDS = 60.0
 _DECIMALS = decimal.Context(prec=400, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _NEGLIGIBLE = decimal.Decimal("1e-20")
 
 
 class Budget:
+    """The time of one method."""
+
     def __init__(self, method: str, seconds: float | None = None) -> None:
         self.method = method
-        self._seconds = DEFAULT_SECONDS if seconds is None else positive_number(seconds, "seconds")
-        self._deadline = time.monotonic() + self._seconds
-        self._latest, self._begun = self._deadline + _PATIENCE * self._seconds, time.thread_time()
+        self._limit = Limit(
+            DEFAULT_SECONDS if seconds is None else positive_number(seconds, "seconds"), is_patient=True
+        )
 
     def check(self) -> None:
-        """Time that the machine gave to others does not count, within reason."""
-        if (now := time.monotonic()) > self._deadline:
-            self._deadline = min(self._latest, now + 0.9 * self._seconds - (time.thread_time() - self._begun))
-        if now > self._deadline:
-            self.refuse(f"it did not finish in {self._seconds:g} s")
+        checkpoint()
+        if self._limit.seconds_left < 0:
+            self.refuse(f"it did not finish in {self._limit.seconds:g} s")
 
     def refuse(self, reason: str) -> NoReturn:
         raise TooLargeError(f"too large for {self.method}: {reason}; try the diagram, simulate() or another method")

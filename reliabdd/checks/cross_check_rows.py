@@ -20,6 +20,7 @@ from reliabdd.numerics.precision import bits_of, in_sympy
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.results.bounds import Interval
 from reliabdd.results.checks import CrossCheck, Row
+from reliabdd.runtime.budget import Limit, within
 
 TOLERANCE = 1e-9
 _CONFIDENCE = 1 - 1e-9  # so that chance alone never reports a disagreement
@@ -73,7 +74,7 @@ def static_rows(
         return {"interval": found, "agrees": _holds(found, fails)}
 
     def add(method: str, run: Callable[[str], dict[str, Any]]) -> None:
-        rows.append(_row(method, partial(run, method)))
+        rows.append(_row(method, partial(run, method), seconds))
 
     for method in (*EXACT, *BOUNDING, "simulation"):
         add(method, by_exact if method in EXACT else by_interval)
@@ -120,7 +121,7 @@ def repair_rows(
         found = availability_checks.by_simulation(description, values, question, t, samples, _CONFIDENCE)
         return {"interval": found, "agrees": _holds(found, answer)}
 
-    return [_row(f"markov{suffix}", by_chain), _row(f"repair simulation{suffix}", by_simulation)]
+    return [_row(f"markov{suffix}", by_chain, seconds), _row(f"repair simulation{suffix}", by_simulation, seconds)]
 
 
 def events_row(
@@ -131,7 +132,7 @@ def events_row(
         found = event_simulation.simulate(histories(), t, 200_000, 0, _CONFIDENCE, None, is_mean, work)
         return {"interval": Interval(*found.unreliability[1:]), "agrees": _holds(found.unreliability, answer)}
 
-    return _row("event simulation", by_events)
+    return _row("event simulation", by_events, seconds)
 
 
 def mean_row(
@@ -143,7 +144,7 @@ def mean_row(
         fails = exact_methods.probability(description, at(rule.times), "dd", seconds or _BRIEF_SECONDS)[1]
         return _compared(answer, rule.mean(fails))
 
-    return _row("dd", by_dd)
+    return _row("dd", by_dd, seconds)
 
 
 def _compared(answer: Any, found: float) -> dict[str, Any]:
@@ -151,10 +152,11 @@ def _compared(answer: Any, found: float) -> dict[str, Any]:
     return {"unreliability": found, "difference": difference, "agrees": difference <= TOLERANCE}
 
 
-def _row(method: str, run: Callable[[], dict[str, Any]]) -> Row:
+def _row(method: str, run: Callable[[], dict[str, Any]], seconds: float | None) -> Row:
     started = time.perf_counter()
     try:
-        outcome = run()
+        with within(Limit.about(seconds, is_patient=True), f"{method} did not finish in {seconds} s"):
+            outcome = run()
     except Error as error:
         outcome = {"skipped": str(error)}
     return Row(method, **outcome, seconds=time.perf_counter() - started)

@@ -23,6 +23,7 @@ from reliabdd.model.laws.standby import Standby
 from reliabdd.model.logic.dynamic_gates import DynamicTree, below
 from reliabdd.model.logic.structure import DYNAMIC, bottom_up
 from reliabdd.results.estimates import Estimate
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.tasks import run_tasks
 
 _CELLS_AT_ONCE, _MOST_WORK, _SETTLING = 2**20, 2e10, 30
@@ -94,6 +95,7 @@ class Histories:
         """Count the histories in which the system is down at the end; or, up to the first failure, has been down."""
         state, count = self._start(ends, rng), 0
         while len(state["end"]):
+            checkpoint()
             speeds = self._speeds(state)
             with np.errstate(divide="ignore", invalid="ignore"):
                 waits = np.where(speeds > 0, state["clock"] / speeds, np.inf)

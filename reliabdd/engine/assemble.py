@@ -20,6 +20,7 @@ from reliabdd.errors import ModelError
 from reliabdd.model.description import Description
 from reliabdd.model.logic.structure import Node, bottom_up
 from reliabdd.model.networks.hops import has_hop_limit, without_hop_limits
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import Allowance, collector_paused, effective_budget
 
 
@@ -51,9 +52,10 @@ def _lowered(circuit: Circuit, description: Description, fixed: Mapping[int, boo
         for node in filter(has_hop_limit, nodes):
             parts = (part for position in sweep_order(node.detail) for part in bottom_up(node.inputs[position]))
             circuit.sweep += [index[part.detail] + 1 for part in parts if part.kind == "component"]
-        nodes = bottom_up(without_hop_limits(description.root))
+        nodes = bottom_up(without_hop_limits(description.root, description.memory))
     for node in nodes:
-        inputs = [literal[child] for child in node.inputs]
+        if inputs := [literal[child] for child in node.inputs]:
+            checkpoint()
         match node.kind:
             case "component":
                 position = index[node.detail]
@@ -178,6 +180,7 @@ class _Assembly:
                 self.monotone &= leaves[child] == sign
             else:
                 inner.append(node)
+                checkpoint()
                 self.monotone &= gates[node].kind not in ("xor", "choice")
                 stack.pop()
         local = {node: 2 * (i + 1) ^ leaves.get(node, 0) for i, node in enumerate([*leaves, *inner])}

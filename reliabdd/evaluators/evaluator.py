@@ -20,6 +20,7 @@ from reliabdd.query.query import Query
 from reliabdd.results.bounds import Bounds, Interval
 from reliabdd.results.checks import Row
 from reliabdd.results.estimates import Estimate
+from reliabdd.runtime.tasks import streamed
 
 Column = list[Any]
 """One value for each component, in the order of `System.components`."""
@@ -181,4 +182,5 @@ def _sample_by_sample(kind: type[Evaluator], query: Query, drawn: Mapping[int, V
         return value._replace(amount=float(value.amount[number]) if is_array else value.amount.sample(number))
 
     queries = (query.with_values({i: sample(value, k) for i, value in drawn.items()}) for k in range(size))
-    return np.array([kind(one).probabilities(query.t) for one in queries], float).T
+    solved = streamed(lambda one: kind(one).probabilities(query.t), queries, None, "Sampling")
+    return np.array(list(solved), float).T

@@ -12,6 +12,7 @@ import numpy as np
 
 from reliabdd.engine.passes.float_passes import consistent
 from reliabdd.errors import Error, ModelError, TooLargeError, warn
+from reliabdd.evaluators.certified_bounds import out_of_time
 from reliabdd.evaluators.chains.decomposition import nondeterminism, remembered, tree_of
 from reliabdd.evaluators.chains.solution import ROUNDING_OF_A_CHAIN, OfChains, Solution
 from reliabdd.evaluators.chains.truncation import ROUNDING, Truncated, deepest_level
@@ -30,17 +31,18 @@ from reliabdd.model.laws.lifetimes import Lifetime, exponential
 from reliabdd.model.logic.dynamic_gates import below
 from reliabdd.model.logic.structure import Node, leaf
 from reliabdd.numerics.balls import fraction
-from reliabdd.numerics.precision import in_sympy, rounded_where_safe
+from reliabdd.numerics.precision import bits_of, in_sympy, rounded_where_safe
 from reliabdd.query.assigning import assign_values
 from reliabdd.query.query import Query
 from reliabdd.query.subject import Subject
 from reliabdd.results.bounds import Bounds, Interval, rounded_outwards, stacked
 from reliabdd.results.checks import Row
 from reliabdd.results.estimates import Estimate
+from reliabdd.runtime.budget import Limit, within
 
 _CERTIFIED = 1e-9
 """An interval of this relative width is given as one number."""
-_MOST_ARRAYS, _MOST_IN_ONE_CHAIN, _MOST_FOR_LIMITS = 10, 300_000, 20_000
+_MOST_ARRAYS, _MOST_IN_ONE_CHAIN, _MOST_FOR_LIMITS, _TRIAL_LEVELS = 10, 300_000, 20_000, 3
 
 
 class Markov(Evaluator):
@@ -110,7 +112,20 @@ class Markov(Evaluator):
         return snapshot.values.shaped(tidied(total, t))
 
     def bounds(self, t: Any, tolerance: float | None, seconds: float | None) -> Bounds:
-        found = self._bounds(None if t is None else checked_time(t), self._truncated)
+        time: Any = None if t is None else checked_time(t)
+        clock, found = Limit.about(seconds), None
+        deepest = deepest_level(self.query) if seconds and self.query.is_first_failure else None
+        try:
+            with within(clock, "the time has run out"):
+                # With a limit of time, small chains go first, so that there is an interval when it ends.
+                for level in range(1, min(deepest or 0, _TRIAL_LEVELS + 1)):
+                    found = self._bounds(time, self._truncated_at(level))
+                found = self._bounds(time, self._truncated)
+        except TooLargeError:
+            if clock.seconds_left >= 0:
+                raise
+            blank = out_of_time(None)
+            found = found or (stacked([blank] * time.size, time.shape, "diagram") if np.ndim(time) else blank)
         return replace(found, converged=True) if tolerance and np.all(found.width <= tolerance) else found
 
     def _bounds(self, time: Any, truncated: Truncated | None) -> Bounds:
@@ -161,8 +176,7 @@ class Markov(Evaluator):
         joined = self._solution.joined
         types = set(map(type, joined.weights)).union(*(value.law.number_types for value in joined.free.values()))
         if self.query.is_symbolic or types <= {int, Fraction}:
-            precisions = [x._prec for x in joined.weights if getattr(x, "is_Float", False)]
-            bits = max(precisions, default=53 if float in types else 0)
+            bits = bits_of(*filter(is_symbolic, joined.weights)) or (53 if float in types else 0)
             try:
                 found = self._mttf_of_one_chain(True) or self._mttf_of_the_formula()
                 return rounded_where_safe(found, bits) if is_symbolic(found) and bits else found

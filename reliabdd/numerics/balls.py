@@ -7,7 +7,8 @@ from itertools import count
 from threading import RLock
 from typing import Any
 
-_SETTING = RLock()  # FLINT has one precision for all threads
+_SETTING = RLock()  # FLINT has one precision for all threads.
+_ROOTS_OF_A_SECOND = 4e6  # This is in degree² × bits.
 
 
 @contextmanager
@@ -58,3 +59,21 @@ def mpf_of(ball: Any) -> Any:
     from mpmath import libmp, mp
 
     return mp.make_mpf(libmp.from_man_exp(*map(int, ball.mid().man_exp())))
+
+
+def root_boxes(polynomial: Any, bits: int) -> list[tuple[Fraction, ...]]:
+    """For each complex root of a whole polynomial, give the limits of its real part and then of its imaginary part."""
+    from reliabdd.runtime.interruptible import interruptibly
+
+    is_long = polynomial.degree() ** 2 * (polynomial.height_bits() + bits) > _ROOTS_OF_A_SECOND
+    return interruptibly(is_long, _root_boxes, list(map(int, polynomial.coeffs())), bits)
+
+
+def _root_boxes(coefficients: list[int], bits: int) -> list[tuple[Fraction, ...]]:
+    from flint import fmpz_poly
+
+    with precision(bits):
+        parts = [(ball.real, ball.imag) for ball, _ in fmpz_poly(coefficients).complex_roots()]
+    return [
+        tuple(binary_fraction(x) + sign * binary_fraction(x.rad()) for x in pair for sign in (-1, 1)) for pair in parts
+    ]

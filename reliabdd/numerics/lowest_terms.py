@@ -22,7 +22,7 @@ class _Quotients:
         self._known: dict[Any, Quotient] = {}
 
     def _factored(self, polynomial: Any) -> tuple[Any, Counter[int]]:
-        is_short = len(polynomial) <= _MOST_FACTORED
+        is_short = max(len(polynomial), polynomial.total_degree()) <= _MOST_FACTORED
         number, factors = polynomial.factor() if is_short else (self.ring.one.leading_coefficient(), [(polynomial, 1)])
         self._factors += [factor for factor, _ in factors if factor not in self._factors]
         return number, Counter({self._factors.index(factor): int(power) for factor, power in factors})

@@ -8,6 +8,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.numerics.balls import rational
 from reliabdd.numerics.precision import bits_of
 from reliabdd.numerics.rings import Ring
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import resident_bytes
 
 MOST_TERMS = 200_000
@@ -97,6 +98,7 @@ class Polynomials(Ring[Any]):
         return self.product([half, half, base][: 2 + exponent % 2])
 
     def admit(self, factor: Any, others: Any) -> None:
+        checkpoint()
         lengths = list(map(len, others))
         longest, products = max(lengths), len(factor) * sum(lengths)
         likely_distinct = longest * (len(factor) if len(self.generators) > 3 else 1)

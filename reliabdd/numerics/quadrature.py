@@ -8,6 +8,7 @@ import numpy as np
 
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.panels import WEIGHTS, Curve, error_of, halved, nodes_of, resolution
+from reliabdd.runtime.budget import checkpoint
 
 _MOST_PANELS, _PIECES_AT_ONCE, _GAUSS_POINTS = 200_000, 2_000, 14
 _FARTHEST = math.log(1e300)
@@ -27,6 +28,7 @@ def integrals(
     left, right = edges[rows, columns], edges[rows, columns + 1]
     settled = np.zeros(len(edges))
     while len(rows):
+        checkpoint()
         if len(rows) > _MOST_PANELS:
             raise TooLargeError("the function is too rough to integrate: sum its values over your own times instead")
         values, width = integrand(rows, nodes_of(left, right)), right - left

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 
 import numpy as np
@@ -58,7 +57,7 @@ def allocation(
     chosen = problem.allocation(limits, target, seconds, SystemBase)
     others, least, found = problem.checked(limits, 0)[0], problem.least("cost"), {}
     for budget in np.linspace(least, 1.5 * chosen.used["cost"], _BUDGETS):
-        own = problem.solve(others | {"cost": budget}, None, time.monotonic() + (seconds or np.inf) / _BUDGETS)
+        own = problem.solve(others | {"cost": budget}, None, seconds and seconds / _BUDGETS)
         if own.counts:
             found[problem.used(own.counts)["cost"], 1 - own.value] = own.is_proved
     ax = axes(ax)

@@ -24,7 +24,7 @@ from reliabdd.results.checks import CrossCheck
 from reliabdd.results.importance import Importance
 from reliabdd.results.outages import in_a_fitting_unit, minutes_a_year
 from reliabdd.results.text import description_of, label, number
-from reliabdd.runtime.effort import WORK_OF_A_SECOND, limited_to
+from reliabdd.runtime.budget import WORK_OF_A_SECOND, Limit, within
 
 _SHARE_OF_THE_RESULT = 4
 """The result may take so many times the `seconds` of one check."""
@@ -72,7 +72,7 @@ class Study:
         if is_mean and self.values:
             self.rule = mean_rule(self.subject, self.t)
         if not self.rule and self._most_work < math.inf:
-            with limited_to(self._most_work, "the exact value takes longer than was allowed"):
+            with within(Limit(work=self._most_work), "the exact value takes longer than was allowed"):
                 (unavailability if self.laws else probabilities)(self.subject, None, None, self.t)
         of = "reliability" if self.of == "unreliability" else self.of
         self.check = cross_check(self.subject, None, None, self.t, of, seconds)

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from reliabdd.runtime import kernel_cache
+from reliabdd.runtime.budget import off_the_clock
 
 # What it costs to leave the interpreter, in seconds. No more than that is spent in it.
 _TO_IMPORT, _TO_LOAD, _TO_COMPILE = 0.2, 0.002, 0.7
@@ -37,8 +38,12 @@ class Kernel:
         self._chosen: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
-        if way != "interpreted" and (self._chosen or self._repays_compiling(arguments)):
+        if way != "interpreted" and self._chosen:
             return self._chosen(*arguments)
+        if way != "interpreted" and self._repays_compiling(arguments):
+            with off_the_clock():
+                self._chosen = self.compiled
+                return self._chosen(*arguments)
         started = time.perf_counter()
         found = self._in_numpy(*arguments) if self._in_numpy else self.interpreted(*map(_plain, arguments))
         spent = time.perf_counter() - started
@@ -53,9 +58,7 @@ class Kernel:
             can_load = self._spent + coming > _TO_LOAD
         else:
             can_load = Kernel.spent_by_all + coming > _TO_IMPORT
-        if way == "compiled" or self._spent + coming > _TO_COMPILE or (can_load and self._is_cached):
-            self._chosen = self.compiled
-        return self._chosen is not None
+        return way == "compiled" or self._spent + coming > _TO_COMPILE or (can_load and self._is_cached)
 
     @cached_property
     def _is_cached(self) -> bool:

@@ -12,10 +12,11 @@ from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, TooLargeError
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _READINGS_A_SECOND = 50
+_BYTES_OF_AN_INPUT, _ALWAYS_GRANTED = 500, 3e7
 _LIBRARIES, _THREAD = 4e8, 1.5e8
 
 
@@ -78,6 +79,14 @@ def _left_of_limits() -> float:
     in_use = used.vms, getattr(used, "data", used.rss)
     left = min(limit - own for limit, own in zip(limits, in_use) if limit != resource.RLIM_INFINITY)
     return max(2**20, 0.6 * (left - _LIBRARIES * ("numba" not in sys.modules) - _THREAD))
+
+
+def require_room_for_gates(inputs: int, memory: int | None, what: str, remedy: str) -> None:
+    """Gates are Python objects, and are copied several times on the way to a diagram."""
+    if (needed := inputs * _BYTES_OF_AN_INPUT) > _ALWAYS_GRANTED and needed > (budget := effective_budget(memory)):
+        raise TooLargeError(
+            f"the gates of {what} outgrow the memory budget of {in_words(budget)}: raise memory={remedy}"
+        )
 
 
 def resident_bytes() -> int:

@@ -4,14 +4,12 @@ import html
 import sys
 import threading
 import time
-from concurrent.futures import CancelledError
 from typing import Any, Self
+
+from reliabdd.runtime.budget import checkpoint
 
 QUIET_SECONDS = 1.5
 _REDRAW_SECONDS = 0.2
-
-helper = threading.local()
-"""In a helper thread, `called_off` is the event that ends its work."""
 
 
 class Progress:
@@ -29,16 +27,9 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    @staticmethod
-    def check() -> None:
-        """Only the main thread hears Ctrl-C. A helper thread stops here once its work is called off."""
-        called_off = getattr(helper, "called_off", None)
-        if called_off is not None and called_off.is_set():
-            raise CancelledError
-
     def update(self, share: float | None, done: int = 0) -> None:
         """Where the whole is unknown, the share is None, and the bar tells how many items are `done`."""
-        self.check()
+        checkpoint()
         now = time.monotonic()
         if now < self._due:
             return

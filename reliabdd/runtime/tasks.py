@@ -8,7 +8,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from reliabdd.errors import ModelError
-from reliabdd.runtime.progress import Progress, helper
+from reliabdd.runtime.budget import checkpoint, current
+from reliabdd.runtime.progress import Progress
 
 Result = TypeVar("Result")
 
@@ -54,7 +55,7 @@ def streamed(
     with Progress(title) as progress:
         try:
             for done, result in enumerate(results(), 1):
-                progress.update(done / len(tasks)) if isinstance(tasks, Sized) else progress.check()
+                progress.update(done / len(tasks)) if isinstance(tasks, Sized) else checkpoint()
                 yield result
         finally:
             for future in pending:
@@ -66,9 +67,13 @@ def run_on_threads(function: Callable[[Any], Result], tasks: Sequence[Any], thre
     if threads < 2 or len(tasks) < 2:
         return run_tasks(function, tasks, None, title)
     # Helpers of a helper answer to the same event, so that Ctrl-C reaches them all.
-    inherited = getattr(helper, "called_off", None)
+    inherited, limits = current.called_off, current.limits
     called_off = inherited or threading.Event()
-    with ThreadPoolExecutor(threads, initializer=lambda: setattr(helper, "called_off", called_off)) as pool:
+
+    def enlist() -> None:
+        current.called_off, current.limits = called_off, limits
+
+    with ThreadPoolExecutor(threads, initializer=enlist) as pool:
         try:
             return run_tasks(function, tasks, pool, title)
         finally:

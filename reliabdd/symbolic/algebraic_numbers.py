@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
-from flint import acb, fmpz_poly
+from flint import fmpz_poly
 
-from reliabdd.numerics.balls import mpf_of, precision, rational
+from reliabdd.numerics.balls import fraction, root_boxes
 from reliabdd.numerics.precision import in_fractions
 from reliabdd.runtime.pickling import pickled
 
@@ -25,11 +25,10 @@ class RootNear(sympy.Expr):
         return cls(sympy.Tuple(*coefficients), sympy.Rational(real), sympy.Rational(imaginary))
 
     def _eval_evalf(self, bits: int) -> Any:
-        with precision(bits + 20):
-            point = acb(*map(rational, self.args[1:]))
-            roots = [root for root, _ in fmpz_poly(list(map(int, self.args[0]))).complex_roots()]
-            nearest = min(roots, key=lambda root: abs(root - point).mid())
-        real, imaginary = (sympy.Float(mpf_of(part), precision=bits) for part in (nearest.real, nearest.imag))
+        boxes = root_boxes(fmpz_poly(list(map(int, self.args[0]))), bits + 20)
+        (x, y), centres = map(fraction, self.args[1:]), [((a + b) / 2, (c + d) / 2) for a, b, c, d in boxes]
+        nearest = min(centres, key=lambda centre: (centre[0] - x) ** 2 + (centre[1] - y) ** 2)
+        real, imaginary = (sympy.Float(sympy.Rational(part), precision=bits) for part in nearest)
         return real + imaginary * sympy.I
 
     def _eval_subs(self, old: Any, new: Any) -> "RootNear":

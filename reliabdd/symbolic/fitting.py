@@ -13,6 +13,7 @@ from reliabdd.model.components.values import Value
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.query.query import resolve
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.progress import Progress
 from reliabdd.symbolic.expansions import expanded
 from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial, as_subject
@@ -158,7 +159,7 @@ def _solved(ring: Polynomials, sequence: list[Any], variables: int) -> list[Any]
     variable, found, basis, settled, unlucky = ring.context.gen(variables - 1), [ring.zero] * order, ring.one, 0, 0
     points = ({variables - 1: k * (-1) ** k} for k in count(2))
     while settled < 2 and unlucky < _MOST_UNLUCKY:
-        Progress.check()
+        checkpoint()
         point = next(points)
         if (there := _solved(ring, [own.subs(point) for own in sequence], variables - 1)) is None:
             unlucky += 1

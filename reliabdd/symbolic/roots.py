@@ -13,14 +13,15 @@ from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inputs.aliases import Expression
-from reliabdd.numerics.balls import binary_fraction, fraction, precision, rational
+from reliabdd.numerics.balls import binary_fraction, fraction, rational, root_boxes
 from reliabdd.results.mathematics import Mathematics
+from reliabdd.runtime.budget import checkpoint
+from reliabdd.runtime.interruptible import interruptibly
 from reliabdd.runtime.pickling import pickled_as
-from reliabdd.runtime.progress import Progress
 from reliabdd.symbolic.polynomials import coefficients_of, to_counts
 
 _BITS = 64
-_MOST_FOR_COMPLEX, _MOST_FOR_REAL = 1.2e8, 5e10  # in degree² × bits
+_MOST_FOR_COMPLEX, _MOST_FOR_REAL, _FACTORS_OF_A_SECOND = 1.2e8, 5e10, 2e9  # These are in degree² × bits.
 _MOST_FOR_SYMPY = 16
 
 
@@ -203,7 +204,7 @@ def _intervals(minimal: Any) -> Iterator[tuple[Fraction, Fraction]]:
     """One for each root in (0, 1), by halving until Descartes' rule decides. The degree is 2 or more."""
     stack = [(minimal, Fraction(0), Fraction(1))]
     while stack:
-        Progress.check()
+        checkpoint()
         stretched, start, width = stack.pop()
         if (changes := _sign_changes(stretched)) == 1:
             yield start, start + width
@@ -223,16 +224,23 @@ def _roots_below(minimal: Any, end: Fraction) -> int:
 
 
 def _factors(polynomial: Any, most_work: float) -> list[tuple[Any, int]]:
-    def checked(own: Any, most: float) -> Any:
-        if own.degree() ** 2 * (own.height_bits() + 50) > most:
+    def work(part: Any, most: float) -> int:
+        if (found := part.degree() ** 2 * (part.height_bits() + 50)) > most:
             raise TooLargeError(
-                f"the roots of a polynomial of degree {own.degree():,} are out of reach: plot it instead"
+                f"the roots of a polynomial of degree {part.degree():,} are out of reach: plot it instead"
             )
-        return own
+        return int(found)
 
-    parts = polynomial.factor_squarefree()[1]
-    found = [(factor, int(power)) for part, power in parts for factor, _ in checked(part, _MOST_FOR_REAL).factor()[1]]
-    return [(checked(factor, most_work), power) for factor, power in found]
+    factors = [
+        (_flint(factor), int(power))
+        for part, power in polynomial.factor_squarefree()[1]
+        for factor in interruptibly(work(part, _MOST_FOR_REAL) > _FACTORS_OF_A_SECOND, _split, coefficients_of(part))
+    ]
+    return [(factor, power) for factor, power in factors if work(factor, most_work)]
+
+
+def _split(coefficients: Any) -> list[tuple[int, ...]]:
+    return [tuple(coefficients_of(factor)) for factor, _ in _flint(coefficients).factor()[1]]
 
 
 def roots_between_0_and_1(polynomial: Any) -> list[Root]:
@@ -262,11 +270,5 @@ def complex_roots(polynomial: Any) -> list[Root]:
         if len(own := tuple(coefficients_of(minimal))) == 2:
             found.append(rational_root(Fraction(-own[0], own[1]), multiplicity))
             continue
-        with precision(_BITS):
-            balls = minimal.complex_roots()
-        for ball, _ in balls:
-            box = (
-                binary_fraction(x) + sign * binary_fraction(x.rad()) for x in (ball.real, ball.imag) for sign in (-1, 1)
-            )
-            found.append(Root(own, tuple(box), multiplicity))
+        found += [Root(own, box, multiplicity) for box in root_boxes(minimal, _BITS)]
     return sorted(found, key=lambda root: (complex(root).real, complex(root).imag))

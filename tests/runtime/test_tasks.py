@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from reliabdd.runtime.progress import Progress
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.tasks import run_on_threads
 
 
@@ -22,7 +22,7 @@ def test_an_interrupt_ends_the_helper_threads(request):
             threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:
             for _ in range(3000):
-                Progress.check()
+                checkpoint()
                 time.sleep(0.01)
         except BaseException:
             ended.append(number)

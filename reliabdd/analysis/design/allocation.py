@@ -1,7 +1,6 @@
 """Redundancy allocation: from the user's options to the best counts of units, or to why there are none."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -27,6 +26,7 @@ from reliabdd.query.query import resolve
 from reliabdd.query.subject import Subject
 from reliabdd.results.designs import Allocation
 from reliabdd.results.text import label, probability_text
+from reliabdd.runtime.budget import Limit
 from reliabdd.runtime.quiet import warnings_hidden
 
 _SECONDS_TO_EXPLAIN = 5.0
@@ -92,10 +92,10 @@ class Problem:
         return math.fsum(min(unit.amounts.get(resource, 0) for unit in own) for own in self.types)
 
     def solve(
-        self, limits: dict[str, float], most_risk: float | None, deadline: float, lowered: str = "cost"
+        self, limits: dict[str, float], most_risk: float | None, seconds: float | None, lowered: str = "cost"
     ) -> Solution:
         """The least Q; or with `most_risk`, the least of the resource `lowered`."""
-        counted = list(dict.fromkeys([*[lowered] * (most_risk is not None), *limits]))
+        clock, counted = Limit(seconds), list(limits if most_risk is None else dict.fromkeys([lowered, *limits]))
         ceilings = np.array([1.0 if most_risk is None else most_risk, *(limits.get(key, np.inf) for key in counted)])
         ceilings *= 1 + ROUNDING
         units = [
@@ -108,7 +108,7 @@ class Problem:
         ]
         if not all(len(own.table) for own in designs):
             return Solution(None, math.inf, math.inf)
-        search = Search([own.table for own in designs], ceilings, int(most_risk is not None), self._evaluate, deadline)
+        search = Search([own.table for own in designs], ceilings, int(most_risk is not None), self._evaluate, clock)
         search.start_greedily()
         solve_in_series(search, self._stages)
         if not search.is_proved:
@@ -119,7 +119,7 @@ class Problem:
         )
 
     def _best(self, limits: dict[str, float], most_risk: float | None, seconds: Any) -> Solution:
-        found = self.solve(limits, most_risk, time.monotonic() + (limit(seconds, "seconds") or math.inf))
+        found = self.solve(limits, most_risk, limit(seconds, "seconds"))
         if found.counts is None and not found.is_proved:
             raise TooLargeError(f"no feasible design was found in {seconds} s, though there may be one: raise seconds=")
         if found.counts is None:
@@ -142,7 +142,7 @@ class Problem:
 
     def _why_infeasible(self, limits: dict[str, float], most_risk: float | None) -> str:
         def solved(own: dict[str, float], risk: float | None, lowered: str = "cost") -> Solution:
-            return self.solve(own, risk, time.monotonic() + _SECONDS_TO_EXPLAIN, lowered)
+            return self.solve(own, risk, _SECONDS_TO_EXPLAIN, lowered)
 
         def remedies(risk: float) -> list[str]:
             """For each limit, the least that would do with the others as they are."""

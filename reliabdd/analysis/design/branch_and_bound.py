@@ -1,11 +1,10 @@
 """The best choice of one design for each position, by branch and bound on ranges of designs."""
 
-import time
-
 import numpy as np
 
 from reliabdd.analysis.design import kernels
 from reliabdd.analysis.design.batch_risk import Evaluator
+from reliabdd.runtime.budget import Limit
 from reliabdd.runtime.progress import Progress
 
 ROUNDING = 1e-12
@@ -16,9 +15,9 @@ class Search:
     """It lowers one column, the `objective`, under the ceilings of all. Column 0 is the system's Q."""
 
     def __init__(
-        self, tables: list[np.ndarray], ceilings: np.ndarray, objective: int, evaluate: Evaluator, deadline: float
+        self, tables: list[np.ndarray], ceilings: np.ndarray, objective: int, evaluate: Evaluator, limit: Limit
     ) -> None:
-        self.tables, self.objective, self.evaluate, self._deadline = tables, objective, evaluate, deadline
+        self.tables, self.objective, self.evaluate, self._limit = tables, objective, evaluate, limit
         self.starts = np.cumsum([0, *map(len, tables)])
         self.table, self.ceilings = np.vstack(tables), ceilings.copy()
         self.best: np.ndarray | None = None
@@ -28,7 +27,7 @@ class Search:
 
     @property
     def is_late(self) -> bool:
-        return time.monotonic() > self._deadline
+        return self._limit.seconds_left < 0
 
     @property
     def is_proved(self) -> bool:

@@ -22,6 +22,7 @@ from reliabdd.query.query import Query, resolve
 from reliabdd.query.subject import Subject
 from reliabdd.results.bounds import Bounds
 from reliabdd.results.estimates import Estimate
+from reliabdd.runtime.budget import Limit, within
 
 
 def probabilities(
@@ -33,8 +34,11 @@ def probabilities(
     is_by_diagram = method_among(method, EXACT) == "bdd"
     evaluator = evaluator_for(resolve(subject, question, p, q, t, quantity_for(repair)))
     if is_by_diagram:
-        limit(seconds, "seconds", is_used=False)
-        return evaluator.probabilities(t, wanted)
+        clock = Limit.about(limit(seconds, "seconds", is_used=False)) if seconds is not None else None
+        found = evaluator.probabilities(t, wanted)
+        if clock and clock.seconds_left < 0:
+            warn("seconds= limits only an independent method, so this took longer: bounds(seconds=...) stops in time")
+        return found
     from reliabdd.checks.exact_methods import probability
 
     def compute(values: Assignment, _: Any) -> list[Any]:
@@ -60,6 +64,7 @@ def bounds(
     tolerance, seconds = limit(tolerance, "tolerance", is_by_diagram), limit(seconds, "seconds", is_by_diagram)
     if t is None and of == FIRST_FAILURE and not subject.description.phases:
         t = math.inf
+    clock = Limit.about(seconds)
     evaluator = evaluator_for(query := resolve(subject, questions.BOUNDS, p, q, t, of))
     if is_by_diagram:
         limit(order, "order", is_used=False)
@@ -73,7 +78,7 @@ def bounds(
         found = classical_bounds(plain.description, plain.assignment(t), method, order, seconds)
     is_ageing = query.has(Feature.DYNAMIC_GATES) and not any(law.is_maintained for law in query.laws)
     if query.laws and not found.mttf and (of == FIRST_FAILURE or is_ageing):
-        with suppress(Error):  # Not every system has a mean time to failure.
+        with suppress(Error), within(clock, "the time has run out"):  # Not every system has a mean time to failure.
             query.subject.asked(questions.MTTF)
             until_failure = (
                 evaluator if query.is_first_failure else evaluator_for(replace(query, is_first_failure=True))

@@ -7,7 +7,7 @@ import numpy as np
 from reliabdd.engine.diagram.boolean_programs import TRUE, Program
 from reliabdd.engine.diagram.layers import Diagram, with_own_cells
 from reliabdd.errors import TooLargeError
-from reliabdd.runtime.effort import spend
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 
@@ -74,7 +74,7 @@ class NodeTable:
         """The output's edge, after running to the end. Only constants give FALSE or TRUE."""
         with Progress(title) as progress:
             while not self.advance():
-                spend(_WORK_OF_A_STEP * _STEPS_PER_SLICE)
+                checkpoint(_WORK_OF_A_STEP * _STEPS_PER_SLICE)
                 progress.update(self.progress)
         return int(self._results[self._output >> 1]) ^ (self._output & 1)
 

@@ -21,6 +21,7 @@ from reliabdd.engine.modules.protocol import Enclosure
 from reliabdd.engine.network.frontier.frontier_module import FrontierModule
 from reliabdd.errors import TooLargeError
 from reliabdd.numerics.series import TruncatedSeries
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import Allowance
 
 _LONGEST_CHAIN = 16
@@ -160,6 +161,7 @@ class FormulaModule(DiagramModule):
             literal_of[leaf + 1], top_level[leaf + 1] = program.variable(level), level
         within = _within(program, order, *limit) if limit else TRUE
         for gate in formula.gates:
+            checkpoint()
             levels = [top_level[child >> 1] for child in gate.inputs]
             inputs = [literal_of[child >> 1] ^ child & 1 for child in gate.inputs]
             literal = self._gate_literal(program, gate, inputs, levels)

@@ -4,6 +4,7 @@ from collections import Counter
 
 from reliabdd.engine.circuit import FALSE, TRUE, Circuit
 from reliabdd.engine.formula.orders import Formula
+from reliabdd.runtime.budget import checkpoint
 
 _ROUNDS, _LEAST_FACTORED = 4, 3
 
@@ -33,6 +34,7 @@ def _known_literals(circuit: Circuit, order: list[int]) -> dict[int, int]:
     """For each gate, a mask of the literals that are true wherever it matters: beside it, in every "and" above it."""
     known = {order[-1]: 0}
     for node in reversed(order):
+        checkpoint()
         gate = circuit.gates[node]
         beside = known[node] | (sum(1 << literal for literal in set(gate.inputs)) if gate.kind == "and" else 0)
         for literal in gate.inputs:
@@ -45,6 +47,7 @@ def _rewritten(old: Circuit, root: int) -> tuple[Circuit, int]:
     known, uses = _known_literals(old, order), Counter(x >> 1 for node in order for x in old.gates[node].inputs)
     literal_of = {node: 2 * node for node in range(old.components + 1)}
     for node in order:
+        checkpoint()
         gate, inputs = old.gates[node], list[int]()
         for x in gate.inputs:
             own = TRUE if known[node] >> x & 1 else FALSE if known[node] >> (x ^ 1) & 1 else literal_of[x >> 1] ^ x & 1
@@ -72,6 +75,7 @@ def _rewritten(old: Circuit, root: int) -> tuple[Circuit, int]:
 def _factored(circuit: Circuit, inputs: list[int]) -> int:
     """(a or x) and (a or y) is a or (x and y)."""
     while True:
+        checkpoint()
         clauses = {x: own.inputs for x in inputs if x & 1 and (own := circuit.gates.get(x >> 1)) and own.kind == "and"}
         counts = Counter(member for own in clauses.values() for member in own)
         if not counts or (most := counts.most_common(1)[0])[1] < _LEAST_FACTORED:
@@ -80,5 +84,6 @@ def _factored(circuit: Circuit, inputs: list[int]) -> int:
         common = [member for member in clauses[group[0]] if all(member in clauses[x] for x in group)]
         rests = [circuit.all_of(member for member in clauses[x] if member not in common) ^ 1 for x in group]
         joined = circuit.all_of([*common, _factored(circuit, list(dict.fromkeys(rests))) ^ 1]) ^ 1
-        inputs = [joined if x == group[0] else x for x in inputs if x not in group[1:]]
+        merged = set(group[1:])
+        inputs = [joined if x == group[0] else x for x in inputs if x not in merged]
     return circuit.all_of(inputs)

@@ -11,7 +11,7 @@ from reliabdd.engine.diagram.arithmetic.min_plus import least_costs_of_cells
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram
 from reliabdd.engine.diagram.minimal_sets import completing
 from reliabdd.numerics.rings import Ring, T, boxed, products_of_others
-from reliabdd.runtime.effort import limited_to
+from reliabdd.runtime.budget import Limit, within
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 START = -1
@@ -112,7 +112,7 @@ class ZddFamily(SetFamily):
         most = math.inf if self.is_patient else max(_MOST_FOR_ONE, _MOST_FOR_ALL / len(chances))
 
         def of(member: int) -> Any:
-            with limited_to(most, "joining the cut sets of each component would take minutes"):
+            with within(Limit(work=most), "joining the cut sets of each component would take minutes"):
                 return chance_of(completing(self.zdd, member, self.budget // threads))
 
         return run_on_threads(of, range(len(chances)), threads, "Fussell-Vesely")

@@ -17,7 +17,7 @@ from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.hops import hops_from
 from reliabdd.model.networks.network import PERFECT, Network
 from reliabdd.numerics.series import TruncatedSeries
-from reliabdd.runtime.effort import limited_to
+from reliabdd.runtime.budget import Limit, within
 from reliabdd.runtime.memory import Allowance
 
 if TYPE_CHECKING:
@@ -210,7 +210,7 @@ class _GivingWay(StandIn):
     def _tried(self, ask: Callable[[Module], Any]) -> Any:
         if self._most < math.inf:
             try:
-                with limited_to(self._most, "the engine is slower than was estimated"):
+                with within(Limit(work=self._most), "the engine is slower than was estimated"):
                     return ask(self._engines[0])
             except TooLargeError:
                 self._most = math.inf

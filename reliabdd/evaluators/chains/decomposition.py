@@ -20,7 +20,7 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import some
 from reliabdd.model.logic.dynamic_gates import DynamicTree, below, name_of
 from reliabdd.model.logic.structure import CONSTRAINTS, DYNAMIC, NEGATING, WORKS, Node, bottom_up
-from reliabdd.numerics.markov.building import explored
+from reliabdd.numerics.markov.building import explored, require_room
 from reliabdd.numerics.markov.chain import Chain
 from reliabdd.query.query import Query
 from reliabdd.query.subject import Subject
@@ -183,6 +183,7 @@ def _of_a_crew(subject: Subject, cluster: Cluster, crew: Crew, given: Mapping[Na
     def build() -> Part:
         queue, memory = Queue(plan, crew, keeps_order), subject.description.memory
         refusal = f"{len(crew.members)} members are too many for one crew here; use simulate()"
+        require_room(least := queue.least_states, 2 * least - 2, memory, refusal)
         states, moves = explored(queue.starts(), queue.onward, memory, refusal)
         patterns, outcomes = by_outcome(queue.outputs(states))
         alike = UnionFind(range(len(crew.members)))

@@ -16,11 +16,20 @@ from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.law import Law
 from reliabdd.model.logic.structure import Node, bottom_up, leaf, stages
-from reliabdd.numerics.markov.building import Moves, explored, moves_from, sort_blocks, starting, together
+from reliabdd.numerics.markov.building import (
+    Moves,
+    explored,
+    moves_from,
+    orders_of,
+    require_room,
+    sort_blocks,
+    starting,
+    together,
+)
 from reliabdd.numerics.markov.chain import Chain
 from reliabdd.query.subject import Subject
 
-_MOST_STARTS = 2**14
+_MOST_STARTS, _FEW_UNITS, _MOST_TRIED = 2**14, 20, 100
 
 
 def until_failure(subject: Subject, system: Decomposition, in_stages: bool = True) -> Decomposition:
@@ -96,6 +105,8 @@ class _Product:
         chains = [part.chain for part, _ in self._units]
         if math.prod(len(chain.starts.heads) for chain in chains) > _MOST_STARTS:
             raise TooLargeError("too many fixed probabilities stand beside the repaired parts: use simulate()")
+        spared = self._spared_units()
+        require_room(least := 2**spared // orders_of(self._like), least * spared, memory, "use simulate()")
         cases = list(product(*(zip(x.starts.heads, [x.weights[k] for k in x.starts.kinds]) for x in chains)))
         states = np.array([[state for state, _ in case] for case in cases]).T
         states = states.astype(np.min_scalar_type(-max(chain.size for chain in chains)))
@@ -103,6 +114,19 @@ class _Product:
         starts = starting(self._ended(states), range(len(self._weights), len(weights)))
         states, moves = explored(starts, self._onward, memory, "use simulate()")
         return Chain((states[0] < 0).astype(int), 2, moves, weights, memory)
+
+    def _spared_units(self) -> int:
+        """Count some plain units that may all be down while the system works. Each set of those is then a state."""
+        plain = [places[0] for part, places in self._units if part.chain.size == 2 and len(part.chain.moves.tails) == 2]
+        if len(plain) < _FEW_UNITS:
+            return 0
+        works: Any = {x: up for part, places in self._units for x, up in zip(places, part.patterns[0].tolist())}
+        if any(len(part.chain.starts.heads) != 1 or part.chain.starts.heads[0] for part, _ in self._units):
+            return 0
+        for place in plain[:_MOST_TRIED]:
+            works[place] = False
+            works[place] = not outputs_working(self._plan, works, 1)[0, 0]
+        return sum(not works[place] for place in plain)
 
     def _onward(self, states: np.ndarray) -> Moves:
         found = []

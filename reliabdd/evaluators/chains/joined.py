@@ -30,6 +30,7 @@ from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up, leaf, 
 from reliabdd.numerics.precision import SPARE_BITS, bits_of, in_fractions, in_sympy
 from reliabdd.query.assigning import assign_values
 from reliabdd.query.query import Query
+from reliabdd.runtime.budget import checkpoint
 
 _FEW_OUTCOMES, _MOST_EXACT_CASES, _MOST_WORK = 64, 4096, 8e9
 _WORK_OF_A_COMPONENT = 60
@@ -75,7 +76,7 @@ class Joined:
         if is_formula := is_symbolic(time) or any(part.chain.is_symbolic for part in self.parts):
             import sympy
 
-            exact = [x for x in (time, *self.weights) if is_symbolic(x)]
+            exact: list[Any] = [x for x in (time, *self.weights) if is_symbolic(x)]
             bits = bits_of(*exact) or (53 if float in types or isinstance(t, float) else None)
             like = [sympy.Float(0.5, precision=bits)] if bits else []
             if not bits or any(x.free_symbols for x in exact):
@@ -191,6 +192,7 @@ class Joined:
         kind = object if state.free.kind in ("exact", "symbolic") else float
         total = None
         for compiled, values, picks, columns in self._cases(state):
+            checkpoint()
             width = columns.stop - columns.start
             rows = np.array(
                 [np.broadcast_to(np.array(x, kind), values.columns) for x in compute(compiled.tree, values)], kind

@@ -10,6 +10,7 @@ from reliabdd.evaluators.chains.dynamic_trees import CHOICE
 from reliabdd.numerics.markov.building import START, Moves, moves_from, together
 from reliabdd.numerics.markov.chain import Chain, checked_rates
 from reliabdd.numerics.markov.stepping import WORK_OF_A_STEP, pace_of, poisson, steps_for
+from reliabdd.runtime.budget import checkpoint
 
 _MOST_WORK, _SAME = 1e9, 1e-12
 
@@ -41,6 +42,7 @@ class Automaton:
     def _chosen(self, values: np.ndarray, weights: np.ndarray, best: np.ufunc) -> np.ndarray:
         """Fill in the values of the states that take no time."""
         while True:
+            checkpoint()
             before, values = values, values.copy()
             values[self._draws.tails], values[self._choices.tails] = 0.0, before[self._choices.heads]
             np.add.at(values, self._draws.tails, weights[self._draws.kinds] * before[self._draws.heads])
@@ -54,6 +56,7 @@ class Automaton:
         """`update` gives the values of states from their moves' weighted sums of values, and of ones."""
         values, leaving = np.zeros(self._size), self._summed(np.ones(self._size), weights)
         while True:
+            checkpoint()
             before, values = values, self._chosen(update(self._summed(values, weights), leaving), weights, best)
             if np.array_equal(values, before):
                 return values
@@ -100,6 +103,7 @@ class Automaton:
         if last * (len(self._timed.tails) + 3 * WORK_OF_A_STEP) > _MOST_WORK:
             raise TooLargeError("the range over open orders takes too many steps: ask for an earlier time")
         for _ in range(last + 1):
+            checkpoint()
             seen.append(self._from_the_start(values := self._chosen(values, weights, best)))
             values = self._summed(values, weights) / pace + (1 - leaving / pace) * values
         counts, chances = poisson(pace * t, last)

@@ -4,13 +4,14 @@ A state has a row for each member: 0 while it is up, 1 while it is down and no o
 than its place in the queue.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from reliabdd.evaluators.chains.plans import Plan, like_units, outputs_working
 from reliabdd.model.components.crews import Crew
-from reliabdd.numerics.markov.building import Moves, changed, sort_blocks, starting, together
+from reliabdd.numerics.markov.building import Moves, changed, orders_of, sort_blocks, starting, together
 
 
 class Queue:
@@ -26,19 +27,30 @@ class Queue:
         self._by_priority = crew.queue == "priority"
         # With like members, who is down at any one time has the same law if the crews choose at random.
         self._at_random = not (self._by_priority or keeps_order) and len(set(rates)) == 1
+        self._is_queued = not (self._by_priority or self._at_random)
         self.weights: list[Any] = [*(rate for rate, _ in rates), *(repair for _, repair in rates), 1]
         if self._at_random:
             self.weights += [rates[0][1] * min(down, crew.size) / down for down in range(1, len(rates) + 1)]
         rows = {("is", i): row for row, i in enumerate(members)}
         self.like = [] if self._by_priority else like_units(plan, rows)
 
+    @property
+    def least_states(self) -> int:
+        """Any set of the members that can fail may be down, and those that wait may do so in any order."""
+        count = sum(bool(rate != 0) for rate in self.weights[: len(self._members)])
+        sets = (
+            math.comb(count, k) * (math.perm(k, max(0, k - self._size)) if self._is_queued else 1)
+            for k in range(count + 1)
+        )
+        return sum(sets) // orders_of(self.like)
+
     def starts(self) -> Moves:
         return starting(np.zeros((len(self._members), 1), np.int16), [2 * len(self._members)])
 
     def onward(self, states: np.ndarray) -> Moves:
         count, is_down = len(states), states > 0
-        down, is_queued = is_down.sum(axis=0), not (self._by_priority or self._at_random)
-        place = np.maximum(1, down - self._size + 2) if is_queued else 1
+        down = is_down.sum(axis=0)
+        place = np.maximum(1, down - self._size + 2) if self._is_queued else 1
         is_served = is_down & (np.cumsum(is_down, axis=0) <= self._size) if self._by_priority else states == 1
         failures = [changed(states, ~is_down[i] & (self.weights[i] != 0), i, place, i) for i in range(count)]
         repairs = [

@@ -14,12 +14,12 @@ import numpy as np
 from reliabdd.evaluators.chains.plans import outputs_working, plan_of
 from reliabdd.evaluators.evaluator import Evaluator
 from reliabdd.model.logic.structure import bottom_up
-from reliabdd.numerics.markov.building import START, Moves, explored, starting, together
+from reliabdd.numerics.markov.building import START, Moves, together
 from reliabdd.numerics.markov.chain import Chain
 from reliabdd.query.query import Query
 from reliabdd.results.bounds import Interval
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import effective_budget
-from reliabdd.runtime.progress import Progress
 
 ROUNDING = 2e-10
 """It allows for the diagram's cut-off and for the quadrature."""
@@ -42,6 +42,24 @@ def deepest_level(query: Query) -> int | None:
     return level
 
 
+def _few_down(count: int, level: int) -> tuple[np.ndarray, Moves]:
+    """Give a column for each state with at most `level` components down, and the failures and repairs between them.
+
+    The sets of one size stand in colexicographic order, so that the place of a set is a sum of binomials.
+    """
+    binomials = np.array([[math.comb(n, k) for k in range(level + 1)] for n in range(count + 1)])
+    firsts, sets, moves = np.cumsum([0, *binomials[count]]), np.zeros((1, 0), int), [Moves(*np.zeros((3, 0), int))]
+    down = np.zeros((count, firsts[-1]), bool)
+    for size in range(1, level + 1):
+        sets = np.vstack([np.insert(sets[: binomials[last, size - 1]], size - 1, last, 1) for last in range(count)])
+        states = firsts[size] + np.arange(len(sets))
+        for place, members in enumerate(sets.T):
+            down[members, states] = True
+            before = firsts[size - 1] + binomials[np.delete(sets, place, 1), np.arange(1, size)].sum(axis=1)
+            moves += [Moves(before, states, members), Moves(states, before, members + count)]
+    return down, together(moves)
+
+
 class Truncated:
     """At most `level` components are down. `repaired` evaluates the same system as one that goes on after failures."""
 
@@ -50,15 +68,14 @@ class Truncated:
         self._memory, self._repaired, self.level = description.memory, repaired, level
         rates = {i: law.rates for i, law in enumerate(laws) if not law.never_fails}
         self._failing, self._repairing = np.array(list(rates.values()), float).T
-        start = starting(np.zeros((len(rates), 1), bool), [0])
-        self._down, moves = explored(start, self._onward, description.memory, "use simulate()")
+        self._down, moves = _few_down(len(rates), level)
         self._size = self._down.shape[1]
         plan = plan_of(bottom_up(description.root), [description.root], lambda x: description.inventory.index[x.detail])
         leaves = {i: element.detail for i, element in enumerate(plan.elements) if element.kind == "component"}
         ups = dict(zip(rates, ~self._down))
 
         def works_without(position: int | None) -> np.ndarray:
-            Progress.check()
+            checkpoint()
             states: Any = {i: x != position and ups.get(x, True) for i, x in leaves.items()}
             return outputs_working(plan, states, self._size)[0]
 
@@ -69,23 +86,20 @@ class Truncated:
             survives = works_without(position)
             self._ending += rate * (self._is_up & ~survives)
             self._losing += rate * (is_full & survives & ~is_down)
-        moves = moves.only(moves.tails != START)
         self._moves = moves.only(self._is_up[moves.tails] & self._is_up[moves.heads])
         self._rates = np.concatenate([self._failing, self._repairing])
 
-    def _onward(self, down: np.ndarray) -> Moves:
-        rows, tails = np.nonzero(down | (down.sum(axis=0) < self.level))
-        heads = down[:, tails]
-        heads[rows, np.arange(len(tails))] ^= True
-        return Moves(tails, heads, rows + len(down) * down[rows, tails])
-
     def _returning(self, if_lost: float) -> np.ndarray:
         """Give h, which is approached from the safe side."""
+        from scipy.sparse import csr_array
+
         tails, heads, kinds = self._moves
-        leaving = np.bincount(tails, rates := self._rates[kinds], self._size) + self._ending + self._losing
+        rates = csr_array((self._rates[kinds], (tails, heads)), (self._size, self._size))
+        leaving = rates.sum(axis=1) + self._ending + self._losing
         found = self._is_up * if_lost
         for _ in range(_MOST_ROUNDS):
-            before, found = found, np.bincount(tails, rates * found[heads], self._size) + if_lost * self._losing
+            checkpoint()
+            before, found = found, rates @ found + if_lost * self._losing
             found /= np.where(leaving > 0, leaving, 1)
             found[0] = 1.0
             if np.abs(found - before).max() < 1e-12:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -115,7 +115,7 @@ def parameter(amount: Any, what: str, *, zero: bool = False) -> Any:
         if not amount.is_Rational:
             return amount
         amount = Fraction(amount.p, amount.q)
-    if isinstance(amount, bool) or not isinstance(amount, Real) or not abs(amount) <= sys.float_info.max:
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not abs(cast(float, amount)) <= sys.float_info.max:
         raise ModelError(f"the {what} must be a finite number, not {amount!r:.60}")
     if amount < 0 or (amount == 0 and not zero):
         raise ModelError(f"the {what} is {'negative' if amount else 'zero'} ({amount}), but must be {least}")

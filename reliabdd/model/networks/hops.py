@@ -10,6 +10,8 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up
 from reliabdd.model.networks.network import Network
+from reliabdd.runtime.budget import checkpoint
+from reliabdd.runtime.memory import require_room_for_gates
 
 _MOST_GATES = 2_000_000
 
@@ -26,13 +28,13 @@ def has_hop_limit(node: Node) -> bool:
     return node.kind == "network" and node.detail.max_hops is not None
 
 
-def without_hop_limits(root: Node) -> Node:
+def without_hop_limits(root: Node, memory: int | None = None) -> Node:
     """The same function, with gates in place of each such network."""
     new: dict[Node, Node] = {}
     for node in bottom_up(root):
         inputs = [new[child] for child in node.inputs]
         if has_hop_limit(node):
-            new[node] = _as_gates(node.detail, inputs)
+            new[node] = _as_gates(node.detail, inputs, memory)
         else:
             new[node] = node if tuple(inputs) == node.inputs else Node(node.kind, inputs, node.detail, node.label)
     return new[root]
@@ -49,7 +51,7 @@ def hops_from(starts: Iterable[int], onward: Sequence[Sequence[tuple[int, int]]]
     return hops
 
 
-def _as_gates(network: Network, inputs: list[Node]) -> Node:
+def _as_gates(network: Network, inputs: list[Node], memory: int | None) -> Node:
     """A node is reached within d hops if a working link leads to it from one that is reached within d - 1."""
     limit, parts = network.max_hops or 0, [*inputs, WORKS]
     if limit >= len(network.nodes) - 1:
@@ -71,6 +73,8 @@ def _as_gates(network: Network, inputs: list[Node]) -> Node:
                 if ways and v not in starts:
                     within[v] = Node("and", [Node("or", ways), parts[network.node_inputs[v]]])
                     gates += len(ways)
+            checkpoint()
+            require_room_for_gates(3 * gates, memory, "this hop limit", ", lower the limit, or use simulate()")
             if gates > _MOST_GATES:
                 raise TooLargeError("this hop limit leaves too many routes: lower it, or use simulate()")
         needed += [within.get(v, FAILS) for v in terminals]

@@ -18,6 +18,7 @@ from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import name_list, some
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.transform.joining import Piece, free_name, with_joints_renamed
+from reliabdd.runtime.memory import require_room_for_gates
 
 _MOST_JOINT_FAILURES = 70_000
 _SUM_TOLERANCE = 2e-3  # published factors are rounded to three or four digits
@@ -107,6 +108,9 @@ def _grouped(
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):
         raise ModelError(f"its name, or one of {some(members)}, is in a group already")
     group = group_of(name, members, shares(model, factors, len(members), staggered))
+    require_room_for_gates(
+        sum(map(len, group.joints.values())), description.memory, "its joint failures", ", or use beta"
+    )
     if clash := [joint for joint in group.joints if joint in inventory.index and joint not in inventory.aliases]:
         raise ModelError(f"{clash[0]!r} is a component already: give another name=")
     parts = group.split(_totals(entries))

@@ -9,6 +9,7 @@ from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
 from reliabdd.model.features import Feature
 from reliabdd.model.logic.structure import Node, bottom_up, leaf, replace_components
+from reliabdd.runtime.memory import require_room_for_gates
 
 _MOST_PARTS = 2_000_000
 
@@ -26,7 +27,9 @@ def composed(outer: Description, inner: Description) -> Description:
         )
     if lone is None and outer.groups and outer.dynamic_gates:
         raise ModelError(Feature.COMMON_CAUSES.refusal("with dynamic gates, compose", outer))
-    if len(outers.names) * len(bottom_up(inner.root)) > _MOST_PARTS:
+    memory, parts = outer.memory or inner.memory, len(outers.names) * len(bottom_up(inner.root))
+    require_room_for_gates(min(parts, _MOST_PARTS), memory, "the composition", ", or compose the polynomials")
+    if parts > _MOST_PARTS:
         count = len(outers.names) * len(inners.names)
         raise TooLargeError(f"the composition has {count:,} components: compose the polynomials from poly() instead")
 
@@ -54,7 +57,6 @@ def composed(outer: Description, inner: Description) -> Description:
         for copy in outers.names
         for name, group in inner.groups.items()
     }
-    memory = outer.memory or inner.memory
     crews = tuple(crew.renamed({x: (copy, x) for x in crew.members}) for copy in outers.names for crew in inner.crews)
     if lone is not None:
         names: Any = {name: (name, lone) for name in outers.names}

@@ -1,17 +1,19 @@
 """The states of a chain, found breadth first. A state is a column of small numbers, and a model moves many at once."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliabdd.errors import TooLargeError
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import effective_budget
 from reliabdd.runtime.progress import Progress
 
 START = -1
 _MOST_MOVES, _MOST_CELLS, _CELLS_AT_ONCE = 12_000_000, 6e8, 2**24
-_BYTES_OF_A_STATE, _BYTES_OF_A_MOVE = 150, 70
+_BYTES_OF_A_STATE, _BYTES_OF_A_MOVE, _WORK_OF_A_MOVE = 150, 70, 25
 
 
 class Moves(NamedTuple):
@@ -24,11 +26,11 @@ class Moves(NamedTuple):
     """Each move's place in a list of weights, which are rates or probabilities."""
 
     def only(self, chosen: np.ndarray) -> "Moves":
-        return Moves(*(own[..., chosen] for own in self))
+        return Moves(*(array[..., chosen] for array in self))
 
 
 def together(parts: Iterable[Moves]) -> Moves:
-    return Moves(*(np.concatenate(own, axis=-1) for own in zip(*parts)))
+    return Moves(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts)))
 
 
 def changed(states: np.ndarray, chosen: np.ndarray, row: int, value: int | np.ndarray, kind: int | np.ndarray) -> Moves:
@@ -43,6 +45,18 @@ def starting(states: np.ndarray, kinds: Sequence[int]) -> Moves:
     return Moves(np.full(len(kinds), START), states, np.array(kinds, int))
 
 
+def require_room(states: float, moves: float, memory: int | None, refusal: str) -> None:
+    """Refuse a chain at once, if it is known to have at least so many states and moves."""
+    if moves > _MOST_MOVES or states * _BYTES_OF_A_STATE + moves * _BYTES_OF_A_MOVE > effective_budget(memory):
+        over = "" if moves > _MOST_MOVES else " and outgrows the memory budget"
+        raise TooLargeError(f"the Markov chain passes {int(min(states, 10**12)):,} states{over}: {refusal}")
+
+
+def orders_of(groups: Iterable[np.ndarray]) -> int:
+    """Give the most states that `sort_blocks` can lump into one."""
+    return math.prod(math.factorial(len(group)) for group in groups)
+
+
 def explored(
     starts: Moves, onward: Callable[[np.ndarray], Moves], memory: int | None, refusal: str
 ) -> tuple[np.ndarray, Moves]:
@@ -53,7 +67,7 @@ def explored(
 
     def numbered(moves: Moves, first: int) -> Moves:
         keys: Any = np.ascontiguousarray(moves.heads.T, kind).view(key).ravel().tolist()
-        fresh = [own for own in dict.fromkeys(keys) if own not in number]
+        fresh = [state for state in dict.fromkeys(keys) if state not in number]
         number.update(zip(fresh, range(len(listed), len(listed) + len(fresh))))
         listed.extend(fresh)
         heads = np.fromiter(map(number.__getitem__, keys), np.int32, len(keys))
@@ -71,8 +85,9 @@ def explored(
             coming = count * len(listed) / done if done > 1000 else count
             needed = len(listed) * (_BYTES_OF_A_STATE + 3 * key.itemsize) + _BYTES_OF_A_MOVE * count
             if coming > 2 * _MOST_MOVES or count > _MOST_MOVES or count * rows > _MOST_CELLS or needed > budget:
-                over = " and outgrows the memory budget" * (needed > budget)
+                over = " and outgrows the memory budget" if needed > budget else ""
                 raise TooLargeError(f"the Markov chain passes {len(listed):,} states{over}: {refusal}")
+            checkpoint(_WORK_OF_A_MOVE * len(found[-1].tails))
             progress.update(None, done)
     return states(0, done), together(found)
 

@@ -6,6 +6,8 @@ are ever added, which a general matrix exponential does not promise.
 
 import numpy as np
 
+from reliabdd.runtime.budget import checkpoint
+
 
 def evolved(states: np.ndarray, rates: np.ndarray, times: np.ndarray) -> np.ndarray:
     """Each row of `states` after its time. One row serves for all times, and one time for all rows."""
@@ -39,6 +41,7 @@ def stepped(states: np.ndarray, one_step: np.ndarray, counts: np.ndarray) -> np.
     """Each row of `states` after its count of steps, by repeated squaring."""
     states, jump = states.copy(), one_step
     while counts.any():
+        checkpoint()
         jump = _with_rows_of_sum_one(jump)
         odd = np.fmod(counts, 2) == 1
         states[odd] = states[odd] @ jump

@@ -8,8 +8,11 @@ from typing import Any
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.numerics.precision import in_fractions, in_sympy
+from reliabdd.runtime.budget import checkpoint
+from reliabdd.runtime.interruptible import interruptibly
 
 _MOST_WORK, _MOST_IN_FRACTIONS, _MOST_TERMS = 2e7, 700, 3000
+_BALANCE_OF_A_SECOND = 4e10  # This is in states³ × the bits of all rates.
 Links = Sequence[tuple[int, int, int]]
 """Moves, each as its tail, its head and its kind."""
 
@@ -22,6 +25,8 @@ class Field:
         from flint import fmpq_mpoly_ctx
 
         exact = [in_fractions(in_sympy(weight)) for weight in weights]
+        if any(abs(power.exp) > _MOST_TERMS for x in exact for power in x.atoms(sympy.Pow) if power.exp.is_Integer):
+            raise _too_large()
         field, given = sympy.sfield([*exact, sympy.Dummy()], domain=sympy.QQ)
         self._symbols, self.work = field.symbols, 0
         ring = fmpq_mpoly_ctx.get(("x", len(field.symbols)), "lex")
@@ -65,6 +70,7 @@ def _too_large() -> TooLargeError:
 class _Quotient:
     def __init__(self, field: Field, above: Any, below: Any) -> None:
         field.work += 30 + len(above) * len(below)
+        checkpoint()
         if field.work > _MOST_WORK:
             raise _too_large()
         common = above.gcd(below)
@@ -91,11 +97,16 @@ class _Quotient:
 
 
 def stationary_in_fractions(size: int, links: Links, weights: Sequence[Any]) -> list[Any]:
-    """As FLINT's rationals, in proportion."""
-    from flint import fmpq_mat
-
+    """Give FLINT's rationals that are in proportion to the states' probabilities."""
     if size > _MOST_IN_FRACTIONS:
         raise _too_large()
+    bits = sum(weight.numerator.bit_length() + weight.denominator.bit_length() for weight in weights)
+    return interruptibly(size**3 * bits > _BALANCE_OF_A_SECOND, _balanced, size, links, weights)
+
+
+def _balanced(size: int, links: Links, weights: Sequence[Any]) -> list[Any]:
+    from flint import fmpq_mat
+
     balance, first, rates = fmpq_mat(size, size), fmpq_mat(size, 1), list(map(_rational, weights))
     for tail, head, kind in links:
         balance[head, tail] += rates[kind]
@@ -106,7 +117,7 @@ def stationary_in_fractions(size: int, links: Links, weights: Sequence[Any]) -> 
 
 
 def stationary_in_symbols(size: int, links: Links, field: Field) -> list[Any]:
-    """In proportion. The states are eliminated from the last, and only moves that exist are kept."""
+    """Give values in proportion to the probabilities. The states are eliminated from the last."""
     leaving, entering = _by_tail(size, links, field), [set[int]() for _ in range(size)]
     for tail, head, _ in links:
         entering[head].add(tail)

@@ -21,3 +21,9 @@ def test_each_column_keeps_its_digits_however_much_cancels(seed):
     for column in range(24):
         exact = system.birnbaum(q={name: Fraction(own[column]) for name, own in q.items()})
         assert [found[name][column] for name in q] == close([float(exact[name]) for name in q], 1e-11)
+
+
+def test_derivatives_in_runs_of_layers_have_the_same_bits(monkeypatch):
+    whole = rb.catalog.grid(6).birnbaum(q=1e-7)
+    monkeypatch.setattr("reliabdd.engine.diagram.arithmetic.derivatives._NODES_OF_A_RUN", 50)
+    assert dict(rb.catalog.grid(6).birnbaum(q=1e-7)) == dict(whole)

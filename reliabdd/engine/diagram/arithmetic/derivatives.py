@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.floats import layer_weights
 from reliabdd.engine.diagram.layers import FAILS, FIRST_NODE, WORKS, Diagram, require_room
+from reliabdd.runtime.budget import checkpoint
 
-_THREADED_NODES = 100_000
+_THREADED_NODES, _NODES_OF_A_RUN = 100_000, 1_000_000
 ACCURACY = 1e-12
 _LIMB_COUNTS = (8, 16, 38)  # the last reaches the smallest double
 _EPSILON = 2.0**-52
@@ -94,5 +96,12 @@ class _Passes:
 
     def _run(self, kernel: Any, layers: slice, cells: np.ndarray, found: np.ndarray, *flags: bool) -> None:
         children, starts, bases = self._diagram.arrays
-        part = starts[layers.start :], bases[layers], self.weights[layers]
-        kernel(children, *part, cells, self._stored, found[layers], *flags)
+        runs = [layers]
+        if self._diagram.size > _NODES_OF_A_RUN:  # Ctrl-C is heard between the runs.
+            firsts = np.flatnonzero(np.diff(starts[layers] // _NODES_OF_A_RUN, prepend=-1)) + layers.start
+            runs = list(starmap(slice, pairwise([*firsts.tolist(), layers.stop])))
+        for run in runs if kernel is self._kernels.descend else runs[::-1]:
+            checkpoint()
+            kernel(
+                children, starts[run.start :], bases[run], self.weights[run], cells, self._stored, found[run], *flags
+            )

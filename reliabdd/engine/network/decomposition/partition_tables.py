@@ -9,7 +9,7 @@ from reliabdd.engine.network.decomposition import join_kernels as kernels
 from reliabdd.engine.network.decomposition.join_kernels import AT, FED, HEADER, PAIRS
 from reliabdd.engine.network.decomposition.plan import Plan, Step
 from reliabdd.errors import TooLargeError
-from reliabdd.runtime.effort import spend
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import core_count, run_on_threads
@@ -93,7 +93,7 @@ class Ascent:
             *(stairs, order, np.empty(4 * len(order), np.int64)),
         )
         self.pairs += pairs
-        spend(WORK_PER_PAIR * pairs)
+        checkpoint(WORK_PER_PAIR * pairs)
         if self.pairs > most_pairs:
             raise TooLargeError(f"the tables need over {most_pairs:.2g} steps, at a width of {self.plan.width}")
         noted = stairs.nbytes + order.nbytes + 4 * pairs * self._recording
@@ -149,7 +149,7 @@ class _Rows:
                 return self
             if done < stop:
                 self._grow(max(2 * len(self._starts), rows + int(stairs[at, 1])))
-            Progress.check()
+            checkpoint()
 
     def finished(self) -> tuple[np.ndarray, np.ndarray]:
         _, rows, used, _ = self._status.tolist()

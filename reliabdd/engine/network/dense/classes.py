@@ -13,6 +13,7 @@ from reliabdd.engine.network.dense.class_kernels import push
 from reliabdd.model.networks.network import PERFECT
 from reliabdd.numerics.residues import centred
 from reliabdd.numerics.rings import Ring, T
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.primitives import LANES
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import core_count, run_on_threads
@@ -75,7 +76,7 @@ class Classes(NamedTuple):
         scratch = terms, np.empty(sets, np.int32), np.empty(count, np.int64)
         for start in range(0, sets, _SETS_PER_CALL):
             push(*fixed, *scratch, start, min(sets, start + _SETS_PER_CALL), first, sign, prime, (0,) * lanes)
-            Progress.check()
+            checkpoint()
         return table[-2 * lanes :].reshape(2, lanes)
 
     def in_ring(self, works: Sequence[T], fails: Sequence[T], ring: Ring[T]) -> tuple[T, T]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from reliabdd.engine.diagram.arithmetic.lane_kernels import new_cells
 from reliabdd.engine.network.dense import set_kernels as kernels
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.primitives import LANES
-from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import core_count, run_on_threads
 
 _IN_ONE_CALL = 14
@@ -45,7 +45,7 @@ class Sets:
         for start in range(0, 2**v, _LONGEST_RUN):
             run = start, min(2**v, start + _LONGEST_RUN), parity
             kernels.split(self._values, k, v, *run, self._connected, self._outside, self._across, *scratch, sums)
-            Progress.check()
+            checkpoint()
         return sums
 
     def criticalities(self) -> np.ndarray:

@@ -15,7 +15,7 @@ from reliabdd.engine.network.frontier.schedule import Schedule, Step
 from reliabdd.engine.network.frontier.state_kernels import OPEN
 from reliabdd.engine.network.frontier.vertex_orders import GROWTH
 from reliabdd.errors import TooLargeError
-from reliabdd.runtime.effort import spend
+from reliabdd.runtime.budget import checkpoint
 from reliabdd.runtime.memory import in_words
 from reliabdd.runtime.progress import Progress
 
@@ -67,7 +67,7 @@ class _Search:
         """Take one step. Yields runs of old states with the cells of their two successors each."""
         step, stride, old, count = self.plan.steps[number], self.stride, self.states, self.count
         self._widest = max(self._widest, step.width)
-        spend(count * self.cost_per_state)
+        checkpoint(count * self.cost_per_state)
         new, self.count = self._layers[number % 2].take(2 * count * stride), 0
         table = self._table.take(4 * count)
         table.fill(0)
