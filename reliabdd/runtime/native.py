@@ -10,19 +10,22 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, compiler, serialize, types
-from numba.core.caching import NullCache
+from numba import types
 from numba.extending import intrinsic
 
 from reliabdd.runtime import kernel_cache
 
-_LANES = 8
+_LANES, _BYTE_POINTER = 8, ir.IntType(8).as_pointer()
 _QUICK_LOADING_VERSIONS = ("0.68.",)
 
 
-class Cache(NullCache):
-    """In place of Numba's own, which fails on a damaged or full disk, and passes over one that is read-only."""
+class Cache:
+    """It replaces Numba's own, which fails on a damaged or full disk, and passes over one that is read-only.
 
+    It uses Numba's internals. Where a release has changed them, nothing is cached, and only the start is slower.
+    """
+
+    cache_path = None
     is_quiet = False
     unsaved = 0
 
@@ -30,23 +33,37 @@ class Cache(NullCache):
         self._name, self._key = name, ""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._key = repr((signature, context.codegen().magic_tuple(), numba.__version__))
-        if (content := kernel_cache.read(self._name, self._key)) is not None:
-            # Setting up the whole compiler takes half a second, and kernels that do not allocate need none of it.
-            if not numba.__version__.startswith(_QUICK_LOADING_VERSIONS):
-                context.refresh()
-            with suppress(Exception):
-                return compiler.CompileResult._rebuild(context, *pickle.loads(content))
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
+
+            self._key = repr((signature, context.codegen().magic_tuple(), numba.__version__))
+            if (content := kernel_cache.read(self._name, self._key)) is not None:
+                # Setting up the whole compiler takes half a second, and kernels that do not allocate need none of it.
+                if not numba.__version__.startswith(_QUICK_LOADING_VERSIONS):
+                    context.refresh()
+                return CompileResult._rebuild(context, *pickle.loads(content))
         if not Cache.is_quiet and sys.stderr is not None:
             Cache.is_quiet = True
             print("reliabdd: compiling kernels on first use; 'reliabdd compile' does all ahead", file=sys.stderr)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        try:
-            Cache.unsaved += not kernel_cache.write(self._name, self._key, serialize.dumps(result._reduce()))
-        except Exception:  # these are Numba's internals, which a later version may change
-            Cache.unsaved += 1
+        Cache.unsaved += 1
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            Cache.unsaved -= bool(self._key and kernel_cache.write(self._name, self._key, dumps(result._reduce())))
+
+
+def _private_options() -> dict[str, bool]:
+    """Counting references to arrays would cost more than the work in the inner loops."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        return {
+            key: x for key, x in {"no_cfunc_wrapper": True, "_nrt": False}.items() if hasattr(CPUTargetOptions, key)
+        }
+    return {}
 
 
 def compiled(kernel: Any, translate: Callable[[Any], Any]) -> Any:
@@ -56,8 +73,7 @@ def compiled(kernel: Any, translate: Callable[[Any], Any]) -> Any:
 
     if kernel.is_inline:
         return numba.njit(inline="always", error_model="numpy")(kernel.translated(native))
-    # Counting references to arrays would cost more than the work in the inner loops.
-    found = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(kernel.translated(native))
+    found = numba.njit(nogil=True, error_model="numpy", **_private_options())(kernel.translated(native))
     found._cache = Cache(kernel.cache_name)
     return found
 
@@ -77,6 +93,10 @@ def wrapped(typing_context: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: arguments[0]
 
 
+def _declared(builder: Any, function_type: Any, name: str) -> Any:
+    return builder.module.globals.get(name) or ir.Function(builder.module, function_type, name)
+
+
 def _element_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     """The address of an element of a contiguous array, counted flat."""
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
@@ -87,9 +107,9 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         int32 = ir.IntType(32)
         pointer = _element_pointer(context, builder, signature.args[0], *arguments)
-        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
-        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(pointer, cgutils.voidptr_t), int32(0), int32(3), int32(1)])
+        function_type = ir.FunctionType(ir.VoidType(), [_BYTE_POINTER, int32, int32, int32])
+        function = _declared(builder, function_type, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(pointer, _BYTE_POINTER), int32(0), int32(3), int32(1)])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), generate
@@ -165,7 +185,7 @@ class _Rows:
     def reduced(self, value: Any, prime: Any, reciprocal: Any) -> Any:
         # Residues lie within half a prime of zero and primes below 2^27, so every step is exact in doubles.
         builder, function_type = self.builder, ir.FunctionType(self._vector, [self._vector])
-        nearest = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.rint.v{_LANES}f64")
+        nearest = _declared(builder, function_type, f"llvm.rint.v{_LANES}f64")
         return builder.fsub(value, builder.fmul(builder.call(nearest, [builder.fmul(value, reciprocal)]), prime))
 
 

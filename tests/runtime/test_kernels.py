@@ -100,3 +100,12 @@ def test_a_bad_cache_costs_only_time(tmp_path):
     saved.write_bytes(whole[: len(whole) // 2])
     assert compiles(first=refusing) and compiles() and not compiles()
     assert compiles(saved / "no folder")
+
+
+@pytest.mark.slow
+def test_a_numba_without_its_internals_costs_only_time(tmp_path):
+    first = "import numba, numba.experimental.function_type\n"
+    first += "del numba.core.caching.NullCache, numba.core.compiler.CompileResult._rebuild\n"
+    for _ in range(2):
+        done = run(first + ONE_KERNEL, RELIABDD_KERNELS="compiled", NUMBA_CACHE_DIR=str(tmp_path))
+        assert done.stdout == "[2, 1]\n" and "compiling" in done.stderr
