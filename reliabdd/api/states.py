@@ -11,6 +11,7 @@ from reliabdd.analysis.structure.certainty import cut_off
 from reliabdd.api.combining import valued_graph
 from reliabdd.api.system import System
 from reliabdd.errors import ModelError, warn
+from reliabdd.model import questions
 from reliabdd.model.components.inventory import Entry, Inventory, Level
 from reliabdd.model.components.levels import HasStates, at_least, checked_states, steps_of
 from reliabdd.model.description import Description, with_options
@@ -145,7 +146,7 @@ def from_flow(
     >>> rb.from_flow(lines, "s", "t", 20).polynomial()
     -2*p**3 + 3*p**2
     """
-    loaded: Any = subject_of(G).description if isinstance(G, System) else None
+    loaded: Any = subject_of(G).asked(questions.FROM_FLOW).description if isinstance(G, System) else None
     found = flow_of(
         graph_of(loaded) if loaded else valued_graph(G, failing), source, sink, demand, capacity, failing, perfect
     )

@@ -20,21 +20,33 @@ class Format(NamedTuple):
     several_files: bool = False
     """Whether a model may be spread over files. Such a reader names the file in its errors itself."""
     most_megabytes: int = 256
+    holds: str = "COMMON_CAUSES DIRECTIONS"
+    """The members of `Feature` that its writer keeps. A system with any other is refused."""
 
     def imported(self, writing: bool = False) -> ModuleType:
         return import_module(f"reliabdd.io.{(writing and self.writer) or self.module}")
 
 
 _TEXT = ".csv .tsv .tab .txt .dat .edges .edgelist .paths .cuts"
+_AS_GATES = "COMMON_CAUSES DIRECTIONS HOP_LIMIT"
+_IN_JSON = f"{_AS_GATES} DEVIATES LEVELS CREWS TRIGGERS DYNAMIC_GATES PHASES"
 
 FORMATS = (
-    Format("reliabdd's JSON", "native.document", ".json", ".json"),
+    Format("reliabdd's JSON", "native.document", ".json", ".json", holds=_IN_JSON),
     Format("node-link JSON", "graphs.node_link", ".json"),
     Format("GraphML", "graphs.graphml", ".graphml .xml .opsa", ".graphml"),
     Format("GML", "graphs.gml", ".gml", ".gml"),
     Format("DOT", "graphs.dot", "", ".dot"),
     Format("SNDlib's XML", "infrastructure.sndlib_xml", ".xml", most_megabytes=64),
-    Format("Open-PSA", "open_psa.reader", ".xml .opsa", ".xml .opsa", "open_psa.writer", several_files=True),
+    Format(
+        "Open-PSA",
+        "open_psa.reader",
+        ".xml .opsa",
+        ".xml .opsa",
+        "open_psa.writer",
+        several_files=True,
+        holds=_AS_GATES,
+    ),
     Format("Galileo", "galileo", ".dft .txt", most_megabytes=64),
     Format("MATPOWER", "infrastructure.matpower", ".m", most_megabytes=64),
     Format("EPANET", "infrastructure.epanet", ".inp", most_megabytes=64),

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.io.formats import extensions, formats_for
 from reliabdd.io.round_trip import check_round_trip
 from reliabdd.model.description import Description
+from reliabdd.model.features import Feature
 from reliabdd.runtime.files import checked_path, located, write_atomically
 
 
@@ -16,10 +17,12 @@ def write(description: Description, target: Any) -> None:
         known = formats_for(suffix, writing=True)
         if not known:
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
-        if description.phases and suffix != ".json":
-            raise ModelError("this format cannot hold the phases of a mission: save as .json")
-        if (description.dynamic_gates or description.crews) and suffix != ".json":
-            raise ModelError("this format cannot hold dynamic gates or shared crews: save as .json")
+        held = {Feature[name] for name in known[0].holds.split()}
+        lost = [feature for feature in Feature if feature not in held and feature.is_in(description)]
+        if lost == [Feature.DEVIATES]:
+            warn("each deviate is written as its mean: save as .json to keep them")
+        elif lost:
+            raise ModelError(f"this format cannot hold the system's {lost[0].words}: save as .json")
         content = known[0].imported(writing=True).write(description, suffix)
         if known[0].reads:
             check_round_trip(description, path, content)

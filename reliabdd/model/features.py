@@ -54,6 +54,10 @@ class Feature(Enum):
                 return any(map(has_hop_limit, bottom_up(description.root)))
         assert_never(self)
 
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
     def refusal(self, asker: str, description: Description) -> str:
         return f"{asker} {self.value.format(levels=some(description.inventory.chains))}"
 

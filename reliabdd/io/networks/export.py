@@ -46,8 +46,6 @@ def exported(description: Description) -> Exported:
     elements = elements_of(description.root)
     if elements is None:
         raise ModelError("this format holds only a plain network: save blocks and fault trees as .json or .xml")
-    if description.root.detail.max_hops:
-        raise ModelError("this format cannot hold a hop limit: save as .json")
     network, inventory, graph = description.root.detail, description.inventory, graph_of(description)
     for name in {risk for element in elements for risk in element.risks}:
         if inventory.entries[inventory.index[name]].value or re.search(r"[,;|]", str(name)):

@@ -8,7 +8,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from reliabdd.engine.assemble import compile_system
-from reliabdd.errors import ModelError, TooLargeError, warn
+from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
 from reliabdd.io.open_psa.units import TIME_UNIT
 from reliabdd.model.components.inventory import Entry, Inventory
@@ -34,10 +34,6 @@ def _identifier(name: Name) -> str:
 
 def write(description: Description, suffix: str) -> bytes:
     inventory, nodes = description.inventory, bottom_up(description.root)
-    if inventory.chains:
-        raise ModelError("Open-PSA has no components with several states: save as .json")
-    if any(entry.uncertain for entry in inventory.entries):
-        warn("each deviate is written as its mean: save as .json to keep them")
     labelled = {node: node.label for node in nodes if node.label is not None}
     texts = unique_texts([*inventory.names, *labelled.values()], _identifier)
     if len(set(texts)) < len(texts):  # a gate has the name of another, or of an event
