@@ -13,7 +13,7 @@ from reliabdd.evaluators.evaluator import BOTH, FAILS
 from reliabdd.model import questions
 from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.components.repair_rule import FIRST_FAILURE, quantity_for
-from reliabdd.model.features import Feature
+from reliabdd.model.features import INDEPENDENT, Feature
 from reliabdd.model.inputs.arguments import limit, method_among, whole_number
 from reliabdd.model.logic.structure import Node
 from reliabdd.model.questions import Question
@@ -50,9 +50,8 @@ def probabilities(
 
 def _for_a_method(query: Query, method: str) -> Query:
     if not query.is_independent:
-        raise ModelError(
-            f"the method {method!r} needs independent components, and these act on each other: use simulate()"
-        )
+        cause = query.beyond(INDEPENDENT)[0].words
+        raise ModelError(f"the method {method!r} needs independent components, and knows no {cause}: use simulate()")
     return query
 
 

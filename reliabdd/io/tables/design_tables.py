@@ -64,7 +64,8 @@ def read_options(path: str, description: Description) -> dict[Name, list[dict[st
 
 
 def read_candidates(path: str, description: Description) -> dict[tuple[Name, ...], Value]:
-    network, found = description.root.detail, {}
+    root, found = description.root, {}
+    network = root.detail.network if root.kind == "flow" else root.detail
     nodes = Matcher(network.nodes, node_labels(network))
     for row, value in _rows(path, description):
         if not isinstance(row.name, tuple):

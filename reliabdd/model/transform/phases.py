@@ -105,7 +105,7 @@ def _through(name: Name, value: Value | None, start: Any, duration: Any, is_new:
     if not law.is_lifetime:
         raise ModelError(
             f"nothing is tested or repaired in a mission, so {name!r} needs a lifetime, not {law!r:.60}"
-            ": give one, or ask it of mission.without_repair()"
+            + (": give one, or ask it of mission.without_repair()" if law.is_maintained else "")
         )
     try:
         return _survival(law, *(x if is_symbolic(x) or law.is_symbolic else float(x) for x in (start, duration)))
