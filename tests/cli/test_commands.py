@@ -201,3 +201,9 @@ def test_the_forms_of_the_polynomial(flags, printed, tmp_path, capsys):
     rb.catalog.complete(3).save(tmp_path / "triangle.json")
     assert main(["polynomial", str(tmp_path / "triangle.json"), *flags]) == 0
     assert capsys.readouterr().out.strip() == printed
+
+
+def test_the_first_failure_of_a_mission_is_refused_as_in_python(run):
+    phases = [(rb.parallel("a", "b"), 100), (rb.series("a", "b"), 5)]
+    rb.mission(phases).with_values(rb.repairable(1e-3, 0.1)).save("flight.json")
+    assert "nothing is repaired in a mission" in run("analyze flight.json --first-failure", 2)

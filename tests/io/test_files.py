@@ -91,6 +91,8 @@ def test_saving_is_atomic(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(rb.Error, match="No space"):
         rb.component("b", 0.7).save(path)
+    with pytest.raises(rb.Error, match="No space"):
+        rb.catalog.bridge().importance(0.9).save(tmp_path / "table.xlsx")
     assert rb.load(path).reliability() == 0.5 and os.listdir(tmp_path) == ["a.json"]
 
 

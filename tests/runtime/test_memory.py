@@ -27,3 +27,9 @@ def test_the_default_budget_heeds_a_limit_on_the_address_space():
         "try: rb.catalog.grid(13).birnbaum(0.9)\nexcept rb.TooLargeError: print('refused')"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "refused\n"
+
+
+def test_a_refusal_names_the_users_budget_and_no_remedy_that_lacks_the_measure():
+    with pytest.raises(rb.TooLargeError, match="20 MB") as caught:
+        rb.catalog.grid(7, memory="20MB").importance(0.9)["fussell_vesely"]
+    assert "bounds()" not in str(caught.value)

@@ -232,6 +232,29 @@ def test_what_stands_in_series_may_have_any_lifetime():
 def test_a_composition_keeps_the_outer_crew_or_refuses_it():
     unit = rb.repairable(Fraction(1, 10), Fraction(1))
     pair = rb.parallel("a", "b").with_crew(["a", "b"])
-    assert pair.compose(rb.component("x", unit)).unavailability() == Fraction(1, 61)  # The weights are 1, 2/10, 2/100.
+    assert pair.compose(rb.component("x", unit)).unavailability() == close(1 / 61)  # The weights are 1, 2/10, 2/100.
     with pytest.raises(rb.ModelError, match="shared crews"):
         pair.compose(rb.series("x", "y"))
+
+
+def test_formulas_and_recurrences_refuse_a_crew():
+    def served(n):
+        return rb.parallel(*range(n + 1)).with_values(rb.repairable(1, 10)).with_crew(range(n + 1))
+
+    assert served(1).unavailability() == close(1 / 61)
+    for ask in (served(1).formula, lambda: rb.recurrence(served)):
+        with pytest.raises(rb.ModelError, match="crews"):
+            ask()
+
+
+def test_the_first_failure_needs_a_coherent_system():
+    with pytest.raises(rb.ModelError, match="coherent"):
+        rb.series("a", ~rb.component("b")).unreliability(rb.repairable(1, 10), t=1, repair=True)
+
+
+@pytest.mark.slow
+def test_a_large_grid_has_bounds_on_its_first_failure():
+    """Two corners have two links each, so the rate of failures is about 2 * 2 * rate**2 / repair rate."""
+    found = rb.catalog.grid(8).bounds(rb.repairable(1e-5, 1), t=1000, repair=True, tolerance=1e-2)
+    assert found.unreliability.lower <= 4e-10 * 999 * 1.001 and found.unreliability.upper >= 4e-10 * 999 * 0.999
+    assert found.converged

@@ -7,7 +7,7 @@ import random
 import warnings
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import mpmath
 import networkx as nx
@@ -283,3 +283,69 @@ def test_spare_modules_that_storm_draws_otherwise_get_a_warning(text, named, tmp
     (path := tmp_path / "tree.dft").write_text(f"toplevel T; P wsp d s; d lambda=1; s lambda=1 dorm=0; {text}")
     with pytest.warns(rb.ModelWarning, match=f"Storm.*{named}|{named}.*Storm"):
         rb.load(path).unreliability(t=1)
+
+
+def spares_and_a_common_cause(gates, members, laws, beta):
+    return rb.from_fault_tree(gates, "top").with_values(laws).with_common_cause(members, beta=beta)
+
+
+def test_a_faint_common_cause_leaves_a_cold_spare_cold():
+    gates = {"top": ("spare", ["a", "s", "u"])}
+    three = spares_and_a_common_cause(gates, ["s", "u"], {"a": ONE, "s": COLD, "u": COLD}, 1e-9)
+    assert three.mttf() == close(3, 1e-8)
+    assert three.unreliability(t=1) == close(1 - 2.5 / math.e, 1e-7)
+    assert three.cross_check(t=1).agree
+
+
+@pytest.mark.parametrize(
+    "gates", [{"top": ("spare", ["a", "s"])}, {"top": ("and", ["a", "s"]), "order": ("seq", ["a", "s"])}]
+)
+def test_a_common_cause_strikes_a_waiting_unit_too(gates):
+    """Both fail together at the rate 1/4, and otherwise one after the other at the rate 3/4."""
+    pair = spares_and_a_common_cause(gates, ["a", "s"], COLD, 0.25)
+    assert pair.reliability(t=2) == close(math.exp(-0.5) * math.exp(-1.5) * 2.5, 1e-9)
+
+
+@pytest.mark.parametrize("triggers", [[["x", "a"]], [["x", "a"], ["a", "x"]], [["x", "b"], ["b", "a"]]])
+def test_a_tree_with_only_triggers_is_static(triggers):
+    gates = {"top": ("and", ["a", "b", "c"])} | {f"f{i}": ("fdep", pair) for i, pair in enumerate(triggers)}
+    tree, reach = rb.from_fault_tree(gates, "top"), nx.DiGraph(triggers)
+    reach.add_nodes_from("abcx")
+    down = [
+        failed
+        for size in range(5)
+        for failed in map(set, combinations("abcx", size))
+        if set("abc") <= failed.union(*(nx.descendants(reach, name) for name in failed))
+    ]
+    assert set(tree.minimal_cuts()) == {frozenset(x) for x in down if not any(y < x for y in down)}
+    assert tree.poly()(Fraction(1, 2)) == 1 - Fraction(len(down), 16)
+
+
+def test_the_importance_of_a_rare_event_does_not_cancel():
+    tree = rb.from_fault_tree({"top": ("or", ["c", ("pand", ["a", "b"])])})
+    laws = {"a": rb.exponential(1e-9), "b": rb.exponential(1e-9), "c": ONE}
+    assert tree.birnbaum(laws, t=1)["a"] == close(1e-9 / math.e, 1e-6)
+
+
+@pytest.mark.slow
+def test_a_wide_tree_has_a_report(tmp_path):
+    gates = {f"g{i}": ("pand", [f"a{i}", f"b{i}"]) for i in range(40)}
+    tree = rb.from_fault_tree(gates | {"top": ("or", list(gates))}).with_values(rb.exponential(0.01))
+    tree.report(tmp_path / "report.html", t=1)
+    right = -math.expm1(40 * math.log1p(-(math.expm1(-0.01) ** 2) / 2))
+    assert f"{right:.9f}"[:9] in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_uncertain_rates_keep_their_priority_gate(tmp_path):
+    def event(name):
+        rate = '<uniform-deviate><float value="0.0999"/><float value="0.1001"/></uniform-deviate>'
+        (tmp_path / "event.xml").write_text(
+            f'<opsa-mef><define-fault-tree name="F"><define-gate name="top-{name}"><basic-event name="{name}"/>'
+            f'</define-gate><define-basic-event name="{name}"><exponential>{rate}<system-mission-time/></exponential>'
+            "</define-basic-event></define-fault-tree></opsa-mef>"
+        )
+        return rb.load(tmp_path / "event.xml")
+
+    tree = rb.from_fault_tree({"top": ("pand", ["x", "y"])}).substitute({"x": event("a"), "y": event("b")})
+    spread = tree.uncertainty(t=3, samples=50, seed=1)
+    assert spread.unreliability.mean == close(math.expm1(-0.3) ** 2 / 2, 1e-3) and spread.std > 0
