@@ -19,7 +19,7 @@ def linted(folder):
 def test_imports_follow_one_road_and_methods_share_no_code_with_the_diagram():
     outcome = linted(ROOT)
     assert outcome.returncode == 0, outcome.stdout
-    assert "2 kept, 0 broken" in outcome.stdout
+    assert "4 kept, 0 broken" in outcome.stdout
 
 
 def test_no_files_import_each_other_in_a_circle():
@@ -29,17 +29,20 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 @pytest.mark.parametrize(
-    ("file", "broken"),
+    ("file", "imported", "broken"),
     [
-        ("checks/reduction/rules.py", "share no code with the engine BROKEN"),
-        ("numerics/rings.py", "one road BROKEN"),
-        ("model/logic/structure.py", "share no code with the engine BROKEN"),
+        ("checks/event_simulation.py", "evaluators.chains.queues", "independent methods share no code BROKEN"),
+        ("cli/commands/analyze.py", "evaluators.choice", "ask as a call does BROKEN"),
+        ("report/opening.py", "query.query", "ask as a call does BROKEN"),
+        ("checks/reduction/rules.py", "engine.wide", "share no code with the engine BROKEN"),
+        ("numerics/rings.py", "engine.wide", "one road BROKEN"),
+        ("model/logic/structure.py", "engine.wide", "share no code with the engine BROKEN"),
     ],
 )
-def test_an_import_from_the_engine_is_found_at_any_depth(file, broken, tmp_path):
+def test_an_import_off_the_road_is_found_at_any_depth(file, imported, broken, tmp_path):
     shutil.copytree(ROOT / "reliabdd", tmp_path / "reliabdd", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     with (tmp_path / "reliabdd" / file).open("a", encoding="utf-8") as source:
-        source.write("def late():\n    from reliabdd.engine.diagram.arithmetic import floats\n")
+        source.write(f"def late():\n    import reliabdd.{imported}\n")
     outcome = linted(tmp_path)
     assert outcome.returncode == 1 and broken in outcome.stdout
