@@ -370,7 +370,7 @@ class System(SystemBase):
             "bdd", or "diagram", is the decision diagram. The independent methods "scm", "factoring", "polygon",
             "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
-            The time after which an independent method gives up; 60 by default.
+            The time after which an independent method gives up; 60 by default. "bdd" only warns once it is past.
         repair : bool, optional
             False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
             system's first failure. Left out, values with repair or tests give a warning.
@@ -444,7 +444,7 @@ class System(SystemBase):
             "bdd", or "diagram", is the decision diagram. The independent methods "scm", "factoring", "polygon",
             "sdp", "enumeration" and "dd" give the same value more slowly, and serve as checks.
         seconds : float, optional
-            The time after which an independent method gives up; 60 by default.
+            The time after which an independent method gives up; 60 by default. "bdd" only warns once it is past.
         repair : bool, optional
             False says that nothing is repaired or tested. True says that parts are repaired, and asks about the
             system's first failure. Left out, values with repair or tests give a warning.

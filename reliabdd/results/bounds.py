@@ -52,7 +52,8 @@ class Bounds(Tabular):
     note : str
         Why the search ended where it did, if it ended early.
     mttf : Interval or None
-        The limits of the mean time to failure, for dynamic gates and for the first failure with repair.
+        The limits of the mean time to failure, for dynamic gates and for the first failure with repair. It is None
+        where no limits are certain.
 
     Examples
     --------
