@@ -111,8 +111,8 @@ def valued_graph(graph: Any, failing: Any) -> Any:
     """With the values that it holds under other names than p and q. Most have none, and are spared the imports."""
     if not hasattr(graph, "is_multigraph"):
         return graph
-    links = chain.from_iterable(own.values() for _, own in graph.adjacency())
-    links = chain.from_iterable(own.values() for own in links) if graph.is_multigraph() else links
+    links = chain.from_iterable(neighbours.values() for _, neighbours in graph.adjacency())
+    links = chain.from_iterable(parallel.values() for parallel in links) if graph.is_multigraph() else links
     if _PLAIN_ATTRIBUTES.issuperset(chain.from_iterable(chain((data for _, data in graph.nodes(data=True)), links))):
         return graph
     from reliabdd.io.graphs.in_memory import with_values_named_p_or_q

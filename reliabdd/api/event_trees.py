@@ -193,9 +193,9 @@ def loaded_event_trees(path: Any, options: dict[str, Any]) -> tuple[EventTrees, 
         warn(message)
     if (ratio := reading.time_factor(None)) != 1:
         paths = [
-            own._replace(
-                factors=tuple(x._replace(amount=Value("q", x.amount).stretched(ratio).amount) for x in own.factors)
+            path._replace(
+                factors=tuple(x._replace(amount=Value("q", x.amount).stretched(ratio).amount) for x in path.factors)
             )
-            for own in paths
+            for path in paths
         ]
     return EventTrees(description, paths), reading

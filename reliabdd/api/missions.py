@@ -100,7 +100,9 @@ def mission(phases: Iterable[Sequence[object]], *, order: Order = "auto", memory
         if not (isinstance(phase, list | tuple) and len(phase) in (2, 3) and type(phase[0]) is System):
             raise ModelError(f"phase {number} must be (system, duration) or (system, duration, lifetimes)")
     parts = [subject_of(phase[0]).description for phase in listed]
-    whole = joined(parts, lambda own: (Node("and", [root for root, _ in own]), Inventory(held for _, held in own)))
+    whole = joined(
+        parts, lambda placed: (Node("and", [root for root, _ in placed]), Inventory(held for _, held in placed))
+    )
     whole = with_options(whole, order, whole.memory if memory is None else memory)
     bare = with_stored(whole, [None] * len(whole.inventory.names))
 
@@ -108,8 +110,10 @@ def mission(phases: Iterable[Sequence[object]], *, order: Order = "auto", memory
         """Its times are in the unit of its own system."""
         try:
             unit = subject_of(system).asked(questions.PHASE).description.time_unit
-            own = {name: value for name, value in zip(bare.inventory.names, overridden(bare, lifetimes, None)) if value}
-            phase = Phase(parameter(duration, "duration", zero=True), own)
+            in_phase = {
+                name: value for name, value in zip(bare.inventory.names, overridden(bare, lifetimes, None)) if value
+            }
+            phase = Phase(parameter(duration, "duration", zero=True), in_phase)
             if unit in (None, whole.time_unit):
                 return phase
             return in_unit(replace(bare, time_unit=unit, phases=(phase,)), whole.time_unit).phases[0]

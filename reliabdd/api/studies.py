@@ -111,7 +111,7 @@ class Adequacy(Tabular):
     _origin: Origin | None = field(default=None, kw_only=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("Adequacy", **{own.name: getattr(self, own.name) for own in fields(self)[:-1]})
+        return pickled("Adequacy", **{field.name: getattr(self, field.name) for field in fields(self)[:-1]})
 
     def report(self, path: FilePath, *, title: str | None = None) -> None:
         """Write one HTML page, which takes each period to be an hour.
@@ -136,7 +136,7 @@ class Adequacy(Tabular):
         power, peak = self.power_unit, int(self.load.argmax())
         rows = [
             ["LOLE", number(self.lole), "periods"],
-            ["EENS", number(self.eens), f"{power} × periods" * bool(power)],
+            ["EENS", number(self.eens), f"{power} × periods" if power else ""],
             ["peak load", number(self.load[peak]), power],
             ["LOLP at the peak", number(self.lolp[peak]), ""],
             ["capacity", number(sum(size for size, _ in self.units)), power],

@@ -16,7 +16,6 @@ from reliabdd.numerics.markov.dense import evolved
 from reliabdd.numerics.quadrature import integrals
 from reliabdd.results.bounds import Interval
 
-QUESTIONS = ("unavailability", "mean_unavailability", "failure_frequency")
 _MOST_STATES, _MOST_WORK = 256, 3e8
 UP, DOWN, IN_REPAIR = range(3)
 

@@ -54,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
-    return list(dict.fromkeys(str(own.message) for own in caught if issubclass(own.category, ModelWarning)))
+    return list(dict.fromkeys(str(warning.message) for warning in caught if issubclass(warning.category, ModelWarning)))
 
 
 def _message_for_shell(message: str) -> str:
@@ -72,7 +72,7 @@ def _message_for_shell(message: str) -> str:
     message = message.replace("directed=False", "--no-directed").replace("directed=True", "--directed")
     message = re.sub(
         r"\b(top|kind|columns|sheet|encoding|memory|order|values|sources|time_unit|ignore|switching)=(?=(')?)",
-        lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
+        lambda m: f"--{m[1].replace('_', '-')}{' ' if m[2] else ''}",
         message,
     )
     return printable(message.replace("bounds()", "'analyze --bounds 1e-6'"))

@@ -122,7 +122,7 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
 
     def style(command: str) -> dict[str, Any]:
         epilog = f"example:\n  reliabdd {command} {COMMANDS[command].example}".rstrip()
-        epilog += f"\n\nformats:\n{formats_in_words()}" * (command not in _WITHOUT_A_SYSTEM)
+        epilog += f"\n\nformats:\n{formats_in_words()}" if command not in _WITHOUT_A_SYSTEM else ""
         return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
 
     parser = _Parser(
@@ -131,9 +131,9 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"reliabdd {__version__}")
     chooser, shared = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), _shared_options()
     for name, (module, gives, _, prints_a_table) in COMMANDS.items():
-        own = chooser.add_parser(
+        of_command = chooser.add_parser(
             name,
-            parents=[shared] * (name not in _WITHOUT_A_SYSTEM),
+            parents=[] if name in _WITHOUT_A_SYSTEM else [shared],
             help=gives,
             description=f"Gives {gives}.",
             allow_abbrev=False,
@@ -141,10 +141,10 @@ def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
         )
         if name in arguments:  # importing a command takes a while, and `reliabdd --help` needs none
             command = import_module(f"reliabdd.cli.commands.{module}")
-            own.set_defaults(run=command.run, files=None, prepare=None, load=None, given={}, table=None, used=[])
+            of_command.set_defaults(run=command.run, files=None, prepare=None, load=None, given={}, table=None, used=[])
             if prints_a_table:
-                own.add_argument(
+                of_command.add_argument(
                     "-o", "--output", dest="table", metavar="FILE", help="save the table: .csv, .xlsx or .json"
                 )
-            command.add_arguments(own)
+            command.add_arguments(of_command)
     return parser.parse_args(arguments)

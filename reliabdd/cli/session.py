@@ -46,7 +46,7 @@ def run(options: Namespace, notes: list[str]) -> int:
     if options.time is not None:
         checked_time(options.time)
     system, reading = (options.load or loaded)(
-        options.files, {key: own for key in _LOAD_OPTIONS if (own := getattr(options, key)) is not None}
+        options.files, {key: value for key in _LOAD_OPTIONS if (value := getattr(options, key)) is not None}
     )
     if given is not None:
         amount = number_in(given.amount.strip())

@@ -42,7 +42,7 @@ def birnbaum(tree: ModuleTree, values: Assignment, chains: Chains) -> Gradient:
 
 
 def _reaching(values: Assignment, steps: Iterable[int]) -> Assignment:
-    return reduce(lambda own, i: own.forcing(i, True), steps, values)
+    return reduce(lambda forced, i: forced.forcing(i, True), steps, values)
 
 
 def risk_given(tree: ModuleTree, values: Assignment, chain: list[int], position: int, working: bool) -> Any:

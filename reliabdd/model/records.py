@@ -45,7 +45,7 @@ def to_record(description: Description) -> Record:
     optional["phases"] = [
         {
             "duration": duration,
-            "lifetimes": [{"component": inventory.index[x], own.side: own.amount} for x, own in laws.items()],
+            "lifetimes": [{"component": inventory.index[x], value.side: value.amount} for x, value in laws.items()],
         }
         for duration, laws in description.phases
     ]
@@ -73,10 +73,10 @@ def _present(optional: Record) -> Record:
 def _deviate_rows(inventory: Inventory) -> list[Record]:
     rows: dict[Deviates, Record] = {}
     for position, entry in enumerate(inventory.entries):
-        if own := entry.uncertain:
-            if own.model not in rows:
-                rows[own.model] = {"steps": list(map(list, own.model.steps)), "events": []}
-            rows[own.model]["events"].append([position, own.step, own.clock])
+        if deviate := entry.uncertain:
+            if deviate.model not in rows:
+                rows[deviate.model] = {"steps": list(map(list, deviate.model.steps)), "events": []}
+            rows[deviate.model]["events"].append([position, deviate.step, deviate.clock])
     return list(rows.values())
 
 
@@ -162,7 +162,9 @@ def from_record(**record: Any) -> Description:
     if not all(isinstance(text, str) for text in labels.values()) or unit not in (None, *SECONDS):
         raise ValueError("a label is no text, or the unit of time is unknown")
     found = describe(root, inventory, order, record["memory"], record["sets"] is True and flat)
-    listed = {name: [entries[i].name for i in _places(own, len(entries))] for name, own in record.get("groups", ())}
+    listed = {
+        name: [entries[i].name for i in _places(places, len(entries))] for name, places in record.get("groups", ())
+    }
     rows = record.get("causes")
     groups = dict(zip(listed, map(group_from_row, rows), strict=True)) if rows else _older_groups(listed, nodes)
     phases = tuple(_phase(row, entries) for row in record.get("phases", ()))
@@ -182,25 +184,25 @@ def from_record(**record: Any) -> Description:
 def _older_groups(listed: dict[Any, list[Any]], nodes: list[Node]) -> dict[Any, Group]:
     """0.2.0 listed only each group's components. Whom a joint failure strikes shows in the structure."""
     struck: dict[Any, dict[Any, None]] = {
-        x: {} for name, own in listed.items() for x in own if isinstance(x, str) and x.startswith(f"{name}[")
+        x: {} for name, members in listed.items() for x in members if isinstance(x, str) and x.startswith(f"{name}[")
     }
     for first, *rest in (node.inputs for node in nodes if struck and node.kind == "and" and node.inputs):
         if first.kind == "component" and first.detail not in struck:
             for joint in (x.detail for x in rest if x.kind == "component" and x.detail in struck):
                 struck[joint][first.detail] = None
     groups = {}
-    for name, own in listed.items():
-        joints = {x: tuple(struck[x]) for x in own if x in struck}
-        members = (x for names in (own, *joints.values()) for x in names if x not in struck)
+    for name, grouped in listed.items():
+        joints = {x: tuple(struck[x]) for x in grouped if x in struck}
+        members = (x for names in (grouped, *joints.values()) for x in names if x not in struck)
         groups[name] = Group(tuple(dict.fromkeys(members)), joints)
     return groups
 
 
 def _phase(row: Record, entries: list[Entry]) -> Phase:
     lifetimes = {}
-    for own in row["lifetimes"]:
-        name, side = entries[_places([own["component"]], len(entries))[0]].name, "p" if "p" in own else "q"
-        lifetimes[name] = checked_value("p" if side == "p" else "q", own[side], name)
+    for lifetime in row["lifetimes"]:
+        name, side = entries[_places([lifetime["component"]], len(entries))[0]].name, "p" if "p" in lifetime else "q"
+        lifetimes[name] = checked_value("p" if side == "p" else "q", lifetime[side], name)
     return Phase(parameter(row["duration"], "duration", zero=True), lifetimes)
 
 

@@ -85,8 +85,8 @@ def ranking(study: Study) -> str:
     caption = "The most important components. The line adds up their shares of all importance."
     header = ["Rank", "Component", "Label", "Birnbaum importance", "Share of the risk", "RAW", "RRW"]
     notes = [resolution_note(found.resolution, "Birnbaum value")] + [
-        f"The common-cause group {label(group)} as a whole has {percent(own['criticality']).text} of the risk."
-        for group, own in found.groups.items()
+        f"The common-cause group {label(group)} as a whole has {percent(measures['criticality']).text} of the risk."
+        for group, measures in found.groups.items()
     ]
     return "".join([
         paragraph("The higher a component's Birnbaum importance, the more the system depends on it."),
@@ -113,11 +113,11 @@ def cut_sets(study: Study) -> str:
             else paragraph("A failure can also restore this system, so it has none.")
         )
 
-    def member(own: Any) -> str:
+    def member(literal: Any) -> str:
         if not is_coherent:
-            return f"{study.full_name(own[0])} {'works' if own[1] else 'fails'}"
-        level = study.subject.inventory.entries[study.subject.inventory.index[own]].level
-        return f"{label(own[0])} below {label(own[1])}" if level else study.full_name(own)
+            return f"{study.full_name(literal[0])} {'works' if literal[1] else 'fails'}"
+        level = study.subject.inventory.entries[study.subject.inventory.index[literal]].level
+        return f"{label(literal[0])} below {label(literal[1])}" if level else study.full_name(literal)
 
     rows = [
         [

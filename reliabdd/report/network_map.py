@@ -26,7 +26,7 @@ def network_map(study: Study) -> str:
     unit = (at - at.min(axis=0)) / max(np.ptp(at, axis=0).max(), 1e-12)
     at = unit * (_WIDTH - 2 * _MARGIN) + _MARGIN
     birnbaum, shares = (study.ranked[key] if study.importance else {} for key in ("birnbaum", "criticality"))
-    members = [[name for name in (own, *risks) if name is not None] for own, risks in elements]
+    members = [[name for name in (component, *risks) if name is not None] for component, risks in elements]
     sizes = [max((abs(float(birnbaum.get(name, 0))) for name in names), default=0.0) for names in members]
     scale, labels, is_large = colour_scale(sizes), node_labels(network), len(network.links) > 500
     names = [label(labels.get(node, node)) for node in network.nodes]

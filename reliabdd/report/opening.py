@@ -157,14 +157,14 @@ def inputs(study: Study) -> str:
     chances = None if phases or not study.values else study.values.by_level(inventory.chains).fails
     rows: list[list[Any]] = []
     for position, entry in enumerate(inventory.entries):
-        own = [
+        lines = [
             f"In phase {i}: {_in_words(x.lifetimes[entry.name], study)}"
             for i, x in enumerate(phases, 1)
             if entry.name in x.lifetimes
         ]
         given = ["One of several levels"] if entry.level else [_in_words(entry.value, study)] if entry.value else []
         chance = figure(chances[position], 6) if chances else ""
-        rows.append([study.name(entry.name), study.label(entry.name), ". ".join([*given, *own]), chance])
+        rows.append([study.name(entry.name), study.label(entry.name), ". ".join([*given, *lines]), chance])
     when = (
         f" at {study.time(study.t)}" if study.t is not None and study.laws else " in the long run" * study.is_repaired
     )

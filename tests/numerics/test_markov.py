@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from oracle import close
 
-from reliabdd.numerics.markov.dense import evolved, transitions
+from reliabdd.numerics.markov.dense import evolved
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -19,7 +19,7 @@ def test_stiff_chains_keep_their_tiny_probabilities(seed):
             generator[i, i] = -sum(generator[i, j] for j in range(4))
         exact = np.array(mpmath.expm(generator * time).tolist(), float)
     visible = exact > 1e-250
-    assert transitions(rates, time)[visible] == close(exact[visible], 1e-11)
+    assert evolved(np.eye(len(rates)), rates, np.array([time]))[visible] == close(exact[visible], 1e-11)
 
 
 def test_a_repaired_unit_settles_in_the_long_run():

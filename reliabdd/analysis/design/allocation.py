@@ -58,10 +58,12 @@ class Problem:
         if any(entry.level for entry in entries):
             subject.asked(questions.NEW_PART)
         self.names = [entry.name for entry in entries]
-        if grouped := [name for own in description.groups.values() for name in own.components if name in self.names]:
+        if grouped := [
+            name for group in description.groups.values() for name in group.components if name in self.names
+        ]:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
         self.types = [unit_types(entry, given, t) for entry, given in zip(entries, options.values())]
-        self.resources = list(dict.fromkeys(key for own in self.types for unit in own for key in unit.amounts))
+        self.resources = list(dict.fromkeys(key for types in self.types for unit in types for key in unit.amounts))
         self._most_units, self._mixing = whole_number(most_units, "max_units", 1), flag(mixing, "mixing")
         values = resolve(subject, questions.ALLOCATE, dict.fromkeys(self.names, 1), None, t).assignment(t)
         values = values.single("allocate").floats()
@@ -81,15 +83,17 @@ class Problem:
         limits = {key: float(checked_amount(x, f"the limit of {key!r}")) for key, x in (limits or {}).items()}
         if target is not None and checked_amount(target, "the target") > 1:
             raise ModelError(f"the target is {target}, but must be a reliability from 0 to 1")
-        for key in [*limits, *["cost"] * (target is not None)]:
+        for key in limits if target is None else [*limits, "cost"]:
             if key not in self.resources:
                 raise ModelError(f"no type has the resource {key!r}{suggestion(key, self.resources)}")
-            if lacking := [x for x, own in zip(self.names, self.types) if any(key not in unit.amounts for unit in own)]:
+            if lacking := [
+                x for x, types in zip(self.names, self.types) if any(key not in unit.amounts for unit in types)
+            ]:
                 warn(f"a type of {some(lacking)} has no {key!r}, which counts as 0")
         return limits, None if target is None else complement(target)
 
     def least(self, resource: str) -> float:
-        return math.fsum(min(unit.amounts.get(resource, 0) for unit in own) for own in self.types)
+        return math.fsum(min(unit.amounts.get(resource, 0) for unit in types) for types in self.types)
 
     def solve(
         self, limits: dict[str, float], most_risk: float | None, seconds: float | None, lowered: str = "cost"
@@ -99,23 +103,26 @@ class Problem:
         ceilings = np.array([1.0 if most_risk is None else most_risk, *(limits.get(key, np.inf) for key in counted)])
         ceilings *= 1 + ROUNDING
         units = [
-            np.array([[x.fails, *(x.amounts.get(key, 0) for key in counted)] for x in own], float) for own in self.types
+            np.array([[x.fails, *(x.amounts.get(key, 0) for key in counted)] for x in types], float)
+            for types in self.types
         ]
-        spare = ceilings[1:] - sum(own[:, 1:].min(axis=0) for own in units)
+        spare = ceilings[1:] - sum(table[:, 1:].min(axis=0) for table in units)
         designs = [
-            designs_of(name, own, spare + own[:, 1:].min(axis=0), self._most_units, self._mixing)
-            for name, own in zip(self.names, units)
+            designs_of(name, table, spare + table[:, 1:].min(axis=0), self._most_units, self._mixing)
+            for name, table in zip(self.names, units)
         ]
-        if not all(len(own.table) for own in designs):
+        if not all(len(design.table) for design in designs):
             return Solution(None, math.inf, math.inf)
-        search = Search([own.table for own in designs], ceilings, int(most_risk is not None), self._evaluate, clock)
+        search = Search(
+            [design.table for design in designs], ceilings, int(most_risk is not None), self._evaluate, clock
+        )
         search.start_greedily()
         solve_in_series(search, self._stages)
         if not search.is_proved:
             search.branch_and_bound()
         rows = () if search.best is None else search.best - search.starts[:-1]
         return Solution(
-            [own.counts[row].tolist() for own, row in zip(designs, rows)] or None, search.value, search.bound
+            [design.counts[row].tolist() for design, row in zip(designs, rows)] or None, search.value, search.bound
         )
 
     def _best(self, limits: dict[str, float], most_risk: float | None, seconds: Any) -> Solution:
@@ -135,19 +142,19 @@ class Problem:
             works, fails = probabilities(design, None, None, self._t)
         reached = works if target is None else used["cost"]
         bound = max(works, 1 - float(found.bound)) if target is None else float(found.bound)
-        types = {name: [unit.name for unit in own] for name, own in zip(self.names, self.types)}
+        types = {name: [unit.name for unit in offered] for name, offered in zip(self.names, self.types)}
         by_name = ByName[list[int]](zip(self.names, counts), self._description.inventory.aliases)
         bound = reached if found.is_proved else bound
         return Allocation(by_name, works, fails, used, front(design), found.is_proved, bound, target, types)
 
     def _why_infeasible(self, limits: dict[str, float], most_risk: float | None) -> str:
-        def solved(own: dict[str, float], risk: float | None, lowered: str = "cost") -> Solution:
-            return self.solve(own, risk, _SECONDS_TO_EXPLAIN, lowered)
+        def solved(allowed: dict[str, float], risk: float | None, lowered: str = "cost") -> Solution:
+            return self.solve(allowed, risk, _SECONDS_TO_EXPLAIN, lowered)
 
         def remedies(risk: float) -> list[str]:
             """For each limit, the least that would do with the others as they are."""
             each = {key: solved({k: x for k, x in limits.items() if k != key}, risk, key) for key in limits}
-            found = {key: f"{'is' if own.is_proved else 'found is'} {own.value:.12g}" for key, own in each.items()}
+            found = {key: f"{'is' if best.is_proved else 'found is'} {best.value:.12g}" for key, best in each.items()}
             feasible = (key for key in limits if each[key].counts)
             return [f"the least feasible {key} {found[key]}, and its limit is {limits[key]:.12g}" for key in feasible]
 
@@ -158,29 +165,31 @@ class Problem:
             return f"no design keeps within the limits: {'; '.join(remedies(1.0) or alone)}"
         best = probability_text(1 - float(reached.value), float(reached.value))
         found = f"the best with up to {self._most_units} units {'is' if reached.is_proved else 'found is'} {best}"
-        found += " within the limits" * bool(limits)
+        found += " within the limits" if limits else ""
         return f"no design reaches the target: {'; '.join([found, *remedies(most_risk)])}"
 
     def used(self, counts: list[list[int]]) -> dict[str, Any]:
-        pairs: list[tuple[UnitType, int]] = [pair for own in zip(self.types, counts) for pair in zip(*own)]
+        pairs: list[tuple[UnitType, int]] = [pair for stage in zip(self.types, counts) for pair in zip(*stage)]
         amounts = {key: [unit.amounts.get(key, 0) * count for unit, count in pairs] for key in self.resources}
-        return {key: math.fsum(own) if float in map(type, own) else sum(own) for key, own in amounts.items()}
+        return {key: math.fsum(terms) if float in map(type, terms) else sum(terms) for key, terms in amounts.items()}
 
     def _built(self, counts: list[list[int]]) -> Description:
         """A single unit keeps the component's name, and several are "name #1", "name #2" and so on."""
         description, inventory = self._description, self._description.inventory
         units: dict[int, list[Entry]] = {}
         labels: dict[Name, str] = dict(description.labels)
-        for position, types, own in zip(self.positions, self.types, counts):
+        for position, types, chosen in zip(self.positions, self.types, counts):
             entry = inventory.entries[position]
-            values: list[Value] = [unit.value for unit, count in zip(types, own) for _ in range(count)]
+            values: list[Value] = [unit.value for unit, count in zip(types, chosen) for _ in range(count)]
             names = [f"{label(entry.name)} #{number}" for number in range(1, len(values) + 1)]
             units[position] = [entry._replace(value=values[0])] if len(values) == 1 else list(map(Entry, names, values))
             labels |= dict.fromkeys(names, labels[entry.name]) if entry.name in labels and len(values) > 1 else {}
         entries = [unit for position, entry in enumerate(inventory.entries) for unit in units.get(position, [entry])]
         if len({entry.name for entry in entries}) < len(entries):
             raise ModelError("the units would get names such as 'pump #1' that are taken: rename those components")
-        nodes = {i: Node("or", [leaf(unit.name) for unit in own]) for i, own in units.items() if len(own) > 1}
+        nodes = {
+            i: Node("or", [leaf(unit.name) for unit in members]) for i, members in units.items() if len(members) > 1
+        }
         root = replace_components(description.root, lambda node: nodes.get(inventory.index[node.detail], node))
         order = description.order if isinstance(description.order, str) else "auto"
         return replace(

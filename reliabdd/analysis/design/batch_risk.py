@@ -56,9 +56,9 @@ class Evaluator:
         if self._nodes is not None:
             kernels.evaluate(self._nodes, self._root, self._fixed, chances, risks, slopes, *self._scratch)
             return risks, slopes
-        for row, own in enumerate(chances.tolist()):
+        for row, design in enumerate(chances.tolist()):
             values = replace(self._values, works=list(self._values.works), fails=list(self._values.fails))
-            for position, q in zip(self._positions, own):
+            for position, q in zip(self._positions, design):
                 values.works[position], values.fails[position] = 1 - q, q
             risks[row], derivatives = probability(self._tree, values)[1], gradient(self._tree, values)
             slopes[row] = [derivatives[position] for position in self._positions]

@@ -93,7 +93,7 @@ class Search:
                 sum(column[first : last + 1].min() for first, last in box.T) for box in stack[: min(size, 2000)]
             ]
             if size > len(open_ends):
-                open_ends.append(sum(own[:, self.objective].min() for own in self.tables))
+                open_ends.append(sum(table[:, self.objective].min() for table in self.tables))
         else:
             open_ends = risks[:size].tolist()
         self.bound = max(self.bound, min([self.value, *open_ends]))

@@ -90,11 +90,11 @@ def _with_capacities(candidates: Mapping[Any, Any]) -> tuple[dict[Any, Any], lis
     if plain := [link for link, given in candidates.items() if not isinstance(given, Mapping)]:
         warn(f"the new link {some(plain)} has no capacity, and so no limit: give it as {{'p': 0.99, 'capacity': 10}}")
     for link, given in candidates.items():
-        own = given if isinstance(given, Mapping) else {"p": given, "capacity": math.inf}
-        if own.keys() != {"p", "capacity"}:
-            raise ModelError(f"the new link {link!r} needs just 'p' and 'capacity', not {some(own)}")
-        values[link] = own["p"]
-        capacities.append(amount_of(own["capacity"], f"the capacity of {link!r}"))
+        link_data = given if isinstance(given, Mapping) else {"p": given, "capacity": math.inf}
+        if link_data.keys() != {"p", "capacity"}:
+            raise ModelError(f"the new link {link!r} needs just 'p' and 'capacity', not {some(link_data)}")
+        values[link] = link_data["p"]
+        capacities.append(amount_of(link_data["capacity"], f"the capacity of {link!r}"))
     return values, capacities
 
 

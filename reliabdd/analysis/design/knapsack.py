@@ -42,8 +42,8 @@ def _joint_designs(search: Search, stage: Stage, rest: float) -> tuple[np.ndarra
     """For each way to build a stage, its loss and resources, and its rows of the search's table. None if too many."""
     table, rows = search.table, np.zeros((1, 0), np.int64)
     if stage.kind == "alone":
-        own = np.arange(*search.starts[stage.positions[0] :][:2])
-        return np.column_stack([_loss(table[own, 0]), table[own, 1:]]), own[:, None]
+        span = np.arange(*search.starts[stage.positions[0] :][:2])
+        return np.column_stack([_loss(table[span, 0]), table[span, 1:]]), span[:, None]
     for position in stage.positions:
         more = np.arange(*search.starts[position : position + 2])
         if len(rows) * len(more) * len(search.tables) > _MOST_JOINT_CELLS or search.is_late:
@@ -74,7 +74,7 @@ def solve_in_series(search: Search, series: list[Stage]) -> None:
     if len(joint) < count:
         return
     tables, members = zip(*joint)
-    table, designs = np.vstack(tables), [row for own in members for row in own]
+    table, designs = np.vstack(tables), [row for listed in members for row in listed]
 
     def ceilings() -> np.ndarray:
         return np.append(_loss(search.ceilings[0]) - rest if search.ceilings[0] < 1 else np.inf, search.ceilings[1:])
@@ -90,8 +90,8 @@ def solve_in_series(search: Search, series: list[Stage]) -> None:
     )
     rows = np.split(usable, np.cumsum(list(map(len, priced)))[:-1])
     charge = float(prices @ np.where(prices > 0, limits, 0))
-    floor, regrets = sum(own.min() for own in priced) - charge, [own - own.min() for own in priced]
-    noise, most = ROUNDING * (abs(floor) + charge), sum(own.max() for own in regrets)
+    floor, regrets = sum(costs.min() for costs in priced) - charge, [costs - costs.min() for costs in priced]
+    noise, most = ROUNDING * (abs(floor) + charge), sum(regret.max() for regret in regrets)
     gap = min(limits[objective] - floor, most) / 64
     while True:
         gap = min(gap, ceilings()[objective] - floor)
@@ -136,19 +136,19 @@ def _listed(
     ceilings: np.ndarray,
 ) -> np.ndarray | None:  # fmt: skip
     """The undominated choices that fit, and whose regrets add up to `gap` at most. None if they are too many."""
-    kept = [(own[regret <= gap], regret[regret <= gap]) for own, regret in zip(rows, regrets)]
-    least = np.array([table[own].min(axis=0) for own, _ in kept])
+    kept = [(choices[regret <= gap], regret[regret <= gap]) for choices, regret in zip(rows, regrets)]
+    least = np.array([table[choices].min(axis=0) for choices, _ in kept])
     to_come = np.cumsum(least[:0:-1], axis=0)[::-1]
     totals, spent, choices = np.zeros((1, table.shape[1])), np.zeros(1), np.zeros((1, 0), np.int64)
-    for (own, regret), later in zip(kept, [*to_come, 0.0]):
-        if len(spent) * len(own) > _MOST_PAIRS or search.is_late:
+    for (of_stage, regret), later in zip(kept, [*to_come, 0.0]):
+        if len(spent) * len(of_stage) > _MOST_PAIRS or search.is_late:
             return None
         old, new = np.nonzero(np.add.outer(spent, regret) <= gap)
-        totals = totals[old] + table[own[new]]
+        totals = totals[old] + table[of_stage[new]]
         fits = np.flatnonzero((totals + later <= ceilings).all(axis=1))
         if len(fits) > _MOST_CHOICES:
             return None
         fits = fits[undominated(totals[fits])]
         old, new, totals = old[fits], new[fits], totals[fits]
-        spent, choices = spent[old] + regret[new], np.column_stack([choices[old], own[new]])
+        spent, choices = spent[old] + regret[new], np.column_stack([choices[old], of_stage[new]])
     return choices

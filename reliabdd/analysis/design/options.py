@@ -38,12 +38,12 @@ class Designs(NamedTuple):
 
 def unit_types(entry: Entry, given: Any, t: Any) -> list[UnitType]:
     listed = [given] if isinstance(given, Mapping) else given
-    if not (isinstance(listed, Sequence) and listed and all(isinstance(own, Mapping) for own in listed)):
+    if not (isinstance(listed, Sequence) and listed and all(isinstance(option, Mapping) for option in listed)):
         raise ModelError(f"the options of {entry.name!r} must be a list of types, such as [{{'p': 0.9, 'cost': 1}}]")
     found = []
-    for number, own in enumerate(listed, 1):
+    for number, option in enumerate(listed, 1):
         try:
-            found.append(_unit_type(entry, own, t, number))
+            found.append(_unit_type(entry, option, t, number))
         except Error as error:
             raise type(error)(f"type {number} of {entry.name!r}: {error}") from None
     return found

@@ -80,8 +80,8 @@ def _by_modules(cuts: FamilyTree, values: Assignment) -> list[Any]:
     works, fails = list(values.works), list(values.fails)
 
     def alone(module: Module, ones: list[Any], zeros: list[Any]) -> tuple[Any, Any]:
-        own = ModuleTree(len(ones), [Branch(module, tuple(range(len(ones))))], True, tree.budget)
-        return probability(own, replace(values, works=ones, fails=zeros))
+        alone = ModuleTree(len(ones), [Branch(module, tuple(range(len(ones))))], True, tree.budget)
+        return probability(alone, replace(values, works=ones, fails=zeros))
 
     def chance_of(failed: list[Any], working: list[Any], diagram: Diagram) -> Any:
         return alone(GivenDiagram(diagram, tree.budget), failed, working)[0]

@@ -52,15 +52,15 @@ def by_blocks(
         for a, b in [(u, v)] if network.directed else [(u, v), (v, u)]:
             steps[numbers[a]].append((numbers, numbers[b], value))
     index, zero = description.inventory.index, 0 * solved[0]
-    own = [1 if x == PERFECT else values.works[index[root.inputs[x].detail]] for x in network.node_inputs]
-    found = dict.fromkeys(permutations(range(len(own)), 2), zero)
-    for source in range(len(own)):
-        stack: list[tuple[object, int, Any]] = [(None, source, own[source])]
+    of_nodes = [1 if x == PERFECT else values.works[index[root.inputs[x].detail]] for x in network.node_inputs]
+    found = dict.fromkeys(permutations(range(len(of_nodes)), 2), zero)
+    for source in range(len(of_nodes)):
+        stack: list[tuple[object, int, Any]] = [(None, source, of_nodes[source])]
         while stack:
             came_by, v, so_far = stack.pop()
             for block_nodes, w, value in steps[v]:
                 if block_nodes is not came_by:
-                    found[source, w] = so_far * value * own[w]
+                    found[source, w] = so_far * value * of_nodes[w]
                     stack.append((block_nodes, w, found[source, w]))
     return found
 

@@ -46,11 +46,11 @@ def switching_time(given: Any, unit: str | None) -> Any:
     if not isinstance(given, str):
         return parameter(given, "switching time", zero=True)
     found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-zA-Z]+)\s*", given)
-    if not (found and (own := unit_named(found[2]))):
+    if not (found and (given_unit := unit_named(found[2]))):
         raise ModelError(f"the switching time {given!r:.40} needs a number and a unit, as in '30 min' or '1 h'")
     if unit is None:
         raise ModelError("the rates name no unit of time: give time_unit=, or the switching time as a plain number")
-    return scaled(float(found[1]), ratio(own, unit))
+    return scaled(float(found[1]), ratio(given_unit, unit))
 
 
 def _faults(query: Query, sections: list[Section], zones: list[int], switching: Any) -> list[_Fault]:
@@ -94,7 +94,7 @@ def _fed_by_ties(
                 break
             fed.add(low)
             high, low = sorted([high, above[low]], key=depth.__getitem__)
-    return {zone for own in linked.to_sets() if own & fed for zone in own} | fed
+    return {zone for joined in linked.to_sets() if joined & fed for zone in joined} | fed
 
 
 def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switching: Any, transfer: Any) -> Supply:
@@ -114,7 +114,9 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
     zones: list[int] = []
     for i, section in enumerate(sections):
         zones.append(i if section.trips is not None or section.parent is None else zones[section.parent])
-    above = {i: zones[own.parent] for i, own in enumerate(sections) if zones[i] == i and own.parent is not None}
+    above = {
+        i: zones[section.parent] for i, section in enumerate(sections) if zones[i] == i and section.parent is not None
+    }
     faults = _faults(query, sections, zones, switching_time(switching, description.time_unit))
     fed = _fed_by_ties(sections, ties, zones, above)
     feeder = _Zones(sections, zones, above, {zone: 1 - transfer if zone in fed else 1 for zone in above})
@@ -128,13 +130,15 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
             often, long = feeder.harms(faults, columns[key])
             parts |= {"saifi": often, "saidi": long} if key == "customers" else {"energy": long}
     shares = {
-        key: _ranked({x.name: quotient(y, total) for x, y in zip(faults, own)})
-        for key, own in parts.items()
-        for total in [sum(own)]
+        key: _ranked({x.name: quotient(y, total) for x, y in zip(faults, amounts)})
+        for key, amounts in parts.items()
+        for total in [sum(amounts)]
     }
     order = list(_ranked(dict(enumerate(unavailability))))
-    table = {key: ByName[Any]((network.nodes[sections[i].node], own[i]) for i in order) for key, own in columns.items()}
-    named = {key: ByName[Any](own, subject.inventory.aliases) for key, own in shares.items()}
+    table = {
+        key: ByName[Any]((network.nodes[sections[i].node], column[i]) for i in order) for key, column in columns.items()
+    }
+    named = {key: ByName[Any](column, subject.inventory.aliases) for key, column in shares.items()}
     return Supply(table, None, 0.0, node_labels(network), description.time_unit, power_unit(network, demand), named)
 
 
@@ -159,9 +163,9 @@ class _Zones(NamedTuple):
             brief[fault.zone] += fault.switching
             waiting[fault.zone] += fault.waiting
         for zone, upper in reversed(self.above.items()):  # what its device does not clear goes on up
-            for own in (rate, brief):
-                own[upper] += own[zone] * (1 - self.sections[zone].trips)
-                own[zone] *= self.sections[zone].trips
+            for rates in (rate, brief):
+                rates[upper] += rates[zone] * (1 - self.sections[zone].trips)
+                rates[zone] *= self.sections[zone].trips
         for zone, upper in self.above.items():
             rate[zone] += rate[upper]
             brief[zone] += brief[upper]

@@ -76,7 +76,7 @@ def supply(
     if frequencies is not None:
         columns["frequency"] = list(map(shaped, found.frequency))
         columns["duration"] = list(map(quotient, unavailability, columns["frequency"]))
-    columns |= {key: own for key, own in (("customers", served), ("demand", wanted)) if own is not None}
+    columns |= {key: column for key, column in (("customers", served), ("demand", wanted)) if column is not None}
     order = list(range(len(network.nodes)))
     if values.kind != "symbolic":  # nodes that are alike keep their order, whatever rounding did
         order.sort(key=lambda v: -for_ranking(unavailability[v]))
@@ -130,7 +130,7 @@ def node_weights(network: Network, given: Any, what: str) -> list[Any] | None:
         if not is_member(node, number):
             raise ModelError(f"{what}: {node!r} is no node of the network{suggestion(node, number)}")
         if not isinstance(amount, Real) or not math.isfinite(amount) or (what == "customers" and amount < 0):
-            wanted = f"a number{' from 0' * (what == 'customers')}{doubt_about(amount)}"
+            wanted = f"a number{' from 0' if what == 'customers' else ''}{doubt_about(amount)}"
             raise ModelError(f"{what} of {node!r} is {amount!r:.40}, but must be {wanted}")
         weights[number[node]] = amount.item() if isinstance(amount, np.generic) else amount
     if negative := [node for node, amount in zip(network.nodes, weights) if amount < 0]:
@@ -161,7 +161,7 @@ def _of_nodes(
 def _without_noise(found: _Nodes, whole: Description, values: Assignment, frequencies: list[Any]) -> _Nodes:
     """All nodes' frequencies are sums with terms that cancel. Where little is left, the node is solved alone."""
     noise, frequency = _ROUNDING * float(sum(frequencies)) * np.array(found.unavailability), list(found.frequency)
-    doubtful = [v for v, own in enumerate(frequency) if own < _DIGITS_WANTED * noise[v]]
+    doubtful = [v for v, rate in enumerate(frequency) if rate < _DIGITS_WANTED * noise[v]]
     is_quick = len(doubtful) * len(values.works) <= _MOST_TO_REDO
     for v in doubtful:
         frequency[v] = (
@@ -180,8 +180,14 @@ def _of_node(whole: Description, values: Assignment, frequencies: Any, task: tup
     if frequencies is None and not demand:
         return fails, 0, None, gap, 0.0
     derivatives, resolution, _ = resolved_gradient(tree, values)
-    frequency = sum((own * often for own, often in zip(derivatives, frequencies or ())), 0 * fails)
-    return fails, frequency, [demand * own for own in derivatives] if demand else None, gap, abs(demand) * resolution
+    frequency = sum((slope * often for slope, often in zip(derivatives, frequencies or ())), 0 * fails)
+    return (
+        fails,
+        frequency,
+        [demand * slope for slope in derivatives] if demand else None,
+        gap,
+        abs(demand) * resolution,
+    )
 
 
 @collector_paused()
@@ -196,7 +202,9 @@ def _on_join_tree(
     elements, index = elements_of(description.root), description.inventory.index
     if network.directed or network.max_hops or elements is None:
         return None
-    needs = [tuple(dict.fromkeys(index[x] for x in (own, *risks) if x is not None)) for own, risks in elements]
+    needs = [
+        tuple(dict.fromkeys(index[x] for x in (component, *risks) if x is not None)) for component, risks in elements
+    ]
     vertex = [v + 1 for v in range(len(network.nodes))]
     links: list[tuple[int, int, Sequence[int]]] = []
     for v in network.sources:

@@ -89,8 +89,8 @@ class LevelSets(MinimalSets):
 
     @property
     def _family(self) -> FamilyTree:
-        own = super()._family
-        return FamilyTree(own.tree, own.families, self._uncounted)
+        whole = super()._family
+        return FamilyTree(whole.tree, whole.families, self._uncounted)
 
     def _chances(self, values: Assignment) -> tuple[list[Any], list[Any]]:
         chances, others = map(list, super()._chances(values))

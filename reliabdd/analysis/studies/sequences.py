@@ -59,7 +59,9 @@ class SequenceModel:
         root = _union(paths)
         used = {node.detail for node in bottom_up(root) if node.kind == "component"}
         inventory = Inventory(entry for entry in self.description.inventory.entries if entry.name in used)
-        groups = {name: own for name, own in self.description.groups.items() if not used.isdisjoint(own.components)}
+        groups = {
+            name: group for name, group in self.description.groups.items() if not used.isdisjoint(group.components)
+        }
         order = self.description.order if isinstance(self.description.order, str) else "auto"
         return replace(self.description, root=root, inventory=inventory, order=order, groups=groups)
 
@@ -69,12 +71,12 @@ class SequenceModel:
         for path in paths:
             alike[tuple(factor.origin for factor in path.factors)].append(path)
         total: Any = 0
-        for own in alike.values():
-            key = tuple(path.formulas for path in own)
+        for names in alike.values():
+            key = tuple(path.formulas for path in names)
             if key not in self._compiled:
-                self._compiled[key] = Compiled(replace(self.description, root=_union(own)))
+                self._compiled[key] = Compiled(replace(self.description, root=_union(names)))
             occurs = values.shaped(probability(self._compiled[key].tree_for(values), values)[1])
-            total = total + occurs * math.prod(_at(factor.amount, t) for factor in own[0].factors)
+            total = total + occurs * math.prod(_at(factor.amount, t) for factor in names[0].factors)
         return total
 
 

@@ -48,5 +48,5 @@ def run(system: System, options: Namespace) -> Outcome:
     works, fails = probabilities(subject, None, None, options.time, options.repair, options.method, options.seconds)
     reason = why_certain(subject, thorough=True) if np.any(works == 0) or np.any(fails == 0) else None
     table = result_table(subject.description, works, fails, options.time, reason)
-    sides = {"reliability": works, "unreliability": fails}
-    return Outcome(table.text(), sides | data, Records.of_one(**sides))
+    answers = {"reliability": works, "unreliability": fails}
+    return Outcome(table.text(), answers | data, Records.of_one(**answers))

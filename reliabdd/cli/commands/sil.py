@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(system: System, options: Namespace) -> Outcome:
     found = system.sil(options.time)
-    data = {own.name: getattr(found, own.name) for own in fields(found)} | {"band": found.band}
+    data = {field.name: getattr(found, field.name) for field in fields(found)} | {"band": found.band}
     data["shares"] = [{"subsystem": name, "share": share} for name, share in found.shares.items()]
-    data["subsystems"] = [{"subsystem": name} | own for name, own in found.subsystems.items()]
+    data["subsystems"] = [{"subsystem": name} | figures for name, figures in found.subsystems.items()]
     return Outcome(found.table().text(), data, found)

@@ -57,8 +57,8 @@ def run(system: System, options: Namespace) -> Outcome:
     text = found.table().shortened(limit).text()
     if options.switching is not None and (shares := found.shares):
         names = list(shares.get("saidi") or shares["energy"])
-        data["shares"] = [{"component": name} | {key: own[name] for key, own in shares.items()} for name in names]
-        cells = [[labelled(x, system.labels), *(number(own[x], 3) for own in shares.values())] for x in names]
+        data["shares"] = [{"component": name} | {key: column[name] for key, column in shares.items()} for name in names]
+        cells = [[labelled(x, system.labels), *(number(column[x], 3) for column in shares.values())] for x in names]
         text += (
             f"\n\n{Table('The share of each section', ['section', *shares], cells).shortened(_SHOWN_COMPONENTS).text()}"
         )

@@ -179,10 +179,10 @@ class Joined:
         shape = cases, columns.stop - columns.start
         by_side = list(zip(*pairs)) or [(), ()]  # What is left of the structure may be a constant.
         if shape != (1, 1):
-            sides = (
+            pair = (
                 [np.broadcast_to(x, shape).astype(float).ravel() if np.ndim(x) else x for x in side] for side in by_side
             )
-            return Assignment("array", *sides, (math.prod(shape),))  # type: ignore[call-arg, arg-type]
+            return Assignment("array", *pair, (math.prod(shape),))  # type: ignore[call-arg, arg-type]
         number: Any = {"exact": Fraction, "symbolic": in_sympy}.get(free.kind, float)
         works, fails = ([number(x.item() if isinstance(x, np.ndarray) else x) for x in side] for side in by_side)
         return replace(free, works=works, fails=fails) if number is not float else Assignment("float", works, fails)

@@ -48,17 +48,17 @@ class Group:
         known: dict[tuple[int, ...], Value] = {}
         found = {}
         for name, struck in ({member: (member,) for member in self.members} | dict(self.joints)).items():
-            own = {id(totals[member]): totals[member] for member in struck or totals}
-            if (key := (id(self.shares[name]), *own)) not in known:
-                known[key] = tested_together(list(own.values())).split(self.shares[name])
+            distinct = {id(totals[member]): totals[member] for member in struck or totals}
+            if (key := (id(self.shares[name]), *distinct)) not in known:
+                known[key] = tested_together(list(distinct.values())).split(self.shares[name])
             found[name] = known[key]
         return found
 
     def with_total(self, total: Value, stored: Mapping[Name, Value | None]) -> dict[Name, Value]:
         """Like `split`, for one new total. Tests that were staggered stay so, at the same shares of their interval."""
         totals, law = dict.fromkeys(self.members or [None], total), total.law.simplified()
-        old = {x: own.amount for x in self.members if (own := stored.get(x)) and isinstance(own.amount, ProofTested)}
-        if isinstance(law, ProofTested) and len({own.first_test for own in old.values()}) > 1:
+        old = {x: held.amount for x in self.members if (held := stored.get(x)) and isinstance(held.amount, ProofTested)}
+        if isinstance(law, ProofTested) and len({tested.first_test for tested in old.values()}) > 1:
             for member, was in old.items():
                 totals[member] = Value("p", replace(law, first_test=was.first_test * law.interval / was.interval))
         return self.split(totals)
@@ -74,10 +74,12 @@ def alike_but_for_tests(first: Value, second: Value) -> bool:
 def tested_together(totals: list[Value]) -> Value:
     """The test of any member finds their joint failure."""
     laws: list[Any] = [total.law.simplified() for total in totals]
-    schedules = list(dict.fromkeys(own for law in laws if isinstance(law, ProofTested) for own in law.schedules))
+    schedules = list(
+        dict.fromkeys(schedule for law in laws if isinstance(law, ProofTested) for schedule in law.schedules)
+    )
     if len(schedules) < 2:
         return totals[0]
-    if not any(is_symbolic(x) for own in schedules for x in own):
+    if not any(is_symbolic(x) for schedule in schedules for x in schedule):
         schedules.sort()
         (first, interval), count = schedules[0], len(schedules)
         evenly = ((first + k * interval / count, interval) for k in range(count))
@@ -121,7 +123,7 @@ def group_row(group: Group) -> dict[str, Any]:
 
 def group_from_row(row: Mapping[str, Any]) -> Group:
     members = dict(enumerate(row["members"]))
-    joints = {x: tuple(members[i] for i in own) for x, own in zip(row["joints"], row["struck"], strict=True)}
+    joints = {x: tuple(members[i] for i in places) for x, places in zip(row["joints"], row["struck"], strict=True)}
     group = Group(tuple(members.values()), joints)
     if "shares" not in row:
         return group

@@ -37,7 +37,8 @@ def _with_given(description: Description, side: Side, amount: Any) -> list[Value
         return [entry.value if entry.level else common for entry in inventory.entries]
     new: dict[int, Value] = {}
     chains, groups = (
-        [x for x in own if x in amount and x not in inventory.index] for own in (inventory.chains, description.groups)
+        [x for x in wholes if x in amount and x not in inventory.index]
+        for wholes in (inventory.chains, description.groups)
     )
     for name in chains:
         chain, states = inventory.chains[name], checked_states(name, amount[name])
@@ -77,7 +78,7 @@ def laid_over(description: Description, new: Mapping[int, Value], totals: Mappin
     if partly := [
         name
         for name, group in description.groups.items()
-        if any(index[x] not in new and any(map(is_changed, own)) for x, own in group.joints.items() if x in index)
+        if any(index[x] not in new and any(map(is_changed, struck)) for x, struck in group.joints.items() if x in index)
     ]:
         warn_of_new_values("the joint failures keep their values, and", partly)
     return [new.get(position, value) for position, value in enumerate(values)]

@@ -121,7 +121,7 @@ def same_value(first: Value, second: Value) -> bool:
 
 def _within_rounding(first: Any, second: Any) -> bool:
     """Of two laws, one of which may have been converted from another unit."""
-    pairs = ((getattr(first, own.name), getattr(second, own.name)) for own in fields(first))
+    pairs = ((getattr(first, field.name), getattr(second, field.name)) for field in fields(first))
     return all(
         math.isclose(a, b, rel_tol=1e-15) if isinstance(a, Real) and isinstance(b, Real) else a == b for a, b in pairs
     )

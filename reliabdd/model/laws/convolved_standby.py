@@ -85,10 +85,10 @@ class ConvolvedStandby:
         self, unit: Lifetime, turn: Curve, marks: np.ndarray, t: np.ndarray, last: bool
     ) -> tuple[np.ndarray, np.ndarray]:
         """The chance that this spare is running at `t`, and that all ended at its turn or with it."""
-        starting, own = self._starting(turn), unit.breakpoints()
-        running = convolved(starting, marks, lambda s: unit.numeric(s)[0], own, t)
+        starting, kinks = self._starting(turn), unit.breakpoints()
+        running = convolved(starting, marks, lambda s: unit.numeric(s)[0], kinks, t)
         lost = convolved(lambda s: turn(s) * self._ends(s, last), marks, np.ones_like, np.empty(0), t)
-        return running, lost + (convolved(starting, marks, lambda s: unit.numeric(s)[1], own, t) if last else 0.0)
+        return running, lost + (convolved(starting, marks, lambda s: unit.numeric(s)[1], kinks, t) if last else 0.0)
 
     def _ends(self, t: np.ndarray, last: bool) -> np.ndarray:
         """The chance that a turn at `t` is the end: the switch fails, or no spare is left."""
@@ -121,16 +121,16 @@ class ShiftedStandby:
         ]
 
     def numeric(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        sides = np.zeros((2, len(t)))
-        for weight, shift, own in self._parts:
-            sides[0, t <= shift] += weight
-            sides[:, t > shift] += weight * np.array(own.numeric(t[t > shift] - shift)) if (t > shift).any() else 0.0
-        return sides[0], sides[1]
+        pair = np.zeros((2, len(t)))
+        for weight, shift, law in self._parts:
+            pair[0, t <= shift] += weight
+            pair[:, t > shift] += weight * np.array(law.numeric(t[t > shift] - shift)) if (t > shift).any() else 0.0
+        return pair[0], pair[1]
 
     def density(self, t: np.ndarray) -> np.ndarray:
         total = np.zeros(len(t))
-        for weight, shift, own in self._parts:
-            total[t > shift] += weight * own.density(t[t > shift] - shift) if (t > shift).any() else 0.0
+        for weight, shift, law in self._parts:
+            total[t > shift] += weight * law.density(t[t > shift] - shift) if (t > shift).any() else 0.0
         return total
 
 
@@ -141,7 +141,7 @@ def starts_with_a_pole(unit: Lifetime) -> bool:
 
 
 def _unshifted(unit: Lifetime) -> tuple[float, Lifetime]:
-    if not (isinstance(unit, Distributed) and is_standard(own := unit.distribution)) or unit.is_discrete:
+    if not (isinstance(unit, Distributed) and is_standard(frozen := unit.distribution)) or unit.is_discrete:
         return 0.0, unit
-    given, start = parameters_of(own), float(own.support()[0])
-    return (start, Distributed(own.dist(**given | {"loc": given["loc"] - start}))) if start > 0 else (0.0, unit)
+    given, start = parameters_of(frozen), float(frozen.support()[0])
+    return (start, Distributed(frozen.dist(**given | {"loc": given["loc"] - start}))) if start > 0 else (0.0, unit)

@@ -31,8 +31,8 @@ def _lognormal(rng: np.random.Generator, size: int, *arguments: Any) -> Any:
 def _histogram(rng: np.random.Generator, size: int, start: Any, *bins: Any) -> Any:
     """A bin is drawn in proportion to its width, and gives its expression."""
     place, value = rng.uniform(start, bins[-2], size), bins[-1]
-    for upper, own in reversed(list(zip(bins[::2], bins[1::2]))):
-        value = np.where(place < upper, own, value)
+    for upper, height in reversed(list(zip(bins[::2], bins[1::2]))):
+        value = np.where(place < upper, height, value)
     return value
 
 

@@ -265,11 +265,11 @@ class Distributed(Lifetime):
     distribution: Any
 
     def __repr__(self) -> str:
-        own = self.distribution
-        if not hasattr(own, "dist"):
-            return repr(own)
-        arguments = [*map(repr, own.args), *(f"{key}={item!r}" for key, item in own.kwds.items())]
-        return f"scipy.stats.{own.dist.name}({', '.join(arguments)})"
+        frozen = self.distribution
+        if not hasattr(frozen, "dist"):
+            return repr(frozen)
+        arguments = [*map(repr, frozen.args), *(f"{key}={item!r}" for key, item in frozen.kwds.items())]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(arguments)})"
 
     @property
     def is_discrete(self) -> bool:

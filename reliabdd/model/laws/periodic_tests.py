@@ -40,7 +40,7 @@ def tested_sides(*arguments: Any) -> Any:
 def jointly_tested(rate: float, repair: float | None, schedules: list[tuple[float, float]], t: np.ndarray) -> Any:
     """(up, down) where the tests of several schedules (first, interval) all find it. None is instant repair."""
     require(np.isfinite(t), "periodic-test needs a finite time")
-    age = np.min([_age(t, *own) for own in schedules], axis=0)
+    age = np.min([_age(t, *schedule) for schedule in schedules], axis=0)
     if repair is None:
         return np.exp(-rate * age), -np.expm1(-rate * age)
     counts = [int(max(0.0, t.max(initial=0.0) - first) // interval) + 1 for first, interval in schedules]

@@ -15,7 +15,7 @@ UP = 0
 
 def chain_of(standby: Any) -> Chain:
     """The last row of a state says that a switch-over has failed. The pool is then down until a repair ends."""
-    runs = [(unit, len(list(own))) for unit, own in groupby(standby.units)]
+    runs = [(unit, len(list(run))) for unit, run in groupby(standby.units)]
     count, need, switch = len(standby.units), standby.need, standby.switch
     weights: list[Any] = [1]
     is_repaired = standby.is_repaired

@@ -193,12 +193,14 @@ def repairable(
     Fraction(1, 10201)
     """
     rates = []
-    for what, own, time_name, time in (("rate", rate, "mttf", mttf), ("repair_rate", repair_rate, "mttr", mttr)):
-        if (own is None) == (time is None):
+    for what, given_rate, time_name, time in (("rate", rate, "mttf", mttf), ("repair_rate", repair_rate, "mttr", mttr)):
+        if (given_rate is None) == (time is None):
             raise ModelError(f"repairable needs {what} or {time_name}, and not both")
         words = {"mttf": "mean time to failure", "mttr": "mean time to repair"}[time_name]
-        amount = parameter(time, words) if own is None else parameter(own, what.replace("_", " "), zero=True)
-        rates.append((amount, own is None))
+        amount = (
+            parameter(time, words) if given_rate is None else parameter(given_rate, what.replace("_", " "), zero=True)
+        )
+        rates.append((amount, given_rate is None))
     exact = any(isinstance(amount, Fraction) or is_symbolic(amount) for amount, _ in rates)
     kind = Fraction if exact else float
     amounts = [(kind(amount) if isinstance(amount, int) else amount, is_time) for amount, is_time in rates]

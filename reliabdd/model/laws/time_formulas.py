@@ -278,9 +278,9 @@ class TimeFormula(Law):
         (*given, time), clock = (self.steps[i] for i in parts), 1.0
         while time[0] == "mul" and len(time) == 3 and self.steps[time[2]][0] == "float":  # a change of unit
             time, clock = self.steps[time[1]], clock * self.steps[time[2]][1]
-        if time[0] != TIME or not clock > 0 or any(own[0] != "float" for own in given):
+        if time[0] != TIME or not clock > 0 or any(step[0] != "float" for step in given):
             return None
-        return [own[1] / clock**power for own, power in zip(given, powers)]
+        return [step[1] / clock**power for step, power in zip(given, powers)]
 
     def _is_one_minus_exp(self, arguments: list[int]) -> bool:
         return (

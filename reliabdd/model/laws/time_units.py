@@ -25,7 +25,7 @@ def common_unit(units: Iterable[str | None]) -> str | None:
 def unit_named(given: object) -> str | None:
     """From a key of `SECONDS` or its word, such as "years"."""
     word = given.strip().lower() if isinstance(given, str) else ""
-    return next((key for key, own in WORDS.items() if word in (key, own, f"{own}s")), None)
+    return next((key for key, spelled in WORDS.items() if word in (key, spelled, f"{spelled}s")), None)
 
 
 def checked_unit(given: object) -> str | None:

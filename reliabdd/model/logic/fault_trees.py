@@ -35,7 +35,7 @@ def failure_gate(connective: str | int, inputs: Sequence[Node], label: str | Non
     n = len(inputs)
     wanted = {"not": 1, "imply": 2}.get(str(connective))
     if n == 0 or (wanted and n != wanted):
-        raise ModelError(f"'{connective}' takes {wanted or 'at least 1'} input{'s' * (wanted == 2)}, not {n}")
+        raise ModelError(f"'{connective}' takes {wanted or 'at least 1'} input{'s' if wanted == 2 else ''}, not {n}")
     match connective:
         case "and" | "or":
             return Node("or" if connective == "and" else "and", inputs, label=label)
@@ -109,9 +109,9 @@ def read_gates(given: Any, top: Any) -> tuple[Node, Inventory]:
     by_text = {name.name: name for name in given if is_symbolic(name) and name.is_Symbol}
     for name, definition in pending:
         if is_boolean(definition):  # true means "has failed", so it works as the dual does
-            formula, own = read_boolean(definition)
-            gates[name] = dual(formula), [by_text.get(text, text) for text in own.names]
-            spelled += own.entries
+            formula, written = read_boolean(definition)
+            gates[name] = dual(formula), [by_text.get(text, text) for text in written.names]
+            spelled += written.entries
             continue
         if isinstance(definition, tuple | list) and len(definition) == 3 and str(definition[0]).lower() == "pdep":
             chances[name], definition = checked_chance(definition[1]), ("fdep", definition[2])
@@ -183,10 +183,14 @@ def _riders(gates: Mapping[Name, tuple[Any, list[Name]]], top: Name) -> list[Nam
     def under(names: list[Name]) -> set[Name]:
         return set(dependency_order(names, lambda name: gates[name][1] if name in gates else (), ModelError))
 
-    waiting = {name: own for name, own in gates.items() if own[0] in (*CONSTRAINTS, "spare")}
+    waiting = {name: gate for name, gate in gates.items() if gate[0] in (*CONSTRAINTS, "spare")}
     reached, found = under([top]) if waiting else set(), list[Name]()
-    touched = {name: under(own[kind != "spare" :]) for name, (kind, own) in waiting.items() if name not in reached}
-    while more := [name for name, own in touched.items() if name not in reached and own & reached - {True, False}]:
+    touched = {
+        name: under(inputs[kind != "spare" :]) for name, (kind, inputs) in waiting.items() if name not in reached
+    }
+    while more := [
+        name for name, events in touched.items() if name not in reached and events & reached - {True, False}
+    ]:
         found, reached = found + more, reached | under(more)
     return found
 

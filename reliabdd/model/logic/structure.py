@@ -108,8 +108,8 @@ def stages(root: Node, owner: Callable[[Name], Hashable]) -> list[list[Node]]:
             waiting += reversed(node.inputs) if node.kind == "and" else ()
     listed, together, found = [part for part in parts if part.kind != "and"], UnionFind(), dict[Any, list[Node]]()
     for node in bottom_up(Node("and", listed))[:-1]:
-        own = [owner(node.detail)] if node.kind == "component" else [x for x in node.inputs if x.kind != "constant"]
-        together.union(node, *own)
+        owners = [owner(node.detail)] if node.kind == "component" else [x for x in node.inputs if x.kind != "constant"]
+        together.union(node, *owners)
     for part in listed:
         found.setdefault(together[part], []).append(part)
     return list(found.values())

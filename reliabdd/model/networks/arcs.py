@@ -15,7 +15,7 @@ def paired(arcs: Sequence[Arc]) -> tuple[list[int], list[int]]:
             pairs.append(earlier.pop())
         else:
             waiting.setdefault((tail, head, key), []).append(place)
-    return sorted(pairs), sorted(place for own in waiting.values() for place in own)
+    return sorted(pairs), sorted(place for places in waiting.values() for place in places)
 
 
 def by_direction(arcs: Sequence[Arc], sources: Collection[int]) -> tuple[list[int], list[int]]:
@@ -37,5 +37,5 @@ def by_direction(arcs: Sequence[Arc], sources: Collection[int]) -> tuple[list[in
         return first[u] <= first[v] and last[v] <= last[u]
 
     useful = [place for place, (u, v) in enumerate(ends) if u in first and not dominates(v, u)]
-    pairs, single = ([useful[i] for i in own] for own in paired([arcs[place] for place in useful]))
+    pairs, single = ([useful[i] for i in places] for places in paired([arcs[place] for place in useful]))
     return pairs + [i for i in single if dominates(*ends[i])], [i for i in single if not dominates(*ends[i])]

@@ -53,7 +53,7 @@ def read_graph(
         iter(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     )  # unlike a view, an iterator is not counted first
     components = _Components(_Perfect(graph, edges, name_list(() if perfect is None else perfect, "perfect")), directed)
-    ours = own if isinstance(own := graph.graph.get(OURS), Mapping) else {}
+    ours = marks if isinstance(marks := graph.graph.get(OURS), Mapping) else {}
 
     links = []
     for *name, data in edges:
@@ -96,7 +96,7 @@ def read_graph(
         coordinates=tuple(coordinates_in(attributes[node]) for node in nodes),
         node_data=tuple(node_data) if any(node_data) else (),
         link_data=tuple(link[2] for link in links) if any(link[2] for link in links) else (),
-        data=_kept(graph.graph, (OURS, *["time_unit"] * bool(unit))) or None,
+        data=_kept(graph.graph, (OURS, "time_unit") if unit else (OURS,)) or None,
     )
     network = with_ends(network, list(graph) if terminals is None else terminals, sources)
     inventory = Inventory(components.entries)
@@ -113,7 +113,9 @@ def _with_ours(found: Description, ours: Mapping[str, Any]) -> Description:
         groups = {name: group_from_row(row) for name, row in ours.get("groups", {}).items()}
         values = {name: _stored_value(data, name, "risk") for name, data in ours.get("risks", {}).items()}
         index = found.inventory.index
-        crews = [(left, *rest) for own, *rest in ours.get("crews", ()) if (left := [x for x in own if x in index])]
+        crews = [
+            (left, *rest) for members, *rest in ours.get("crews", ()) if (left := [x for x in members if x in index])
+        ]
     except (LookupError, TypeError, AttributeError):
         raise ModelError(f"the graph's attribute {OURS!r} is damaged: take the graph from system.graph again") from None
     inventory = Inventory(
@@ -161,10 +163,10 @@ class _Components:
         if self._perfect.has_edge(name, shared) or _is_marked_perfect(data):
             return None
         value, risks = _stored_value(data, name, "edge"), _risks(data, name)
-        own = Entry(name, value, not self._directed) if shared is None else Entry(shared, value)
-        if text := _label(own.name, data):
-            self.labels.setdefault(own.name, text)
-        return self._structure(own if value or shared is not None or not risks else None, risks)
+        entry = Entry(name, value, not self._directed) if shared is None else Entry(shared, value)
+        if text := _label(entry.name, data):
+            self.labels.setdefault(entry.name, text)
+        return self._structure(entry if value or shared is not None or not risks else None, risks)
 
     def of_node(self, node: Name, shared: Name | None, data: Mapping[str, Any], always: bool) -> Node | None:
         value, risks = _stored_value(data, node, "node"), _risks(data, node)
@@ -173,15 +175,15 @@ class _Components:
         fails = value or shared is not None or (always and not risks)
         return self._structure(Entry(node if shared is None else shared, value) if fails else None, risks)
 
-    def _structure(self, own: Entry | None, risks: list[Name]) -> Node | None:
+    def _structure(self, entry: Entry | None, risks: list[Name]) -> Node | None:
         risks = [risk for risk in risks if risk not in self._perfect.names]
-        self.entries += [own, *map(Entry, risks)] if own else map(Entry, risks)
-        return Element(own.name if own else None, tuple(risks)).structure()
+        self.entries += [entry, *map(Entry, risks)] if entry else map(Entry, risks)
+        return Element(entry.name if entry else None, tuple(risks)).structure()
 
 
 def _is_marked_perfect(data: Mapping[str, Any]) -> bool:
     """Whatever else says how it fails comes first."""
-    marked = isinstance(own := data.get("perfect"), bool | np.bool_) and own
+    marked = isinstance(mark := data.get("perfect"), bool | np.bool_) and mark
     return bool(marked) and all(data.get(key) is None for key in ("p", "q", "component", "risks"))
 
 

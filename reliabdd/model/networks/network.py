@@ -64,8 +64,8 @@ class Element(NamedTuple):
     risks: tuple[Name, ...] = ()
 
     def structure(self) -> Node | None:
-        own = None if self.component is None else leaf(self.component)
-        return Node("and", [own or WORKS, *map(leaf, self.risks)]) if self.risks else own
+        itself = None if self.component is None else leaf(self.component)
+        return Node("and", [itself or WORKS, *map(leaf, self.risks)]) if self.risks else itself
 
 
 def elements_of(root: Node) -> list[Element] | None:

@@ -99,7 +99,7 @@ def without_marks(description: Description) -> Description:
     if root.kind != "network" or not has_valves(network):
         return description
     data = {key: item for key, item in network.data.items() if key != VALVES}
-    link_data = tuple({key: item for key, item in own.items() if key != TOWARDS} for own in network.link_data)
+    link_data = tuple({key: item for key, item in data.items() if key != TOWARDS} for data in network.link_data)
     network = replace(network, data=data or None, link_data=link_data)
     return replace(description, root=Node("network", root.inputs, network))
 

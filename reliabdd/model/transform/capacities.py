@@ -45,7 +45,7 @@ def flow_of(graph: Any, source: Any, sink: Any, demand: Any, capacity: Any, fail
         name, given = tuple(ends), data.get(key)
         if given is None:
             raise ModelError(f"the link {name!r} has no {key!r}: give it a number, or math.inf for no limit")
-        is_valued, shared = any(data.get(own) is not None for own in ("p", "q")), data.get("component")
+        is_valued, shared = any(data.get(side) is not None for side in ("p", "q")), data.get("component")
         owner = name if shared is None or shared != shared else shared
         spellings = [name, name[:2], *(() if graph.is_directed() else map(reversed_edge, (name, name[:2])))]
         is_perfect = data.get("perfect") is True or any(map(is_fixed, [owner, *spellings]))
@@ -62,8 +62,8 @@ def flow_of(graph: Any, source: Any, sink: Any, demand: Any, capacity: Any, fail
     network, parts = found.root.detail, [*found.root.inputs, WORKS]
     arcs: list[_Arc] = []
     for (tail, head, position), data in zip(network.links, network.link_data):
-        own = [parts[i] for i in (position, network.node_inputs[tail], network.node_inputs[head])]
-        arcs += [(tail, head, [*own, level], amount) for level, amount in increases[data[_PLACE]]]
+        needed_parts = [parts[i] for i in (position, network.node_inputs[tail], network.node_inputs[head])]
+        arcs += [(tail, head, [*needed_parts, level], amount) for level, amount in increases[data[_PLACE]]]
     limits = {
         v: _increases(node, given, False, is_fixed(node), levels)
         for v, node in enumerate(network.nodes)
@@ -108,7 +108,7 @@ def _with_nodes_split(
     outlet = {v: len(network.nodes) + place for place, v in enumerate(limits)}
     arcs = arcs if network.directed else arcs + [(head, tail, *rest) for tail, head, *rest in arcs]  # type: ignore[misc]
     arcs = [(outlet.get(tail, tail), head, needs, amount) for tail, head, needs, amount in arcs]
-    arcs += [(v, outlet[v], [level], amount) for v, own in limits.items() for level, amount in own]
+    arcs += [(v, outlet[v], [level], amount) for v, steps in limits.items() for level, amount in steps]
     return replace(
         network,
         nodes=(*network.nodes, *((network.nodes[v], OUTLET) for v in limits)),
@@ -171,11 +171,13 @@ def whole_multiples(amounts: list[Fraction], demand: Fraction) -> tuple[tuple[in
 def with_a_link(root: Node, ends: tuple[int, int], part: Node, capacity: Any) -> Node:
     """A flow with one more link, which needs its two ends to work as the others do."""
     flow, network = root.detail, root.detail.network
-    outlet = {v: network.nodes.index(own) for v in ends if (own := (network.nodes[v], OUTLET)) in network.nodes}
+    outlet = {
+        v: network.nodes.index(exit_node) for v in ends if (exit_node := (network.nodes[v], OUTLET)) in network.nodes
+    }
     needed = Fraction(str(flow.asked))
     if flow.unit is None:
         raise ModelError("this flow was saved without the unit of its capacities: build it again with from_flow")
-    amounts = [min(own * flow.unit, needed) for own in flow.capacities]
+    amounts = [min(multiple * flow.unit, needed) for multiple in flow.capacities]
     needs = Node("and", [part, *(root.inputs[i] for v in ends if (i := network.node_inputs[v]) != PERFECT)])
     arcs = [ends, ends[::-1]][: 1 + flow.was_undirected]
     links = [(outlet.get(tail, tail), head, len(root.inputs) + i) for i, (tail, head) in enumerate(arcs)]

@@ -69,8 +69,8 @@ def group_of(name: Name, members: Sequence[Name], by_size: Mapping[int, Any]) ->
     joints: dict[Name, tuple[Name, ...]] = {}
     for struck in (struck for k in by_size if k > 1 for struck in combinations(members, k)):
         joints[free_name(_joint_name(name, struck), joints.__contains__, "#")] = struck
-    own = dict.fromkeys(members, by_size[1]) | {joint: by_size[len(struck)] for joint, struck in joints.items()}
-    return Group(tuple(members), joints, own)
+    shares = dict.fromkeys(members, by_size[1]) | {joint: by_size[len(struck)] for joint, struck in joints.items()}
+    return Group(tuple(members), joints, shares)
 
 
 def _joint_name(group: Name, struck: Iterable[Name]) -> str:
@@ -81,7 +81,7 @@ def with_common_cause(
     description: Description, members: Any, models: Mapping[str, Any], staggered: bool, name: str | None
 ) -> Description:
     defaults = (f"ccf{number if number > 1 else ''}" for number in count(1))
-    name = next(own for own in defaults if own not in description.groups) if name is None else name
+    name = next(default for default in defaults if default not in description.groups) if name is None else name
     try:
         return _grouped(description, name_list(members, "members"), models, staggered, name)
     except Error as error:
@@ -104,7 +104,7 @@ def _grouped(
     if any(entry.level for entry in entries):
         questions.NEW_PART.check(description)
     check_factors(model, factors, len(members))
-    grouped = {member for own in description.groups.values() for member in own.components}
+    grouped = {member for group in description.groups.values() for member in group.components}
     if name in description.groups or len(set(members)) < len(members) or not grouped.isdisjoint(members):
         raise ModelError(f"its name, or one of {some(members)}, is in a group already")
     group = group_of(name, members, shares(model, factors, len(members), staggered))
@@ -159,15 +159,15 @@ def following(
                 changed.add(old)
                 texts[old] = old if isinstance(held, Inventory) and old in held.index else first.name
                 continue
-            own = first if isinstance(held, Entry) else held.entries[held.index[root.detail]]
-            names[old] = texts[old] = own.name
-            value = own.value or (
-                inventory.entries[inventory.index[own.name]].value if own.name in inventory.index else None
+            of_root = first if isinstance(held, Entry) else held.entries[held.index[root.detail]]
+            names[old] = texts[old] = of_root.name
+            value = of_root.value or (
+                inventory.entries[inventory.index[of_root.name]].value if of_root.name in inventory.index else None
             )
             if value is None and isinstance(held, Entry):
-                parts[position] = root, own._replace(value=entry.value, deviate=entry.deviate)
+                parts[position] = root, of_root._replace(value=entry.value, deviate=entry.deviate)
             elif value is None:
-                kept = Inventory([held, Entry(own.name, entry.value, deviate=entry.deviate)])
+                kept = Inventory([held, Entry(of_root.name, entry.value, deviate=entry.deviate)])
                 parts[position] = replace(part, inventory=kept) if isinstance(part, Description) else (root, kept)
             elif not (entry.value and same_value(value, entry.value)):
                 changed.add(old)

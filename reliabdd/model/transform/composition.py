@@ -38,9 +38,9 @@ def composed(outer: Description, inner: Description) -> Description:
 
     copies = list(map(copy, outers.names))
     root = replace_components(outer.root, lambda node: copies[outers.index[node.detail]])
-    spellings = [{name: [name] for name in own.names} for own in (outers, inners)]
-    for own, listed in zip((outers, inners), spellings):
-        for alias, name in own.aliases.items():
+    spellings = [{name: [name] for name in inventory.names} for inventory in (outers, inners)]
+    for inventory, listed in zip((outers, inners), spellings):
+        for alias, name in inventory.aliases.items():
             listed[name].append(alias)
     entries = [
         entry._replace(

@@ -41,7 +41,9 @@ def joined(parts: Sequence[Description | Piece], build: Callable[[list[Piece]], 
         with_causes(root, inventory.index, groups.values()) if is_shared else root,
         inventory,
         memory=min((part.memory for part in systems if part.memory), default=None),
-        labels=labelled[0] if len(labelled) == 1 else {k: text for own in labelled[::-1] for k, text in own.items()},
+        labels=labelled[0]
+        if len(labelled) == 1
+        else {k: text for of_part in labelled[::-1] for k, text in of_part.items()},
         time_unit=unit,
         groups=groups,
         origin=_origin([part.origin for part in systems if part.origin]),
@@ -56,8 +58,8 @@ def joint_unit(parts: Iterable[Description]) -> str | None:
 def _origin(origins: list[Origin]) -> Origin | None:
     if len(origins) < 2:
         return next(iter(origins), None)
-    files = {path: checksum for own in origins for path, checksum in own.checksums.items()}
-    texts = (tuple(dict.fromkeys(text for own in field for text in own)) for field in list(zip(*origins))[1:])
+    files = {path: checksum for origin in origins for path, checksum in origin.checksums.items()}
+    texts = (tuple(dict.fromkeys(text for texts in field for text in texts)) for field in list(zip(*origins))[1:])
     return Origin(files, *texts)
 
 
@@ -104,9 +106,9 @@ class _Groups:
             pieces.append(part)
         return pieces, self._groups, is_shared
 
-    def _is_foreign(self, entry: Entry, own: set[Name]) -> bool:
+    def _is_foreign(self, entry: Entry, members: set[Name]) -> bool:
         name = self._spelling(entry.name)
-        return name in self._group_of and self._group_of[name] not in own
+        return name in self._group_of and self._group_of[name] not in members
 
     def _spelling(self, name: Name) -> Name:
         """A link may be a member in its other orientation."""
@@ -157,7 +159,7 @@ def _same_joints(name: Name, group: Group, other_name: Name, other: Group) -> di
     """The names in `other` of the joint failures of `group`."""
     if group is other or group.joints == other.joints:
         return {}
-    ours, theirs = ({frozenset(struck): joint for joint, struck in own.joints.items()} for own in (group, other))
+    ours, theirs = ({frozenset(struck): joint for joint, struck in either.joints.items()} for either in (group, other))
     if ours.keys() != theirs.keys() or len(ours) < len(group.joints):
         shared = [member for member in group.members if member in other.members]
         raise ModelError(

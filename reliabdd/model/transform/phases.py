@@ -85,9 +85,11 @@ def valued(
             pairs = []
             for number in range(begin, level[1]):
                 duration, lifetimes = mission.phases[number]
-                own = lifetimes.get(name)
-                pairs.append(_through(name, own or value, starts[number], duration, is_new=bool(own) or not met))
-                met |= own is None
+                in_phase = lifetimes.get(name)
+                pairs.append(
+                    _through(name, in_phase or value, starts[number], duration, is_new=bool(in_phase) or not met)
+                )
+                met |= in_phase is None
             works, fails = (side[-1] for side in marginals(*zip(*pairs)))
             is_rare = np.ndim(fails) > 0 or (not is_symbolic(works + fails) and fails < works)
             entries.append(entry._replace(value=Value("q", fails) if is_rare else Value("p", works)))

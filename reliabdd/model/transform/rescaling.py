@@ -29,11 +29,13 @@ def rescaled(description: Description, factor: Fraction) -> Description:
         return known.get(id(old.amount), old)
 
     def entry_of(entry: Entry) -> Entry:
-        value, own = entry.value and value_of(entry.value), entry.uncertain
-        return entry._replace(value=value, deviate=own and own._replace(value=value, clock=own.clock / factor))
+        value, deviate = entry.value and value_of(entry.value), entry.uncertain
+        return entry._replace(
+            value=value, deviate=deviate and deviate._replace(value=value, clock=deviate.clock / factor)
+        )
 
     phases = tuple(
-        Phase(scaled(duration, factor), {name: value_of(own) for name, own in lifetimes.items()})
+        Phase(scaled(duration, factor), {name: value_of(law) for name, law in lifetimes.items()})
         for duration, lifetimes in description.phases
     )
     return replace(description, inventory=Inventory(map(entry_of, description.inventory.entries)), phases=phases)

@@ -32,11 +32,6 @@ def evolved(states: np.ndarray, rates: np.ndarray, times: np.ndarray) -> np.ndar
     return stepped(states, one_step, np.broadcast_to(np.floor(times / step), len(states)))
 
 
-def transitions(rates: np.ndarray, time: float) -> np.ndarray:
-    """The probability of being in state j a `time` after being in state i."""
-    return evolved(np.eye(len(rates)), rates, np.array([time]))
-
-
 def stepped(states: np.ndarray, one_step: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Each row of `states` after its count of steps, by repeated squaring."""
     states, jump = states.copy(), one_step
