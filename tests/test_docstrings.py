@@ -9,6 +9,7 @@ import typing
 
 import matplotlib
 import pytest
+from doctests import failures
 from numpydoc.docscrape import NumpyDocString
 from oracle import ROOT
 
@@ -77,7 +78,7 @@ def test_the_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     modules = [found.name for found in pkgutil.walk_packages(rb.__path__, "reliabdd.") if "__main__" not in found.name]
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    results = [doctest.testmod(importlib.import_module(name), optionflags=flags) for name in ["reliabdd", *modules]]
-    assert sum(result.failed for result in results) == 0
-    assert sum(result.attempted for result in results) > len(PUBLIC)
+    finder = doctest.DocTestFinder()
+    docstrings = [found for name in ["reliabdd", *modules] for found in finder.find(importlib.import_module(name))]
+    assert sum(len(docstring.examples) for docstring in docstrings) > len(PUBLIC)
+    assert [docstring.name for docstring in docstrings if failures(docstring)] == []

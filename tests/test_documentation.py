@@ -9,13 +9,13 @@ import sys
 
 import matplotlib
 import pytest
+from doctests import AnyOrderOfTerms, failures
 from oracle import ROOT
 
 import reliabdd as rb
 from reliabdd.cli import main
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.fixture
@@ -31,13 +31,13 @@ def test_page(page, beside_the_examples, capsys):
     text = page.read_text(encoding="utf-8")
     assert set(re.findall(r"(?m)^```(\w+)", text)) <= {"pycon", "console", "sh"}
     examples = doctest.DocTestParser().get_doctest(re.sub(r"(?m)^```.*", "", text), {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+    assert failures(examples) == 0
     capsys.readouterr()
     for block in re.findall(r"(?s)```console\n(.*?)```", text):
         for command, expected in re.findall(r"(?ms)^\$ reliabdd (.*?)\n(.*?)(?=^\$ |\Z)", block):
             assert main(shlex.split(command)) == 0
             printed = capsys.readouterr()
-            assert printed.out == expected and "Warning" not in printed.err
+            assert AnyOrderOfTerms().check_output(expected, printed.out, 0) and "Warning" not in printed.err
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists()
 
@@ -57,3 +57,11 @@ def test_importing_loads_nothing_heavy_and_every_public_name_exists():
     program = "import sys, reliabdd; print(*{'numba', 'sympy', 'networkx', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == "\n"
     assert all(getattr(rb, name).__doc__ for name in rb.__all__)
+
+
+@pytest.mark.parametrize(
+    ("printed", "is_the_same"),
+    [("-(1 + p)*q/3 + 2*p**2", True), ("2*p**2 + q*(p + 1)/3", False), ("2*p**3 - q*(p + 1)/3", False), ("2 p", False)],
+)
+def test_an_example_may_differ_only_in_the_order_of_its_terms(printed, is_the_same):
+    assert AnyOrderOfTerms().check_output("2*p**2 - q*(p + 1)/3", printed, 0) == is_the_same
