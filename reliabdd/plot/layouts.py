@@ -61,6 +61,8 @@ def _by_stress(adjacency: Any) -> np.ndarray:
     """Pivot scaling (Brandes and Pich, 2006), and then sparse stress (Ortmann, Klimenta and Brandes, 2016)."""
     from scipy.sparse.csgraph import shortest_path
 
+    # The shortest paths of SciPy 1.13 take only indices of 32 bits.
+    adjacency.indices, adjacency.indptr = adjacency.indices.astype(np.int32), adjacency.indptr.astype(np.int32)
     count = adjacency.shape[0]
     pivots, rows, nearest = [0], [], np.full(count, np.inf)
     for _ in range(min(count, _PIVOTS)):

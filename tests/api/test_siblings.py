@@ -101,6 +101,7 @@ def test_a_number_that_is_not_used_only_gets_a_warning(options):
         assert BRIDGE.bounds(0.9, **options).lower <= 0.97848
 
 
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
 def test_a_mixture_pickles_by_public_names():
     mixed = stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=2, b=4)], weights=[0.5, 0.5])
     data = pickle.dumps(rb.component("a", mixed))
