@@ -156,6 +156,7 @@ def draw(request):
     return Draw(request.param)
 
 
+@pytest.mark.slow
 def test_each_quantity(draw):
     system, times = draw.system, np.array([0.5, T])
     assert system.unreliability(t=T, repair=False) == close(draw.risk(T, False), 1e-9)
@@ -189,6 +190,7 @@ def test_the_long_run(draw):
             draw.system.unavailability()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("of", ["unreliability", "unavailability", "mean_unavailability"])
 def test_importance_ranks_the_quantity_that_is_named(draw, of):
     table, risk = draw.system.importance(t=T, of=of), draw.quantity(of)
@@ -211,6 +213,7 @@ def test_the_supply_counts_repair(draw):
         assert found[node] == close(draw.risk(T, failed=draw.failing(lambda up, v=node: v in draw.fed(up))), 1e-9)
 
 
+@pytest.mark.slow
 def test_identities(draw, tmp_path):
     system, expected = draw.built(time_unit="h"), close(draw.risk(T), 1e-9)
     system.save(tmp_path / "system.json")
@@ -234,6 +237,7 @@ def test_a_renamed_copy_is_independent(draw):
     assert (draw.system | copy).unavailability(t=T) == close(draw.risk(T) ** 2, 1e-9)
 
 
+@pytest.mark.slow
 def test_a_change_of_unit(draw, tmp_path):
     in_days = draw.built(1 / 24, time_unit="d")
     in_days.save(tmp_path / "system.json")
@@ -262,6 +266,7 @@ def test_a_mission_of_like_phases_is_one_period(draw):
     assert mission.unreliability() == close(draw.risk(T, False), 1e-9) and mission.time_unit == "h"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(0, 60, 7))
 def test_the_report_confirms_its_headline(seed, tmp_path):
     draw = Draw(seed)

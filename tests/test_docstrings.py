@@ -73,6 +73,7 @@ def test_no_parameter_takes_just_anything(name):
     assert typing.Any not in hints.values()
 
 
+@pytest.mark.slow
 def test_the_examples_run(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

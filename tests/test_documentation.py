@@ -25,6 +25,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     matplotlib.use("agg")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::reliabdd.ModelWarning")  # a warning that always comes is never read
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, beside_the_examples, capsys):
@@ -42,6 +43,7 @@ def test_page(page, beside_the_examples, capsys):
         assert (page.parent / target).exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebook(path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")

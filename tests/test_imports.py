@@ -28,6 +28,7 @@ def test_no_files_import_each_other_in_a_circle():
     assert [circle for circle in nx.strongly_connected_components(imports) if len(circle) > 1] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "imported", "broken"),
     [

@@ -24,6 +24,7 @@ def node(name):
     return tuple(name) if isinstance(name, list) else name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_published_value(case):
     shape, value = case["graph"], case["value"]
@@ -52,6 +53,7 @@ def test_published_value(case):
     assert found == value, case["source"]
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", NETWORKS, ids=lambda case: case["name"])
 def test_backbone_network(case):

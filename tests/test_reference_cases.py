@@ -61,6 +61,7 @@ def matches(found, expected, tolerance):
         assert found == (pytest.approx(float(exact(expected)), rel=tolerance, abs=0) if tolerance else exact(expected))
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", cases_of("repair.json", "dependence.json"), ids=lambda case: case["name"])
 def test_case(case, tmp_path):

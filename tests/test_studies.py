@@ -64,6 +64,7 @@ def test_a_safety_function_in_symbols_and_after_saving(tmp_path):
         assert getattr(loop.sil(100), key) == close(right, 1e-9) == getattr(in_days, key)
 
 
+@pytest.mark.slow
 def test_a_table_loads_as_a_loop(tmp_path):
     (tmp_path / "loop.csv").write_text(
         "Tag;Architecture;λDU (FIT);DC (%);β;βD;T1 (yr);MTTR;Shift\nPT;2oo3;250;90;0,2;0,1;1;8 h;3\n"
@@ -224,6 +225,7 @@ def test_adequacy_against_enumeration(seed):
     assert [*floats.lolp, floats.eens] == close([*map(float, lolp), float(eens)])
 
 
+@pytest.mark.slow
 def test_adequacy_in_symbols_and_in_other_units(tmp_path):
     p = sympy.Symbol("p")
     assert rb.adequacy([(10, p)] * 2, [15]).lole == 1 - p**2
@@ -272,6 +274,7 @@ def test_the_tables_of_a_study_say_what_they_cannot_know(tmp_path):
         assert len(rb.adequacy(written("Count,Capacity,FOR\n2,10,0.1\n,5,0.1\n"), [1]).units) == 3
 
 
+@pytest.mark.slow
 def test_a_study_says_how_its_files_were_read(tmp_path, capsys):
     units, page = tmp_path / "units.csv", tmp_path / "page.html"
     units.write_text("Capacity (MW),Failure rate,MTTR (h)\n3000,0.001,50\n")

@@ -18,6 +18,7 @@ def shuffled(case):
     return case.rng.sample(case.system.components, len(case.system.components))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(400))
 def test_value_and_derivatives_under_every_order(seed):
     case = random_system(seed)
@@ -43,6 +44,7 @@ def test_larger_networks(seed):
     assert case.make(order=shuffled(case)).path_counts() == case.path_counts()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200))
 def test_structure_function_and_polynomials(seed):
     case = random_system(seed)
@@ -59,6 +61,7 @@ def test_structure_function_and_polynomials(seed):
     assert pickle.loads(pickle.dumps(system)).path_counts() == case.path_counts()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80))
 def test_arrays_and_symbols(seed):
     case = random_system(seed)
@@ -75,6 +78,7 @@ def test_arrays_and_symbols(seed):
     assert {name: s.subs(x, p[first]) for name, s in system.birnbaum(p | {first: x}).items()} == case.birnbaum(p)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_tiny_probabilities_keep_their_precision(seed):
     case = random_system(seed)
@@ -86,6 +90,7 @@ def test_tiny_probabilities_keep_their_precision(seed):
         assert case.system.birnbaum(q) == close(floats(case.birnbaum({x: 1 - p for x, p in exact.items()})), rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300))
 def test_minimal_sets(seed):
     case = random_system(seed)
@@ -111,6 +116,7 @@ def test_minimal_sets(seed):
         assert set(family.most_likely(len(expected) + 1, p)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(160))
 def test_importance_measures_equal_their_definitions(seed):
     case = random_system(seed)
@@ -189,6 +195,7 @@ def test_certified_bounds_hold_the_exact_value(seed):
         assert bounds.converged and (bounds.width <= tolerance or value in (0, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_paths_and_cuts_with_and_without_cudd(seed, dd_backend):
     case = random_sets(seed)

@@ -146,6 +146,7 @@ def test_bad_calls(call, message):
         call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4, 120, 3))
 def test_prime_implicants_are_the_least_conditions_of_failure(seed):
     case = random_system(seed)

@@ -8,6 +8,7 @@ import pytest
 import reliabdd as rb
 
 
+@pytest.mark.slow
 def test_a_hopeless_network_is_refused_and_then_bounded():
     grid = rb.catalog.grid(24)
     with pytest.raises(rb.TooLargeError, match=r"width.*bounds\(\)"):

@@ -27,6 +27,7 @@ def random_feeder(seed):
     return graph, rng.sample(list(graph), min(len(graph), rng.randint(1, 2))), rng
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("seed", range(150))
 def test_against_enumeration(seed):
@@ -91,6 +92,7 @@ def test_only_a_network_has_a_supply():
 
 @needs_shared
 @pytest.mark.parametrize("name", ["case118", "case300", "case1354pegase", "case2869pegase", "Net3", "ky4", "Net6"])
+@pytest.mark.slow
 def test_real_networks(name):
     case = next(
         own for own in json.loads((SHARED / "reference" / "infrastructure.json").read_text()) if own["name"] == name

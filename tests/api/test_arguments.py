@@ -70,6 +70,7 @@ def test_a_node_on_a_fixed_link_has_no_outages():
     assert (table["frequency"][1], table["duration"][1]) == (0, math.inf)
 
 
+@pytest.mark.slow
 def test_birnbaum_values_are_right_down_to_their_resolution():
     draw = random.Random(3)
     nodes, width, kept = draw.randint(30, 140), draw.randint(3, 5), draw.choice([2, 2, 3])

@@ -57,6 +57,7 @@ def test_events_that_share_a_parameter_share_a_draw(tmp_path):
         assert system.uncertainty(samples=40_000, seed=0).unreliability.mean == close(1 / 3, 0.02)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_generic_plant():
     rows = list(csv.DictReader((SHARED / "pwr/expected.csv").read_text().splitlines()))

@@ -101,6 +101,7 @@ def test_levels_in_symbols_and_what_they_refuse():
             call()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("seed", range(60))
 def test_flows(seed, tmp_path):
@@ -237,6 +238,7 @@ def built(case):
 CASES = json.loads((SHARED / "reference/states.json").read_text())["cases"] if SHARED.is_dir() else []
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -39,6 +39,7 @@ def left_over(reduction):
     return reduction.omega * rb.from_graph(reduction.remainder, terminals).reliability()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(400))
 def test_every_exact_method_equals_the_diagram(seed):
     case = random_system(seed)
@@ -46,6 +47,7 @@ def test_every_exact_method_equals_the_diagram(seed):
     assert set(applicable(case.system, p)) == {case.system.reliability(p)} == {case.reliability(p)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_graph_methods_on_denser_networks(seed):
     rng = random.Random(seed)
@@ -60,6 +62,7 @@ def test_graph_methods_on_denser_networks(seed):
         assert system.unreliability(q=1e-15, method=method) == close(system.unreliability(q=1e-15))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_methods_take_symbols_and_arrays(seed):
     case = random_system(seed)
@@ -70,6 +73,7 @@ def test_methods_take_symbols_and_arrays(seed):
     assert all(value == close(case.system.reliability(p)) for value in applicable(case.system, p))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_methods_from_minimal_sets(seed):
     case = random_network(seed) if seed % 2 else random_system(8 * seed + 4 + seed // 2 % 2)
@@ -164,6 +168,7 @@ def test_polygon_steps_reproduce_rebaiaia_and_ait_kadi():
     assert "polygon type 1" in repr(reduction) and "<table>" in reduction._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_series_parallel_graphs_need_no_pivot_with_any_terminals(seed):
     rng = random.Random(seed)
@@ -235,6 +240,7 @@ def executor(request):
             yield pool
 
 
+@pytest.mark.slow
 def test_executors_change_no_result(executor):
     from scipy import stats
 
@@ -270,6 +276,7 @@ def test_cross_check_says_why_it_skipped_and_needs_an_exact_method():
     assert "2^55" in check["enumeration"].skipped and check["simulation"].agrees
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_too_large_for_a_method_is_refused(method):
     with pytest.raises(rb.TooLargeError, match=method):
@@ -294,11 +301,13 @@ def test_dd_confirms_with_and_without_cudd(seed, dd_backend):
     assert case.system.reliability(p, method="dd") == case.reliability(p)
 
 
+@pytest.mark.slow
 def test_dd_refuses_a_large_function():
     with pytest.raises(rb.TooLargeError, match="too large for dd"):
         rb.catalog.grid(12).reliability(0.9, method="dd", seconds=1)
 
 
+@pytest.mark.slow
 def test_the_cross_check_of_a_large_network_sees_rare_failures():
     check = rb.catalog.grid(9).cross_check(q=1e-7, seconds=0.4)
     assert not check.disagreeing and check["simulation"].interval.upper > 1e-5

@@ -159,6 +159,7 @@ def test_allocate_and_candidates(run, tmp_path):
     assert best == {"link": [1, 4], "unreliability": close(0.002152)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [name for name in COMMANDS if name != "compile"])
 def test_the_example_in_the_help_runs_and_saves_its_table(command, run, tmp_path, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

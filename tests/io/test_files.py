@@ -46,6 +46,7 @@ def test_a_file_of_version_1_opens_whole():
     assert saved.birnbaum(t=40)[(0, 1), "s", 1] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_any_system_survives_json(seed, tmp_path):
     case, path = random_system(seed), tmp_path / "system.json"
@@ -121,6 +122,7 @@ def test_a_bad_json_file_is_refused(tmp_path, change, message):
         rb.load(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", NETWORK_FORMATS)
 @pytest.mark.parametrize("seed", range(25))
 def test_networks_survive_other_formats(suffix, seed, tmp_path):
@@ -211,6 +213,7 @@ def test_names_stay_text(tmp_path):
     assert r'label="=<script>\"$\\input{x}$ [red]"' in (tmp_path / "a.dot").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [*NETWORK_FORMATS, ".json", ".xml"])
 def test_a_damaged_file_gives_a_system_or_a_clear_error(suffix, tmp_path):
     path, rng = tmp_path / f"a{suffix}", random.Random(suffix)

@@ -56,6 +56,7 @@ def scram(path, time=8760):
     return float(ElementTree.fromstring(done.stdout).find(".//sum-of-products").get("probability"))
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("row", [row for row in ARALIA if row["tree"] != "nus9601"], ids=lambda row: row["tree"])
 def test_aralia(row):
@@ -65,6 +66,7 @@ def test_aralia(row):
         assert tree.minimal_cuts().count() == int(row["minimal_cut_sets"])
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_tree_that_is_too_large_is_refused():
     with pytest.raises(rb.TooLargeError, match="200 MB"):
@@ -163,6 +165,7 @@ def test_expressions_are_read_and_survive_both_formats(model, tmp_path, expressi
         assert rb.load(tmp_path / name).unreliability(t=500) == system.unreliability(t=500) == close(expected)
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("time", [30, 52, 170, 173, 500, 8760])
 @pytest.mark.parametrize(
@@ -187,6 +190,7 @@ def test_scram_reads_the_laws_that_we_write(model, tmp_path, expression, expecte
     assert scram(tmp_path / "ours.xml", 500) == close(expected, 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(96))
 def test_any_system_is_written_and_scram_gets_our_value(seed, tmp_path):
     case, path = random_system(seed), tmp_path / "ours.xml"

@@ -56,6 +56,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_gives_a_system_or_an_error_of_our_own(name, folder, rounds=150):

@@ -38,6 +38,7 @@ def load_links(request, tmp_path):
     return written
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "unit", "rate"),
     [

@@ -24,6 +24,7 @@ def report(command):
     return ElementTree.fromstring(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names",
     [

@@ -32,6 +32,7 @@ def workbook(*sheets):
     return content.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(400))
 def test_any_mix_of_habits_gives_the_same_system(load, seed):
     rng = random.Random(seed)

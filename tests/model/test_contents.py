@@ -59,6 +59,7 @@ def test_the_graph_gives_the_system_again(seed):
     assert set(again.components) == set(system.components) and again.birnbaum() == system.birnbaum()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("seed", range(60))
 def test_risks_equal_enumeration(seed, tmp_path):

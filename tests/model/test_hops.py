@@ -32,6 +32,7 @@ def limited_network(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(48))
 def test_against_enumeration(seed, tmp_path):
     case = limited_network(seed)

@@ -39,6 +39,7 @@ def chance(links, sources, terminals):
     return Fraction(count, 3 ** len(links))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80))
 def test_against_all_states(seed, tmp_path):
     (text, links, sources, terminals), p = random_water(seed), Fraction(2, 3)
@@ -83,6 +84,7 @@ def test_pairs_of_arcs_with_risks_and_failing_nodes(seed):
     assert system.reliability(p) == system.reliability(p, method="enumeration")
 
 
+@pytest.mark.slow
 def test_a_large_network_names_the_valves_that_it_gives_up():
     [path] = package_files("wntr", "library/networks/Net6.inp")
     with pytest.warns(rb.ModelWarning, match="PUMP-3829.*run both ways.*statuses=True and ask bounds") as caught:

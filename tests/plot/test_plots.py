@@ -61,6 +61,7 @@ def test_structures():
     assert "1. triangle-to-star" in texts(drawn(rb.plot.reduction, BRIDGE.reduce(0.9)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_any_small_system_can_be_drawn(seed):
     system = random_system(seed).system
@@ -74,6 +75,7 @@ def test_any_small_system_can_be_drawn(seed):
     drawn(rb.plot.reduction, system.reduce(0.9, method="factoring"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [
@@ -130,6 +132,7 @@ def test_designs_are_compared_on_one_axes():
         assert ax.lines[-1].get_color() != ax.lines[-2].get_color() and len(ax.figure.axes) <= 2
 
 
+@pytest.mark.slow
 def test_sliders_change_the_reliability_and_the_ranking():
     pytest.importorskip("ipywidgets")
     controls, output = rb.plot.explore(rb.series("a", "b")).children

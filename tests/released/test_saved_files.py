@@ -69,6 +69,7 @@ def test_it_can_be_pickled_again(path):
     assert_gives(pickle.loads(pickle.dumps(opened(path))), path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [path for path, sample in SAMPLES.items() if sample.get("cold")], ids=short)
 def test_a_pickle_opens_before_reliabdd_is_imported(path, tmp_path):
     shutil.copy(path, tmp_path / "old")

@@ -112,6 +112,7 @@ def test_result_type(name, released, monkeypatch):
         assert tuple(example) == tuple(getattr(example, attribute) for attribute in released["unpacks_as"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "flag"),
     [

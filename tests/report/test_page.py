@@ -64,6 +64,7 @@ def test_no_time_reads_differently_from_a_disagreement(tmp_path, monkeypatch):
     assert "The methods disagree" in words and "Not checked" not in words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_any_system_has_a_report(seed, tmp_path):
     case = random_system(seed)
@@ -82,13 +83,14 @@ def browser():
 def opened(browser, path):
     """The page, and a list that gets its errors and whatever else it asks for."""
     page, trouble = browser.new_context(offline=True).new_page(), []
-    page.on("pageerror", trouble.append)
-    page.on("console", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message))
     page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
     page.goto(path.as_uri())
     return page, trouble
 
 
+@pytest.mark.slow
 def test_tables_sort_and_the_network_zooms_and_tells_its_values(browser, tmp_path):
     feeder().report(tmp_path / "page.html", seconds=0.5)
     page, trouble = opened(browser, tmp_path / "page.html")
@@ -107,6 +109,7 @@ def test_tables_sort_and_the_network_zooms_and_tells_its_values(browser, tmp_pat
     assert float(picture.get_attribute("viewBox").split()[2]) == 1000 and not trouble
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["network", "tree"])
 def test_names_stay_text_and_the_page_fits_a4(kind, browser, tmp_path):
     names = [*HOSTILE, "long" * 60]

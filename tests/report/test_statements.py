@@ -18,6 +18,7 @@ def words_of(tmp_path):
     return words
 
 
+@pytest.mark.slow
 def test_only_a_cut_set_of_one_is_called_a_single_point_of_failure(words_of):
     grid, generator = (
         rb.component("grid", rb.repairable(mttf=4380, mttr=2)),

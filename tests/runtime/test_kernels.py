@@ -65,15 +65,18 @@ def run(code, **environment):
     return done
 
 
+@pytest.mark.slow
 def test_both_ways_give_the_same_bits():
     compiled, interpreted = (run(WORK, RELIABDD_KERNELS=way).stdout for way in ("compiled", "interpreted"))
     assert compiled.count("\n") > 100 and compiled.splitlines() == interpreted.splitlines()
 
 
+@pytest.mark.slow
 def test_one_command_compiles_every_kernel():
     assert run(COMPILE).stdout.splitlines() == ["All kernels are compiled.", "True []"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -86,6 +89,7 @@ def test_small_work_does_not_import_numba(line):
     run(f"import sys, reliabdd.cli as c; assert not c.main({line.split()}) and 'numba' not in sys.modules")
 
 
+@pytest.mark.slow
 def test_a_bad_cache_costs_only_time(tmp_path):
     def compiles(folder=tmp_path, first=""):
         done = run(first + ONE_KERNEL, RELIABDD_KERNELS="compiled", NUMBA_CACHE_DIR=str(folder))

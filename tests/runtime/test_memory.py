@@ -10,6 +10,7 @@ from oracle import close
 import reliabdd as rb
 
 
+@pytest.mark.slow
 def test_one_budget_holds_for_all_modules():
     grids = [rb.from_graph(nx.relabel_nodes(nx.grid_2d_graph(8, 8 + k), lambda v, k=k: (k, *v))) for k in range(10)]
     system = rb.series(*grids, memory="4MB")
@@ -19,6 +20,7 @@ def test_one_budget_holds_for_all_modules():
     assert rb.series(grids[-1], memory="4MB").size > 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 def test_the_default_budget_heeds_a_limit_on_the_address_space():
     program = (

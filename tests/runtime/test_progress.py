@@ -23,6 +23,7 @@ def test_progress_shows_in_a_terminal_only(terminal, monkeypatch):
     assert "Building the diagram" in stream.getvalue() if terminal else stream.getvalue() == ""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupt_stops_a_build():
     program = (
@@ -36,6 +37,7 @@ def test_an_interrupt_stops_a_build():
     assert done.returncode == -signal.SIGINT and "KeyboardInterrupt" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_progress_as_a_bar():
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     code = "from reliabdd.runtime import progress\nprogress.QUIET_SECONDS = 0\nprogress.Progress('Working').update(0.5)"

@@ -23,6 +23,7 @@ def pairs(**options):
     return system.with_values({name: rb.repairable(0.01 + i / 1e4, 1) for i, name in enumerate(system.components)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALLS)
 def test_the_budget_holds(name):
     expected, system = CALLS[name](pairs()), pairs(memory="10MB")

@@ -18,6 +18,7 @@ rate, mu, eta, k = sympy.symbols("lambda mu eta k", positive=True)
 GRID, PAIR, THIRD = rb.catalog.grid(6), rb.parallel("a", "b"), Fraction(1, 3)
 
 
+@pytest.mark.slow
 def test_symbols_are_distinct_and_large_expansions_are_refused():
     assert len(set(rb.series(1, "1", (1,), "p_1").symbols.values())) == 4
     with pytest.raises(rb.TooLargeError, match="polynomial"):
@@ -28,6 +29,7 @@ def test_symbols_are_distinct_and_large_expansions_are_refused():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_values_that_share_their_symbols(seed):
     case = random_system(seed)
@@ -51,6 +53,7 @@ def test_values_that_share_their_symbols(seed):
     assert [float(sympy.sympify(own).subs(point)) for own in found] == pytest.approx(expected, abs=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
@@ -199,6 +202,7 @@ def test_galileo_parameters(tmp_path):
             rb.load(path)
 
 
+@pytest.mark.slow
 def test_a_table_of_formulas_shows_as_short_mathematics():
     table = rb.from_graph(nx.relabel_nodes(nx.grid_2d_graph(3, 4), {(0, 0): "$x$"})).importance(x)
     page = table._repr_html_()
@@ -208,6 +212,7 @@ def test_a_table_of_formulas_shows_as_short_mathematics():
     assert r"\cdots" in shown and len(shown) < 30_000
 
 
+@pytest.mark.slow
 def test_the_mean_unavailability_of_a_wide_system():
     found = GRID.mean_unavailability(rb.repairable(rate, mu), t).xreplace({rate: sympy.Rational(1, 100), mu: 1, t: 3})
     expected = GRID.mean_unavailability(rb.repairable(0.01, 1), 3)

@@ -33,6 +33,7 @@ def by_steps(formula, values):
     return formula.result.xreplace(known)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(160))
 def test_every_way_to_evaluate_against_enumeration(seed):
     case = random_system(seed)
@@ -67,6 +68,7 @@ def test_join_trees_and_shared_causes(dual, monkeypatch):
     assert system.formula(of="unreliability")(1e-9) == close(system.poly().unreliability(q=1e-9))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("of", ["reliability", "unreliability"])
 @pytest.mark.parametrize("system", [rb.catalog.grid(5, 6), rb.catalog.ladder(60), rb.series(*range(5000))], ids=repr)
 def test_it_is_linear_in_the_diagram(system, of):

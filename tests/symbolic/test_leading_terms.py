@@ -15,6 +15,7 @@ def coefficients(series, symbol, order):
     return [series.removeO().coeff(symbol, k) for k in range(order + 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_against_enumeration(seed):
     case, order = random_system(seed), seed % 5
@@ -32,6 +33,7 @@ def test_against_enumeration(seed):
         ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_wide_systems_against_their_polynomial(seed):
     graph = nx.random_regular_graph(3 + seed % 2, 44 - 16 * (seed % 2), seed)

@@ -30,6 +30,7 @@ FAMILIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILIES)
 def test_all_that_follows_from_it(name):
     make, start, order = FAMILIES[name]
@@ -89,6 +90,7 @@ def test_other_values():
     assert rb.recurrence(catalog.fan, rb.repairable(rate, 9)).at(60, {rate: Fraction(1)}) == expected(Fraction(9, 10))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [catalog.complete, catalog.grid, lambda k: rb.k_of_n(k, *range(2 * k)), lambda k: rb.series(*range(2**k))],

@@ -24,6 +24,7 @@ def exactly(coefficients, point):
     return sum(c * Fraction(point) ** k for k, c in enumerate(coefficients))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_every_form_against_enumeration(seed):
     case = random_system(seed)
@@ -40,6 +41,7 @@ def test_every_form_against_enumeration(seed):
     assert R.derivative(at) == sum(case.birnbaum(dict.fromkeys(case.system.components, at)).values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "system",
     [
@@ -97,6 +99,7 @@ def test_composition_is_that_of_the_systems():
     assert outer.poly().compose(inner.poly()).coefficients("N") == outer.compose(inner).path_counts()
 
 
+@pytest.mark.slow
 def test_a_long_polynomial_shows_its_ends():
     R = rb.parallel(*range(15_000)).poly()
     assert repr(R) == "R(p) = 15000*p - 112492500*p**2 + … + 15000*p**14999 - p**15000"

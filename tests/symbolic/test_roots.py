@@ -82,6 +82,7 @@ def test_curves_that_touch_do_not_cross():
     assert rb.compare(rb.catalog.bridge(), rb.catalog.bridge().dual()).verdict == "equal"
 
 
+@pytest.mark.slow
 def test_what_has_no_list_of_roots():
     with pytest.raises(rb.ModelError, match="every p"):
         rb.component("a").poly().fixed_points()
@@ -92,6 +93,7 @@ def test_what_has_no_list_of_roots():
     assert rb.component("a").poly().inflections() == rb.series(True).poly().roots() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_envelope_against_all_crossings(seed):
     rng = random.Random(seed)
@@ -120,6 +122,7 @@ def test_no_graph_of_6_nodes_and_11_links_is_uniformly_most_reliable():
     assert pickle.loads(pickle.dumps(found)).pieces == found.pieces and "0.29289" in found._repr_latex_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [0, 2])
 def test_a_stream_is_not_kept(threads):
     alive, most = weakref.WeakSet(), 0
@@ -137,6 +140,7 @@ def test_a_stream_is_not_kept(threads):
     assert (found.uniform, found.count) == ([7], 2500) and most < (1200 if threads else 20)
 
 
+@pytest.mark.slow
 def test_a_search_reads_graph6_and_runs_on_dask(tmp_path):
     distributed, graphs = pytest.importorskip("distributed"), atlas(6, 11)
     (tmp_path / "all.g6").write_bytes(b"".join(nx.to_graph6_bytes(graph, header=False) for graph in graphs))

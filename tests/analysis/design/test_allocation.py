@@ -47,6 +47,7 @@ def every_design(options, most, mixing):
         yield dict(zip(options, works)), round(sum(costs), 9), sum(weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_the_optimum_is_that_of_all_designs(seed, monkeypatch):
     rng, case = random.Random(seed), random_system(seed)
@@ -108,6 +109,7 @@ def test_without_time_the_bound_still_holds(system):
 DESIGN = json.loads((SHARED / "reference/design.json").read_text()) if SHARED.is_dir() else {"cases": []}
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", DESIGN["cases"], ids=lambda case: case["name"])
 def test_reference_case(case):

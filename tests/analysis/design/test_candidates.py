@@ -20,6 +20,7 @@ def with_link(system, link, p):
     return larger.unreliability(method="enumeration")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_any_network_in_fractions(seed):
     case = random_network(seed)
@@ -31,6 +32,7 @@ def test_any_network_in_fractions(seed):
     assert list(found.values()) == sorted(found.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_all_candidates_from_one_search(seed):
     rng = random.Random(seed)

@@ -53,6 +53,7 @@ def repaired_case(seed):
     return case, {name: rb.repairable(*case.rng.choice(rates)) for name in case.system.components}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_crews_and_the_first_failure(seed):
     case, laws = repaired_case(seed)
@@ -106,6 +107,7 @@ def test_the_solvers_for_large_chains_give_the_same(seed, monkeypatch):
     assert answers() == close(by_matrices, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [1, 20, 100, 400])
 def test_limits_from_a_part_of_the_chain_hold(most, monkeypatch):
     def network():
@@ -181,6 +183,7 @@ def test_stiff_chains_keep_their_digits():
     assert system.unreliability(floats, mttf, repair=True) == close(-math.expm1(-1), 1e-10)
 
 
+@pytest.mark.slow
 def test_a_failed_switch_stops_a_pool_until_a_repair():
     system = rb.component("x", rb.standby(rb.repairable(0.5, 1.0), 3, need=2, crews=1, switch=0.7, dormant_rate=0.1))
     for asked in ({"t": 1, "repair": True}, {"t": 3, "of": "unavailability"}):

@@ -81,6 +81,7 @@ def transform(gates, laws, s, best):
     return value((frozenset(), frozenset(), tuple((x, own[0]) for x, (kind, own) in gates.items() if kind == "spare")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_against_the_chain_of_all_states(seed):
     gates, laws = random_tree(seed)
@@ -111,6 +112,7 @@ EXPECTED = json.loads((SHARED / "dft" / "expected.json").read_text()) if SHARED.
 CORRECTED = {"dftcalc/ftpp_standard.dft": {"unreliability": 0.019218576424930495, "mttf": 4.595033384480143}}
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
 @pytest.mark.parametrize("name", EXPECTED)

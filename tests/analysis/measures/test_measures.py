@@ -29,6 +29,7 @@ def test_risk_reduction_in_a_wide_parallel_system():
     assert table["rrw"][17] == close(0.999**3000 / 1e-30, 1e-11)
 
 
+@pytest.mark.slow
 def test_importance_in_the_corners():
     table = rb.from_fault_tree({"top": ("or", ["A", ("and", ["B", "C"])])}).importance(0.5)
     assert table["fussell_vesely"]["B"] == 0.4 and table.ranking == ["A", "B", "C"]
@@ -51,6 +52,7 @@ def test_importance_in_the_corners():
         table["fv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [0.1, 1e-3, 1e-9, 1e-40, 1 - 1e-9])
 def test_birnbaum_deep_inside_a_grid_keeps_its_precision(q):
     grid = rb.catalog.grid(6)

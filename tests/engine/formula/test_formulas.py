@@ -10,6 +10,7 @@ import reliabdd as rb
 from reliabdd.engine.formula import formula_module, race
 
 
+@pytest.mark.slow
 def test_500_of_1000_unequal_parts():
     p = np.random.default_rng(0).uniform(0.3, 0.7, 1000)
     counts = np.ones(1)
@@ -20,6 +21,7 @@ def test_500_of_1000_unequal_parts():
     assert system.minimal_paths().count() == math.comb(1000, 500)
 
 
+@pytest.mark.slow
 def test_100000_nested_blocks():
     system, expected = rb.component(0), 0.6
     for i in range(1, 100_000):
@@ -44,6 +46,7 @@ def test_the_automatic_order_finds_the_sweep_of_a_network_from_its_paths():
     assert listed.path_counts() == grid.path_counts() and listed.size < 3 * grid.size
 
 
+@pytest.mark.slow
 def test_long_paths_need_no_recursion(dd_backend):
     system = rb.from_paths([[i, i + 1] for i in range(3000)])
     last_failed, last_works = 1.0, 0.0
@@ -52,6 +55,7 @@ def test_long_paths_need_no_recursion(dd_backend):
     assert system.unreliability(0.01) == close(last_failed + last_works, 1e-11)
 
 
+@pytest.mark.slow
 def test_collecting_garbage_under_a_small_budget_keeps_the_value():
     rng = np.random.default_rng(1)
     gates = {"top": ("or", [("and", rng.choice(24, 4, replace=False).tolist()) for _ in range(150)])}

@@ -25,6 +25,7 @@ def test_rounded_diagrams_enclose_a_formula(seed):
             assert (found.works, found.fails) == close((r, q))
 
 
+@pytest.mark.slow
 def test_a_fault_tree_that_does_not_fit_is_refused_early_and_bounded(monkeypatch):
     def refuse(*arguments, **options):
         raise rb.TooLargeError("as if it did not fit")

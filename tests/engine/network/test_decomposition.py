@@ -80,6 +80,7 @@ def any_network(seed):
     return tangled(seed) if seed % 2 else random_network(seed // 2, most=11, directed=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [TreeModule, None])
 @pytest.mark.parametrize("seed", range(120))
 def test_every_arithmetic_against_enumeration(force, monkeypatch, kind, seed):
@@ -108,6 +109,7 @@ def test_every_arithmetic_against_enumeration(force, monkeypatch, kind, seed):
         assert set(system.minimal_cuts()) == case.minimal_cuts()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_what_is_left_out_is_bounded(force, seed):
     force(CutTree)
@@ -135,6 +137,7 @@ def clusters(count):
     return graph
 
 
+@pytest.mark.slow
 def test_a_tree_of_clusters_is_exact():
     graph = clusters(63)
     system = rb.from_graph(graph, memory="300MB")
@@ -145,6 +148,7 @@ def test_a_tree_of_clusters_is_exact():
     assert pickle.loads(pickle.dumps(subject_of(system).compiled.tree.prepared())).size() == system.size
 
 
+@pytest.mark.slow
 def test_two_threads_give_the_same_table(force, monkeypatch):
     expected = rb.catalog.grid(7).birnbaum(0.9)
     force(TreeModule)
@@ -173,6 +177,7 @@ def struck(system, step):
     return system.substitute({link: rb.series(link, "cause") for link in system.components[::step]})
 
 
+@pytest.mark.slow
 def test_a_cause_that_links_share():
     assert struck(rb.catalog.grid(8), 10).reliability(0.9) == close(0.9650111026741)
     wide = struck(rb.catalog.grid(18, memory="500MB"), 123)
@@ -180,6 +185,7 @@ def test_a_cause_that_links_share():
         assert system.bounds(0.99, tolerance=1e-3).width <= 1e-3
 
 
+@pytest.mark.slow
 def test_a_component_that_a_network_shares_with_the_outside():
     grid = rb.catalog.grid(9)
     link = grid.components[0]

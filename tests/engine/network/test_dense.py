@@ -23,6 +23,7 @@ def forced(monkeypatch):
     monkeypatch.setattr(dense_module, "_SMALL_SWEEP", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_small_networks_against_enumeration(seed, forced):
     case = random_network(seed, most=11)
@@ -31,6 +32,7 @@ def test_small_networks_against_enumeration(seed, forced):
     assert case.system.path_counts() == case.path_counts()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_every_pass_is_that_of_the_sweep(seed, forced):
     rng = random.Random(seed)
@@ -50,6 +52,7 @@ def test_every_pass_is_that_of_the_sweep(seed, forced):
     assert dense.path_counts() == swept.path_counts() and dense.leading_terms(7) == swept.leading_terms(7)
 
 
+@pytest.mark.slow
 def test_spanning_trees_of_complete_graphs():
     assert rb.from_graph(nx.complete_graph(30)).path_counts()[28:30] == [0, 30**28]  # Cayley
     assert rb.from_graph(nx.complete_bipartite_graph(9, 12)).path_counts()[20] == 9**11 * 12**8  # Scoins
@@ -70,6 +73,7 @@ def test_an_executor_and_a_pickle():
         assert system.poly(executor=pool) == pickle.loads(pickle.dumps(system)).poly()
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("number", range(4))
 def test_reference_values(number):

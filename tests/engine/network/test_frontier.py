@@ -17,6 +17,7 @@ from reliabdd.engine.network.frontier.undirected import UndirectedRule
 from reliabdd.model.networks.network import PERFECT
 
 
+@pytest.mark.slow
 def test_a_chain_of_100000_links():
     chain = rb.from_graph(nx.path_graph(100_001), [0, 100_000])
     assert chain.reliability(q=1e-6) == close(math.exp(100_000 * math.log1p(-1e-6)), 1e-14)
@@ -25,6 +26,7 @@ def test_a_chain_of_100000_links():
     assert chain.minimal_cuts().count() == 100_000
 
 
+@pytest.mark.slow
 def test_a_ladder_of_100000_links():
     ladder = rb.catalog.ladder(33_334)
     assert len(ladder.components) == 100_000

@@ -24,6 +24,7 @@ def assert_matches_simulation(lifetime, lives, times):
     assert unit(lifetime).mttf() == pytest.approx(lives.mean(), abs=4.5 * stats.sem(lives))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "switch"), [(1, 1), (2, 1), (3, 0.9), (6, 1), (4, 0)])
 def test_cold_standby_follows_its_formula(n, switch):
     with mpmath.workdps(80):
@@ -53,6 +54,7 @@ def test_warm_standby_in_closed_form():
     assert unit(rb.standby([1e-9, 1e3])).mttf() == close(1e9 + 1e-3, 1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "units",
     [
