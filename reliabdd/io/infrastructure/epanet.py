@@ -17,9 +17,9 @@ from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import Item
 from reliabdd.io.rules.quantities import Quantity
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import unit_of
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import some
+from reliabdd.model.inputs.units import unit_of
 from reliabdd.model.networks.valves import ALWAYS, TOWARDS, VALVES, WHERE_IN_REACH
 from reliabdd.runtime.files import located
 

@@ -16,7 +16,6 @@ from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.kept_columns import kept_cells
 from reliabdd.io.rules.reading import Cause, Reading
 from reliabdd.io.rules.risk_groups import names_groups, split_groups
-from reliabdd.io.rules.units import kinds_in
 from reliabdd.io.rules.unused_columns import probable, say_unused
 from reliabdd.io.rules.value_columns import Field, ValueColumns
 from reliabdd.io.rules.vocabulary import (
@@ -26,6 +25,7 @@ from reliabdd.io.rules.vocabulary import (
     Column,
     glued,
 )
+from reliabdd.model.inputs.units import kinds_in
 from reliabdd.model.networks.feeders import feeder_meaning
 from reliabdd.runtime.files import located
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import probability_value
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import Unit
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS
 from reliabdd.model.components.values import Value, same_value
+from reliabdd.model.inputs.units import Unit
 from reliabdd.model.laws.lifetimes import Exponential, exponential, weibull
 from reliabdd.model.laws.repair import proof_tested, repairable
 from reliabdd.runtime.files import located

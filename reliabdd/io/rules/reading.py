@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.rules.units import terms_of
 from reliabdd.io.rules.vocabulary import Column, column_of
 from reliabdd.model.description import Description, Origin
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import bare_title, some
+from reliabdd.model.inputs.units import terms_of
 from reliabdd.model.laws.time_units import SECONDS, common_unit, ratio
 
 

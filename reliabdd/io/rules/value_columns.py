@@ -10,8 +10,8 @@ from reliabdd.io.cells import decimal_mark_of, is_missing, is_uncomputed, number
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import Unit, is_a_unit, kinds_in, unit_of
 from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
+from reliabdd.model.inputs.units import Unit, is_a_unit, kinds_in, unit_of
 from reliabdd.runtime.files import located
 
 _TIMED = ("rate", "mttf", "scale", *REPAIR_MEANINGS)

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.rules.units import is_a_unit, kinds_in
 from reliabdd.model.inputs.names import some
+from reliabdd.model.inputs.units import is_a_unit, kinds_in
 
 
 def _by_word(synonyms: dict[str, str]) -> dict[str, str]:

@@ -6,9 +6,9 @@ from itertools import islice
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in
-from reliabdd.io.rules.units import is_a_unit
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, meaning_of
 from reliabdd.io.tables.sheets import Row
+from reliabdd.model.inputs.units import is_a_unit
 
 MeaningOf = Callable[[str], str | None]
 DIRECTIVE = "# reliabdd "

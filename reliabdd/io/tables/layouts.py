@@ -9,11 +9,11 @@ from reliabdd.io.cells import Numeric, is_missing, number_in
 from reliabdd.io.rules.fields import Record, items_of
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import is_a_unit, terms_of
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.units import is_a_unit, terms_of
 
 _WRITTEN_TITLES = frozenset({"from", "to", "p", "q", "rate", "shape", "scale", "component"})
 

@@ -10,7 +10,6 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import cleaned, decimal_mark_of, flag_in, is_missing, number_in, quantity_in, refuse_uncomputed
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.units import unit_of
 from reliabdd.io.rules.unused_columns import holds_numbers, is_harmless
 from reliabdd.io.rules.vocabulary import glued, sounds_relevant
 from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_of, used
@@ -19,6 +18,7 @@ from reliabdd.model.components.values import Value, checked_value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.arguments import require_few_units
 from reliabdd.model.inputs.names import power_in
+from reliabdd.model.inputs.units import unit_of
 from reliabdd.model.laws.repair import repairable
 from reliabdd.model.laws.time_units import SECONDS, ratio
 from reliabdd.model.logic.structure import Node

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import Error, ModelError, TooLargeError
 from reliabdd.io.cells import Numeric, merged, uncomputed
-from reliabdd.io.rules.units import is_a_unit, kinds_in
+from reliabdd.model.inputs.units import is_a_unit, kinds_in
 from reliabdd.runtime.files import MOST_BYTES, workbook_bytes
 from reliabdd.runtime.quiet import warnings_hidden
 
