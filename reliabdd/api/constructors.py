@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from reliabdd.analysis.structure.certainty import cut_off
@@ -14,6 +15,7 @@ from reliabdd.engine.interchange import structure_of
 from reliabdd.errors import ModelError, warn
 from reliabdd.model import questions
 from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.overrides import unit_among
 from reliabdd.model.components.values import checked_value, chosen_side
 from reliabdd.model.description import Description, describe, with_options
 from reliabdd.model.inputs.aliases import (
@@ -334,8 +336,9 @@ def component(
         raise ModelError("a component's name cannot be a System: use with_values to store values in one")
     warn_if_a_value(name)
     given = chosen_side(p, q, f"component {name!r}")
-    entry = Entry(checked_name(name), given and checked_value(*given, name))
-    return System(describe(leaf(name), Inventory([entry]), order, memory))
+    entry = Entry(checked_name(name), given and checked_value(*given, name, unit="h"))
+    description = describe(leaf(name), Inventory([entry]), order, memory)
+    return System(replace(description, time_unit=unit) if (unit := unit_among([entry.value])) else description)
 
 
 def _block(gate: Node, parts: Sequence[Any], order: Order, memory: Memory) -> System:

@@ -17,6 +17,7 @@ from reliabdd.model.inputs.aliases import FilePath, LoadOptions, Name, Time, Val
 from reliabdd.model.inputs.names import some
 from reliabdd.model.logic.event_trees import Factor, Path
 from reliabdd.model.logic.structure import Node
+from reliabdd.query.subject import with_t_as_text
 from reliabdd.results.sequences import Sequences
 from reliabdd.results.tables import Table
 from reliabdd.results.text import labelled
@@ -70,6 +71,23 @@ class EventTrees(EventTreesBase):
         """
         return self._sequences.description.inventory.names
 
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of `t`, as in `System.time_unit`.
+
+        Returns
+        -------
+        str or None
+            It is None if the model names no unit.
+
+        Examples
+        --------
+        >>> import reliabdd as rb
+        >>> rb.load_event_trees("examples/leak.xml").time_unit
+        """
+        return self._sequences.description.time_unit
+
+    @with_t_as_text
     def probabilities(self, p: Values | None = None, t: Time | None = None, *, q: Values | None = None) -> Sequences:
         """The exact probability of each sequence, given its initiating event. Success branches count.
 

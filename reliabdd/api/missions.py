@@ -14,6 +14,7 @@ from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.overrides import overridden, with_stored
 from reliabdd.model.description import Phase, with_options
 from reliabdd.model.inputs.aliases import Answer, Memory, Order, Values
+from reliabdd.model.inputs.written_times import in_time_unit
 from reliabdd.model.laws.lifetimes import parameter
 from reliabdd.model.logic.structure import Node
 from reliabdd.model.records import from_record
@@ -110,9 +111,9 @@ def mission(phases: Iterable[Sequence[object]], *, order: Order = "auto", memory
         """Its times are in the unit of its own system."""
         try:
             unit = subject_of(system).asked(questions.PHASE).description.time_unit
-            in_phase = {
-                name: value for name, value in zip(bare.inventory.names, overridden(bare, lifetimes, None)) if value
-            }
+            values = overridden(replace(bare, time_unit=unit or whole.time_unit), lifetimes, None)
+            in_phase = {name: value for name, value in zip(bare.inventory.names, values) if value}
+            duration = in_time_unit(duration, unit or whole.time_unit, "duration")
             phase = Phase(parameter(duration, "duration", zero=True), in_phase)
             if unit in (None, whole.time_unit):
                 return phase

@@ -17,7 +17,7 @@ from reliabdd.model import questions
 from reliabdd.model.inputs.aliases import Answer, FailureOptions, Graph, Name, Time, Values
 from reliabdd.model.inputs.names import ByName, name_list
 from reliabdd.query.query import resolve
-from reliabdd.query.subject import subject_of
+from reliabdd.query.subject import subject_of, with_t_as_text
 from reliabdd.results.derivatives import Listing
 from reliabdd.runtime.tasks import run_tasks
 
@@ -65,6 +65,7 @@ def outputs(
     return ByName((end, from_graph(G, [end], sources=starts, **options)) for end in name_list(targets, "targets"))
 
 
+@with_t_as_text
 def all_pairs(
     G: Graph | System, p: Values | None = None, t: Time | None = None, *, q: Values | None = None,
     executor: Executor | None = None, **options: Unpack[FailureOptions],

@@ -11,6 +11,7 @@ from reliabdd.api.system import System
 from reliabdd.errors import warn
 from reliabdd.model.description import Origin, with_options
 from reliabdd.model.inputs.aliases import Answer, ComponentValue, FilePath, Floats, Memory, Order, Parameter
+from reliabdd.model.inputs.written_times import RATE, in_time_unit
 from reliabdd.model.logic.voting import voted_group
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
@@ -19,12 +20,14 @@ from reliabdd.runtime.pickling import pickled
 
 
 def voted(
-    k: int, n: int, name: str, *, du: Parameter, interval: Parameter, dd: Parameter = 0, mttr: Parameter = 0,
-    beta: Parameter = 0, beta_d: Parameter = 0, coverage: Parameter = 1, overhaul: Parameter | None = None,
-    partial: tuple[Parameter, Parameter] | None = None, staggered: bool = False, order: Order = "auto",
-    memory: Memory = None,
+    k: int, n: int, name: str, *, du: Parameter | str, interval: Parameter | str, dd: Parameter | str = 0,
+    mttr: Parameter | str = 0, beta: Parameter = 0, beta_d: Parameter = 0, coverage: Parameter = 1,
+    overhaul: Parameter | str | None = None, partial: tuple[Parameter | str, Parameter] | None = None,
+    staggered: bool = False, order: Order = "auto", memory: Memory = None,
 ) -> System:  # fmt: skip
-    """A subsystem of a safety function: n like channels, of which k must work. All times are in hours.
+    """A subsystem of a safety function: n like channels, of which k must work.
+
+    Its times and rates go by hours. Each may also be text with a unit, such as "1 yr" or "500 FIT".
 
     Parameters
     ----------
@@ -69,6 +72,8 @@ def voted(
     >>> f"{sensors.sil(87_600).pfd_avg:.1e}"
     '4.6e-06'
     """
+    du, dd = (in_time_unit(rate, "h", "rate", RATE) for rate in (du, dd))
+    interval, mttr, overhaul, partial = (in_time_unit(x, "h", "time") for x in (interval, mttr, overhaul, partial))
     group = voted_group(k, n, name, du, interval, dd, mttr, beta, beta_d, coverage, overhaul, partial, staggered)
     return System(with_options(group, order, memory))
 

@@ -332,7 +332,7 @@ class System(SystemBase):
 
     @overload
     def reliability(
-        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | str | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[ReliabilityOptions],
     ) -> float: ...  # fmt: skip
     @overload
@@ -363,7 +363,7 @@ class System(SystemBase):
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
         t : float or array, optional
-            The mission time, which lifetimes need.
+            The mission time, which lifetimes need. Like any time, it may be text with a unit, such as "10 yr".
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
         method : str, default "bdd"
@@ -403,7 +403,7 @@ class System(SystemBase):
 
     @overload
     def unreliability(
-        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | str | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[ReliabilityOptions],
     ) -> float: ...  # fmt: skip
     @overload
@@ -437,7 +437,7 @@ class System(SystemBase):
             The probability that a component works, or its lifetime: one value for all components, or a mapping from
             names to values. Stored values serve for the rest.
         t : float or array, optional
-            The mission time, which lifetimes need.
+            The mission time, which lifetimes need. Like any time, it may be text with a unit, such as "10 yr".
         q : value or mapping, optional
             In place of `p`: the probability that a component has failed.
         method : str, default "bdd"
@@ -703,7 +703,7 @@ class System(SystemBase):
 
     @overload
     def birnbaum(
-        self, p: PlainValues | None = ..., t: float | None = ..., *, q: PlainValues | None = ...,
+        self, p: PlainValues | None = ..., t: float | str | None = ..., *, q: PlainValues | None = ...,
         **how: Unpack[RankingOptions],
     ) -> Derivatives[float]: ...  # fmt: skip
     @overload
@@ -831,7 +831,7 @@ class System(SystemBase):
 
     def allocate(
         self, options: UnitOptions, limits: Mapping[str, float] | None = None, *, target: float | None = None,
-        max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | None = None,
+        max_units: int = 8, mixing: bool = True, seconds: float | None = None, t: float | str | None = None,
         p: Values | None = None, q: Values | None = None,
     ) -> Allocation[System]:  # fmt: skip
         """Choose the redundancy: the most reliable design within limits, or the cheapest that reaches a target.
@@ -1466,7 +1466,7 @@ class System(SystemBase):
         """
         return availability.failure_frequency(self._subject, p, q, t)
 
-    def sil(self, t: Parameter) -> Sil:
+    def sil(self, t: Parameter | str) -> Sil:
         """The figures of IEC 61508 for a safety function, from the stored values.
 
         A `repairable` counts as a failure that is detected at once, and any other rate as one that is not.
@@ -1866,7 +1866,7 @@ class System(SystemBase):
         write(self._subject.description, path)
 
     def report(
-        self, path: FilePath, p: Values | None = None, t: float | None = None, *, q: Values | None = None,
+        self, path: FilePath, p: Values | None = None, t: float | str | None = None, *, q: Values | None = None,
         title: str | None = None, seconds: float | None = None, of: str | None = None,
         switching: Parameter | str | None = None, transfer: Parameter = 1,
     ) -> None:  # fmt: skip

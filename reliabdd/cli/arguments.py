@@ -78,7 +78,7 @@ def _shared_options() -> _Parser:
     values = shared.add_argument_group("values")
     values.add_argument("--p", help="one reliability for all components, such as 0.99, 99%% or 9/10")
     values.add_argument("--q", help="one failure probability for all components")
-    values.add_argument("--time", type=float, metavar="T", help="the mission time, for lifetimes")
+    values.add_argument("--time", metavar="T", help="the mission time, for lifetimes, such as 1000 or 10yr")
     values.add_argument("--time-unit", metavar="UNIT", help="of T, such as h or yr (default: that of the file's rates)")
     values.add_argument("--no-repair", action="store_true", help="leave out all repair and all tests")
     values.add_argument("--values", metavar="FILE", help="a table of component values")

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from reliabdd.io.cells import number_in, probability_value
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.model.components.values import chosen_side
 from reliabdd.model.inputs.arguments import checked_time
+from reliabdd.model.inputs.written_times import in_time_unit
 from reliabdd.query.subject import subject_of
 from reliabdd.results.exports import Exportable, plain, records_of, table_path
 from reliabdd.runtime.files import checked_path
@@ -43,11 +45,14 @@ def run(options: Namespace, notes: list[str]) -> int:
     if options.files is None:
         return _printed(None, None, options, notes)
     given = chosen_side(options.p, options.q)
-    if options.time is not None:
+    with suppress(TypeError, ValueError):  # Text with a unit is converted once the system's unit is known.
+        options.time = float(options.time)
+    if isinstance(options.time, float):
         checked_time(options.time)
     system, reading = (options.load or loaded)(
         options.files, {key: value for key in _LOAD_OPTIONS if (value := getattr(options, key)) is not None}
     )
+    options.time = in_time_unit(options.time, system.time_unit, "time")
     if given is not None:
         amount = number_in(given.amount.strip())
         if amount is None:

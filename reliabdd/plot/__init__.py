@@ -13,11 +13,13 @@ from reliabdd.plot.reductions import reduction
 from reliabdd.plot.safety import event_tree, unavailability
 from reliabdd.plot.sliders import explore
 from reliabdd.plot.structures import blocks
+from reliabdd.query.subject import with_t_as_text
 
 __all__ = [
     "allocation", "blocks", "diagram", "event_tree", "explore", "fault_tree", "hazard", "importance", "lifetime",
     "network", "reduction", "reliability", "roots", "supply", "unavailability", "uncertainty",
 ]  # fmt: skip
 
-for _name in __all__:  # a pickle names a function by its module
-    globals()[_name].__module__ = __name__
+for _name in __all__:
+    globals()[_name] = with_t_as_text(globals()[_name])
+    globals()[_name].__module__ = __name__  # A pickle names a function by its module.

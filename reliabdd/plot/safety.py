@@ -22,8 +22,8 @@ _SIL_COLOURS = ("#fbe3d6", "#fdf3d0", "#e5f2d9", "#d8ecf3")
 
 
 def unavailability(
-    system: SystemBase, p: Values | None = None, t: float | None = None, *, q: Values | None = None, sil: bool = True,
-    label: str | None = None, ax: Axes | None = None,
+    system: SystemBase, p: Values | None = None, t: float | str | None = None, *, q: Values | None = None,
+    sil: bool = True, label: str | None = None, ax: Axes | None = None,
 ) -> Axes:  # fmt: skip
     """Draw the unavailability from 0 to `t`, with its mean and the bands of the safety integrity levels (SIL).
 

@@ -84,7 +84,9 @@ class _Explorer:
         return table.ranking
 
 
-def explore(system: SystemBase, p: Values | None = None, t: float | None = None, *, q: Values | None = None) -> Widget:
+def explore(
+    system: SystemBase, p: Values | None = None, t: float | str | None = None, *, q: Values | None = None
+) -> Widget:
     """Sliders for a notebook: one for all components' reliability p, and one for each of the most important.
 
     R and the ranking follow as you move them. This needs the extra "jupyter".

@@ -155,7 +155,7 @@ def resolve(
         raise ModelError(f"no value for component {some(missing)}: give p or q")
     query = Query(subject, question, as_counted(values, names, question, t, of), t)
     if not values and (given := chosen_side(p, q)) and not isinstance(given.amount, Mapping):
-        return replace(query, like=(checked_value(*given, "every component", ""),))
+        return replace(query, like=(checked_value(*given, "every component", "", "h"),))
     if of != FIRST_FAILURE or not query.laws:
         return query
     subject.asked(questions.FIRST_FAILURE)

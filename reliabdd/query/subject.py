@@ -1,9 +1,10 @@
 """The one object behind a `System`. Analyses, pictures, the report and the commands all work on it."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, cast
 
 from reliabdd.engine.compiled import Compiled
 from reliabdd.errors import ModelError
@@ -13,6 +14,8 @@ from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.features import Feature
 from reliabdd.model.inputs.identifiers import unique_texts, words_of
+from reliabdd.model.inputs.written_times import Function, in_time_unit
+from reliabdd.model.laws.time_units import unit_named
 from reliabdd.model.logic.dynamic_gates import without_triggers
 from reliabdd.model.logic.structure import NEGATING, bottom_up
 from reliabdd.model.questions import Question
@@ -85,6 +88,11 @@ class SystemBase:
             raise ModelError("make a System with from_graph, from_paths, series, load or their kin")
         self._subject = description if isinstance(description, Subject) else Subject(description)
 
+    def __init_subclass__(cls) -> None:
+        for name, member in list(vars(cls).items()):
+            if inspect.isfunction(member) and not name.startswith("_"):
+                setattr(cls, name, with_t_as_text(member))
+
     def __reduce__(self) -> tuple[Any, ...]:
         description = self._subject.description
         return pickled("Mission" if description.phases else "System", **to_record(description))
@@ -94,3 +102,25 @@ def subject_of(system: object) -> Subject:
     if not isinstance(system, SystemBase):
         raise ModelError(f"a System is needed, not a {type(system).__name__}")
     return system._subject
+
+
+def with_t_as_text(ask: Function) -> Function:
+    """Let the argument `t` be text with a unit. The first argument is the model, in whose unit it is passed on."""
+    names = ask.__code__.co_varnames[: ask.__code__.co_argcount + ask.__code__.co_kwonlyargcount]
+    if "t" not in names:
+        return ask
+    place = names.index("t")
+
+    @wraps(ask)
+    def asked(*arguments: Any, **options: Any) -> Any:
+        t = arguments[place] if place < len(arguments) else options.get("t")
+        if not isinstance(t, str | list | tuple):
+            return ask(*arguments, **options)
+        call = inspect.signature(ask).bind(*arguments, **options)
+        model, p = call.arguments[names[0]], call.arguments.get("p")
+        units = (getattr(law, "time_unit", None) for law in (model, *(p.values() if isinstance(p, Mapping) else [p])))
+        of_a_graph = model.graph.get("time_unit") if hasattr(model, "is_multigraph") else None
+        call.arguments["t"] = in_time_unit(t, unit_named(of_a_graph) or next(filter(None, units), None), "time")
+        return ask(*call.args, **call.kwargs)
+
+    return cast(Function, asked)

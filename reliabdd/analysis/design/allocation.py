@@ -62,7 +62,9 @@ class Problem:
             name for group in description.groups.values() for name in group.components if name in self.names
         ]:
             raise ModelError(f"{some(grouped)} has common causes, and how further units would share them is unknown")
-        self.types = [unit_types(entry, given, t) for entry, given in zip(entries, options.values())]
+        self.types = [
+            unit_types(entry, given, t, description.time_unit) for entry, given in zip(entries, options.values())
+        ]
         self.resources = list(dict.fromkeys(key for types in self.types for unit in types for key in unit.amounts))
         self._most_units, self._mixing = whole_number(most_units, "max_units", 1), flag(mixing, "mixing")
         values = resolve(subject, questions.ALLOCATE, dict.fromkeys(self.names, 1), None, t).assignment(t)

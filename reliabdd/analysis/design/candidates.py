@@ -44,7 +44,8 @@ def candidate_links(subject: Subject, candidates: Any, p: Any, q: Any, t: Any, e
     ends, capacities = _ends(network, candidates), [None] * len(candidates)
     if is_flow:
         candidates, capacities = _with_capacities(candidates)
-    added = [checked_value("p", value, link, "the new link") for link, value in candidates.items()]
+    unit = description.time_unit or "h"
+    added = [checked_value("p", value, link, "the new link", unit) for link, value in candidates.items()]
     added = as_counted(added, list(candidates), questions.NEW_LINKS, t, None)
     both = assign_values([*query.values, *added], [*query.names, *candidates], t, description.memory)
     count = len(inventory.names)

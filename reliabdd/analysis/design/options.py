@@ -36,24 +36,24 @@ class Designs(NamedTuple):
     counts: np.ndarray
 
 
-def unit_types(entry: Entry, given: Any, t: Any) -> list[UnitType]:
+def unit_types(entry: Entry, given: Any, t: Any, unit: str | None) -> list[UnitType]:
     listed = [given] if isinstance(given, Mapping) else given
     if not (isinstance(listed, Sequence) and listed and all(isinstance(option, Mapping) for option in listed)):
         raise ModelError(f"the options of {entry.name!r} must be a list of types, such as [{{'p': 0.9, 'cost': 1}}]")
     found = []
     for number, option in enumerate(listed, 1):
         try:
-            found.append(_unit_type(entry, option, t, number))
+            found.append(_unit_type(entry, option, t, unit, number))
         except Error as error:
             raise type(error)(f"type {number} of {entry.name!r}: {error}") from None
     return found
 
 
-def _unit_type(entry: Entry, given: Mapping[Any, Any], t: Any, number: int) -> UnitType:
+def _unit_type(entry: Entry, given: Mapping[Any, Any], t: Any, unit: str | None, number: int) -> UnitType:
     chosen = chosen_side(given.get("p"), given.get("q")) or entry.value
     if chosen is None:
         raise ModelError("it has no value: give it 'p' or 'q'")
-    value = checked_value(*chosen, entry.name)
+    value = checked_value(*chosen, entry.name, unit=unit or "h")
     counted = as_counted([value], [entry.name], questions.NEW_UNITS, t, None)
     fails = float(assign_values(counted, [entry.name], t).single("allocate").fails[0])
     name = next((given[key] for key in _REMARKS if isinstance(given.get(key), str)), f"type {number}")

@@ -4,8 +4,8 @@ A zone is what lies between devices, and is known by its first section. A fault 
 zone waits for the repair, and so do those below it that no tie feeds. All else is back after the switching time.
 """
 
-import re
 from collections import defaultdict
+from numbers import Real
 from typing import Any, NamedTuple
 
 from networkx.utils import UnionFind
@@ -17,8 +17,9 @@ from reliabdd.model.components.values import Value
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import ByName, some
+from reliabdd.model.inputs.written_times import in_time_unit
 from reliabdd.model.laws.lifetimes import chance_parameter, parameter
-from reliabdd.model.laws.time_units import ratio, scaled, unit_named
+from reliabdd.model.laws.time_units import WORDS, ratio
 from reliabdd.model.networks.feeders import Section, radial
 from reliabdd.model.networks.network import elements_of, node_labels
 from reliabdd.numerics.quotients import quotient
@@ -42,15 +43,7 @@ class _Fault(NamedTuple):
 
 
 def switching_time(given: Any, unit: str | None) -> Any:
-    """In the system's unit. Text such as "30 min" names its own."""
-    if not isinstance(given, str):
-        return parameter(given, "switching time", zero=True)
-    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-zA-Z]+)\s*", given)
-    if not (found and (given_unit := unit_named(found[2]))):
-        raise ModelError(f"the switching time {given!r:.40} needs a number and a unit, as in '30 min' or '1 h'")
-    if unit is None:
-        raise ModelError("the rates name no unit of time: give time_unit=, or the switching time as a plain number")
-    return scaled(float(found[1]), ratio(given_unit, unit))
+    return parameter(in_time_unit(given, unit, "switching time"), "switching time", zero=True)
 
 
 def _faults(query: Query, sections: list[Section], zones: list[int], switching: Any) -> list[_Fault]:
@@ -76,6 +69,14 @@ def _faults(query: Query, sections: list[Section], zones: list[int], switching: 
             brief = switching if is_symbolic(repair - switching) else min(switching, repair)
             found[name] = _Fault(name, zone, rates.failure, rates.failure * brief, rates.failure * (repair - brief))
     return list(found.values())
+
+
+def _doubt_a_long_switching_time(given: Any, unit: str | None, faults: list[_Fault]) -> None:
+    """A plain number was hardly meant in the rates' unit if it is over a day, or outlasts every repair."""
+    if not (unit and faults and isinstance(given, Real) and given):
+        return
+    if float(given) * ratio(unit, "d") > 1 or all(fault.waiting == 0 for fault in faults):
+        warn(f"the switching time {given} is in {WORDS[unit]}s, as the rates are: give its unit, as in '30 min'")
 
 
 def _fed_by_ties(
@@ -118,6 +119,7 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
         i: zones[section.parent] for i, section in enumerate(sections) if zones[i] == i and section.parent is not None
     }
     faults = _faults(query, sections, zones, switching_time(switching, description.time_unit))
+    _doubt_a_long_switching_time(switching, description.time_unit, faults)
     fed = _fed_by_ties(sections, ties, zones, above)
     feeder = _Zones(sections, zones, above, {zone: 1 - transfer if zone in fed else 1 for zone in above})
     frequency, unavailability = feeder.interruptions(faults)

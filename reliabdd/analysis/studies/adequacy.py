@@ -31,7 +31,9 @@ def checked_units(units: Any) -> tuple[list[Fraction], list[Value]]:
     sizes = [parameter(size, f"capacity of unit {i}", zero=True) for i, (size, _) in enumerate(listed, 1)]
     if any(map(is_symbolic, sizes)):
         raise ModelError("a capacity must be a number, not a symbol")
-    values = [x if isinstance(x, Value) else checked_value("p", x, i, "unit") for i, (_, x) in enumerate(listed, 1)]
+    values = [
+        x if isinstance(x, Value) else checked_value("p", x, i, "unit", "h") for i, (_, x) in enumerate(listed, 1)
+    ]
     return [Fraction(f"{x:.14g}") if isinstance(x, float) else Fraction(x) for x in sizes], values
 
 

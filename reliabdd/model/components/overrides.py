@@ -1,6 +1,6 @@
 """The values that a call gives, laid over those that are stored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,10 @@ def overridden(description: Description, p: Any, q: Any) -> list[Value | None]:
     if given is None:
         return [entry.value for entry in entries]
     values = _with_given(description, *given)
+    if description.time_unit is None and unit_among(values):
+        laws = ((entry.name, value.law) for entry, value in zip(entries, values) if value)
+        if bare := [name for name, law in laws if law.depends_on_time and not law.time_unit]:
+            warn(f"the times of {some(bare)} name no unit, and are taken to go by hours, as the others do")
     if description.origin and description.dynamic_gates:  # The user may never have seen the file's dormancies.
         pairs = ((entry.name, entry.value.law, new.law) for entry, new in zip(entries, values) if entry.value and new)
         if woken := [name for name, old, new in pairs if old.dormancy != 1 == new.dormancy and new.depends_on_time]:
@@ -27,11 +31,11 @@ def overridden(description: Description, p: Any, q: Any) -> list[Value | None]:
 
 
 def _with_given(description: Description, side: Side, amount: Any) -> list[Value | None]:
-    inventory = description.inventory
+    inventory, unit = description.inventory, description.time_unit or "h"
     if hasattr(amount, "to_dict") and type(getattr(amount, "index", None)).__name__ != "RangeIndex":
         amount = amount.to_dict()  # This is a pandas Series that is indexed by names.
     if not isinstance(amount, Mapping):
-        common = checked_value(side, amount, "every component", "")
+        common = checked_value(side, amount, "every component", "", unit)
         if description.groups:
             warn_of_new_values("one value for all goes to each joint failure too, and", list(description.groups))
         return [entry.value if entry.level else common for entry in inventory.entries]
@@ -45,7 +49,7 @@ def _with_given(description: Description, side: Side, amount: Any) -> list[Value
         if side != "p" or len(states) != len(chain) + 1:
             raise ModelError(f"{name!r} needs the probabilities of its {len(chain) + 1} states, given as p")
         new.update(zip(chain, steps_of(states)))
-    totals = {name: checked_value(side, amount[name], name, "the group") for name in groups}
+    totals = {name: checked_value(side, amount[name], name, "the group", unit) for name in groups}
     if whole := {*chains, *groups}:
         amount = {name: item for name, item in amount.items() if name not in whole}
     checked: dict[int, Value] = {}
@@ -54,7 +58,7 @@ def _with_given(description: Description, side: Side, amount: Any) -> list[Value
             level: Any = inventory.names[position]
             raise ModelError(f"the level {level!r} takes no value: give {level[0]!r} the list of its states' chances")
         if id(item) not in checked:
-            checked[id(item)] = checked_value(side, item, inventory.names[position])
+            checked[id(item)] = checked_value(side, item, inventory.names[position], unit=unit)
         new[position] = checked[id(item)]
     return laid_over(description, new, totals)
 
@@ -93,4 +97,9 @@ def warn_of_new_values(what: str, groups: Sequence[Name]) -> None:
 
 def with_stored(description: Description, values: Sequence[Value | None]) -> Description:
     entries = (entry._replace(value=value) for entry, value in zip(description.inventory.entries, values))
-    return replace(description, inventory=Inventory(entries))
+    return replace(description, inventory=Inventory(entries), time_unit=description.time_unit or unit_among(values))
+
+
+def unit_among(values: Iterable[Value | None]) -> str | None:
+    """Give the unit of time that some law names itself, if one does."""
+    return "h" if any(value and getattr(value.amount, "time_unit", None) for value in values) else None

@@ -15,6 +15,7 @@ from reliabdd.model.laws.distributions import frozen, same_distribution
 from reliabdd.model.laws.law import Fixed, Law, is_distribution
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.laws.random_variables import lifetime_of
+from reliabdd.model.laws.time_units import ratio
 from reliabdd.numerics.precision import outgrows_floats
 
 Side = Literal["p", "q"]
@@ -50,11 +51,20 @@ def chosen_side(p: Any, q: Any, owner: str = "") -> Value | None:
     return None if q is None else Value("q", q)
 
 
-def checked_value(side: Side, amount: Any, owner: Any, noun: str = "component") -> Value:
-    """The value, with numbers as int, float, Fraction or a private float array."""
+def checked_value(side: Side, amount: Any, owner: Any, noun: str = "component", unit: str | None = None) -> Value:
+    """Give the value, with numbers as int, float, Fraction or a private float array.
+
+    A law that names its unit of time is converted to `unit`. A caller that knows no unit cannot take such a law.
+    """
     if type(amount) is float and 0.0 <= amount <= 1.0:
         return Value(side, amount)
     try:
+        if isinstance(amount, Law) and amount.time_unit not in (None, unit):
+            if unit is None:
+                raise ModelError(
+                    "has times with units, which cannot be used here: give it to with_values, or as numbers"
+                )
+            return Value(side, amount.stretched(ratio(str(amount.time_unit), unit)))
         return Value(side, _checked_amount(amount))
     except ModelError as error:
         whose = f"{noun} {owner!r}" if noun else owner

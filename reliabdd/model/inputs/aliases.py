@@ -102,7 +102,8 @@ Numbers: TypeAlias = float | Sequence[float] | ArrayLike
 Parameter: TypeAlias = float | Fraction | Symbolic
 """A rate, a shape or a scale."""
 
-Time: TypeAlias = Numbers | Fraction | Symbolic
+Time: TypeAlias = Numbers | Fraction | Symbolic | str | Sequence[str]
+"""Text has a unit, as in "10 yr"."""
 ComponentValue: TypeAlias = Numbers | Fraction | Decimal | Symbolic | TimeLaw | Distribution
 Values: TypeAlias = ComponentValue | Mapping[Any, ComponentValue]
 """What `p` and `q` take. The keys are names; a mapping's key type admits no subtypes, so it is left open."""

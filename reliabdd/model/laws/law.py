@@ -40,6 +40,8 @@ class Law:
     """Whether it jumps, and so has no density."""
     dormancy: Any = 1
     """The factor on the speed of its ageing while it waits as a spare."""
+    time_unit: ClassVar[str | None] = None
+    """This is "h" on a law whose times were given as text. Any other is in the unit of its system."""
     time_powers: ClassVar[dict[str, int]] = {}
     """This has 1 for each field that is a time, and -1 for each that is a rate."""
 

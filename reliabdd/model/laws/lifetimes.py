@@ -15,6 +15,7 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.inputs.arguments import is_random, is_symbolic
+from reliabdd.model.inputs.written_times import RATE, TIME, written_in_hours
 from reliabdd.model.laws.distributions import frozen, is_discrete, is_standard, mended_tail, parameters_of
 from reliabdd.model.laws.law import Law, Rates, is_distribution, rate_times
 from reliabdd.numerics.precision import SPARE_BITS, as_parameter, bits_of, outgrows_floats, with_bits
@@ -336,7 +337,10 @@ def weibull_parameters(amount: Any) -> tuple[Any, Any, Any] | None:
     return None
 
 
-def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None, dormancy: Parameter = 1) -> Lifetime:
+@written_in_hours(rate=RATE, mttf=TIME)
+def exponential(
+    rate: Parameter | str | None = None, *, mttf: Parameter | str | None = None, dormancy: Parameter = 1
+) -> Lifetime:
     """A constant failure rate: the component survives `t` with probability exp(-rate t).
 
     Parameters
@@ -365,7 +369,8 @@ def exponential(rate: Parameter | None = None, *, mttf: Parameter | None = None,
     return Exponential(rate, dormancy=parameter(dormancy, "dormancy", zero=True))
 
 
-def weibull(shape: Parameter, scale: Parameter = 1, *, dormancy: Parameter = 1) -> Lifetime:
+@written_in_hours(scale=TIME)
+def weibull(shape: Parameter, scale: Parameter | str = 1, *, dormancy: Parameter = 1) -> Lifetime:
     """A Weibull lifetime: the component survives `t` with probability exp(-(t / scale)^shape).
 
     Parameters

@@ -9,6 +9,7 @@ import numpy as np
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.aliases import Answer, Expression, Floats, Parameter
 from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.written_times import RATE, TIME, written_in_hours
 from reliabdd.model.laws.law import Law, Rates, TestSchedule, rate_times
 from reliabdd.model.laws.lifetimes import Exponential, parameter
 from reliabdd.model.laws.periodic_tests import jointly_tested, tested_sides
@@ -161,9 +162,10 @@ class ProofTested(Law):
         return (works, fails) if np.ndim(t) else (float(works), float(fails))
 
 
+@written_in_hours(rate=RATE, repair_rate=RATE, mttf=TIME, mttr=TIME)
 def repairable(
-    rate: Parameter | None = None, repair_rate: Parameter | None = None, *, mttf: Parameter | None = None,
-    mttr: Parameter | None = None,
+    rate: Parameter | str | None = None, repair_rate: Parameter | str | None = None, *,
+    mttf: Parameter | str | None = None, mttr: Parameter | str | None = None,
 ) -> Repairable:  # fmt: skip
     """A component that fails and is repaired at constant rates, independently of all others. It starts up.
 
@@ -207,8 +209,13 @@ def repairable(
     return Repairable(*(parameter(1 / amount, "rate") if is_time else amount for amount, is_time in amounts))
 
 
+@written_in_hours(rate=RATE, interval=TIME, first_test=TIME, repair_time=TIME)
 def proof_tested(
-    rate: Parameter, interval: Parameter, *, first_test: Parameter | None = None, repair_time: Parameter = 0
+    rate: Parameter | str,
+    interval: Parameter | str,
+    *,
+    first_test: Parameter | str | None = None,
+    repair_time: Parameter | str = 0,
 ) -> ProofTested:
     """A component that fails unseen, until a periodic test finds it. It needs `t`.
 

@@ -13,6 +13,7 @@ import numpy as np
 from reliabdd.errors import ModelError, TooLargeError, warn
 from reliabdd.model.inputs.aliases import Distribution, Parameter
 from reliabdd.model.inputs.arguments import is_random, is_symbolic, whole_number
+from reliabdd.model.inputs.written_times import RATE, written_in_hours
 from reliabdd.model.laws.convolved_standby import ConvolvedStandby, ShiftedStandby, starts_with_a_pole
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, as_law, chance_parameter, parameter
 from reliabdd.model.laws.pools import UP, chain_of
@@ -174,9 +175,10 @@ class _MarkovStandby:
         return np.asarray(self._chain.flows(t).sum(axis=0))
 
 
+@written_in_hours(unit=RATE, dormant_rate=RATE)
 def standby(
-    unit: Unit | Sequence[Unit], n: int | None = None, *, need: int = 1, crews: int | None = None,
-    switch: Parameter = 1, dormant_rate: Parameter = 0,
+    unit: Unit | Sequence[Unit] | str, n: int | None = None, *, need: int = 1, crews: int | None = None,
+    switch: Parameter = 1, dormant_rate: Parameter | str = 0,
 ) -> Lifetime:  # fmt: skip
     """The lifetime of several units, of which some run while the rest wait their turn.
 

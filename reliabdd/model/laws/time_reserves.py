@@ -13,6 +13,7 @@ import numpy as np
 
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.model.inputs.arguments import is_symbolic
+from reliabdd.model.inputs.written_times import RATE, TIME, written_in_hours
 from reliabdd.model.laws.lifetimes import BREAKPOINT_SHARES, Exponential, Lifetime, parameter
 from reliabdd.numerics.panels import NODES, RUNNING_INTEGRAL, WEIGHTS, coefficients_of, value_at
 from reliabdd.runtime.pickling import pickled_as
@@ -130,8 +131,9 @@ class _Renewal:
         return value_at(coefficients, panel, offset / self._width)
 
 
+@written_in_hours(rate=RATE, repair_rate=RATE, reserve=TIME)
 def time_reserve(
-    rate: float | Fraction | Lifetime, repair_rate: float | Fraction, reserve: float | Fraction
+    rate: float | Fraction | str | Lifetime, repair_rate: float | Fraction | str, reserve: float | Fraction | str
 ) -> Lifetime:
     """The lifetime of a unit that is restored after each failure, until one outage lasts too long.
 

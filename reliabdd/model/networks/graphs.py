@@ -14,6 +14,7 @@ from reliabdd.errors import ModelError, NoSuchPropertyError, warn
 from reliabdd.model.components.cause_groups import group_from_row, group_row, with_causes
 from reliabdd.model.components.crews import checked_crews
 from reliabdd.model.components.inventory import Entry, Inventory
+from reliabdd.model.components.overrides import unit_among
 from reliabdd.model.components.values import Value, checked_value, chosen_side
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
@@ -52,7 +53,8 @@ def read_graph(
     edges = list(
         iter(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     )  # unlike a view, an iterator is not counted first
-    components = _Components(_Perfect(graph, edges, name_list(() if perfect is None else perfect, "perfect")), directed)
+    never_failing = _Perfect(graph, edges, name_list(() if perfect is None else perfect, "perfect"))
+    components = _Components(never_failing, directed, unit_named(graph.graph.get("time_unit")) or "h")
     ours = marks if isinstance(marks := graph.graph.get(OURS), Mapping) else {}
 
     links = []
@@ -104,14 +106,16 @@ def read_graph(
     labels = {
         node: text for node, data in zip(nodes, node_data) if data and (text := _label(node, data))
     } | components.labels
-    found = Description(Node("network", inputs, network), inventory, labels=labels, time_unit=unit)
+    named_by_a_law = unit_among(entry.value for entry in inventory.entries)
+    found = Description(Node("network", inputs, network), inventory, labels=labels, time_unit=unit or named_by_a_law)
     return oriented(_with_ours(found, ours) if ours else found)
 
 
 def _with_ours(found: Description, ours: Mapping[str, Any]) -> Description:
+    unit = found.time_unit or "h"
     try:
         groups = {name: group_from_row(row) for name, row in ours.get("groups", {}).items()}
-        values = {name: _stored_value(data, name, "risk") for name, data in ours.get("risks", {}).items()}
+        values = {name: _stored_value(data, name, "risk", unit) for name, data in ours.get("risks", {}).items()}
         index = found.inventory.index
         crews = [
             (left, *rest) for members, *rest in ours.get("crews", ()) if (left := [x for x in members if x in index])
@@ -150,8 +154,8 @@ class _Perfect:
 class _Components:
     """Gathers the components, while it gives each edge and node its structure; None if that never fails."""
 
-    def __init__(self, perfect: _Perfect, directed: bool) -> None:
-        self._perfect, self._directed = perfect, directed
+    def __init__(self, perfect: _Perfect, directed: bool, time_unit: str) -> None:
+        self._perfect, self._directed, self._time_unit = perfect, directed, time_unit
         self.entries: list[Entry] = []
         self.labels: dict[Name, str] = {}
 
@@ -162,14 +166,14 @@ class _Components:
         shared = _shared_name(data)
         if self._perfect.has_edge(name, shared) or _is_marked_perfect(data):
             return None
-        value, risks = _stored_value(data, name, "edge"), _risks(data, name)
+        value, risks = _stored_value(data, name, "edge", self._time_unit), _risks(data, name)
         entry = Entry(name, value, not self._directed) if shared is None else Entry(shared, value)
         if text := _label(entry.name, data):
             self.labels.setdefault(entry.name, text)
         return self._structure(entry if value or shared is not None or not risks else None, risks)
 
     def of_node(self, node: Name, shared: Name | None, data: Mapping[str, Any], always: bool) -> Node | None:
-        value, risks = _stored_value(data, node, "node"), _risks(data, node)
+        value, risks = _stored_value(data, node, "node", self._time_unit), _risks(data, node)
         if node in self._perfect.names or shared in self._perfect.names or _is_marked_perfect(data):
             return None
         fails = value or shared is not None or (always and not risks)
@@ -198,12 +202,12 @@ def _shared_name(data: Mapping[str, Any]) -> Name | None:
     return None if isinstance(name, float) and math.isnan(name) else checked_name(name)
 
 
-def _stored_value(data: Mapping[str, Any], name: Name, noun: str) -> Value | None:
+def _stored_value(data: Mapping[str, Any], name: Name, noun: str, time_unit: str) -> Value | None:
     p, q = data.get("p"), data.get("q")
     if p is None and q is None:
         return None
     given = chosen_side(p, q, f"{noun} {name!r}")
-    return given and checked_value(*given, name, noun)
+    return given and checked_value(*given, name, noun, time_unit)
 
 
 def _risk_list(data: Mapping[str, Any]) -> list[Name] | None:
