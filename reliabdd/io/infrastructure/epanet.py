@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import text_name
-from reliabdd.io.infrastructure.epanet_statuses import actions, settled
+from reliabdd.io.cells import number_in, text_name
+from reliabdd.io.infrastructure.epanet_statuses import actions, open_ways
 from reliabdd.io.infrastructure.numbers import exact, number
 from reliabdd.io.networks.parsed import ParsedNetwork
 from reliabdd.io.requests import Request
@@ -88,8 +88,10 @@ def _follow_statuses(parsed: ParsedNetwork, sections: dict[str, list[_Line]], re
             if len(line.words) != 2:
                 raise ModelError("a status needs one link and its setting: list each link, or give statuses=False")
             presets[text_name(line.words[0])] = line.words[1]
-    for name, setting in actions(*([line.words for line in sections[key]] for key in ("CONTROLS", "RULES"))):
-        later[name].append(setting)
+    for action in actions(*([line.words for line in sections[key]] for key in ("CONTROLS", "RULES"))):
+        later[action.link].append(action)
+    running = {line.words[0] for line in sections["PATTERNS"] if any(map(number_in, line.words[1:]))}
+    idle_patterns = {line.words[0] for line in sections["PATTERNS"] if line.words[1:]} - running
     if unknown := [name for name in (*presets, *later) if name not in items]:
         reading.warn(f"a status or a control names the link {some(unknown)}, which is not defined, and is not used")
     follows_directions = request.options.get("directed") is None
@@ -97,8 +99,10 @@ def _follow_statuses(parsed: ParsedNetwork, sections: dict[str, list[_Line]], re
         for line in sections[kind]:
             item = items[text_name(line.words[0])]
             with located(line.where):
-                item.in_service, is_one_way = settled(kind, line.words, presets.get(item.name), later[item.name])
-            item.data |= {TOWARDS: text_name(line.words[2])} if is_one_way and follows_directions else {}
+                ways = open_ways(kind, line.words, presets.get(item.name), later[item.name], idle_patterns)
+            item.in_service = any(ways)
+            if follows_directions and ways[0] != ways[1]:
+                item.data[TOWARDS] = text_name(line.words[2 if ways[0] else 1])
     if closed := [name for name, item in items.items() if not item.in_service]:
         reading.note(f"nothing opens the closed link {some(closed)}")
     if any(TOWARDS in item.data and item.in_service for item in items.values()):

@@ -1,6 +1,8 @@
 """Which of an EPANET network's links are closed for good, and which run one way."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.io.cells import number_in, text_name
@@ -8,6 +10,14 @@ from reliabdd.model.inputs.aliases import Name
 
 Words = Sequence[str]
 _ONE_WAY_VALVES = ("PRV", "PSV")
+
+
+class Action(NamedTuple):
+    """A control or a rule gives a link a status or a setting."""
+
+    link: Name
+    setting: str
+    is_at_the_start: bool
 
 
 def initial_status(kind: str, words: Words) -> str:
@@ -24,35 +34,46 @@ def initial_status(kind: str, words: Words) -> str:
     return {"CV": "one way"}.get(given, given.lower())
 
 
-def closes(kind: str, setting: str) -> bool:
-    """A number is a pump's speed or a valve's setting. For a pipe, 0 closes it too."""
+def _state_after(setting: str, sort: str) -> str:
+    """Give "closed", "held open", "backwards" or "working". `sort` is "PIPES", "PUMPS" or the type of a valve."""
     if (number := number_in(setting)) is None and setting.upper() not in ("OPEN", "CLOSED", "ACTIVE"):
         raise ModelError(f"the status {setting!r} is none of Open, Closed, Active and a number")
-    return setting.upper() == "CLOSED" or (number == 0 and kind != "VALVES")
+    if number == 0 and sort == "FCV":  # It limits the flow forwards, and opens fully to any flow backwards.
+        return "backwards"
+    if setting.upper() == "CLOSED" or number == 0 and sort in ("PIPES", "PUMPS", "PCV"):
+        return "closed"
+    return "held open" if setting.upper() == "OPEN" else "working"
 
 
-def actions(controls: Iterable[Words], rules: Iterable[Words]) -> Iterator[tuple[Name, str]]:
-    """Each link that a control or a rule sets, with the status or the setting that it gets."""
+def actions(controls: Iterable[Words], rules: Iterable[Words]) -> Iterator[Action]:
     for words in controls:
         if len(words) > 2 and words[-1].upper() != "DISABLED":
-            yield text_name(words[1]), words[2]
-    pending: list[tuple[Name, str]] = []
+            is_at_the_start = re.match(r"(?i)AT TIME 0[0:.]*( |$)", " ".join(words[3:]))
+            yield Action(text_name(words[1]), words[2], bool(is_at_the_start))
+    pending: list[Action] = []
     acts = False
     for words in [*rules, ["RULE"]]:
         if (key := words[0].upper()) in ("RULE", "DISABLED"):
             yield from pending if key == "RULE" else ()
             pending = []
         acts = key in ("THEN", "ELSE") or (acts and key == "AND")
-        pending += [(text_name(words[2]), words[5])] if acts and len(words) > 5 else []
+        pending += [Action(text_name(words[2]), words[5], False)] if acts and len(words) > 5 else []
 
 
-def settled(kind: str, words: Words, preset: str | None, later: Sequence[str]) -> tuple[bool, bool]:
-    """Whether it is ever open, and whether it runs one way. `preset` is from [STATUS], and `later` from controls."""
-    own = initial_status(kind, words)
-    has_pattern = kind == "PUMPS" and "PATTERN" in map(str.upper, words[3:])
-    is_closed = own == "closed" if preset is None else closes(kind, preset) and not has_pattern
-    opening = [
-        setting.upper() for setting in (*later, *[preset or "ACTIVE"] * (not is_closed)) if not closes(kind, setting)
-    ]
-    is_held_open = kind == "VALVES" and set(opening) == {"OPEN"}  # then it regulates nothing, and is a plain pipe
-    return bool(opening), (own == "one way" or kind == "PUMPS") and not is_held_open
+def open_ways(
+    kind: str, words: Words, preset: str | None, later: Sequence[Action], idle_patterns: Container[str]
+) -> tuple[bool, bool]:
+    """Tell whether water can ever pass forwards, and backwards. `preset` is from [STATUS]."""
+    own, rest = initial_status(kind, words), [word.upper() for word in words[3:]]
+    sort = "".join(rest[1:2]) if kind == "VALVES" else kind
+    start = "CLOSED" if own == "closed" else rest[2] if sort in ("FCV", "PCV") and len(rest) > 2 else "ACTIVE"
+    if preset and preset.upper() != "ACTIVE" and not (sort in ("PIPES", "GPV") and number_in(preset) is not None):
+        start = preset
+    if kind == "PUMPS" and "PATTERN" in rest[:-1]:  # A pattern sets the speed anew at every step.
+        start = "CLOSED" if words[4 + rest.index("PATTERN")] in idle_patterns else "ACTIVE"
+    elif at_the_start := [action.setting for action in later if action.is_at_the_start]:
+        start = at_the_start[-1]
+    states = {_state_after(setting, sort) for setting in (start, *(action.setting for action in later))} - {"closed"}
+    is_held_open = kind == "VALVES" and "held open" in states  # It then regulates nothing, and is a plain pipe.
+    is_one_way = (own == "one way" or kind == "PUMPS") and not (is_held_open and len(states) == 1)
+    return bool(states - {"backwards"}), bool(states) and not is_one_way
