@@ -4,7 +4,7 @@ from collections.abc import Collection, Container, Iterable
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.open_psa.units import TIME_UNIT
+from reliabdd.io.open_psa.units import TIME_UNIT, UNIT_OF_T
 from reliabdd.io.xml_trees import Element
 from reliabdd.model.inputs.names import suggestion
 from reliabdd.model.laws.time_formulas import OPERATIONS, TIME
@@ -50,12 +50,14 @@ class Definitions:
         """Each common-cause group with its scope, and whether it is private."""
         self.beside: list[Element] = []
         self.time_unit: str | None = None
+        self.unit_of_t: str | None = None
         self._public: dict[tuple[bool, str], Element] = {}
         self._by_path: dict[tuple[bool, str], Element] = {}
 
     def declare(self, root: Element) -> None:
         for remark in (own.attributes for listed in root.all("attributes") for own in listed.children):
             self.time_unit = unit_named(remark.get("value")) if remark.get("name") == TIME_UNIT else self.time_unit
+            self.unit_of_t = unit_named(remark.get("value")) if remark.get("name") == UNIT_OF_T else self.unit_of_t
         stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(root.children)]
         while stack:
             element, scope, private = stack.pop()

@@ -6,6 +6,7 @@ from reliabdd.io.open_psa.includes import ROOTS, Includer
 from reliabdd.io.open_psa.meanings import Meanings
 from reliabdd.io.requests import Request
 from reliabdd.model.description import Description
+from reliabdd.model.transform.rescaling import in_unit
 from reliabdd.runtime.files import located
 
 
@@ -30,4 +31,4 @@ def read(request: Request) -> Description:
         top = model.top_gate(request.take("top"))
     request.reading.note(f"the top gate is {model.name_of(top)!r}")
     meanings = Meanings(model, groups, [top], request.reading)
-    return meanings.description(meanings.of(top, {}))
+    return in_unit(meanings.description(meanings.of(top, {})), model.unit_of_t)

@@ -11,8 +11,8 @@ from reliabdd.model.laws.time_units import common_unit, ratio
 _RATES = {"hours-1": ("h", Fraction(1)), "years-1": ("yr", Fraction(1)), "fit": ("h", Fraction(1, 10**9))}
 _TIMES = {"hours": "h", "years": "yr"}
 _LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
-TIME_UNIT = "time-unit"
-"""An attribute of the model, for the units that the format has no word for."""
+TIME_UNIT, UNIT_OF_T = "time-unit", "unit-of-t"
+"""These attributes of a model name the unit of its numbers, as 0.3.0 wrote it, and the unit in which to load it."""
 
 
 def conversions(

@@ -10,7 +10,7 @@ from xml.sax.saxutils import escape
 from reliabdd.engine.assemble import compile_system
 from reliabdd.errors import ModelError, TooLargeError
 from reliabdd.io.cells import probability_cell
-from reliabdd.io.open_psa.units import TIME_UNIT
+from reliabdd.io.open_psa.units import UNIT_OF_T
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
@@ -20,6 +20,7 @@ from reliabdd.model.laws.lifetimes import Exponential, Weibull, weibull_paramete
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.time_formulas import TIME, TimeFormula
 from reliabdd.model.logic.structure import FAILS, WORKS, Node, bottom_up
+from reliabdd.model.transform.rescaling import in_unit
 from reliabdd.results.text import label
 
 _MOST_DIAGRAM_NODES = 500_000
@@ -32,12 +33,24 @@ def _identifier(name: Name) -> str:
     return words if words[:1].isalpha() else f"e_{words}"
 
 
+def event_names(description: Description) -> list[str]:
+    """Give the names under which the components are written."""
+    return _identifiers(description)[0][: len(description.inventory.names)]
+
+
+def _identifiers(description: Description) -> tuple[list[str], list[Node]]:
+    """Give those of the components and then of the named gates, and these gates."""
+    names, gates = description.inventory.names, [x for x in bottom_up(description.root) if x.label is not None]
+    texts = unique_texts([*names, *(gate.label for gate in gates)], _identifier)
+    is_clash = len(set(texts)) < len(texts)  # A gate has the name of another, or of an event.
+    return (unique_texts(names, _identifier), []) if is_clash else (texts, gates)
+
+
 def write(description: Description, suffix: str) -> bytes:
+    """Other tools take every time in hours, so the system's own unit is only noted."""
+    unit, description = description.time_unit, in_unit(description, description.time_unit and "h")
     inventory, nodes = description.inventory, bottom_up(description.root)
-    labelled = {node: node.label for node in nodes if node.label is not None}
-    texts = unique_texts([*inventory.names, *labelled.values()], _identifier)
-    if len(set(texts)) < len(texts):  # a gate has the name of another, or of an event
-        labelled, texts = {}, unique_texts(inventory.names, _identifier)
+    texts, labelled = _identifiers(description)
     writer = _Writer(set(texts), description.time_unit)
     names = dict(zip(labelled, texts[len(inventory.names) :]))
     failure: dict[Node, str] = {}
@@ -59,8 +72,8 @@ def write(description: Description, suffix: str) -> bytes:
             f'<define-basic-event name="{text}">{remark}{writer.expression(name, value)}</define-basic-event>'
         )
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<opsa-mef>"]
-    if description.time_unit not in (None, "h", "yr"):
-        lines.append(f'  <attributes><attribute name="{TIME_UNIT}" value="{description.time_unit}"/></attributes>')
+    if unit not in (None, "h"):
+        lines.append(f'  <attributes><attribute name="{UNIT_OF_T}" value="{unit}"/></attributes>')
     lines.append('  <define-fault-tree name="system">')
     lines += [f"    {gate}" for gate in reversed(writer.gates)]
     lines += ["  </define-fault-tree>", "  <model-data>", *(f"    {line}" for line in events + writer.data)]
@@ -75,10 +88,7 @@ class _Writer:
     """Formulas here are about failures, so each is the dual of its node."""
 
     def __init__(self, taken: set[str], time_unit: str | None) -> None:
-        # The format has words for hours and years only.
-        self._clock = (
-            f'<{TIME} unit="{unit}"/>' if (unit := {"h": "hours", "yr": "years"}.get(time_unit or "")) else f"<{TIME}/>"
-        )
+        self._clock = f'<{TIME} unit="hours"/>' if time_unit else f"<{TIME}/>"
         self.gates: list[str] = []
         self.data: list[str] = []
         self._names: Iterator[str] = (f"g{k}" for k in count(1) if f"g{k}" not in taken)
@@ -178,6 +188,8 @@ class _Writer:
             return _floats(amount if value.side == "q" else 1 - amount)
         if isinstance(amount, int | float):
             return f'<float value="{probability_cell(value, "q")}"/>'
+        if isinstance(amount, ProofTested) and not amount.is_symbolic and amount.rate == 0:
+            return _floats(0)  # SCRAM refuses a periodic test of what never fails.
         if isinstance(amount, ProofTested) and not (amount.is_symbolic or amount.other_tests):
             repair = [1 / amount.repair_time] if amount.repair_time else []
             arguments = _floats(amount.rate, *repair, amount.interval, amount.first_test)
