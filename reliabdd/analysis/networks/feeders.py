@@ -55,8 +55,8 @@ def _faults(query: Query, sections: list[Section], zones: list[int], switching: 
         )
     found: dict[Name, _Fault] = {}
     for section, zone in zip(sections, zones):
-        places = [network.node_inputs[section.node], *([] if section.position is None else [section.position])]
-        for name in (elements[i].component for i in places if elements[i].component is not None):
+        places = (None if section.node is None else network.node_inputs[section.node], section.position)
+        for name in (elements[i].component for i in places if i is not None and elements[i].component is not None):
             if (value := query.values[description.inventory.index[name]]) is _MISSING:
                 raise ModelError(f"no value for component {name!r}: give p or q")
             if not ((rates := value.law.rates) and value.law.is_repaired):
@@ -128,7 +128,7 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
     parts: dict[str, Any] = {}
     for key, given in {"customers": customers, "demand": demand}.items():
         if (weights := node_weights(network, given, key)) is not None:
-            columns[key] = [weights[section.node] for section in sections]
+            columns[key] = [0 if section.node is None else weights[section.node] for section in sections]
             often, long = feeder.harms(faults, columns[key])
             parts |= {"saifi": often, "saidi": long} if key == "customers" else {"energy": long}
     shares = {
@@ -136,10 +136,9 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
         for key, amounts in parts.items()
         for total in [sum(amounts)]
     }
-    order = list(_ranked(dict(enumerate(unavailability))))
-    table = {
-        key: ByName[Any]((network.nodes[sections[i].node], column[i]) for i in order) for key, column in columns.items()
-    }
+    nodes = {i: network.nodes[section.node] for i, section in enumerate(sections) if section.node is not None}
+    order = _ranked({i: unavailability[i] for i in nodes})
+    table = {key: ByName[Any]((nodes[i], column[i]) for i in order) for key, column in columns.items()}
     named = {key: ByName[Any](column, subject.inventory.aliases) for key, column in shares.items()}
     return Supply(table, None, 0.0, node_labels(network), description.time_unit, power_unit(network, demand), named)
 

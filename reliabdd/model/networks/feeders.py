@@ -1,28 +1,51 @@
 """A radially run feeder: its sections as trees from the sources, with their devices and their ties."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.inputs.names import bare_title, some
 from reliabdd.model.laws.lifetimes import chance_parameter
 from reliabdd.model.networks.network import Network
+from reliabdd.runtime.files import located
 
-_ATTRIBUTES = {
-    "device": ("device", "protection", "protectivedevice", "switchgear"),
-    "operates": ("operates",),
-    "normally_open": ("normallyopen", "opentie", "tie"),
+_TITLES = {
+    "device": r"(near|upstream|source)?(end)?(device|protection|protectivedevice|switchgear)",
+    "far_device": r"(far|end|downstream|remote)(end)?(device|switch|disconnect)|device(at)?(far|2)(end)?",
+    "from_device": r"from(end)?(device|switch|disconnect)|(device|switch|disconnect)(at)?from(end)?",
+    "to_device": r"to(end)?(device|switch|disconnect)|(device|switch|disconnect)(at)?to(end)?",
+    "device_at": r"(device|switch|disconnect|disconnector)(at|end|side|position|location|placement)",
+    "operates": r"operates",
+    "normally_open": r"normallyopen|opentie|tie|tieswitch|normallyopenpoint|nop"
+    r"|normal(state|status|position)|switch(state|status)",
+    "first_end": r"firstend",
 }
-_DEVICES = {"breaker": "breaker", "circuitbreaker": "breaker", "cb": "breaker", "fuse": "fuse"}
-_DEVICES |= dict.fromkeys(["disconnect", "disconnector", "isolator"], "disconnect")
-_NO, _YES = ("", "none", "nan", "no", "n", "false", "0", "00", "closed"), ("yes", "y", "true", "1", "10", "x", "open")
+FEEDER_MEANINGS = tuple(_TITLES)
+"""A reader notes a link's "first_end" where devices stand at its ends "from" and "to", which a graph does not keep."""
+_DEVICE_AT = {"device": None, "far_device": "far", "from_device": "from", "to_device": "to"}
+_CLEARS = (
+    r"(circuit|reclosing)?breaker|cb|(auto|automatic)?(circuit)?recloser|acr|fuse(cutout)?|cutout|sectionali[sz]er"
+)
+_ISOLATES = r"(disconnect(or|ing)?|isolat(or|ing)|loadbreak|airbreak|sectionali[sz]ing|manual)?(switch)?|lbs|ds"
+_TIE = r"(normallyopen|no|open)?tie(switch|line|point)?|normallyopen(switch|point)?|nop"
+_ENDS = {
+    "near": "near upstream source sending start supply",
+    "far": "far downstream load receiving remote",
+    "from": "from",
+    "to": "to",
+    "both": "both either each",
+}
+_NO = ("", "none", "nan", "na", "null", "no", "n", "false", "0", "00", "closed", "nc", "normallyclosed")
+_YES = ("yes", "y", "true", "1", "10", "x", "open", "normallyopen")
 
 
 class Section(NamedTuple):
-    """A node, with the link that feeds it."""
+    """A node, with the link that feeds it. A device at the link's far end parts the two into a section each."""
 
-    node: int
+    node: int | None
     parent: int | None
     """Its place among the sections; None at a source."""
     position: int | None
@@ -35,62 +58,147 @@ def _word(cell: Any) -> str:
     return re.sub(r"[\W_]", "", str(cell).casefold())
 
 
-def feeder_meaning(title: str) -> str | None:
-    return next((meaning for meaning, words in _ATTRIBUTES.items() if _word(bare_title(title)) in words), None)
+def _end_among(words: list[str]) -> str | None:
+    return next((end for end, names in _ENDS.items() if set(words) & set(names.split()) and "break" not in words), None)
 
 
-def _attributes(data: Mapping[str, Any]) -> dict[str, Any]:
-    return {meaning: cell for title, cell in data.items() if (meaning := feeder_meaning(title))}
+@lru_cache(1024)
+def _parsed(cell: str) -> tuple[tuple[str, str | None], ...]:
+    """Give the kind and the end of each device in a cell such as "breaker + disconnect at the far end"."""
+    found = []
+    for part in [] if _word(cell) in _NO else re.split(r"[+&;,]| and ", cell.casefold()):
+        words = re.findall(r"[^\W_]+", part)
+        end = _end_among(words)
+        name = "".join(
+            word
+            for word in words
+            if word not in ("at", "the", "end", "ends", "side", *_ENDS.get(end or "", "").split())
+        )
+        kinds = (
+            kind
+            for kind, pattern in (("clears", _CLEARS), ("tie", _TIE), ("isolates", _ISOLATES))
+            if re.fullmatch(pattern, name)
+        )
+        found.append((next(kinds, "unknown") if name else "end" if end else "unknown", end))
+    return tuple(found)
+
+
+def meaning_by_title(title: str) -> str | None:
+    """Brackets may hold a unit or a remark, but also an end, as in "Device (far end)"."""
+    spellings = (_word(title), _word(bare_title(title)))
+    return next((x for words in spellings for x, pattern in _TITLES.items() if re.fullmatch(pattern, words)), None)
+
+
+def feeder_columns(columns: Mapping[str, Iterable[Any]]) -> dict[str, str]:
+    """Give the meaning of each attribute that is about switchgear, by its title or else by its cells."""
+    found = {}
+    for title, cells in columns.items():
+        if meaning := meaning_by_title(title):
+            found[title] = meaning
+            continue
+        texts = {cell for cell in cells if isinstance(cell, str) and _word(cell) not in _NO}
+        kinds = {kind for text in texts for kind, _ in _parsed(text)} if len(texts) < 50 else set()
+        if kinds and kinds <= {"clears", "isolates", "tie"}:
+            end = _end_among(re.findall(r"[^\W_]+", title.casefold()))
+            found[title] = f"{end}_device" if end in ("far", "from", "to") else "device"
+    has_devices = not _DEVICE_AT.keys().isdisjoint(found.values())
+    return {title: meaning for title, meaning in found.items() if has_devices or meaning == "normally_open"}
+
+
+def switchgear_of(link_data: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Give each link's attributes about switchgear, by their meanings. Two columns of devices count as one."""
+    titles = dict.fromkeys(title for data in link_data for title in data if isinstance(title, str))
+    meanings = feeder_columns({title: [data[title] for data in link_data if title in data] for title in titles})
+    links: list[dict[str, Any]] = [{} for _ in link_data]
+    for link, data in zip(links, link_data):
+        for title, meaning in meanings.items():
+            if title in data and (
+                _word(data[title]) not in _NO or meaning in ("operates", "first_end") or data[title] == "N/O"
+            ):
+                link[meaning] = f"{link[meaning]} + {data[title]}" if meaning in link else data[title]
+    return links
+
+
+def names_from_or_to(link_data: Sequence[Mapping[str, Any]]) -> bool:
+    """Tell whether some device stands at the end "from" or "to" of its link, by its title or by its cell."""
+    words = {str(word) for link in switchgear_of(link_data) for pair in link.items() for word in pair}
+    return any(_end_among(re.findall(r"[^\W_]+", word.casefold())) in ("from", "to") for word in words)
 
 
 def warn_of_switchgear(network: Network) -> None:
-    titles = filter(feeder_meaning, {title for data in network.link_data for title in data})
-    if any(_word(data.get(title, "")) in (*_DEVICES, *_YES) for title in titles for data in network.link_data):
+    if any(link.keys() & {*_DEVICE_AT, "normally_open"} for link in switchgear_of(network.link_data)):
         warn("the links' devices and open ties are not used, so every link is closed: give switching= to use them")
 
 
-def _device(given: Mapping[str, Any]) -> Any:
-    word, cell = _word(given.get("device", "")), given.get("operates")
-    operates = chance_parameter(1 if _word(cell) in ("", "none", "nan") else cell, "probability 'operates'")
-    if word not in (*_NO, *_DEVICES):
-        raise ModelError(f"the device {given['device']!r:.40} is none of 'breaker', 'fuse' and 'disconnect'")
-    if operates != 1 and _DEVICES.get(word) not in ("breaker", "fuse"):
-        raise ModelError("only a breaker or a fuse may fail to operate")
-    return None if word in _NO else 0 if _DEVICES[word] == "disconnect" else operates
+def is_tie(given: Mapping[str, Any]) -> bool:
+    state = "open" if given.get("normally_open") == "N/O" else _word(given.get("normally_open", ""))
+    if state not in (*_NO, *_YES):
+        raise ModelError(f"normally_open is {given['normally_open']!r:.40}, but must be yes or no")
+    return state in _YES or any(kind == "tie" for key in _DEVICE_AT for kind, _ in _parsed(str(given.get(key, ""))))
+
+
+def _devices(given: Mapping[str, Any], fed_from: Any) -> tuple[Any, Any]:
+    """Give `Section.trips` for the near end and for the far end of a link that is fed from this node."""
+    cell = given.get("operates")
+    operates = chance_parameter(1 if _word(cell) in ("", "none", "nan", "na") else cell, "probability 'operates'")
+    is_reversed = str(given.get("first_end", fed_from)) != str(fed_from)
+    (_, place), *more = _parsed(str(given.get("device_at", "near")))
+    if place is None or more:
+        raise ModelError(f"the device's end {given['device_at']!r:.40} is none of {some(_ENDS)}")
+    trips: dict[bool, Any] = {}
+    for key, usual in _DEVICE_AT.items():
+        for kind, end in _parsed(str(given.get(key, ""))):
+            if kind not in ("clears", "isolates"):
+                raise ModelError(
+                    f"the device {given[key]!r:.40} is none of 'breaker', 'recloser', 'fuse', 'sectionaliser', "
+                    "'disconnect' and 'switch'"
+                )
+            ends = {
+                "near": [False],
+                "far": [True],
+                "from": [is_reversed],
+                "to": [not is_reversed],
+                "both": [False, True],
+            }
+            for is_far in ends[end or usual or place]:
+                trips[is_far] = operates if kind == "clears" else trips.get(is_far, 0)
+    if operates != 1 and all(chance == 0 for chance in trips.values()) and operates != 0:
+        raise ModelError("only a device that clears faults, such as a breaker or a fuse, may fail to operate")
+    return trips.get(False), trips.get(True)
 
 
 def radial(network: Network, sources: Sequence[int]) -> tuple[list[Section], list[tuple[int, int]]]:
-    """The sections, each followed by all that it feeds; and the ends of the ties."""
-    onward: list[list[tuple[int, int, int, Any]]] = [[] for _ in network.nodes]
-    ties = []
+    """Give the sections, each followed by all that it feeds; and the ends of the ties."""
+    onward: list[list[tuple[int, int, int]]] = [[] for _ in network.nodes]
+    ties, gear = [], switchgear_of(network.link_data or [{}] * len(network.links))
+
+    def at_link(place: int) -> AbstractContextManager[None]:
+        return located(f"the link {tuple(network.nodes[v] for v in network.links[place][:2])!r}")
+
     for place, (tail, head, position) in enumerate(network.links):
-        given = _attributes(network.link_data[place]) if network.link_data else {}
-        try:
-            if (is_open := _word(given.get("normally_open", ""))) not in (*_NO, *_YES):
-                raise ModelError(f"normally_open is {given['normally_open']!r:.40}, but must be yes or no")
-            if is_open in _YES:
+        with at_link(place):
+            if is_tie(gear[place]):
                 ties.append((tail, head))
                 continue
-            trips = _device(given)
-        except ModelError as error:
-            raise ModelError(f"the link {(network.nodes[tail], network.nodes[head])!r}: {error}") from None
-        onward[tail].append((head, place, position, trips))
-        onward[head].append((tail, place, position, trips))
+        onward[tail].append((head, place, position))
+        onward[head].append((tail, place, position))
     sections, feeding = list[Section](), dict[int, int | None].fromkeys(sources)
-    stack = [(Section(v, None, None, 1), -1) for v in sources]
+    stack = [(v, Section(v, None, None, 1), None, -1) for v in sources]
     while stack:
-        section, arrival = stack.pop()
-        sections.append(section)
-        for v, place, position, trips in (link for link in onward[section.node] if link[1] != arrival):
+        node, section, far, arrival = stack.pop()
+        sections += [section] if far is None else [section._replace(node=None), Section(node, len(sections), None, far)]
+        for v, place, position in (link for link in onward[node] if link[1] != arrival):
             if v in feeding:
-                raise ModelError(_loop(network, feeding, section.node, v))
+                raise ModelError(_loop(network, feeding, node, v))
             if network.directed and v != network.links[place][1]:
                 raise ModelError(
                     f"{network.nodes[v]!r} could be fed only against the direction of its link to "
-                    f"{network.nodes[section.node]!r}: turn that link round, or give an undirected network"
+                    f"{network.nodes[node]!r}: turn that link round, or give an undirected network"
                 )
-            feeding[v] = section.node
-            stack.append((Section(v, len(sections) - 1, position, trips), place))
+            feeding[v] = node
+            with at_link(place):
+                near, far = _devices(gear[place], network.nodes[node])
+            stack.append((v, Section(v, len(sections) - 1, position, near), far, place))
     return sections, ties
 
 

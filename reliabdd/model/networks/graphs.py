@@ -21,7 +21,7 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import checked_name, name_list, reversed_edge, some, sort_key, suggestion
 from reliabdd.model.laws.time_units import SECONDS, unit_named
 from reliabdd.model.logic.structure import Node, leaf
-from reliabdd.model.networks.feeders import feeder_meaning
+from reliabdd.model.networks.feeders import meaning_by_title
 from reliabdd.model.networks.hops import with_hop_limit
 from reliabdd.model.networks.network import PERFECT, Element, Network, elements_of, with_ends
 from reliabdd.model.networks.valves import as_drawn, oriented
@@ -238,7 +238,7 @@ def _kept(data: Mapping[Any, Any], left_out: Collection[str] = _STRUCTURAL) -> A
             try:
                 kept[key] = _plain(item, _DEEPEST_ATTRIBUTE)
             except TypeError:
-                kept |= {key: item} if feeder_meaning(key) else {}  # a fraction or a symbol there bears on the result
+                kept |= {key: item} if meaning_by_title(key) else {}  # a fraction or a symbol there bears on the result
     return kept
 
 
