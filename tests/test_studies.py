@@ -180,7 +180,7 @@ def test_a_feeder_from_tables(tmp_path):
     [
         ([(0, 1), (1, 2), (2, 3), (3, 1)], [0], r"1, [23], [23] form a loop"),
         ([(0, 1), (1, 2)], [0, 2], "between two sources"),
-        ([(0, 1, {"device": "recloser"})], [0], "'recloser' is none of"),
+        ([(0, 1, {"device": "gremlin"})], [0], "'gremlin' is none of"),
         ([(0, 1), (1, 2, {"normally_open": True})], [0], "no source feeds 2"),
     ],
 )

@@ -31,6 +31,7 @@ from reliabdd.model.inputs.aliases import (
     Name,
     Order,
     SourceOptions,
+    TableSource,
 )
 from reliabdd.model.inputs.arguments import whole_number
 from reliabdd.model.inputs.names import checked_name, warn_if_a_value
@@ -452,16 +453,16 @@ def bridge(a: Part, b: Part, c: Part, d: Part, e: Part, *, order: Order = "auto"
     return _block(Node("network", detail=BRIDGE), (a, b, c, d, e), order, memory)
 
 
-def load(path: FilePath | Sequence[FilePath], **options: Unpack[LoadOptions]) -> System:
+def load(path: TableSource | Sequence[FilePath], **options: Unpack[LoadOptions]) -> System:
     r"""Read a system from a file. Loading never runs code.
 
     Parameters
     ----------
-    path : str, path, or list of them
-        The extension names the format. An Open-PSA model may have several files.
+    path : str, path, list of them, or DataFrame
+        The extension names the format. An Open-PSA model may have several files. A DataFrame is read as a table.
     **options
         `terminals`, `sources`, `failing`, `perfect`, `max_hops`, `order` and `memory` are as in `from_graph`. `values`
-        is the path of a table of component values, and `top` a fault tree's top gate. For tables, `kind` is "edges",
+        is a table of component values or a list of them, and `top` a tree's top gate. For tables, `kind` is "edges",
         "matrix", "paths", "cuts", "tree" or "loop". `columns` gives the meanings of columns or attributes, as in
         "from,to,q" or "prob=q". `directed` says whether links run one way, and `sheet` and `encoding` what to read
         and how.

@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from reliabdd.api.system import System
-from reliabdd.errors import warn
+from reliabdd.errors import ModelError, warn
 from reliabdd.model.description import Origin, with_options
-from reliabdd.model.inputs.aliases import Answer, ComponentValue, FilePath, Floats, Memory, Order, Parameter
+from reliabdd.model.inputs.aliases import (
+    Answer,
+    ComponentValue,
+    FilePath,
+    Floats,
+    Memory,
+    Order,
+    Parameter,
+    TableSource,
+)
+from reliabdd.model.inputs.names import some
 from reliabdd.model.inputs.written_times import RATE, in_time_unit
 from reliabdd.model.logic.voting import voted_group
 from reliabdd.results.exports import Records
 from reliabdd.results.tables import Table, Tabular
 from reliabdd.results.text import number
+from reliabdd.runtime.files import located
 from reliabdd.runtime.pickling import pickled
 
 
@@ -153,20 +164,24 @@ class Adequacy(Tabular):
 
 
 def adequacy(
-    units: FilePath | Iterable[tuple[float, ComponentValue]], load: FilePath | Iterable[float] | float, *,
-    ignore: str | Iterable[str] = (),
+    units: TableSource | Iterable[tuple[float, ComponentValue]], load: TableSource | Iterable[float] | float, *,
+    ignore: str | Iterable[str] = (), columns: str | Mapping[str, str] | None = None,
+    sheet: str | Iterable[str] | None = None, encoding: str | None = None,
 ) -> Adequacy:  # fmt: skip
     """How often generating units, which fail independently, fall short of a load. The network is left out.
 
     Parameters
     ----------
-    units : path, or list of pairs
+    units : path, DataFrame, or list of pairs
         Each unit is (capacity, value), where the value is its availability or a `repairable`. A table has the columns
         capacity, count, and FOR or MTTF and MTTR.
-    load : path, or list of numbers
-        The load of each period, which is usually an hour. A table has it in the column "load".
+    load : path, DataFrame, or list of numbers
+        The load of each period, which is usually an hour. A table has it in the column "load", or in a column or
+        a row for each region.
     ignore : names, default ()
         Columns of the files to leave unused without a warning.
+    columns, sheet, encoding : optional
+        As in `load`, for both tables. `sheet` may list one sheet for each.
 
     Returns
     -------
@@ -184,13 +199,26 @@ def adequacy(
     9.39418
     """
     from reliabdd.analysis.studies import adequacy as analysis
-    from reliabdd.io.loading import ignored_names
-    from reliabdd.io.rules.reading import Reading
-    from reliabdd.io.tables.study_tables import read_load, read_units
+    from reliabdd.io.loading import reading_for
+    from reliabdd.io.requests import Request, is_frame
+    from reliabdd.io.tables.generation import read_load, read_units
 
-    reading, power = Reading(ignored=ignored_names(ignore)), ""
-    listed, power = read_units(units, reading) if isinstance(units, str | os.PathLike) else (units, power)
-    demands, power = read_load(load, power, reading) if isinstance(load, str | os.PathLike) else (load, power)
+    options = {"ignore": ignore, "columns": columns, "encoding": encoding}
+    reading, power, sheets = reading_for(options), "", [sheet] if isinstance(sheet, str) else list(sheet or ())
+    if "columns" in options:
+        raise ModelError("adequacy reads two tables, so give the columns by their names, as in columns='Size=capacity'")
+    listed: Any = units
+    demands: Any = load
+    reading.for_other_sheets = "name it in sheet= if it is the one to read; or "
+    if isinstance(units, str | os.PathLike) or is_frame(units) and units.ndim == 2:  # type: ignore[union-attr]
+        with located((request := Request.of(units, options, reading)).path):
+            listed, power = read_units(request, sheets)
+    if isinstance(load, str | os.PathLike) or is_frame(load) and load.ndim == 2:  # type: ignore[union-attr]
+        with located((request := Request.of(load, options, reading)).path):
+            demands, power = read_load(request, sheets, power)
+    if idle := [name for name in sheets if f"the sheet {name!r}" not in reading.notes]:
+        raise ModelError(f"there is no sheet {some(idle)} with units or a load")
+    reading.check_columns()
     reading.close()
     for message in reading.warnings:
         warn(message)

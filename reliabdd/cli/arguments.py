@@ -81,7 +81,9 @@ def _shared_options() -> _Parser:
     values.add_argument("--time", metavar="T", help="the mission time, for lifetimes, such as 1000 or 10yr")
     values.add_argument("--time-unit", metavar="UNIT", help="of T, such as h or yr (default: that of the file's rates)")
     values.add_argument("--no-repair", action="store_true", help="leave out all repair and all tests")
-    values.add_argument("--values", metavar="FILE", help="a table of component values")
+    values.add_argument(
+        "--values", action="append", metavar="FILE", help="a table of component values; may be repeated"
+    )
     values.add_argument(
         "--beta",
         nargs="+",

@@ -77,7 +77,7 @@ def _printed(system: Any, reading: Any, options: Namespace, notes: list[str]) ->
         outcome = options.run(system, options)
         for title in options.used:
             reading.unused.pop(title, None)
-        if read_as := reading.summary() if reading else outcome.read_as:
+        if read_as := reading.origin().summary() if reading else outcome.read_as:
             notes.append(f"Read as {read_as}.")
         if options.table and outcome.table is not None:
             records = records_of(outcome.table)
@@ -91,6 +91,10 @@ def _printed(system: Any, reading: Any, options: Namespace, notes: list[str]) ->
 
 
 def refuse_overwriting(target: Path, options: Namespace) -> None:
-    inputs = [*(options.files or ()), *map(vars(options).get, ("values", "options", "links", "units", "demands"))]
+    inputs = [
+        *(options.files or ()),
+        *(vars(options).get("values") or ()),
+        *map(vars(options).get, ("options", "links", "units", "demands")),
+    ]
     if target.resolve() in [checked_path(name).resolve() for name in inputs if name]:
         raise ModelError(f"{target} is an input, and the result would overwrite it: choose another -o")

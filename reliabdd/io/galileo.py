@@ -107,7 +107,7 @@ def _with_dormancies(
         return [node.detail for node in below(inputs) if node.kind == "component"]
 
     spares = events(x for gate in gates if gate.label in set(map(str, cold)) for x in gate.inputs[1:])
-    if hot := [name for name in spares if name in laws and name not in dormancies]:
+    if hot := [name for name in dict.fromkeys(spares) if name in laws and name not in dormancies]:
         reading.warn(f"{some(hot)} is under a csp gate but has no dorm, so it is a hot spare: give it dorm=0 for cold")
     waiting = events(
         [*(x for gate in gates for x in gate.inputs), *(DynamicTree(tree).unlike_storm() if gates else ())]

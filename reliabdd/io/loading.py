@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from reliabdd.errors import Error, ModelError
@@ -23,7 +22,7 @@ from reliabdd.model.description import Description, with_options
 from reliabdd.model.inputs.names import name_list, some, suggestion
 from reliabdd.model.laws.lifetimes import as_law
 from reliabdd.model.transform.rescaling import rescaled
-from reliabdd.runtime.files import checked_path, located, read_bytes
+from reliabdd.runtime.files import located, read_bytes
 from reliabdd.runtime.memory import collector_paused
 
 _NETWORK_OPTIONS = ("terminals", "sources", "failing", "perfect", "directed")
@@ -53,15 +52,13 @@ def read(
         if key not in _OPTIONS:
             raise ModelError(f"load has no option {key!r}{suggestion(key, _OPTIONS)}")
     options = {key: value for key, value in given.items() if value is not None}
-    paths = [checked_path(item) for item in (path if isinstance(path, list | tuple) else [path])]
-    values = checked_path(options.pop("values")) if "values" in options else None
-    reading = Reading(checked_time_unit(options.pop("time_unit", None)), expected_names=_names(options, values))
-    reading.ignored = ignored_names(options.pop("ignore", ()))
-    if isinstance(columns := parsed_columns(options.pop("columns", None)), dict):
-        reading.renamed = columns
-    else:
-        options["columns"] = columns
-    request = Request(paths, options, reading, content)
+    reading, listed = reading_for(options), options.pop("values", [])
+    request = Request.of(path, options, reading, content)
+    values = [
+        Request.of(table, {"encoding": options.get("encoding")}, reading)
+        for table in (listed if isinstance(listed, list | tuple) else [listed])
+    ]
+    reading.expected_names = _names(options, values)
     chosen = _format_of(request)
     request.most_bytes = chosen.most_megabytes * 10**6
     if chosen.name != "a table":  # its reader says which kind
@@ -73,10 +70,8 @@ def read(
     if values:
         reading.expected_names += _foreign_words(vars(request).get("text", ""))
     is_tree = isinstance(found, Description) and found.root.label is not None
-    table = (
-        ValueTable.read(Request([values], {"encoding": options.get("encoding")}, reading), is_tree) if values else None
-    )
-    with located(paths[0]):
+    table = ValueTable.read(values, is_tree, options.pop("columns", None)) if values else None
+    with located(request.path):
         reading.check_columns()
         if isinstance(found, ParsedNetwork):
             found = finished(
@@ -99,19 +94,27 @@ def read(
     return with_options(found, options.get("order", found.order), options.get("memory", found.memory)), reading
 
 
-def ignored_names(given: Any) -> set[str]:
-    names = [given] if isinstance(given, str) else name_list(given, "ignore")
-    return {str(name).strip().casefold() for name in names}
+def reading_for(options: dict[str, Any]) -> Reading:
+    """Take the options that hold for all files. A list of columns is left to the table that lacks a header."""
+    reading, ignored = Reading(checked_time_unit(options.pop("time_unit", None))), options.pop("ignore", ())
+    names = [ignored] if isinstance(ignored, str) else name_list(ignored, "ignore")
+    reading.ignored = {str(name).strip().casefold() for name in names}
+    if isinstance(columns := parsed_columns(options.pop("columns", None)), dict):
+        reading.renamed = columns
+    else:
+        options["columns"] = columns
+    return reading
 
 
-def _names(options: dict[str, Any], values: Path | None) -> list[str]:
+def _names(options: dict[str, Any], values: list[Request]) -> list[str]:
     """Names that the file should hold."""
     listed = (options.get(key) for key in ("terminals", "sources", "perfect"))
     names = [name for given in listed if isinstance(given, list | tuple | set | frozenset) for name in given]
     words = [word for name in (*names, options.get("top")) for word in _foreign_words(str(name))]
-    with suppress(Error):
-        if values and not (other := decoded(read_bytes(values), options.get("encoding"))).guess:
-            words += _foreign_words(other.text)
+    for table in values:
+        with suppress(Error):
+            if table.frame is None and not (other := decoded(read_bytes(table.path), options.get("encoding"))).guess:
+                words += _foreign_words(other.text)
     return words
 
 
@@ -136,6 +139,8 @@ def _with_values(found: Description, table: ValueTable | None, reading: Reading)
 
 
 def _format_of(request: Request) -> Format:
+    if request.frame is not None:
+        return FORMATS[-1]
     if len(request.paths) != 1:
         suffixes = {path.suffix.lower() for path in request.paths}
         for known in FORMATS:

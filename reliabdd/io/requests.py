@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,9 +13,14 @@ from reliabdd.errors import ModelError
 from reliabdd.io.encodings import decoded
 from reliabdd.io.json_text import parsed_json
 from reliabdd.io.rules.reading import Reading
-from reliabdd.runtime.files import read_bytes
+from reliabdd.runtime.files import checked_path, read_bytes
 
 _HEAD_BYTES = 2**16
+
+
+def is_frame(given: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(given, pandas.DataFrame | pandas.Series)
 
 
 @dataclass
@@ -26,6 +32,15 @@ class Request:
     given: bytes | None = None
     """The content, where it is not on disk yet."""
     most_bytes: int | None = None
+    frame: Any = None
+    """A DataFrame or a Series of pandas, which stands in for a table's file."""
+
+    @classmethod
+    def of(cls, given: Any, options: dict[str, Any], reading: Reading, content: bytes | None = None) -> "Request":
+        if is_frame(given):
+            return cls([Path("the DataFrame")], options, reading, frame=given)
+        paths = [checked_path(item) for item in (given if isinstance(given, list | tuple) else [given])]
+        return cls(paths, options, reading, content)
 
     @property
     def path(self) -> Path:

@@ -42,6 +42,11 @@ class Origin(NamedTuple):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     unused: tuple[str, ...] = ()
+    entered: tuple[tuple[str, ...], ...] = ()
+    """The rows of a study's table, with its header first."""
+
+    def summary(self) -> str:
+        return "; ".join([*self.notes, *([f"not used: {some(self.unused, 12)}"] if self.unused else [])])
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--load", dest="demands", metavar="FILE", required=True, help="a table with each hour's load")
     parser.add_argument("--report", metavar="FILE", help="write an HTML page too")
     parser.add_argument("--ignore", nargs="+", metavar="NAME", default=(), help="columns to leave unused")
+    parser.add_argument("--columns", metavar="MEANINGS", help="such as Size=capacity")
+    parser.add_argument("--sheet", nargs="+", metavar="NAME", help="the sheets of workbooks")
+    parser.add_argument("--encoding", metavar="NAME", help="such as cp1250, where it is not recognised")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(system: None, options: Namespace) -> Outcome:
-    found = adequacy(options.units, options.demands, ignore=options.ignore)
+    found = adequacy(
+        options.units,
+        options.demands,
+        **{key: vars(options)[key] for key in ("ignore", "columns", "sheet", "encoding")},
+    )
     if options.report:
         found.report(options.report)
     data = {"lole": found.lole, "eens": found.eens, "lolp": found.lolp}
-    return Outcome(found.table().text(), data, found, read_as="; ".join(found._origin.notes) if found._origin else "")
+    return Outcome(found.table().text(), data, found, read_as=found._origin.summary() if found._origin else "")

@@ -13,6 +13,7 @@ from reliabdd.io.networks.valuing import give_values
 from reliabdd.io.rules.items import IDEAL, REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.risk_groups import apply_groups, memberships
+from reliabdd.io.rules.vocabulary import meaning_of
 from reliabdd.io.tables.value_tables import ValueTable
 from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.description import Description
@@ -41,6 +42,9 @@ def finished(
     for item in (link.item for link in links if IDEAL in link.item.flags):
         item.flags |= set() if item.value or item.groups or item.risks else {"perfect"}
     items = [*parsed.nodes.values(), *(link.item for link in links)]
+    if table and any(item.value and item.value.per_length for item in items):
+        reading.unused = {title: kind for title, kind in reading.unused.items() if meaning_of(title) != "length"}
+        reading.note("each rate times its link's length")
     groups = memberships(items, risk_items.__contains__, reading)
     apply_groups(groups, set(parsed.nodes.values()), risk_items.__contains__, reading)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.io.cells import cleaned, number_in
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import is_member, name_list, some
@@ -49,6 +49,13 @@ class Matcher:
         return labelled[0]
 
     def find_all(self, names: Any, what: str) -> Any:
-        if isinstance(names, set | frozenset):
-            return set(map(self.find, names))
-        return None if names is None else list(map(self.find, name_list(names, what)))
+        """Where labels are numbers too, all the names are taken in one way: as labels, if only that fits them all."""
+        if names is None:
+            return None
+        listed = list(names) if isinstance(names, set | frozenset) else name_list(names, what)
+        found, labelled = list(map(self.find, listed)), [self._by_label.get(cleaned(label(x)), []) for x in listed]
+        if all(len(owners) == 1 for owners in labelled) and found != (by_label := [owner for (owner,) in labelled]):
+            is_mixed = any(label(name) != label(given) for name, given in zip(found, listed))
+            found = by_label if is_mixed else found
+            warn(f"the {what} {some(listed)} may be ids or labels, and are taken to be the ids {some(found)}")
+        return set(found) if isinstance(names, set | frozenset) else found

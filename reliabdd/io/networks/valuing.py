@@ -25,7 +25,7 @@ def give_values(table: ValueTable, parsed: ParsedNetwork, links: list[NamedLink]
     rows: dict[tuple[str, Any], list[ValueRow]] = defaultdict(list)
     for row in _without_types(table, parsed, links, targets, reading):
         with located(row.where):
-            rows[targets.meant_by(row, table.about)].append(row)
+            rows[targets.meant_by(row, row.about)].append(row)
     risks = {}
     for (kind, name), own in rows.items():
         if kind == "node":
@@ -49,13 +49,14 @@ def _without_types(
 ) -> list[ValueRow]:
     """The other rows, once those about a type have served the links or nodes of that type which have no value."""
     rows = [row for row in table.rows if not isinstance(row.name, tuple)]
-    rows = rows if table.about == "type" else [row for row in rows if not targets.knows(row)]
+    rows = [row for row in rows if row.about == "type" or not targets.knows(row)]
+    is_typed = all(row.about == "type" for row in rows)
     if not rows:
         return table.rows
     by_column: dict[str, dict[str, list[Item]]] = defaultdict(lambda: defaultdict(list))
     for item in (*(link.item for link in links), *parsed.nodes.values()):
         for title, cell in item.data.items():
-            if isinstance(cell, str) or (table.about == "type" and isinstance(cell, int) and is_about_types(title)):
+            if isinstance(cell, str) or (is_typed and isinstance(cell, int) and is_about_types(title)):
                 by_column[title][folded(str(cell))].append(item)
     types: dict[str, list[ValueRow]] = defaultdict(list)
     for row in rows:
@@ -74,10 +75,10 @@ def _without_types(
     reading.note(f"values by the type in {best[0]!r}")
     spare = [own[0] for name, own in types.items() if name not in by_column[best[0]]]
     if idle := [row.name for row in spare if not targets.knows(row)]:
-        say = reading.note if table.about == "type" else reading.warn
+        say = reading.note if is_typed else reading.warn
         say(f"{some(idle)} in the table of values is no component and no type in use")
-    served = {row.number for row in rows} - {row.number for row in spare if targets.knows(row)}
-    return [row for row in table.rows if row.number not in served]
+    served = {row.where for row in rows} - {row.where for row in spare if targets.knows(row)}
+    return [row for row in table.rows if row.where not in served]
 
 
 class _Targets:

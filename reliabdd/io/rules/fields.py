@@ -5,7 +5,7 @@ Whatever may bear on the result is used, named in a warning, or refused. What is
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,17 +16,19 @@ from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.kept_columns import kept_cells
 from reliabdd.io.rules.reading import Cause, Reading
 from reliabdd.io.rules.risk_groups import names_groups, split_groups
-from reliabdd.io.rules.unused_columns import probable, say_unused
+from reliabdd.io.rules.unused_columns import RUNNING, probable, say_unused
 from reliabdd.io.rules.value_columns import Field, ValueColumns
 from reliabdd.io.rules.vocabulary import (
     DIRECTION_TITLES,
     FLAG_MEANINGS,
     KEPT_MEANINGS,
+    TOO_SHORT_FOR_A_TIME,
     Column,
     glued,
+    unit_in_title,
 )
 from reliabdd.model.inputs.units import kinds_in
-from reliabdd.model.networks.feeders import feeder_meaning
+from reliabdd.model.networks.feeders import feeder_columns
 from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)
@@ -34,6 +36,17 @@ _DIRECTIONS |= dict.fromkeys(["undirected", "twoway", "bidirectional", "both", "
 _NAMING = ("name", "component", "key", "group", "risks", "label")
 _COUNT = r"[1-9]\d{0,2}(?:[.,]0)?"
 _WORDS = {"group": "shared failures", "count": "numbers of parallel links", "cause": "common-cause groups"}
+_RETIRED = (
+    "retired",
+    "decommissioned",
+    "outofservice",
+    "notinservice",
+    "abandoned",
+    "removed",
+    "dismantled",
+    "scrapped",
+)
+_IDLE = ("out", "off", "offline", "down", "inactive", "disabled", "planned", "proposed", "future", "mothballed")
 _RESERVED = ("p", "q", "component", "risks", "perfect", "label")
 
 
@@ -54,8 +67,10 @@ def items_of(
             if key in columns and cell is not None and cell != "" and cell == cell:  # pandas leaves NaN in a blank
                 filled[key][number] = cell
     fields = [Field(key, *columns[key], {i: _text(x) for i, x in filled[key].items()}) for key in columns]
-    has_scale = any(field.column.meaning == "scale" for field in fields)
-    fields = [_as_kept(field._replace(column=_by_content(field, source, has_scale)), reading) for field in fields]
+    beside = {field.column.meaning or glued(field.title) for field in fields}
+    beside |= {"a unit of time" for field in fields if "time" in kinds_in(field.column.unit)}
+    fields = [field._replace(column=_by_content(field, source, beside)) for field in fields]
+    fields = fields if source.quantities else [_as_kept(field, reading) for field in fields]
     items, places = [Item() for _ in records], [record.where for record in records]
     values = ValueColumns(fields, source, reading)
     values.give(items, places)
@@ -68,17 +83,22 @@ def items_of(
         reading.unused["capacity"] = None
         for number, raw in filled[capacities[0].key].items():
             items[number].data["capacity"] = capacity_in(raw, source.decimal_mark)
-    switchgear = {field.key: own for field in fields if source.noun == "link" and (own := feeder_meaning(field.title))}
+    unplaced = (field for field in fields if source.noun == "link" and field.column.meaning is None)
+    switchgear = feeder_columns({field.title: field.cells.values() for field in unplaced})
     for field in fields:
-        if field.key in switchgear and "device" in switchgear.values() and field.column.meaning is None:
+        if field.title in switchgear:
             reading.note(f"{field.title!r} is for the supply of a feeder, with a switching time")
+            if switchgear[field.title] == "operates":  # Its unit of per cent must not outlive the title.
+                shares = {i: _share(cell, Column("q", field.title)) for i, cell in field.cells.items()}
+                filled[field.key] |= {i: repr(float(share)) for i, share in shares.items() if share is not None}
+                field = field._replace(title=field.title if "%" not in field.title else "operates")
             _keep(field, filled[field.key], items, source)
             continue
         used = field.key in values.used or _apply(field, filled[field.key], items, places, source, reading)
         if not used or field.column.meaning in ("length", "name"):
             _keep(field, filled[field.key], items, source)
         if not used and field.cells:
-            say_unused(field, source, reading, has_values=any(item.value for item in items))
+            say_unused(field, source, reading, any(item.value or item.numbers for item in items), beside)
     return items
 
 
@@ -95,18 +115,25 @@ def _as_kept(field: Field, reading: Reading) -> Field:
     if (meaning := field.column.meaning) not in KEPT_MEANINGS:
         return field
     reading.note(f"{field.title!r} is the {meaning}")
-    return field._replace(title=str(meaning), column=Column())
+    title = f"{meaning} {field.column.unit}".strip() if meaning in ("demand", "operates") else str(meaning)
+    return field._replace(title=title, column=Column())
 
 
-def _by_content(field: Field, source: Source, has_scale: bool) -> Column:
-    """Some titles leave the meaning to what stands under them."""
+def _by_content(field: Field, source: Source, beside: set[str]) -> Column:
+    """Some titles leave the meaning to what stands under them, or `beside` them."""
     column, words = field.column, glued(field.title)
-    if column.meaning is None and words in DIRECTION_TITLES and source.noun == "link":
+    if column.meaning is None and _holds_retirements(field.cells.values()) and source.noun not in ("event", "node"):
+        return Column("in_service")
+    elif column.meaning is None and words in TOO_SHORT_FOR_A_TIME and "a unit of time" in beside and source.is_table:
+        return Column("interval", unit_in_title(field.title), plain=False)
+    elif column.meaning == "repair_rate" and words in ("mu", "μ") and beside & {"sigma", "σ", "sd", "stddev"}:
+        return Column()  # These are the parameters of a normal or a lognormal law.
+    elif column.meaning is None and words in DIRECTION_TITLES and source.noun == "link":
         if field.cells and all(glued(cell) in _DIRECTIONS or is_missing(cell) for cell in set(field.cells.values())):
             return Column("directed")
     elif column.meaning == "vague" and source.noun == "event" and words != "value":
         return Column("q", column.unit, plain=False)
-    elif column.meaning == "shape" and words in ("beta", "β") and not has_scale:
+    elif column.meaning == "shape" and words in ("beta", "β") and "scale" not in beside:
         shares = [_share(cell, column) for cell in set(field.cells.values()) if not is_missing(cell)]
         return column._replace(meaning="beta_factor") if all(x is not None and x <= 0.5 for x in shares) else column
     elif column.meaning == "label" and source.noun == "link":
@@ -116,32 +143,43 @@ def _by_content(field: Field, source: Source, has_scale: bool) -> Column:
     return column
 
 
+def _holds_retirements(cells: Iterable[str]) -> bool:
+    """Tell whether each cell says plainly that its row is in service or is not, and some say that it is not."""
+    words = {glued(cell) for cell in set(cells) if not is_missing(cell)}
+    return words <= {*RUNNING, *_RETIRED} and not words.isdisjoint(_RETIRED)
+
+
+def _is_in_service(cell: str) -> bool | None:
+    word = glued(cell)
+    return True if is_missing(cell) or word in RUNNING else False if word in (*_RETIRED, *_IDLE) else flag_in(cell)
+
+
 def _apply(
     field: Field, raw: dict[int, Any], items: list[Item], places: list[str], source: Source, reading: Reading
 ) -> bool:
     """Give the items what a column that holds no value says. False if it says nothing here."""
     meaning, is_link = field.column.meaning, source.noun == "link"
+    is_in_a_network = source.noun in ("link", "node", "component")
     applies = {
         "component": is_link,
-        "group": source.noun != "event",
-        "risks": source.noun != "event",
+        "group": is_in_a_network,
+        "risks": is_in_a_network,
         "key": is_link,
         "count": is_link,
-        "beta_factor": True,
-        "cause": True,
+        "beta_factor": not source.quantities,
+        "cause": not source.quantities,
         "directed": is_link,
         "two_way": is_link,
-        "in_service": source.noun in ("link", "component"),
+        "in_service": source.noun not in ("node", "event"),
         "name": is_link,
         "label": True,
         **dict.fromkeys(FLAG_MEANINGS, source.noun in ("node", "component")),
-        "perfect": source.noun != "event",
+        "perfect": is_in_a_network,
     }
     if not applies.get(str(meaning)):
         return False
-    if meaning in (*FLAG_MEANINGS, "in_service", "two_way") and any(
-        _flag(cell) is None for cell in field.cells.values()
-    ):
+    read = _is_in_service if meaning == "in_service" else _flag
+    if meaning in (*FLAG_MEANINGS, "in_service", "two_way") and any(read(x) is None for x in field.cells.values()):
         return False
     if meaning == "count" and not all(is_missing(x) or re.fullmatch(_COUNT, x) for x in field.cells.values()):
         return False
@@ -194,7 +232,7 @@ def _set(item: Item, field: Field, cell: str, raw: Any) -> None:
             raise ModelError(f"{title!r} is {cell!r:.60}, but must be yes or no")
         item.directed = flag if meaning == "directed" or flag is None else not flag
     elif meaning == "in_service":
-        item.in_service = is_missing(cell) or bool(flag_in(cell))
+        item.in_service &= bool(_is_in_service(cell))
     elif _flag(cell):
         item.flags |= {meaning}
 

@@ -19,7 +19,7 @@ class Source(NamedTuple):
     """What the records come from."""
 
     noun: str
-    """What they describe: "link", "node", "component", or in a fault tree "event"."""
+    """What they describe: "link", "node", "component", in a fault tree "event", or a schema's noun."""
     is_table: bool = True
     decimal_mark: str | None = "."
     """The mark to assume where the numbers show none."""
@@ -27,6 +27,8 @@ class Source(NamedTuple):
     """The place of the titles, for messages."""
     prefix: str = ""
     """The file, where messages about its values would not name it otherwise."""
+    quantities: tuple[str, ...] = ()
+    """The meanings that a schema reads into `Item.numbers`. Without any, the usual ones make `Item.value`."""
 
 
 @dataclass(slots=True, eq=False)
@@ -35,6 +37,7 @@ class Item:
     repair: dict[str, Quantity] = field(default_factory=dict)
     """Repair times and test intervals that still lack their failure rate, which another file may give."""
     length: Quantity | None = None
+    numbers: dict[str, Quantity] = field(default_factory=dict)
     component: Name | None = None
     """The name of the component that it is, in place of its own."""
     groups: tuple[str, ...] = ()

@@ -53,7 +53,9 @@ class WrittenValue:
     def _value(self, reading: Reading, length: Quantity | None) -> Value:
         numbers = self.numbers
         values = [_probability(side, numbers[side]) for side in ("p", "q") if side in numbers]
-        if "rate" in numbers:
+        if "rate" in numbers and numbers["rate"].unit.time == "demand" and reading.time_unit:
+            values.append(_probability("q", numbers["rate"]))
+        elif "rate" in numbers:
             rate = numbers["rate"].scaled / reading.time_factor(numbers["rate"].unit.time)
             values.append(Value("p", exponential(float(rate * _stretches(numbers["rate"].unit, length, reading)))))
         if "mttf" in numbers:
@@ -71,8 +73,8 @@ class WrittenValue:
         if not all(same_value(values[0], other) for other in values[1:]):
             given = " and ".join(f"{key} = {own.number}" for key, own in numbers.items() if key not in REPAIR_MEANINGS)
             raise ModelError(f"both {given} are given, and they differ: keep one, or choose with columns=")
-        upkeep = {key: own for key, own in numbers.items() if key in REPAIR_MEANINGS}
-        return _maintained(values[0], upkeep, reading) if upkeep else values[0]
+        repairs = {key: own for key, own in numbers.items() if key in REPAIR_MEANINGS}
+        return _maintained(values[0], repairs, reading) if repairs else values[0]
 
 
 def _maintained(value: Value, numbers: dict[str, Quantity], reading: Reading) -> Value:

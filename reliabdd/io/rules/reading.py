@@ -1,7 +1,6 @@
 """The record of one `load`: how the files were read, what was left unused, and the unit of time."""
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.rules.vocabulary import Column, column_of
+from reliabdd.io.rules.vocabulary import Column, column_among, column_of, unit_in_title
 from reliabdd.model.description import Description, Origin
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import bare_title, some
@@ -44,6 +43,10 @@ class Reading:
     """The error for each component whose value only a table of values can give."""
     after_values: Callable[[Description], Description] | None = None
     """A reader may have a last step, which needs the values from all files."""
+    for_other_sheets: str = "if it holds values, give the workbook as values= too; or "
+    """The remedy for a sheet that is not used, if there is one."""
+    entered: tuple[tuple[str, ...], ...] = ()
+    """A study's table as it stands in its file, for the report."""
     _titles_met: set[str] = field(default_factory=set)
     _sheets: dict[tuple[Path, str], bool | None] = field(default_factory=dict)
     _times: dict[tuple[str, str | None], bool] = field(default_factory=dict)
@@ -65,16 +68,16 @@ class Reading:
         if not self.ignores(name):
             self.warn(f"{why}, or give ignore={name!r}")
 
-    def column(self, title: str) -> Column:
+    def column(self, title: str, words: Mapping[str, str] | None = None) -> Column:
+        """`words` are those of a schema."""
+        found = (words and column_among(title, words)) or column_of(title)
         given = self.renamed.get(title.casefold())
         if given is None:
-            return Column("ignore") if self.ignores(title) else column_of(title)
+            return Column("ignore") if self.ignores(title) else found
         self._titles_met.add(title.casefold())
-        return (
-            given
-            if given.unit
-            else given._replace(unit=column_of(title).unit or "".join(re.findall(r"[(\[].*", title)))
-        )
+        if given.meaning == "load":
+            given = given._replace(meaning="demand")
+        return given._replace(unit=given.unit or found.unit or unit_in_title(title))
 
     def saw_sheet(self, path: Path, name: str, matters: bool) -> None:
         """A sheet that is not empty. It counts as unused until it is read, perhaps as the table of values."""
@@ -93,10 +96,7 @@ class Reading:
         left = {name: matters for (_, name), matters in self._sheets.items() if matters is not None}
         self.unused |= {f"the sheet {name}": None for name in left}
         if idle := [name for name, matters in left.items() if matters and not self.ignores(name)]:
-            self.warn(
-                f"the sheet {some(idle, 99)} is not used: if it holds values, give the workbook as values= too; "
-                f"or give ignore={idle!r}"
-            )
+            self.warn(f"the sheet {some(idle, 99)} is not used: {self.for_other_sheets}give ignore={idle!r}")
         for kind in dict.fromkeys(filter(None, self.unused.values())):
             titles = [title for title, own in self.unused.items() if own == kind]
             self.warn(
@@ -111,6 +111,8 @@ class Reading:
     @cached_property
     def _own_unit(self) -> str | None:
         named = {key: leads for key, leads in self._times.items() if key[1] is not None}
+        if {unit for _, unit in named} & SECONDS.keys():  # A rate per demand is then a fixed probability.
+            named = {key: leads for key, leads in named.items() if key[1] != "demand"}
         units = {unit for _, unit in named}
         if len(units) > 1 and not units <= SECONDS.keys():
             raise ModelError(f"the units {some(sorted(map(str, units)))} cannot be converted into each other: use one")
@@ -141,10 +143,7 @@ class Reading:
 
     def origin(self) -> Origin:
         files = {path.resolve(): checksum for path, checksum in self.checksums.items()}
-        return Origin(files, tuple(self.notes), tuple(self.warnings), tuple(self.unused))
-
-    def summary(self) -> str:
-        return "; ".join([*self.notes, *([f"not used: {some(self.unused, 12)}"] if self.unused else [])])
+        return Origin(files, tuple(self.notes), tuple(self.warnings), tuple(self.unused), self.entered)
 
 
 def checked_time_unit(given: object) -> str | None:

@@ -10,17 +10,21 @@ from reliabdd.io.cells import decimal_mark_of, is_missing, is_uncomputed, number
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.quantities import Quantity, WrittenValue
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.vocabulary import REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
-from reliabdd.model.inputs.units import Unit, is_a_unit, kinds_in, unit_of
+from reliabdd.io.rules.vocabulary import DIMENSIONS, REPAIR_MEANINGS, VALUE_MEANINGS, Column, glued
+from reliabdd.model.inputs.units import Unit, is_a_unit, kinds_in, power_unit_in, terms_of, unit_of
+from reliabdd.model.laws.time_units import SECONDS
 from reliabdd.runtime.files import located
 
-_TIMED = ("rate", "mttf", "scale", *REPAIR_MEANINGS)
+_TIMED = [meaning for meaning, dimension in DIMENSIONS.items() if dimension in ("rate", "mttf", "scale")]
+_LEADING = ("p", "q", "rate", "mttf", "shape", "scale")
 _WORDS = {"p": "reliabilities", "q": "failure probabilities", "rate": "failure rates", "mttf": "mean lives"}
 _WORDS |= {
     "mttr": "repair times",
     "repair_rate": "repair rates",
     "interval": "test intervals",
     "first_test": "first tests",
+    "shape": "Weibull shapes",
+    "scale": "Weibull scales",
 }
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,']+(?:[eE][-+]?\d+)?)\s*([^\d\s.,'].{0,40})")
 
@@ -39,13 +43,14 @@ class ValueColumns:
         self._source, self._reading = source, reading
         self.used: set[Hashable] = set()
         fields = [field._replace(cells={i: x for i, x in field.cells.items() if not is_missing(x)}) for field in fields]
-        self._values = [field for field in fields if field.column.meaning in VALUE_MEANINGS and self._counts(field)]
+        meanings = source.quantities or VALUE_MEANINGS
+        self._values = [field for field in fields if field.column.meaning in meanings and self._counts(field)]
         self._lengths = [field for field in fields if field.column.meaning == "length"]
         self._units = {
             meaning: next((field for field in fields if field.column.meaning == meaning), None)
             for meaning in ("unit", "length_unit")
         }
-        cells = (cell for field in (*self._values, *self._lengths) for cell in field.cells.values())
+        cells = (_digits_of(cell) for field in (*self._values, *self._lengths) for cell in field.cells.values())
         self._mark = decimal_mark_of(cells) or source.decimal_mark
         self._refuse_doubts(fields)
         self._let_plain_titles_win()
@@ -83,7 +88,7 @@ class ValueColumns:
         valued = {
             number
             for field in self._values
-            if field.column.plain and field.column.meaning not in REPAIR_MEANINGS
+            if field.column.plain and field.column.meaning in _LEADING and not self._source.quantities
             for number in field.cells
         }
         shaped = {number for field in self._values if field.column.meaning == "shape" for number in field.cells}
@@ -117,8 +122,33 @@ class ValueColumns:
             self.used.add(field.key)
             for number, quantity in self._quantities(field, places).items():
                 numbers[number][str(field.column.meaning)] = quantity
-            if field.cells:
+        if self._source.quantities:
+            for item, of_row in zip(items, numbers):
+                item.numbers = of_row
+            self._doubt_bare_times(numbers)
+        for field in (field for field in self._values if field.cells):
+            rows = (numbers[number].keys() & _LEADING for number in field.cells)
+            if field.column.meaning in REPAIR_MEANINGS and all(row and not row & {"rate", "mttf"} for row in rows):
+                self._reading.unused.setdefault(field.title, None)
+            else:
                 self._reading.note(_origin(field))
+        if not self._source.quantities:
+            self._give_values(items, places, numbers)
+
+    def _doubt_bare_times(self, numbers: list[dict[str, Quantity]]) -> None:
+        """The times of a study go by hours, unless they name a unit."""
+        timed = [
+            (x.title, numbers[i][str(x.column.meaning)])
+            for x in self._values
+            if x.column.meaning in _TIMED
+            for i in x.cells
+        ]
+        for title in dict.fromkeys(title for title, quantity in timed if quantity.number and not quantity.unit.time):
+            self._reading.note(f"{title!r} is taken to go by hours")
+            if any(quantity.unit.time for _, quantity in timed):
+                self._reading.warn(f"{title!r} names no unit of time, and is taken to go by hours: write its unit")
+
+    def _give_values(self, items: list[Item], places: list[str], numbers: list[dict[str, Quantity]]) -> None:
         known: dict[tuple, WrittenValue] = {}
         for item, place, own in zip(items, places, numbers):
             if own and own.keys() <= set(REPAIR_MEANINGS):
@@ -149,6 +179,8 @@ class ValueColumns:
     def _quantities(self, field: Field, places: list[str]) -> dict[int, Quantity]:
         meaning = str(field.column.meaning)
         own = self._unit(field, field.column.unit)
+        if self._source.quantities:  # A rate such as 2.5e-7 does not show that 8.760 hours are meant as a fraction.
+            self._mark = decimal_mark_of(map(_digits_of, field.cells.values())) or self._source.decimal_mark
         if meaning == "p" and own.factor * 100 == 1:
             bare = [number_in(cell) for cell in field.cells.values() if not cell.endswith("%")]
             if bare and all(number is not None and number <= 1 for number in bare):
@@ -165,20 +197,41 @@ class ValueColumns:
                 with located(places[number]):
                     known[key] = self._quantity(field, cell, own, key[2])
             found[number] = known[key]
-        for unit in {quantity.unit for quantity in known.values()} if meaning in _TIMED else ():
-            self._reading.saw_time(repr(field.title), unit.time, leads=meaning in ("rate", "mttf"))
+        for unit in {quantity.unit for quantity in known.values()} if meaning != "length" else ():
+            if meaning in _TIMED and not self._source.quantities:
+                self._reading.saw_time(repr(field.title), unit.time, leads=meaning in ("rate", "mttf"))
+            elif meaning in _TIMED and (unit.metres or unit.unknown or unit.time not in (None, *SECONDS)):
+                raise ModelError(f"the unit of {field.title!r} is not understood: write one such as 1/h, FIT, h or yr")
             if unit.unknown:
                 self._reading.warn(
                     f"in the unit of {field.title!r}, {unit.unknown!r} is not understood and has no effect"
                 )
+        written = {units.get(number) or cell for number, cell in field.cells.items()}
+        is_daily = any(re.search(r"(?i)(/|per) ?d\W*$", text) for text in (*written, field.title))
+        if (
+            meaning == "rate"
+            and is_daily
+            and (self._source.noun == "event" or len({x.unit for x in known.values()}) > 1)
+        ):
+            self._reading.warn(f"'/d' in {field.title!r} is read as per day: write '/day' or '/demand' to be sure")
         return found
 
     def _unit_column(self, field: Field, own: Unit) -> dict[int, str]:
         """The units that each row names, for a column whose title has none."""
         is_length = field.column.meaning == "length"
         units = self._units["length_unit" if is_length else "unit"]
-        if units is None or not units.cells or field.column.meaning in ("shape", *REPAIR_MEANINGS):
+        dimension = DIMENSIONS[str(field.column.meaning)]
+        if units is None or not units.cells or dimension == "shape":
             return {}
+        if self._source.quantities or field.column.meaning in REPAIR_MEANINGS:
+            # The column may be that of another quantity, so only a unit of the right kind counts.
+            is_taken = any(x.column.meaning in _LEADING[2:] and not x.column.unit for x in self._values)
+            fitting = {number: cell for number, cell in units.cells.items() if _dimension_of(cell) == dimension}
+            if own != Unit() or not fitting or is_taken and not self._source.quantities:
+                return {}
+            self._reading.note(f"the units of {field.title!r} from {units.title!r}")
+            self.used.add(units.key)
+            return fitting
         if not any(map(is_a_unit, set(units.cells.values()))):
             if own == Unit() and field.column.meaning in _TIMED:
                 self._reading.warn(f"{units.title!r} holds no known units, so {field.title!r} is taken as it stands")
@@ -192,7 +245,7 @@ class ValueColumns:
     def _unit(self, field: Field, text: str) -> Unit:
         meaning = str(field.column.meaning)
         try:
-            unit = unit_of("rate" if meaning == "repair_rate" else meaning, text)
+            unit = unit_of(DIMENSIONS[meaning], text)
         except ModelError as error:
             own = text == field.column.unit
             whose = f"{self._source.header}the unit of {field.title!r}" if own else f"the unit {text!r}"
@@ -216,23 +269,19 @@ class ValueColumns:
     def _quantity(self, field: Field, cell: str, own: Unit, row_unit: str) -> Quantity:
         meaning = str(field.column.meaning)
         refuse_uncomputed(cell)
-        number = number_in(cell) if meaning in ("p", "q") else quantity_in(cell, self._mark)
-        if (
-            number is None
-            and (found := _NUMBER_AND_UNIT.fullmatch(cell))
-            and is_a_unit(found[2])
-            and meaning != "shape"
-        ):
+        is_share, found = DIMENSIONS[meaning] == "q", _NUMBER_AND_UNIT.fullmatch(cell)
+        number = number_in(cell) if is_share else quantity_in(cell, self._mark)
+        names_its_unit = power_unit_in if DIMENSIONS[meaning] == "power" else is_a_unit
+        if number is None and found and names_its_unit(found[2]) and DIMENSIONS[meaning] != "shape":
             number, row_unit = quantity_in(type(cell)(found[1]), self._mark), found[2]
         if number is None:
-            raise ModelError(
-                f"{meaning if self._source.is_table else field.title} is {cell!r:.60}, which is not a number"
-            )
+            what = repr(field.title) if self._source.quantities else meaning if self._source.is_table else field.title
+            raise ModelError(f"{what} is {cell!r:.60}, which is not a number")
         unit = self._unit(field, row_unit) if row_unit else own
-        if row_unit and unit.unknown and meaning not in ("p", "q"):
+        if row_unit and unit.unknown and not is_share:
             raise ModelError(f"the unit {row_unit!r:.60} is not known: write one such as 1/h, 1/yr, FIT, h or km")
-        if row_unit and own not in (Unit(), unit):
-            if meaning in ("p", "q") or row_unit not in cell and len(self._values) > 1:
+        if row_unit and own not in (Unit(), unit) and not self._source.quantities:
+            if is_share or row_unit not in cell and len(self._values) > 1:
                 unit = own  # the row's unit is that of another column
             else:
                 raise ModelError(
@@ -243,8 +292,19 @@ class ValueColumns:
         return Quantity(number, unit)
 
 
+def _digits_of(cell: str) -> str:
+    return type(cell)(found[1]) if not cell[-1].isdigit() and (found := _NUMBER_AND_UNIT.fullmatch(cell)) else cell
+
+
+def _dimension_of(unit: str) -> str | None:
+    times = [term.below for term in terms_of(unit) if term.kind == "time"] if is_a_unit(unit) else []
+    if len(times) == 1:
+        return "rate" if times[0] else "mttf"
+    return "power" if power_unit_in(unit) else "q" if unit == "%" else None
+
+
 def _origin(field: Field) -> str:
     """For the "Read as" note."""
     meaning, unit = str(field.column.meaning), field.column.unit
     shown = f" in {unit}" if unit and unit.casefold() not in field.title.casefold() else ""
-    return f"{_WORDS.get(meaning, f'Weibull {meaning}s')} from {field.title!r}{shown}"
+    return f"{_WORDS.get(meaning, meaning.replace('_', ' '))} from {field.title!r}{shown}"

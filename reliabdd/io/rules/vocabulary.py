@@ -8,22 +8,23 @@ from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.names import some
-from reliabdd.model.inputs.units import is_a_unit, kinds_in
+from reliabdd.model.inputs.units import is_a_unit, kinds_in, power_unit_in
+from reliabdd.model.networks.feeders import FEEDER_MEANINGS
 
 
-def _by_word(synonyms: dict[str, str]) -> dict[str, str]:
+def by_word(synonyms: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in synonyms.items() for word in words.split()}
 
 
 # A plain title is one of these, with at most a unit in brackets.
-_PLAIN = _by_word({
+_PLAIN = by_word({
     "from": "from source src start origin tail u node1 nodea fromnode nodefrom sourcenode startnode aend end1 von",
     "to": "to target dst dest destination sink end head v node2 nodeb tonode nodeto targetnode endnode bend zend "
     "end2 nach",
     "p": "p reliability availability rel avail uptime successprobability survivalprobability probabilityofsuccess "
     "linkreliability edgereliability linkavailability zuverlassigkeit verfugbarkeit",
     "q": "q unreliability unavailability failureprobability probabilityoffailure failureprob failprob pfail pfailure "
-    "pf pfd ausfallwahrscheinlichkeit",
+    "pf pfd pfdavg for efor ausfallwahrscheinlichkeit",
     "rate": "rate failurerate lambda λ hazardrate fit ausfallrate",
     "mttf": "mttf mtbf",
     "shape": "shape weibullshape beta β",
@@ -34,7 +35,7 @@ _PLAIN = _by_word({
     "risks": "risks",
     "count": "parallel parallels circuits parallelcircuits parallellines numparallel ncircuits numcircuits "
     "numberofcircuits noofcircuits circuitcount numberinparallel",
-    "beta_factor": "betafactor βfactor ccfbeta ccfβ betaccf ccffactor commoncausefactor commoncausebeta",
+    "beta_factor": "betafactor βfactor ccfbeta ccfβ betaccf ccffactor commoncausefactor commoncausebeta βdu betadu",
     "cause": "ccfgroup commoncausegroup commoncause cccg",
     "name": "name node id event basicevent element part item link edge componentname componentid nodeid nodename "
     "linkid linkname edgeid eventid eventname pipe pipeid circuit circuitid line lineid branch branchid bus busid "
@@ -54,22 +55,23 @@ _PLAIN = _by_word({
 })  # fmt: skip
 # These may also follow a word such as "cable", and be followed by a unit without brackets.
 _QUANTITIES = {word: meaning for word, meaning in _PLAIN.items() if meaning in ("p", "q", "rate", "mttf", "scale")}
-_QUANTITIES |= _by_word({
-    "q": "forcedoutagerate outageprobability",
+_QUANTITIES |= by_word({
+    "q": "forcedoutagerate equivalentforcedoutagerate outageprobability",
     "rate": "failurerates failrate faultrate breakrate burstrate outagerate cutrate failurefrequency outagefrequency "
-    "fitrate fits fpmh afr failures faults breaks bursts outages λdu lambdadu",
+    "fitrate fits fpmh afr failures faults breaks bursts outages λdu lambdadu ldu",
     "mttf": "meantimetofailure meantimebetweenfailures meanlife",
     "mttr": "mttr mdt meantimetorepair meantimetorestore meantimetorestoration meandowntime repairtime meanrepairtime "
     "restorationtime restoretime repairduration outageduration outagetime reparaturzeit",
     "repair_rate": "repairrate restorationrate mu μ reparaturrate",
     "interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval ti prufintervall "
-    "pti t1 t₁ τ tau",
+    "pti t1 t₁ τ tau interval prooftestperiod prooftestinginterval testinginterval",
     "first_test": "firsttest firstprooftest testoffset",
     "length": "length len distance dist lange laenge",
 })  # fmt: skip
 _OWN_UNITS = {"fit": "FIT", "fits": "FIT", "fitrate": "FIT", "fpmh": "FPMH", "afr": "/yr"}
 _NEED_A_UNIT = ("failures", "faults", "breaks", "bursts", "outages")
-_TOO_SHORT_FOR_A_TIME = ("t1", "t₁", "τ", "tau")  # without a unit they may be names of nodes
+TOO_SHORT_FOR_A_TIME = ("t1", "t₁", "τ", "tau", "interval")
+"""Without a unit they may be names of nodes, so they count only beside a rate with a unit."""
 _OWNERS = r"(?:(?:link|line|edge|branch|pipe|cable|fiber|fibre|span|route|circuit|component|node|event|weibull)[\W_]*)?"
 _PREFIX = re.compile(rf"[\W_]*(?:(?:mean|average|avg|total)[\W_]+(?!time|life))?(annual\w*?[\W_]+)?{_OWNERS}")
 _PLACES = "node|bus|site|station|substation|city|town|router|switch|junction|vertex|pop|location|point|endpoint|knoten"
@@ -94,8 +96,16 @@ _LONGEST_TITLE = 120
 
 REPAIR_MEANINGS = ("mttr", "repair_rate", "interval", "first_test")
 VALUE_MEANINGS = ("p", "q", "rate", "mttf", "shape", "scale", *REPAIR_MEANINGS)
-KEPT_MEANINGS = ("capacity", "customers", "demand")
-"""These are found by their titles when an analysis needs them."""
+KEPT_MEANINGS = ("capacity", "customers", "demand", *FEEDER_MEANINGS)
+"""In a network, these are found by their titles when an analysis needs them."""
+DIMENSIONS = by_word({
+    "q": "p q dc beta_factor beta_d coverage partial_coverage",
+    "rate": "rate repair_rate du dd d",
+    "mttf": "mttf mttr interval first_test overhaul partial_interval",
+    "scale": "scale", "length": "length", "shape": "shape count k n", "power": "capacity demand",
+})  # fmt: skip
+"""For each meaning that is a number, the kind of its unit, as `unit_of` knows it."""
+_OF_STUDIES = ("cause", "voting", "staggered", "period", "region", "load")
 DIRECTION_TITLES = ("type", "edgetype", "linktype", "direction", "directionality", "dir")
 FLAG_MEANINGS = ("terminal", "supply", "fails", "perfect")
 
@@ -153,7 +163,7 @@ def _quantity(title: str) -> Column:
                 continue
             has_unit = is_a_unit(rest) and glued(rest) != "a" or bool(re.fullmatch(r"\W*(/|per\W)\W*a\W*", rest))
             in_brackets = not glued(rest) and "foreign" not in kinds_in(rest)
-            if word in _TOO_SHORT_FOR_A_TIME:
+            if word in TOO_SHORT_FOR_A_TIME:
                 fits = kinds_in(rest) == {"time"} and not rest[0].isdigit() and glued(rest) != "a"
             elif word in _NEED_A_UNIT or word in ("rate", "p", "q", "eta", "rel", "pf", "scale"):
                 fits = has_unit or (bool(annual) and word in (*_NEED_A_UNIT, "rate") and in_brackets)
@@ -163,6 +173,28 @@ def _quantity(title: str) -> Column:
                 own = "/yr" if annual and _QUANTITIES[word] == "rate" else _OWN_UNITS.get(word, "")
                 return Column(_QUANTITIES[word], f"{own * ('time' not in kinds_in(rest))} {rest}".strip(), plain=False)
     return Column()
+
+
+def column_among(title: str, words: Mapping[str, str]) -> Column | None:
+    """Find a title that is one of these words, with nothing but a unit after it."""
+    spaced = _spaced(unicodedata.normalize("NFKC", title[:_LONGEST_TITLE]))
+    for end in range(len(spaced), 0, -1):
+        word, rest = "".join(filter(str.isalnum, spaced[:end])), spaced[end:]
+        if word in words and spaced[end - 1].isalnum() and not re.match(r"(?!per)[^\W_]", rest):
+            is_power = power_unit_in(rest) and "unknown" not in kinds_in(rest)
+            if not glued(rest) or is_power or is_a_unit(rest):
+                return Column(words[word], rest.strip(" _") or (word if power_unit_in(word) else ""))
+    return None
+
+
+def unit_in_title(title: str) -> str:
+    """Give what stands in brackets, or else the words at the end that make a unit, as in "Tpt_years"."""
+    words = re.split(r"(?=[\s_/%])", title[:_LONGEST_TITLE])
+    tails = ("".join(words[start:]) for start in range(1, len(words)))
+    units = (
+        tail for tail in tails if (is_a_unit(tail) or power_unit_in(tail)) and len(glued(tail)) != 1 or tail[1:] == "h"
+    )
+    return "".join(re.findall(r"[(\[].*", title)) or next(units, "")
 
 
 def meaning_of(title: str) -> str | None:
@@ -182,11 +214,13 @@ def parsed_columns(columns: Any) -> list[Column] | dict[str, Column]:
 
     def column(word: Any) -> Column:
         found = Column("ignore") if str(word) in ("", "-", "_", "ignore", "None") else column_of(str(word).strip())
-        found = Column(word) if word in (*REPAIR_MEANINGS, *KEPT_MEANINGS, "count", "cause") else found
+        name, unit = re.fullmatch(r"(?s)\s*(\w*)\s*(.*)", str(word)).groups()  # type: ignore[union-attr]
+        if name in (*DIMENSIONS, *KEPT_MEANINGS, *_OF_STUDIES) and (not unit or unit[0] in "(["):
+            found = Column(name, unit)
         if found.meaning in (None, "vague"):
             known = ["from", "to", *VALUE_MEANINGS, "length", "component", "duct", "risks", "name", "key", "directed"]
-            known += ["in_service", "count", "beta_factor", "cause", *KEPT_MEANINGS, "label", "ignore"]
-            raise ModelError(f"columns: {word!r} is none of {some(known, 40)}")
+            known += ["in_service", *DIMENSIONS, *KEPT_MEANINGS, *_OF_STUDIES, "label", "ignore"]
+            raise ModelError(f"columns: {word!r} is none of {some(dict.fromkeys(known), 99)}")
         return found._replace(plain=True)
 
     if isinstance(columns, Mapping):

@@ -15,7 +15,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import bare_title, doubt_about
 from reliabdd.model.networks.network import node_labels
-from reliabdd.runtime.files import checked_path, located
+from reliabdd.runtime.files import located
 
 _TYPE_NAMES = ("type", "label", "model", "variant")
 _AMOUNT_WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+\w?|[\d.,]+ ?[^\d\s]{1,4}")
@@ -23,7 +23,7 @@ _AMOUNT_WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+\w?|[\d.,]+ ?[^\d\s]{1,4}")
 
 def _rows(path: str, description: Description, has_resources: bool = False) -> list[tuple[ValueRow, Value]]:
     reading = Reading(description.time_unit)
-    rows = ValueTable.read(Request([checked_path(path)], {}, reading), is_tree=False).rows
+    rows = ValueTable.read([Request.of(path, {}, reading)], is_tree=False).rows
     found = []
     for row in rows:
         if row.item.value is None:

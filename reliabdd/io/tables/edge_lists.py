@@ -22,6 +22,7 @@ from reliabdd.io.tables.headers import DIRECTIVE
 from reliabdd.io.tables.layouts import Layout
 from reliabdd.io.tables.sheets import Row
 from reliabdd.model.description import Description
+from reliabdd.model.networks.feeders import names_from_or_to
 from reliabdd.runtime.files import located
 
 _DIRECTIVE = re.compile(f"{DIRECTIVE}(terminals|sources|directed|keys|label)", re.IGNORECASE)
@@ -50,6 +51,9 @@ def read(layout: Layout) -> ParsedNetwork:
     parsed = ParsedNetwork(options={"terminals": layout.terminals})
     for pair, item in zip(ends, layout.items("link")):
         parsed.link(*pair, item)
+    if names_from_or_to([link.item.data for link in parsed.links]):
+        for link in parsed.links:
+            link.item.data.setdefault("first_end", link.tail)
     refuse_two_spellings(parsed.nodes)
     for row in layout.sheet.rows:
         if found := _DIRECTIVE.fullmatch(row.cells[0]):

@@ -65,7 +65,8 @@ def _skip_row_numbers(layout: Layout) -> None:
     """A first column that counts the rows is no node, if the third is one."""
     rows = layout.rows
     first, tails, heads = ([row.cell(column) for row in rows] for column in range(3))
-    counts = any(first == list(map(str, range(start, start + len(rows)))) for start in (0, 1))
+    start = int(first[0]) if first and re.fullmatch("[0-9]{1,9}", first[0]) else 0
+    counts = first == list(map(str, range(start, start + len(rows))))
     chances = all((number := number_in(cell)) is not None and 0 <= number <= 1 for cell in heads)
     if layout.columns or len(rows) < 2 or not counts or chances or not all(heads) or set(tails).isdisjoint(heads):
         return
@@ -89,6 +90,7 @@ def _unnamed_ends(layout: Layout) -> tuple[int, int]:
     if len(free) < 2:
         raise ModelError(
             f"row {(header or rows[0]).number}: an edge list needs two columns of nodes, such as 'from' and 'to'"
+            + layout.unplaced
         )
     ends = _likely_pair(layout, free) if header and len(free) > 2 else (free[0], free[1])
     for row in rows:
@@ -101,7 +103,9 @@ def _unnamed_ends(layout: Layout) -> tuple[int, int]:
         raise ModelError(f"{layout.place}cannot tell which columns hold the nodes: name them 'from' and 'to'")
     if header is None:
         _check_headerless(layout, width, free)
-    elif len(rows) > 2 and {row.cell(ends[0]) for row in rows}.isdisjoint(row.cell(ends[1]) for row in rows):
+    elif (len(rows) > 2 or layout.meaning(ends[0]) == "name") and {row.cell(ends[0]) for row in rows}.isdisjoint(
+        row.cell(ends[1]) for row in rows
+    ):
         _warn_of_guess(layout, ends)
     return ends
 

@@ -22,6 +22,7 @@ from reliabdd.runtime.files import located
 _TITLES = {
     "inputs": re.compile(
         r"(?:gate)?(?:inputs?|in|child|children|arguments?|args|causes?|operands?)(?:events?|ids?)?\d*"
+        r"|(?:branch|leg|subevent|subgate)\d+"
     ),
     "parent": re.compile(r"parents?(?:gates?|ids?|events?|name)?|feeds|inputto"),
     "type": re.compile(r"(?:gate|node|event|logic)?(?:type|kind|logic|operator|op|connective)|gate|logicgate"),
@@ -157,7 +158,7 @@ def read(sheet: Sheet, others: list[Sheet], request: Request) -> Description:
         own_inputs[:] = [houses.get(name, name) for name in own_inputs]
     values, labels = _values_and_labels(layout, events, {name: rows[name][0] for name in gates})
     for other in others:
-        for name, item, _, where in ValueTable(
+        for name, item, _, where, _ in ValueTable(
             used(other, request), f"the sheet {other.name!r}", reading, is_tree=True
         ).rows:
             if item.value and (earlier := values.get(name)) and earlier.amount.numbers != item.value.numbers:

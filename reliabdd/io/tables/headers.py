@@ -26,10 +26,12 @@ def names_ends(rows: list[Row]) -> bool:
     return header is not None and {"from", "to"} <= set(map(meaning_of, header.cells))
 
 
-def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, list[Row]]:
-    """The header if there is one, and the rows of data."""
+def header_and_body(rows: list[Row], meaning: MeaningOf, found: Row | None = None) -> tuple[Row | None, list[Row]]:
+    """Give the header if there is one, and the rows of data. A schema has `found` its header already."""
     data = [row for row in rows if not row.is_comment]
-    header = _known_header(rows, meaning)
+    header = found or _known_header(rows, meaning)
+    if found and (above := [row for row in data if row.number == found.number - 1 and len(row.filled) > 1]):
+        header = (joined := _joined(above[0], found, meaning)) and joined._replace(number=found.number) or found
     if header is None:
         data = without_title(data)
         if not _starts_with_unknown_header(data):
@@ -39,7 +41,7 @@ def header_and_body(rows: list[Row], meaning: MeaningOf) -> tuple[Row | None, li
     if body and (joined := _joined(header, body[0], meaning)):
         header, body = joined, body[1:]
     body = _without_repeats(header, body, meaning)
-    for row in data:
+    for row in () if found else data:
         if row.number >= header.number:
             break
         if _looks_like_data(row, header, body):

@@ -9,11 +9,13 @@ from reliabdd.io.cells import Numeric, is_missing, number_in
 from reliabdd.io.rules.fields import Record, items_of
 from reliabdd.io.rules.items import Item, Source
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column
+from reliabdd.io.rules.schemas import Schema
+from reliabdd.io.rules.vocabulary import DIMENSIONS, VALUE_MEANINGS, Column, unit_in_title
 from reliabdd.io.tables.headers import header_and_body
 from reliabdd.io.tables.sheets import Row, Sheet
 from reliabdd.model.inputs.aliases import Name
-from reliabdd.model.inputs.units import is_a_unit, terms_of
+from reliabdd.model.inputs.names import some
+from reliabdd.model.inputs.units import is_a_unit, kinds_in, power_unit_in, terms_of
 
 _WRITTEN_TITLES = frozenset({"from", "to", "p", "q", "rate", "shape", "scale", "component"})
 
@@ -26,6 +28,7 @@ class Layout:
     """Those below the header."""
     columns: dict[int, Column]
     reading: Reading
+    schema: Schema | None = None
     taken: set[int] = field(default_factory=set)
     """The columns that the caller reads itself."""
     terminals: list[Name] | None = None
@@ -76,7 +79,16 @@ class Layout:
         left = set(range(max((len(row.cells) for row in rows), default=0))).union(self.columns) - self.taken
         columns = {number: (self.title(number), self.columns.get(number, Column())) for number in sorted(left)}
         records = [Record(f"row {row.number}", dict(enumerate(row.cells))) for row in rows]
-        return items_of(records, columns, Source(noun, True, self._decimal_mark(), self.place, prefix), self.reading)
+        source = Source(
+            noun, True, self._decimal_mark(), self.place, prefix, self.schema.quantities if self.schema else ()
+        )
+        return items_of(records, columns, source, self.reading)
+
+    @property
+    def unplaced(self) -> str:
+        """The end of a refusal, which names the headings that have no meaning here."""
+        titles = [self.title(number) for number in self.columns if self.meaning(number) is None]
+        return f"; the heading {some(titles, 20)} could not be placed: give its meaning with columns=" if titles else ""
 
     def _decimal_mark(self) -> str | None:
         if self.sheet.delimiter is not None:
@@ -101,36 +113,47 @@ class Layout:
         self.columns[number] = Column("p")
 
 
-def layout_of(sheet: Sheet, reading: Reading, listed: Sequence[Column] | None = None) -> Layout:
-    """With the meanings that the header gives, or that are `listed`; none if there is neither."""
-    header, body = header_and_body(sheet.rows, lambda title: reading.column(title).meaning)
-    return layout_below(sheet, header, body, reading, listed)
+def layout_of(
+    sheet: Sheet, reading: Reading, listed: Sequence[Column] | None = None, schema: Schema | None = None,
+    header: Row | None = None,
+) -> Layout:  # fmt: skip
+    """Give the columns the meanings that the header gives, or that are `listed`; none if there is neither."""
+    words = schema.words if schema else None
+    header, body = header_and_body(sheet.rows, lambda title: reading.column(title, words).meaning, header)
+    return layout_below(sheet, header, body, reading, listed, schema)
 
 
 def layout_below(
-    sheet: Sheet, header: Row | None, body: list[Row], reading: Reading, listed: Sequence[Column] | None = None
-) -> Layout:
-    titles = header.cells if header else []
-    columns = dict(enumerate(map(reading.column, titles)))
+    sheet: Sheet, header: Row | None, body: list[Row], reading: Reading, listed: Sequence[Column] | None = None,
+    schema: Schema | None = None,
+) -> Layout:  # fmt: skip
+    titles, words = header.cells if header else [], schema.words if schema else None
+    columns = {number: reading.column(title, words) for number, title in enumerate(titles)}
     if listed:
-        units = {number: column.unit or _bracketed(titles[number]) for number, column in columns.items()}
-        columns = {number: own._replace(unit=own.unit or units.get(number, "")) for number, own in enumerate(listed)}
+        units = {number: column.unit or unit_in_title(titles[number]) for number, column in columns.items()}
+        columns = {number: x._replace(unit=x.unit or units.get(number, "")) for number, x in enumerate(listed)}
         columns |= {number: Column("ignore") for number in range(len(listed), len(titles))}
     if header and body and _holds_units(body[0], header, columns):
-        for number, cell in enumerate(body[0].cells):
-            if number in columns and is_a_unit(cell) and terms_of(cell) != terms_of(columns[number].unit):
-                columns[number] = columns[number]._replace(unit=f"{columns[number].unit} {cell}".strip())
+        header = Row(header.number, list(titles))
+        for number, cell in enumerate(body[0].cells[: len(titles)]):
+            column, with_unit = columns[number], f"{titles[number]} ({cell.strip('()[]')})"
+            if _names_a_unit(cell) and terms_of(cell) != terms_of(column.unit):
+                columns[number] = column._replace(unit=f"{column.unit} {cell}".strip())
+            if _names_a_unit(cell) and column.meaning is None and not reading.ignores(titles[number]):
+                header.cells[number], columns[number] = with_unit, reading.column(with_unit, words)
         body = body[1:]
-    return Layout(sheet, header, body, columns, reading)
+    return Layout(sheet, header, body, columns, reading, schema)
 
 
-def _bracketed(title: str) -> str:
-    return "".join(re.findall(r"[(\[].*", title))
+def _names_a_unit(cell: str) -> bool:
+    return is_a_unit(cell) or bool(power_unit_in(cell)) and kinds_in(cell) == {"foreign"}
 
 
 def _holds_units(row: Row, header: Row, columns: dict[int, Column]) -> bool:
-    """A second line of the header: units under the quantities, and nothing under the names."""
-    quantities = [number for number, column in columns.items() if column.meaning in (*VALUE_MEANINGS, "length")]
+    """A second line of the header has units under the quantities, and nothing under the names."""
     names = [number for number, column in columns.items() if column.meaning in ("from", "to", "name", "component")]
-    blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names or [0])
-    return all(blank) and (any(is_a_unit(row.cell(n)) for n in quantities) or all(map(is_missing, row.cells)))
+    quantities = [n for n, column in columns.items() if n not in names and (column.meaning in DIMENSIONS or names)]
+    names = names or [number for number in [0] if number not in quantities and columns[0].meaning != "period"]
+    blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names)
+    has_units = any(_names_a_unit(row.cell(n)) and not re.match(r"[\d.,]+ ?[^\d/ ]", row.cell(n)) for n in quantities)
+    return all(blank) and (has_units or all(map(is_missing, row.cells)))

@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from datetime import timedelta
 from itertools import dropwhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import cleaned, is_uncomputed, number_in
+from reliabdd.io.cells import Numeric, cleaned, is_uncomputed, number_in
 from reliabdd.io.requests import Request
 from reliabdd.io.tables.workbooks import read_sheets
 from reliabdd.model.inputs.names import some
@@ -73,6 +74,8 @@ def used(sheet: Sheet, request: Request, quietly: bool = False) -> Sheet:
 
 def sheets_of(request: Request, has_header: Callable[[list[Row]], bool]) -> list[Sheet]:
     """The sheets of a workbook, or the one table of a text file."""
+    if request.frame is not None:
+        return [Sheet(_tidied(list(enumerate(_cells_of(request.frame), 1))), ",")]
     if request.suffix in (".xlsx", ".xlsm") or request.content.startswith(b"PK\x03\x04"):
         return [
             Sheet(_with_number_sign(_tidied(rows)), None, None, name, is_hidden, doubts)
@@ -85,6 +88,35 @@ def sheets_of(request: Request, has_header: Callable[[list[Row]], bool]) -> list
         delimiter = _delimiter_of(text, has_header)
     rows = split(text, delimiter)
     return [Sheet(_with_units_in_titles(rows, has_header) if delimiter == " " else rows, delimiter, text)]
+
+
+def _cells_of(frame: Any) -> list[list[str]]:
+    """An index that only numbers the rows is left out, and so are titles that only number the columns."""
+    import pandas as pd
+
+    def cell(item: Any) -> str:
+        if isinstance(item, list | tuple):
+            return ", ".join(map(cell, item))
+        if pd.api.types.is_scalar(item) and pd.isna(item):
+            return ""
+        if isinstance(item, timedelta):
+            return Numeric(f"{item / timedelta(hours=1)!r} h")
+        if pd.api.types.is_float(item):  # One empty cell turns a column of whole names into floats.
+            return Numeric(str(item).removesuffix(".0"))
+        return Numeric(item) if pd.api.types.is_integer(item) else str(item)
+
+    frame = pd.DataFrame(frame)
+    has_titles = not isinstance(frame.columns, pd.RangeIndex)
+    is_named = any(frame.index.names) or frame.index.dtype.kind not in "iu" or list(frame.index) == list(frame.columns)
+    index = frame.index.to_frame(name=[name or "" for name in frame.index.names], allow_duplicates=True)
+    parts = [index, frame] if is_named and (has_titles or len(frame.columns) > 1) else [frame]
+    levels = range(frame.columns.nlevels if has_titles else 0)
+    rows = [
+        [x for part in parts for x in part.columns.get_level_values(min(i, part.columns.nlevels - 1))] for i in levels
+    ]
+    rows = [["" if re.match(r"Unnamed: \d", str(title)) else title for title in row] for row in rows]
+    rows += [[x for half in row for x in half] for row in zip(*(part.itertuples(False, None) for part in parts))]
+    return [list(map(cell, row)) for row in rows]
 
 
 def _with_units_in_titles(rows: list[Row], has_header: Callable[[list[Row]], bool]) -> list[Row]:

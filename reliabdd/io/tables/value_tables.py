@@ -11,7 +11,7 @@ from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
 from reliabdd.io.rules.reading import Reading
-from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, glued
+from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column, glued
 from reliabdd.io.tables.headers import has_header, names_ends
 from reliabdd.io.tables.layouts import Layout, layout_below, layout_of
 from reliabdd.io.tables.sheets import Row, Sheet, chosen_sheet, offered, sheets_of, used
@@ -31,44 +31,63 @@ class ValueRow(NamedTuple):
     item: Item
     number: int
     where: str
+    about: str | None = None
+    """It is "node", "link" or "type", if the header tells."""
 
 
 class ValueTable:
-    def __init__(self, sheet: Sheet, path: str, reading: Reading, is_tree: bool) -> None:
+    def __init__(
+        self, sheet: Sheet, path: str, reading: Reading, is_tree: bool, listed: list[Column] | None = None
+    ) -> None:
         self._path = path
         with located(path):
-            layout = _layout(sheet, reading)
+            layout = _layout(sheet, reading, listed)
             if not layout.rows:
                 raise ModelError("the table holds no values")
-            self.about, names = _names(layout)
+            about, names = _names(layout)
             items = layout.items("event" if is_tree else "component", f"{path}: ")
             described = any(glued(key) in _DESCRIPTIONS for item in items for key in item.data)
             if not (described or any(item.value or _says_more(item) for item in items)):
                 titles = ", ".join((*VALUE_MEANINGS, *_DESCRIPTIONS))
-                raise ModelError(f"{layout.place}no column holds values: name one {titles}")
+                raise ModelError(f"{layout.place}no column holds values: name one {titles}{layout.unplaced}")
             self.rows: list[ValueRow] = []
             for row, name, item in zip(layout.rows, names, items):
                 if not (item.value or _says_more(item) or (described and item.data)):
                     raise ModelError(f"row {row.number}: {name!r} has no value")
-                self.rows.append(ValueRow(name, item, row.number, f"{path}: row {row.number}"))
+                self.rows.append(ValueRow(name, item, row.number, f"{path}: row {row.number}", about))
 
     @classmethod
-    def read(cls, request: Request, is_tree: bool) -> "ValueTable":
-        with located(request.path):
-            sheets = offered(sheets_of(request, has_header), request)
-            sheet = chosen_sheet(sheets, None, lambda rows: has_header(rows) and not names_ends(rows), has_header)
-        return cls(used(sheet, request), str(request.path), request.reading, is_tree)
+    def read(cls, requests: list[Request], is_tree: bool, listed: list[Column] | None = None) -> "ValueTable":
+        """Give the rows of all these files as one table. In a workbook, each sheet of values counts."""
+        tables = []
+        for request in requests:
+            with located(request.path):
+                sheets = offered(sheets_of(request, has_header), request)
+                valued = [sheet for sheet in sheets if len(sheets) > 1 and not sheet.is_hidden and _is_headed(sheet)]
+                # Another sheet with the ends of links may be another network.
+                chosen = [sheet for sheet in valued if not names_ends(sheet.rows)]
+                chosen = chosen or [chosen_sheet(sheets, None, has_header)]
+            for sheet in chosen:
+                path = f"{request.path}: the sheet {sheet.name!r}" if len(chosen) > 1 else str(request.path)
+                tables.append(cls(used(sheet, request), path, request.reading, is_tree, listed))
+            request.reading.for_other_sheets = "if it holds values, give it a header such as 'component,q'; or "
+        tables[0].rows = [row for table in tables for row in table.rows]
+        return tables[0]
 
     def shared_out(self, rows: list[ValueRow], count: int, reading: Reading) -> list[ValueRow]:
         """For `count` parallel links: one row for all, or one row each in their order."""
-        if len(rows) == count:
+        if len(rows) == count and len({row.where.rpartition(": row")[0] for row in rows}) == 1:
             return rows
         values = [row.item.value.resolved(reading, row.item.length) for row in rows[1:] and rows if row.item.value]
         if not all(same_value(values[0], value) for value in values[1:]):
             first, last = rows[0], rows[-1]
-            raise ModelError(
-                f"{self._path}: rows {first.number} and {last.number} give {first.name!r} different values"
+            place, other = (row.where.rpartition(": row")[0] for row in (first, last))
+            both = (
+                f"{place}: rows {first.number} and {last.number}"
+                if place == other
+                else f"{first.where} and {last.where}"
             )
+            raise ModelError(f"{both} give {first.name!r} different values")
         for row in rows[1:]:
             rows[0].item.update(row.item)
         return rows[:1]
@@ -122,9 +141,12 @@ def _says_more(item: Item) -> bool:
     )
 
 
-def _layout(sheet: Sheet, reading: Reading) -> Layout:
-    layout = layout_of(sheet, reading)
+def _layout(sheet: Sheet, reading: Reading, listed: list[Column] | None) -> Layout:
+    layout = layout_of(sheet, reading, listed)
     rows = layout.rows
+    if listed:
+        layout.check_widths(len(layout.columns))
+        return layout
     if (
         (
             layout.header is None
@@ -141,6 +163,10 @@ def _layout(sheet: Sheet, reading: Reading) -> Layout:
     return layout
 
 
+def _is_headed(sheet: Sheet) -> bool:
+    return has_header(sheet.rows) or any(len(row.cells) > 1 and _heads_descriptions(row) for row in sheet.rows[:1])
+
+
 def _heads_descriptions(row: Row) -> bool:
     """A table of customers or demands has no column of values by which to know its header."""
     return any(glued(cell) in _DESCRIPTIONS for cell in row.cells) and all(number_in(x) is None for x in row.cells)
@@ -148,7 +174,7 @@ def _heads_descriptions(row: Row) -> bool:
 
 def _names(layout: Layout) -> tuple[str | None, list[Any]]:
     """Whether the rows are about nodes, links or types, if the header tells; and what each row names."""
-    if layout.header is None:
+    if layout.header is None and not layout.columns:
         width = min(3, len(layout.rows[0].cells))
         layout.assume_reliabilities(max(1, width - 1), "component,q")
         ends, named = ([0, 1], []) if width == 3 else ([], [0])

@@ -131,6 +131,7 @@ Order: TypeAlias = str | Iterable[Name]
 Memory: TypeAlias = float | str | None
 Seed: TypeAlias = int | RandomGenerator | None
 FilePath: TypeAlias = str | os.PathLike[str]
+TableSource: TypeAlias = FilePath | DataFrame
 
 
 class MethodOptions(TypedDict, total=False):
@@ -163,7 +164,7 @@ class GraphOptions(SourceOptions, total=False):
 
 
 class LoadOptions(GraphOptions, total=False):
-    values: FilePath | None
+    values: TableSource | Sequence[TableSource] | None
     top: Name | None
     directed: bool | None
     kind: str | None

@@ -1,5 +1,6 @@
 """Units as people write them in headers and cells: "FIT", "per 10^6 h", "faults/100 km/yr", "kh"."""
 
+import math
 import re
 import unicodedata
 from fractions import Fraction
@@ -48,8 +49,10 @@ _FILLERS = _words({
     "events occ occurrence occurrences cut cuts leak leaks operating calendar cct circuit route pipe line time": True
 })  # fmt: skip
 _FOREIGN = _words({
-    "w kw mw gw var kvar mvar va kva mva kv bar kpa psi bps kbps mbps gbps tbps kb mb gb mbit gbit lps gpm l db": True
+    "w kw mw gw mwe wh kwh mwh gwh var kvar mvar va kva mva kv bar kpa psi "
+    "bps kbps mbps gbps tbps kb mb gb mbit gbit lps gpm l db": True
 })  # fmt: skip
+WATTS = {"W": 1, "kW": 10**3, "MW": 10**6, "GW": 10**9}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−", "0123456789-+-")
 _TOKEN = re.compile(
     r"(?P<power>(?:10\s*(?:\^|\*\*|(?=-))|(?<![a-z\d.])(?:1(?:\.0)?)?e)\s*\(?(?P<exponent>[+-]?\d{1,2})(?!\d))"
@@ -76,6 +79,8 @@ class Unit(NamedTuple):
     """The length that a rate is for, or that a length is counted in."""
     unknown: str = ""
     """The words that were not understood."""
+    power: str = ""
+    """A key of `WATTS`."""
 
 
 @lru_cache(1024)
@@ -131,9 +136,15 @@ def is_a_unit(text: str) -> bool:
     return bool(kinds & {"time", "length", "count", "percent"}) and not kinds & {"unknown", "foreign", "scaling"}
 
 
+def power_unit_in(text: str) -> str:
+    """Give the key of `WATTS` that the text names, if any. The energy of an hour, such as kWh, is its mean power."""
+    words = [re.sub("[he]$", "", str(term.value)) for term in terms_of(text) if term.kind == "foreign"]
+    return next((key for key in WATTS if words == [key.lower()]), "")
+
+
 @lru_cache(1024)
 def unit_of(meaning: str, text: str) -> Unit:
-    """The unit of a "rate", "mttf", "scale", "length", "p" or "q". A scaling that is not certain is refused."""
+    """Give the unit of a "rate", "mttf", "scale", "length", "power", "p" or "q". An uncertain scaling is refused."""
     terms = terms_of(text)
 
     def of(*kinds: str) -> list:
@@ -148,6 +159,12 @@ def unit_of(meaning: str, text: str) -> Unit:
             if [term.below for term in of("time")] == [False, True]:  # such as minutes a year
                 return Unit(ratio(*(term.value for term in of("time"))))
             return Unit(factor)
+    elif meaning == "power":
+        if of("percent") or re.search(r"(?i)\bp\.?u\b", text):
+            raise ModelError("is a share of a peak, but a load must be in the unit of the capacities")
+        if not (lengths or any(term.below for term in factors) or {term.value for term in times} - {"h"}):
+            factor *= math.prod(term.value for term in factors)
+            return Unit(factor, power=power) if (power := power_unit_in(text)) else Unit(factor, unknown=unknown)
     elif not of("scaling") and len(times) < 2 and len(lengths) < 2:
         if meaning == "rate" and not any(term.below for term in terms) and (times or lengths):
             factors = [term._replace(below=term.value > 1) for term in factors]  # "rate (10^6 h)" means per that
