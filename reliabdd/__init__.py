@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     )
     from reliabdd.api.event_trees import EventTrees, load_event_trees
     from reliabdd.api.missions import Mission, mission
-    from reliabdd.api.networks import all_pairs, outputs
+    from reliabdd.api.networks import all_pairs, load_graphs, outputs
+    from reliabdd.api.searches import most_reliable
     from reliabdd.api.states import MultiState, from_flow, multistate
     from reliabdd.api.studies import Adequacy, adequacy, voted
     from reliabdd.api.system import System
@@ -58,7 +59,7 @@ if TYPE_CHECKING:
     from reliabdd.results.uncertainty import Spread, Uncertainty
     from reliabdd.symbolic.comparison import Comparison, compare
     from reliabdd.symbolic.formulas import Formula
-    from reliabdd.symbolic.most_reliable import MostReliable, most_reliable
+    from reliabdd.symbolic.most_reliable import MostReliable
     from reliabdd.symbolic.recurrences import Recurrence, recurrence
     from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial
     from reliabdd.symbolic.roots import Root
@@ -72,8 +73,8 @@ __all__ = [
     "Supply", "System", "Table", "TimeFormula", "TimeReserve", "TooLargeError", "Uncertainty", "Weibull", "adequacy",
     "all_pairs", "bridge", "catalog", "compare", "component", "exponential", "from_cuts", "from_dd", "from_expression",
     "from_fault_tree", "from_flow", "from_graph", "from_matrix", "from_paths", "k_of_n", "load", "load_event_trees",
-    "mission", "most_reliable", "multistate", "outputs", "parallel", "plot", "proof_tested", "recurrence", "repairable",
-    "series", "standby", "time_reserve", "voted", "weibull",
+    "load_graphs", "mission", "most_reliable", "multistate", "outputs", "parallel", "plot", "proof_tested",
+    "recurrence", "repairable", "series", "standby", "time_reserve", "voted", "weibull",
 ]  # fmt: skip
 
 # Each name is imported on first use, which keeps `import reliabdd` and `reliabdd --help` quick.
@@ -85,7 +86,8 @@ _HOMES = {
     "model.laws.time_formulas": "TimeFormula",
     "model.laws.time_reserves": "TimeReserve time_reserve",
     "model.inputs.names": "ByName",
-    "api.networks": "all_pairs outputs",
+    "api.networks": "all_pairs load_graphs outputs",
+    "api.searches": "most_reliable",
     "results.bounds": "Bounds Interval",
     "results.checks": "CrossCheck Row",
     "results.dominance": "Dominance",
@@ -113,7 +115,7 @@ _HOMES = {
     "symbolic.recurrences": "Recurrence recurrence",
     "symbolic.reliability_polynomial": "ReliabilityPolynomial",
     "symbolic.roots": "Root",
-    "symbolic.most_reliable": "MostReliable most_reliable",
+    "symbolic.most_reliable": "MostReliable",
     "runtime.pickling": "_restore",
 }
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from itertools import combinations, permutations
@@ -14,11 +14,12 @@ from reliabdd.api.constructors import from_graph
 from reliabdd.api.system import System
 from reliabdd.errors import ModelError
 from reliabdd.model import questions
-from reliabdd.model.inputs.aliases import Answer, FailureOptions, Graph, Name, Time, Values
+from reliabdd.model.inputs.aliases import Answer, FailureOptions, FilePath, Graph, Name, NetworkXGraph, Time, Values
 from reliabdd.model.inputs.names import ByName, name_list
 from reliabdd.query.query import resolve
 from reliabdd.query.subject import subject_of, with_t_as_text
 from reliabdd.results.derivatives import Listing
+from reliabdd.runtime.files import checked_path
 from reliabdd.runtime.tasks import run_tasks
 
 _MOST_TASKS = 256
@@ -115,3 +116,31 @@ def all_pairs(
     aliases: dict[Any, Any] = {} if network.directed else {pair[::-1]: pair for pair in pairs}
     items = (((u, v), values.shaped(found[number[u], number[v]])) for u, v in pairs)
     return Listing(items, aliases, ("pair", "reliability"))
+
+
+def load_graphs(path: FilePath) -> Iterator[NetworkXGraph]:
+    r"""Read the graphs of a graph6 or sparse6 file one at a time, so that the file may have any length.
+
+    Parameters
+    ----------
+    path : str or path
+        A file with one graph on each line, as nauty's `geng` writes it.
+
+    Returns
+    -------
+    iterator of NetworkX graphs
+        A stream for `most_reliable`, which also takes the path itself. Nodes are numbered from 0.
+
+    Examples
+    --------
+    >>> import reliabdd as rb
+    >>> from pathlib import Path
+    >>> _ = Path("four.g6").write_text("CN\nC]\n")
+    >>> [graph.size() for graph in rb.load_graphs("four.g6")]
+    [4, 4]
+    >>> rb.most_reliable("four.g6").uniform
+    [1]
+    """
+    from reliabdd.io.graphs.graph6 import stream
+
+    return stream(checked_path(path))

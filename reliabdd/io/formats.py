@@ -20,16 +20,16 @@ class Format(NamedTuple):
     several_files: bool = False
     """Whether a model may be spread over files. Such a reader names the file in its errors itself."""
     most_megabytes: int = 256
-    holds: str = "COMMON_CAUSES DIRECTIONS"
-    """The members of `Feature` that its writer keeps. A system with any other is refused."""
+    holds: str = "COMMON_CAUSES DEVIATES DIRECTIONS"
+    """The members of `Feature` with which it keeps Q. A system with any other is refused."""
 
     def imported(self, writing: bool = False) -> ModuleType:
         return import_module(f"reliabdd.io.{(writing and self.writer) or self.module}")
 
 
 _TEXT = ".csv .tsv .tab .txt .dat .edges .edgelist .paths .cuts"
-_AS_GATES = "COMMON_CAUSES DIRECTIONS HOP_LIMIT"
-_IN_JSON = f"{_AS_GATES} DEVIATES LEVELS CREWS TRIGGERS DYNAMIC_GATES PHASES"
+_AS_GATES = "COMMON_CAUSES DEVIATES DIRECTIONS HOP_LIMIT"
+_IN_JSON = f"{_AS_GATES} LEVELS CREWS TRIGGERS DYNAMIC_GATES PHASES"
 
 FORMATS = (
     Format("reliabdd's JSON", "native.document", ".json", ".json", holds=_IN_JSON),
@@ -52,6 +52,8 @@ FORMATS = (
     Format("EPANET", "infrastructure.epanet", ".inp", most_megabytes=64),
     Format("SNDlib's native text", "infrastructure.sndlib", ".txt .dat .sndlib", most_megabytes=64),
     Format("RelNet", "graphs.relnet", ".txt .dat .relnet", most_megabytes=64),
+    Format("DIMACS or PACE", "graphs.dimacs", ".gr .col .clq .dimacs .max .stp .txt .dat", most_megabytes=64),
+    Format("graph6 or sparse6", "graphs.graph6", ".g6 .s6 .graph6 .sparse6"),
     Format("a NetworkX edge list", "graphs.edge_list", ".edgelist .edges .txt .dat .csv .tsv", most_megabytes=64),
     Format("a table", "tables.kinds", f"{_TEXT} .xlsx .xlsm", f"{_TEXT} .xlsx"),
 )

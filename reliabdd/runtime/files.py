@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from reliabdd.errors import Error, ModelError, TooLargeError
 
@@ -32,19 +32,25 @@ class MissingFileError(FileError, FileNotFoundError):
     pass
 
 
-def read_bytes(path: Path, most: int | None = None, only: int | None = None) -> bytes:
-    """The whole file, if it has `most` bytes at most; or `only` its first bytes, whatever its size."""
-    most = min(most or MOST_BYTES, MOST_BYTES)
+@contextmanager
+def reading_from(path: Path) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
-            if only:
-                return file.read(only)
-            size = os.fstat(file.fileno()).st_size
-            content = b"" if size > most else file.read(size or most + 1)
+            yield file
     except FileNotFoundError:
         raise MissingFileError("no such file") from None
     except OSError as error:
         raise FileError(f"cannot read it: {error.strerror}") from None
+
+
+def read_bytes(path: Path, most: int | None = None, only: int | None = None) -> bytes:
+    """The whole file, if it has `most` bytes at most; or `only` its first bytes, whatever its size."""
+    most = min(most or MOST_BYTES, MOST_BYTES)
+    with reading_from(path) as file:
+        if only:
+            return file.read(only)
+        size = os.fstat(file.fileno()).st_size
+        content = b"" if size > most else file.read(size or most + 1)
     if max(size, len(content)) > most:
         raise TooLargeError(
             f"a file of this kind may have {most // 10**6} MB at most: build the system in Python instead"

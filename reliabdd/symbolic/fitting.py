@@ -10,6 +10,7 @@ from typing import Any
 from reliabdd.errors import Error, ModelError, NoRecurrenceError, TooLargeError
 from reliabdd.model import questions
 from reliabdd.model.components.values import Value
+from reliabdd.model.inputs.written_times import in_time_unit
 from reliabdd.numerics.polynomial_rings import Polynomials, as_written, atoms
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.query.query import resolve
@@ -43,9 +44,10 @@ class Members:
         system = self.make(self.start + len(self.terms))
         if isinstance(system, ReliabilityPolynomial):
             raise ModelError("make must give the system itself, and not its polynomial")
-        common, t = Value("p", sympy.Symbol("p")), self.given[2]
+        common, subject = Value("p", sympy.Symbol("p")), as_subject(system)
+        t = in_time_unit(self.given[2], subject.description.time_unit, "time")
         p, q = (x(system) if callable(x) and not isinstance(x, sympy.Basic) else x for x in self.given[:2])
-        query = resolve(as_subject(system), questions.RECURRENCE, p, q, t, fill=lambda _: common)
+        query = resolve(subject, questions.RECURRENCE, p, q, t, fill=lambda _: common)
         floats = {position: value for position, value in enumerate(query.values) if type(value.amount) is float}
         exact = {value: value._replace(amount=in_fractions(in_sympy(value.amount))) for value in set(floats.values())}
         values = query.with_values({position: exact[value] for position, value in floats.items()}).assignment(t)

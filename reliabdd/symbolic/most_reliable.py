@@ -16,7 +16,7 @@ from reliabdd.runtime.pickling import pickled_as
 from reliabdd.runtime.progress import Progress
 from reliabdd.runtime.tasks import streamed
 from reliabdd.symbolic.comparison import lead, stretches
-from reliabdd.symbolic.reliability_polynomial import Curve, ReliabilityPolynomial, in_flint, polynomial_of
+from reliabdd.symbolic.reliability_polynomial import ReliabilityPolynomial, in_flint, polynomial_of
 from reliabdd.symbolic.roots import Root, rational_root
 
 _LARGEST_BATCH, _BATCHES_IN_FLIGHT, _MOST_NAMED = 32, 32, 8
@@ -97,31 +97,7 @@ def _polynomials(batch: list[tuple[int, Any]]) -> list[ReliabilityPolynomial]:
     return found
 
 
-def most_reliable(items: Iterable[Curve], *, executor: Executor | None = None) -> MostReliable:
-    """Find, by proof, which of many systems are the most reliable at each common reliability p.
-
-    Only the leaders are kept, so the items may be a stream of any length.
-
-    Parameters
-    ----------
-    items : iterable of System, ReliabilityPolynomial or NetworkX graph
-        In a graph, all nodes must be connected. Stored values are not used.
-    executor : concurrent.futures.Executor, optional
-        Computes the polynomials, in batches. A Dask client serves too. It does not change the result.
-
-    Returns
-    -------
-    MostReliable
-        With the leaders of each range of p in `pieces`, and those of all p in `uniform`.
-
-    Examples
-    --------
-    >>> import networkx as nx
-    >>> import reliabdd as rb
-    >>> found = rb.most_reliable(g for g in nx.graph_atlas_g() if (len(g), g.size()) == (6, 9))
-    >>> nx.is_isomorphic(found.best[found.uniform[0]], nx.complete_bipartite_graph(3, 3))
-    True
-    """
+def leaders(items: Any, executor: Executor | None) -> MostReliable:
     listed: Any = [items] if hasattr(items, "is_multigraph") else items  # as `read_graph6` gives a file of one graph
     if isinstance(listed, str | Mapping) or not isinstance(listed, Iterable):
         raise ModelError(f"most_reliable needs a list or a stream of systems, polynomials or graphs, not {items!r:.60}")

@@ -14,7 +14,7 @@ from reliabdd.model.components.values import chosen_side
 from reliabdd.model.inputs.aliases import Answer, Expression, Graph, Point, Time, Values
 from reliabdd.model.inputs.arguments import is_symbolic, whole_number
 from reliabdd.numerics.precision import bits_of, in_fractions, in_sympy, is_mpmath, rounded_where_safe
-from reliabdd.query.subject import SystemBase, with_t_as_text
+from reliabdd.query.subject import SystemBase
 from reliabdd.results.mathematics import Mathematics, shown, words
 from reliabdd.runtime.pickling import pickled
 from reliabdd.symbolic import closed_forms
@@ -244,7 +244,6 @@ def _kind_of(amounts: list[Any]) -> Any:
     return next(exact, next((x for x in amounts if not isinstance(x, int)), 0))
 
 
-@with_t_as_text
 def recurrence(
     make: Callable[[int], SystemBase | Graph], p: Values | Callable[[Any], Values] | None = None,
     t: Time | None = None, *, q: Values | Callable[[Any], Values] | None = None, start: int = 1,
