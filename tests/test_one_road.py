@@ -125,7 +125,7 @@ def test_the_routes_to_q_are_found():
         ("crews", "query.subject.to_record", lambda x: to_record(replace(x, crews=())), {"pickle", "deepcopy"}),
         ("pand", "model.features.Feature.words", "parts", {"reliability {'method': 'sdp'}"}),
         ("hop limit", "io.saving.Feature.is_in", lambda *_: False, {"save .csv", "save .graphml"}),
-        ("deviates", "io.saving.warn", lambda *_: None, {"save .xml"}),
+        ("deviates", "io.round_trip.warn", lambda *_: None, {"save .xml"}),
     ],
 )
 def test_a_feature_that_is_dropped_on_purpose_is_found(feature, target, dropped, calls, monkeypatch):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reliabdd.errors import ModelError, warn
+from reliabdd.errors import ModelError
 from reliabdd.io.formats import extensions, formats_for
 from reliabdd.io.round_trip import check_round_trip
 from reliabdd.model.description import Description
@@ -18,10 +18,7 @@ def write(description: Description, target: Any) -> None:
         if not known:
             raise ModelError(f"cannot write the extension {suffix!r}: known are {', '.join(extensions(writing=True))}")
         held = {Feature[name] for name in known[0].holds.split()}
-        lost = [feature for feature in Feature if feature not in held and feature.is_in(description)]
-        if lost == [Feature.DEVIATES]:
-            warn("each deviate is written as its mean: save as .json to keep them")
-        elif lost:
+        if lost := [feature for feature in Feature if feature not in held and feature.is_in(description)]:
             raise ModelError(f"this format cannot hold the system's {lost[0].words}: save as .json")
         content = known[0].imported(writing=True).write(description, suffix)
         if known[0].reads:

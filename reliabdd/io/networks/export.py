@@ -13,6 +13,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
+from reliabdd.model.networks.feeders import feeder_columns, switchgear_of
 from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.networks.network import PERFECT, elements_of
 from reliabdd.model.networks.valves import without_marks
@@ -56,13 +57,14 @@ def exported(description: Description) -> Exported:
     for node, data in graph.nodes(data=True):
         if "component" in data:
             raise ModelError(f"this format cannot hold the node {node!r} under another name: save as .json")
-        nodes[node] = dict(zip("xy", data.get("pos", ()))) | _attributes(node, data, side)
+        nodes[node] = dict(zip("xy", data.get("pos", ()))) | _attributes(node, data, side, {})
         nodes[node] |= {"fails": True} if node in failing else {}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
+    gear = [{key: _gear_cell(cell) for key, cell in link.items()} for link in switchgear_of([x[-1] for x in edges])]
     keyed = graph.is_multigraph() and not _numbered_in_order(edges, network.directed)
     links = [
-        (edge[0], edge[1], _attributes(edge[:-1], edge[-1], side) | ({"key": edge[2]} if keyed else {}))
-        for edge in edges
+        (edge[0], edge[1], _attributes(edge[:-1], edge[-1], side, devices) | ({"key": edge[2]} if keyed else {}))
+        for edge, devices in zip(edges, gear)
     ]
     listed = network.has_sources or network.directed or len(network.terminals) < len(network.nodes)
     terminals = [network.nodes[v] for v in network.terminals_in_order] if listed else []
@@ -86,15 +88,24 @@ def _numbered_in_order(edges: list[Any], directed: bool) -> bool:
     return len(seen) < len(edges)
 
 
-def _attributes(name: Name, data: Attributes, side: Side) -> Attributes:
+def _attributes(name: Name, data: Attributes, side: Side, gear: Attributes) -> Attributes:
     value = next((Value(own, data[own]) for own in ("p", "q") if own in data), None)
     found = {key: data[key] for key in ("component", "risks", "label") if key in data} | _value_cells(name, value, side)
     if not isinstance(found.get("label", ""), str):
         del found["label"]
     if data.get("perfect") is True and value is None:
         found["perfect"] = True
-    plain = {key: item for key, item in data.items() if _is_harmless(key, item)}
+    in_gear = (
+        feeder_columns({key: [item] for key, item in data.items() if isinstance(key, str)} | dict.fromkeys(gear, ()))
+        if gear
+        else ()
+    )
+    plain = {key: item for key, item in data.items() if _is_harmless(key, item) and key not in in_gear} | gear
     return found | ({"data": plain} if plain else {})
+
+
+def _gear_cell(cell: Any) -> Any:
+    return "yes" if cell is True else cell if type(cell) in (int, float) else str(cell)
 
 
 def _is_harmless(key: str, item: Any) -> bool:
