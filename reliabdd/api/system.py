@@ -1868,7 +1868,8 @@ class System(SystemBase):
     def report(
         self, path: FilePath, p: Values | None = None, t: float | str | None = None, *, q: Values | None = None,
         title: str | None = None, seconds: float | None = None, of: str | None = None,
-        switching: Parameter | str | None = None, transfer: Parameter = 1,
+        switching: Parameter | str | None = None, transfer: Parameter = 1, customers: NodeWeights | None = None,
+        demand: NodeWeights | None = None,
     ) -> None:  # fmt: skip
         """Write a report to hand on: one HTML file that works offline, and prints on A4.
 
@@ -1890,6 +1891,8 @@ class System(SystemBase):
             unavailability where something is repaired, and else the unreliability.
         switching, transfer : optional
             As in `supply`. The report is then about the indices of a feeder.
+        customers, demand : optional
+            As in `supply`, for a feeder. By default they are the nodes' attributes of those names.
 
         Examples
         --------
@@ -1899,11 +1902,13 @@ class System(SystemBase):
         from reliabdd.report.page import write_report
 
         if _is_a_feeder(switching, transfer):
-            from reliabdd.report.study_pages import write_feeder_report
+            from reliabdd.report.feeder import write_feeder_report
 
             limit(seconds, "seconds", is_used=False), checked_quantity(of)
-            write_feeder_report(self._subject.with_values(p, q), path, t, title, switching, transfer)
+            write_feeder_report(self._subject.with_values(p, q), path, t, title, switching, transfer, customers, demand)
             return
+        if customers is not None or demand is not None:
+            raise ModelError("a report takes customers and demand only for a feeder: give switching= too")
         write_report(self._subject.with_values(p, q), path, t, title, seconds, of)
 
     def __and__(self, other: Part) -> System:

@@ -40,6 +40,12 @@ _TERMS = {
     "Minimal cut set": "A group of components whose failure stops the system, and from which none can be left out.",
     "Fault tree": "Gates that combine failures, the basic events, up to the system's failure, the top event.",
     "Terminal": "A node that must be connected for the network to work.",
+    "λDU": "A channel's rate of dangerous failures that stay undetected until a test. λDD is that of those which "
+    "diagnostics detect at once, and β and βD are the shares of the two that strike all channels.",
+    "Test coverage": "The share of λDU that a proof test finds. T1 is the time between those tests, and an overhaul "
+    "after T2 finds the rest.",
+    "Voting": "How many of a subsystem's channels must work: 2oo3 means two out of three.",
+    "MTTR": "The mean time to repair a failure that has been found.",
     "PFDavg": "The probability of failing on demand, averaged over the period.",
     "PFH": "The mean frequency of dangerous failures per hour, the measure for a function in high demand.",
     "SIL": "Safety integrity level. IEC 61508 gives each level a band of PFDavg; SIL 2 runs from 0.001 to 0.01.",
@@ -61,14 +67,17 @@ def verdict(check: CrossCheck | None) -> tuple[str, str]:
         return "bad", "The methods disagree. Do not rely on this result until the difference is explained."
     if check and check.confirming:
         count = len({method.partition(":")[0] for method in check.confirming})
-        return "good", f"The methods agree: {count} independent exact method{'s' * (count > 1)} gave the same value."
+        return (
+            "good",
+            f"The methods agree: {count} independent exact method{'s' if count > 1 else ''} gave the same value.",
+        )
     if check and check.agree:
         return (
             "open",
             "An independent simulation of events holds the value. No second exact method applies to this model.",
         )
     held = sum(bool(row.interval and row.agrees) for row in check or ())
-    more = f" {held} of the bounds and simulations finished, and each holds the value." * bool(held)
+    more = f" {held} of the bounds and simulations finished, and each holds the value." if held else ""
     return (
         "open",
         f"Not checked in the time given: no independent exact method finished, and none gave another value.{more}",
@@ -83,7 +92,7 @@ def confirmation(study: Study) -> str:
             if method == "bdd" and not study.values
             else _METHODS.get(method, method)
         )
-        name += f", for the outage {question}" * bool(question)
+        name += f", for the outage {question}" if question else ""
         if row.skipped:
             return [name, "", "Did not finish" if "did not finish" in row.skipped else "Not suited to this system"]
         found = (
@@ -105,7 +114,7 @@ def confirmation(study: Study) -> str:
         if study.check
         else ""
     )
-    return paragraph(words) * bool(listed) + paragraph(verdict(study.check)[1]) + listed
+    return (paragraph(words) if listed else "") + paragraph(verdict(study.check)[1]) + listed
 
 
 def terms_in(page: str, always: tuple[str, ...] = ()) -> list[tuple[str, str]]:
@@ -130,6 +139,6 @@ def about(origin: Origin | None) -> str:
     )
     made = [("Made by", f"reliabdd {__version__}"), ("Date", date.today().isoformat())]
     note = "The values that were used are those in this report, also where they differ from a file's."
-    return facts([*made, *(files or [("Input file", "None: the model was built in a program.")])]) + paragraph(
-        note, "note"
-    ) * bool(files)
+    if not files:
+        return facts([*made, ("Input file", "None: the model was built in a program.")])
+    return facts([*made, *files]) + paragraph(note, "note")

@@ -1,11 +1,13 @@
 """The middle sections: the picture, the ranking, the cut sets, availability and supply."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import PercentFormatter
 
 from reliabdd import plot
 from reliabdd.analysis.networks.supply import MOST_ONE_BY_ONE, gives_up_valves
@@ -21,8 +23,11 @@ from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.inputs.names import bare_title, power_in, sort_key
 from reliabdd.model.logic.structure import bottom_up
 from reliabdd.model.networks.network import node_attribute, node_labels
+from reliabdd.numerics.ties import for_ranking
+from reliabdd.plot.canvas import BLUE, axes, wrapped
 from reliabdd.plot.fault_trees import Drawing
 from reliabdd.query.subject import Subject, SystemBase
+from reliabdd.report import safety
 from reliabdd.report.markup import Number, drawn, facts, figure, paragraph, percent, table
 from reliabdd.report.network_map import network_map
 from reliabdd.report.study import Study
@@ -46,6 +51,9 @@ def picture(study: Study) -> str:
         return table(["Phase", "Duration", "Probability of failing in it"], listed)
     if root.kind in ("network", "flow"):
         return network_map(study)
+    if study.votes and sum(len(vote.inputs) for vote in study.votes.values()) <= 3 * _MOST_BLOCKS:
+        with suppress(TooLargeError, ModelError):
+            return safety.block_diagram(study)
     if (
         root.label is None
         and not description.dynamic_gates
@@ -72,28 +80,48 @@ def picture(study: Study) -> str:
     legend += " Blue numbers are probabilities." if has_numbers else ""
     while waiting and len(pages) < _PAGES:
         pages.append(drawn(page, "The fault tree, continued." if pages else f"The fault tree. {legend}"))
-    return "".join(pages) + paragraph("The gates behind the other triangles are not drawn.", "note") * bool(waiting)
+    return "".join(pages) + (
+        paragraph("The gates behind the other triangles are not drawn.", "note") if waiting else ""
+    )
 
 
 def ranking(study: Study) -> str:
     found, keys = study.ranked, ("birnbaum", "criticality", "raw", "rrw")
     columns, rows = [found[key] for key in keys], list[list[Any]]()
-    for rank, name in enumerate(found.ranking, 1):
+    by_share = sorted(found.ranking, key=lambda name: -for_ranking(abs(float(found["criticality"][name]))))
+    for rank, name in enumerate(by_share, 1):
         birnbaum, share, *worths = (column[name] for column in columns)
         first = Number(float(birnbaum), marked(birnbaum, found.resolution) or figure(birnbaum).text)
         rows.append([figure(rank, 9), study.name(name), study.label(name), first, percent(share), *map(figure, worths)])
-    caption = "The most important components. The line adds up their shares of all importance."
+    caption = f"The {'subsystems' if study.votes else 'components'} with the largest shares of the risk."
     header = ["Rank", "Component", "Label", "Birnbaum importance", "Share of the risk", "RAW", "RRW"]
     notes = [resolution_note(found.resolution, "Birnbaum value")] + [
         f"The common-cause group {label(group)} as a whole has {percent(measures['criticality']).text} of the risk."
         for group, measures in found.groups.items()
+        if group not in study.votes
     ]
     return "".join([
-        paragraph("The higher a component's Birnbaum importance, the more the system depends on it."),
-        drawn(lambda: plot.importance(found, top=_BARS), caption) if len(rows) > 1 else "",
+        paragraph(
+            "A component's share of the risk says how much is gained by improving it. Its Birnbaum importance says "
+            "how much the system depends on it, however seldom it fails."
+        ),
+        drawn(lambda: _bars(study), caption) if len(rows) > 1 else "",
         table(header, rows),
         *(paragraph(note, "note") for note in notes if note),
     ])  # fmt: skip
+
+
+def _bars(study: Study) -> Any:
+    shares = dict(list(safety.shares_by_subsystem(study).items())[:_BARS])
+    names = [wrapped(label(name) if name in study.votes else study.full_name(name), 40) for name in shares]
+    ax = axes(None, 6.8, 0.9 + (0.2 + 0.14 * max(name.count("\n") + 1 for name in names)) * len(shares))
+    bars = ax.barh(range(len(shares)), np.nan_to_num(list(shares.values())), color=BLUE)
+    ax.bar_label(bars, [percent(share).text for share in shares.values()], padding=3, fontsize=8)
+    ax.set_yticks(range(len(shares)), names, parse_math=False, usetex=False, fontsize=8)
+    ax.set(xlabel="share of the risk", ylim=(len(shares) - 0.4, -0.6), xmargin=0.12)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
 
 
 def cut_sets(study: Study) -> str:
@@ -132,7 +160,7 @@ def cut_sets(study: Study) -> str:
         words, noun = "Each row is a smallest group of components whose failure stops the system.", "minimal cut set"
     else:
         words, noun = "A failure can also restore this system, so the rows name working components too.", "such case"
-    total = f"It has {counted} {noun}{'s' * (count != 1)}."
+    total = f"It has {counted} {noun}{'' if count == 1 else 's'}."
     return paragraph(f"{words} {total}{remark}") + table(["Components", "Size", _probability(study)], rows)
 
 
@@ -236,7 +264,7 @@ def supply(study: Study) -> str:
     ):
         raise TooLargeError("each time would take a calculation of its own")
     remark, when = "A node is cut off when no working source reaches it.", study.rule or study.t
-    remark += " Here every link runs both ways, so the true risks may be higher." * gives_up_valves(network)
+    remark += " Here every link runs both ways, so the true risks may be higher." if gives_up_valves(network) else ""
     try:
         customers, demand = node_attribute(network, "customers"), node_attribute(network, "demand")
         found = supply_table(subject, None, None, when, customers, demand)

@@ -14,7 +14,7 @@ from reliabdd.plot.canvas import new_axes_on
 from reliabdd.results.text import number, printable
 from reliabdd.runtime.quiet import warnings_hidden
 
-_MOST_ROWS = 12_000
+_MOST_ROWS, _SHOWN_ROWS = 12_000, 40
 
 
 class Number(NamedTuple):
@@ -51,7 +51,7 @@ def facts(pairs: Iterable[Sequence[str]], anchored: bool = False) -> str:
     """If `anchored`, a link can point to each term."""
     items = []
     for term, words in pairs:
-        anchor = f' id="{text(term.lower().replace(" ", "-"))}"' * anchored
+        anchor = f' id="{text(term.lower().replace(" ", "-"))}"' if anchored else ""
         items.append(f"<dt{anchor}>{text(term)}</dt><dd>{text(words)}</dd>")
     return f"<dl>{''.join(items)}</dl>"
 
@@ -66,17 +66,19 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]], printed: int = 2
             return f'<td data-value="{item.value:.12g}">{text(item.text)}</td>'
         return f"<td>{text(item)}</td>"
 
-    kinds = ['class="number" ' * (i in numeric) for i in kept]
+    kinds = ['class="number" ' if i in numeric else "" for i in kept]
     head = "".join(f'<th {kind}scope="col" tabindex="0">{text(header[i])}</th>' for i, kind in zip(kept, kinds))
     body = "\n".join(f"<tr>{''.join(cell(row[i]) for i in kept)}</tr>" for row in rows[:_MOST_ROWS])
-    notes = [paragraph(f"The table has the first {_MOST_ROWS:,} of {len(rows):,} rows.", "note")] * (
-        len(rows) > _MOST_ROWS
-    )
+    is_long, notes = len(rows) > max(printed, _SHOWN_ROWS), []
+    if len(rows) > _MOST_ROWS:
+        notes.append(paragraph(f"The table has the first {_MOST_ROWS:,} of {len(rows):,} rows.", "note"))
+    if is_long:
+        notes.append(paragraph(f"Scroll in the table for the rest of its {len(rows):,} rows.", "note screen"))
     if len(rows) > printed:
         notes.append(paragraph(f"On paper, this table ends after {printed} of its {len(rows):,} rows.", "note paper"))
     return (
-        f'<div class="rows print-{printed}" tabindex="0"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>{''.join(notes)}"
+        f'<div class="rows print-{printed}{" long" if is_long else ""}" tabindex="0"><table>'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{''.join(notes)}"
     )
 
 

@@ -8,6 +8,7 @@ from reliabdd.analysis.structure.states import works as works_without
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Origin
 from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
 from reliabdd.model.laws.standby import Standby
@@ -15,19 +16,22 @@ from reliabdd.model.laws.time_formulas import TimeFormula
 from reliabdd.model.laws.time_reserves import TimeReserve
 from reliabdd.model.networks.network import PERFECT, node_attribute, node_labels
 from reliabdd.model.networks.valves import has_valves
+from reliabdd.numerics.ties import for_ranking
+from reliabdd.report import safety
 from reliabdd.report.closing import verdict
 from reliabdd.report.markup import bullets, facts, figure, paragraph, percent, table, text
 from reliabdd.report.study import Study
 from reliabdd.results.outages import safety_integrity_level
 from reliabdd.results.summary import summary
-from reliabdd.results.text import labelled, number, probability_text
+from reliabdd.results.text import label, labelled, number, probability_text
 
-_NAMED = 12
+_NAMED, _NEGLIGIBLE = 12, 1e-3
 
 
 def result(study: Study) -> str:
     kind, words = verdict(study.check)
-    return "".join([*_in_plain_words(study), _what_matters(study), paragraph(words, f"verdict {kind}")])
+    lead, *more = _in_plain_words(study)
+    return "".join([lead, safety.caveats(study), *more, _what_matters(study), paragraph(words, f"verdict {kind}")])
 
 
 def _in_plain_words(study: Study) -> list[str]:
@@ -46,7 +50,7 @@ def _in_plain_words(study: Study) -> list[str]:
     elif study.of == "mean_unavailability" or (is_down and not when):
         period = f"Over {when}" if when else "In the long run"
         lead = f"{period}, the system is down for {study.share_of_time(study.fails)}."
-        more = [f"Its {'mean ' * bool(when)}availability is {works}, and its {study.risk} is {fails}."]
+        more = [f"Its {'mean ' if when else ''}availability is {works}, and its {study.risk} is {fails}."]
     elif is_down:
         lead = f"After {when}, the system is up with a probability of {works}."
         more = [f"Its unavailability is then {fails}{odds}. It may have been down before, and been restored."]
@@ -56,7 +60,7 @@ def _in_plain_words(study: Study) -> list[str]:
             if study.description.phases
             else f"The system {f'survives {when}' if when else 'works'}"
         )
-        lead = f"{what}{' without repair' * study.drops_repair} with a probability of {works}."
+        lead = f"{what}{' without repair' if study.drops_repair else ''} with a probability of {works}."
         more = [f"It fails with a probability of {fails}{odds}."]
     if study.outages and study.outages.frequency:
         up, down = (study.duration(x) for x in (study.outages.mean_up_time, study.outages.mean_down_time))
@@ -69,19 +73,18 @@ def _in_plain_words(study: Study) -> list[str]:
 def _what_matters(study: Study) -> str:
     if not (study.importance and study.works and study.fails):
         return ""
-    shares, worths = ({k: float(x) for k, x in study.ranked[key].items()} for key in ("criticality", "raw"))
-    top, items = [name for name in study.ranked.ranking[:3] if study.ranked["birnbaum"][name]], []
-    for name in top:
-        effect = _effect(study, name, min(1.0, worths[name] * study.fails))
-        gain = (
-            f"remove {percent(shares[name]).text} of" if shares[name] >= 0 else f"add {percent(-shares[name]).text} to"
-        )
-        words = f"if it fails, {effect}. Making it perfect would {gain} the risk."
-        items.append(f"<li><b>{text(study.full_name(name))}</b>: {text(words)}</li>")
-    best = max(shares, key=shares.__getitem__)
-    most = f"The most is gained by making {study.full_name(best)} perfect: {percent(shares[best]).text} of the risk."
-    is_news = shares[best] > 1.01 * max((shares[name] for name in top), default=1)
-    return f"<h3>What matters most</h3><ol>{''.join(items)}</ol>{paragraph(most) * is_news}"
+    shares, items = safety.shares_by_subsystem(study), []
+    ranked = sorted(shares, key=lambda name: -for_ranking(abs(shares[name])))
+    for name in (name for name in ranked[:3] if abs(shares[name]) > _NEGLIGIBLE * abs(shares[ranked[0]])):
+        share = percent(abs(shares[name])).text
+        gain = f"Making it perfect would {f'remove {share} of' if shares[name] >= 0 else f'add {share} to'} the risk."
+        if name in study.votes:
+            title, words = label(name), f"a {safety.voting(study, name)} group. {gain}"
+        else:
+            effect = _effect(study, name, min(1.0, float(study.ranked["raw"][name]) * study.fails))
+            title, words = study.full_name(name), f"if it fails, {effect}. {gain}"
+        items.append(f"<li><b>{text(title)}</b>: {text(words)}</li>")
+    return f"<h3>What matters most</h3><ol>{''.join(items)}</ol>" if items else ""
 
 
 def _effect(study: Study, name: Name, lost: float) -> str:
@@ -94,7 +97,7 @@ def _effect(study: Study, name: Name, lost: float) -> str:
         return "the system fails"
     chance = "nearly 1" if lost > 0.9995 else number(lost, 3)
     verb = "fails" if study.of == "unreliability" else "is down"
-    return f"the system {verb} with a {'mean ' * (study.of == 'mean_unavailability')}probability of {chance}"
+    return f"the system {verb} with a {'mean ' if study.of == 'mean_unavailability' else ''}probability of {chance}"
 
 
 def model(study: Study) -> str:
@@ -117,7 +120,7 @@ def model(study: Study) -> str:
             pairs.append(("Sources", named(network.sources)))
         else:
             needed = f"{'all nodes' if everyone else named(network.terminals)} are connected"
-        needed += f", by routes of {network.max_hops} links at most" * bool(network.max_hops)
+        needed += f", by routes of {network.max_hops} links at most" if network.max_hops else ""
     elif description.phases:
         needed = "each phase's system lasts to the end of that phase"
         pairs.append(("Phases", ", ".join(study.time(phase.duration) for phase in description.phases)))
@@ -165,12 +168,35 @@ def inputs(study: Study) -> str:
         given = ["One of several levels"] if entry.level else [_in_words(entry.value, study)] if entry.value else []
         chance = figure(chances[position], 6) if chances else ""
         rows.append([study.name(entry.name), study.label(entry.name), ". ".join([*given, *lines]), chance])
-    when = (
-        f" at {study.time(study.t)}" if study.t is not None and study.laws else " in the long run" * study.is_repaired
-    )
+    when = " in the long run" if study.is_repaired else ""
+    when = f" at {study.time(study.t)}" if study.t is not None and study.laws else when
     title = f"Probability of {'having failed' if study.of == 'unreliability' else 'being down'}{when}"
     title = f"Mean probability of being down over {study.time(study.t)}" if study.rule else title
-    return table(["Component", "Label", "Given as", title], rows, 200 if len(rows) <= 200 else 25)
+    components = table(["Component", "Label", "Given as", title], rows, 200 if len(rows) <= 200 else 25)
+    before = as_entered(study.description.origin) + safety.inputs(study) + _common_causes(study)
+    return f"{before}<h3>The components</h3>{components}" if before else components
+
+
+def as_entered(origin: Origin | None) -> str:
+    if not (origin and origin.entered):
+        return ""
+    header, *rows = origin.entered
+    cells = [[*row, *[""] * len(header)] for row in rows]
+    return f"<h3>The table, as it was entered</h3>{table(header, cells, 200)}"
+
+
+def _common_causes(study: Study) -> str:
+    rows = [
+        [
+            label(name),
+            ", ".join(map(label, group.members)),
+            f"{number(100 * float(1 - group.shares[group.members[0]]), 4)}%",
+        ]
+        for name, group in study.description.groups.items()
+        if group.shares and group.members and not is_symbolic(group.shares[group.members[0]])
+    ]
+    header = ["Group", "Members", "β: the share of a member's failures that strike others too"]
+    return f"<h3>Common causes</h3>{table(header, rows)}" if rows else ""
 
 
 def _in_words(value: Value, study: Study) -> str:
@@ -182,14 +208,14 @@ def _in_words(value: Value, study: Study) -> str:
         case Repairable() if law.repair_rate:
             return f"{rate}; repaired in {study.duration(1 / law.repair_rate)} on average"
         case ProofTested():
-            first = f", first after {time(law.first_test)}" * (law.first_test != law.interval)
+            first = f", first after {time(law.first_test)}" if law.first_test != law.interval else ""
             return (
                 f"{rate}; tested every {time(law.interval)}{first}"
-                + f"; repaired in {time(law.repair_time)}" * bool(law.repair_time)
+                + (f"; repaired in {time(law.repair_time)}" if law.repair_time else "")
                 + "".join(f"; also tested every {time(each)}, first after {time(at)}" for at, each in law.other_tests)
             )
         case Exponential():
-            return rate + f"; {number(law.dormancy)} times that while it waits as a spare" * (law.dormancy != 1)
+            return rate if law.dormancy == 1 else f"{rate}; {number(law.dormancy)} times that while it waits as a spare"
         case Weibull():
             return f"Weibull lifetime with shape {number(law.shape)} and scale {time(law.scale)}"
         case TimeReserve():
@@ -204,8 +230,8 @@ def _in_words(value: Value, study: Study) -> str:
                 f"Standby, in which {law.need} of {len(units)} units must run",
                 *([f"each has {units[0]}"] if len(set(units)) == 1 else units),
                 f"a waiting unit has {number(float(law.dormant_rate), 4)} failures per {study.unit}",
-                *[f"a switch-over succeeds with probability {number(law.switch)}"] * (law.switch != 1),
-                *[f"{law.crews} repaired at a time"] * bool(law.crews),
+                *([f"a switch-over succeeds with probability {number(law.switch)}"] if law.switch != 1 else []),
+                *([f"{law.crews} repaired at a time"] if law.crews else []),
             ])  # fmt: skip
         case TimeFormula():
             return "A formula in the mission time, from the model's file"

@@ -6,7 +6,7 @@ from typing import Any
 from reliabdd.errors import TooLargeError
 from reliabdd.model.networks.feeders import warn_of_switchgear
 from reliabdd.query.subject import Subject
-from reliabdd.report import closing, findings, opening, study_pages
+from reliabdd.report import closing, findings, opening, safety
 from reliabdd.report.markup import paragraph
 from reliabdd.report.sheet import checked_target, write_page
 from reliabdd.report.study import Study
@@ -14,7 +14,7 @@ from reliabdd.results.checks import CrossCheck
 
 _SECTIONS: dict[str, Callable[[Study], str]] = {
     "Result": opening.result,
-    "The safety function": study_pages.safety_function,
+    "The safety function": safety.figures,
     "The model": opening.model,
     "Inputs": opening.inputs,
     "Assumptions": opening.assumptions,

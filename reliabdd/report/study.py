@@ -18,6 +18,8 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import limit
 from reliabdd.model.laws.law import Law
 from reliabdd.model.laws.time_units import SECONDS, WORDS
+from reliabdd.model.logic.structure import Node
+from reliabdd.model.logic.voting import votes_in
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.query.subject import Subject
 from reliabdd.results.checks import CrossCheck
@@ -118,6 +120,11 @@ class Study:
         return self.importance
 
     @cached_property
+    def votes(self) -> dict[Name, Node]:
+        """The voted groups of a safety function, each with the gate over its channels."""
+        return votes_in(self.description) if self.is_tested else {}
+
+    @cached_property
     def outages(self) -> Any:
         try:
             return outages(self.subject, None, None) if self.is_repaired and self.check else None
@@ -126,7 +133,7 @@ class Study:
 
     def time(self, amount: Any) -> str:
         digits = f"{float(amount):,.0f}" if 1e4 <= amount < 1e12 else number(float(amount), 4)
-        return f"{digits} {self.unit}{'s' * (amount != 1)}"
+        return f"{digits} {self.unit}{'' if amount == 1 else 's'}"
 
     def duration(self, amount: Any) -> str:
         """In the unit that people would say it in."""

@@ -2,20 +2,23 @@
 
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 from reliabdd.analysis.measures.periods import snapshot_of_a_period
 from reliabdd.analysis.measures.registry import Measures
-from reliabdd.errors import ModelError
+from reliabdd.errors import ModelError, warn
 from reliabdd.evaluators.evaluator import Column, Snapshot
 from reliabdd.model import questions
 from reliabdd.model.components.inventory import Inventory
+from reliabdd.model.description import Description
+from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.inputs.names import ByName
 from reliabdd.model.laws.repair import ProofTested
-from reliabdd.model.laws.time_units import ratio, scaled
-from reliabdd.model.logic.structure import Node, stages
-from reliabdd.model.logic.voting import FirstOrder, first_order, vote_of
+from reliabdd.model.laws.time_units import WORDS, ratio, scaled
+from reliabdd.model.logic.structure import Node, bottom_up, stages
+from reliabdd.model.logic.voting import FirstOrder, first_order, vote_of, votes_in
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.query.query import Query, resolve
 from reliabdd.query.subject import Subject
@@ -31,6 +34,8 @@ def sil(subject: Subject, t: Any) -> Sil:
             raise ModelError(f"sil needs constant rates or fixed probabilities, but {name!r} has {law!r:.60}")
     if t is None:
         raise ModelError("sil needs the length of the period, such as the time between overhauls: give t")
+    if doubt := doubt_about_the_period(description, t):
+        warn(doubt)
     per_hour = ratio("h", description.time_unit or "h")
 
     def figures(part: Query, mean: Snapshot) -> list[Any]:
@@ -63,6 +68,29 @@ def sil(subject: Subject, t: Any) -> Sil:
     if not any(map(is_symbolic, shares.values())):
         shares = dict(sorted(shares.items(), key=lambda pair: -pair[1]))
     return Sil(*figures(query, whole), ByName(shares), ByName(subsystems), *total)  # type: ignore[call-arg]
+
+
+def doubt_about_the_period(description: Description, t: Any) -> str | None:
+    """Until the rarest test, failures only pile up, so a mean that ends sooner is lower than that of a whole life."""
+    laws = {id(x.value.amount): x.value.law for x in description.inventory.entries if x.value}.values()
+    longest = max((test.interval for law in laws if not law.is_symbolic for test in law.tests()), default=0)
+    if not isinstance(t, Real) or not 0 < float(t) < longest * (1 - 1e-9):
+        return None
+    unit = WORDS.get(description.time_unit or "", "time unit")
+    return (
+        f"the period of {float(t):,.6g} {unit}s is shorter than the {longest:,.6g} {unit}s between some tests, which "
+        "flatters PFDavg and the SIL: take the whole life, as in t='20 yr'"
+    )
+
+
+def without_common_cause(description: Description) -> list[Name] | None:
+    """Give the redundant voted groups that have no common cause. It is None if some other redundancy has none."""
+    votes = votes_in(description)
+    gates = (node for node in bottom_up(description.root) if node.kind in ("or", "at_least"))
+    redundant = {gate for gate in gates if len(gate.inputs) > (gate.detail or 1)}
+    if redundant - {*votes.values()} and not any(group.joints for group in description.groups.values()):
+        return None
+    return [name for name, vote in votes.items() if vote in redundant and not description.groups[name].joints]
 
 
 def _frequencies(laws: list[Any], snapshot: Snapshot) -> Column:

@@ -24,10 +24,9 @@ def run(system: System, options: Namespace) -> Outcome:
     from reliabdd.report.page import write_report
 
     refuse_overwriting(target := checked_path(options.output), options)
-    if options.switching is not None or options.transfer != 1:
-        system.report(
-            target, t=options.time, title=options.title, switching=options.switching, transfer=options.transfer
-        )
+    if options.switching is not None or options.transfer != 1 or options.customers or options.demand:
+        given = {key: vars(options)[key] for key in ("title", "switching", "transfer", "customers", "demand")}
+        system.report(target, t=options.time, **given)
         options.used += [node_attribute(subject_of(system).description.root.detail, x) for x in ("customers", "demand")]
         return Outcome(printable(f"Wrote {target}"), {"output": options.output})
     check = write_report(subject_of(system), target, options.time, options.title, options.seconds, options.of)

@@ -19,16 +19,16 @@ _SHOWN_COMPONENTS = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--limit", type=int, metavar="N", help="list N nodes (default: all)")
+    add_feeder_arguments(parser)
+
+
+def add_feeder_arguments(parser: ArgumentParser) -> None:
+    parser.set_defaults(prepare=_prepare)
     parser.add_argument(
         "--demand", metavar="ATTRIBUTE", help="the nodes' attribute or column (default: 'demand', if any)"
     )
     parser.add_argument("--customers", metavar="ATTRIBUTE", help="likewise (default: 'customers', if any)")
-    parser.add_argument("--limit", type=int, metavar="N", help="list N nodes (default: all)")
-    add_feeder_arguments(parser)
-    parser.set_defaults(prepare=_prepare)
-
-
-def add_feeder_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--switching", type=typed, metavar="TIME", help="of a radially run feeder, such as 1h or 30min")
     parser.add_argument(
         "--transfer", type=float, default=1, metavar="P", help="the chance that an open tie takes the load"

@@ -23,6 +23,12 @@ _WORDS |= {
     "repair_rate": "repair rates",
     "interval": "test intervals",
     "first_test": "first tests",
+    "du": "λDU",
+    "dd": "λDD",
+    "d": "λD",
+    "dc": "DC",
+    "beta_d": "βD",
+    "demand": "loads",
     "shape": "Weibull shapes",
     "scale": "Weibull scales",
 }

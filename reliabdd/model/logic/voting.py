@@ -17,6 +17,7 @@ from reliabdd.model.laws.repair import proof_tested, repairable
 from reliabdd.model.logic.structure import Node, bottom_up, leaf
 
 _MOST_CHANNELS = 1000
+_MODES = ("DU", "DU partial", "DU untested", "DD")
 
 
 def _share(given: Any, what: str, most: Any = 1) -> Any:
@@ -119,3 +120,32 @@ def first_order(vote: Node, group: Group, laws: Mapping[Name, Any]) -> FirstOrde
     # The factorial alone would overflow a float, so each of its factors goes with one exposure.
     ways = (count - spare) * math.prod((count - failed) * exposure for failed, exposure in enumerate(exposures[:-1]))
     return FirstOrder(ways * exposures[-1] + down(common, 2), ways * hidden(modes) + hidden(common))
+
+
+def votes_in(description: Description) -> dict[Name, Node]:
+    return {name: vote for name, group in description.groups.items() if (vote := vote_of(description, group))}
+
+
+def settings_of(description: Description, name: Name, vote: Node) -> dict[str, Any] | None:
+    """Give back the arguments of `voted_group`, unless the group was made otherwise or its channels now differ."""
+    laws: dict[Name, Any] = {entry.name: entry.value.law for entry in description.inventory.entries if entry.value}
+    modes = {mode: laws[key] for mode in _MODES if (key := f"{name} {mode} channel 1") in laws}
+    rates = [[getattr(laws.get(part.detail), "rate", None) for part in channel.inputs] for channel in vote.inputs]
+    if not modes or None in rates[0] or any(other != rates[0] for other in rates):
+        return None
+    common = {mode: getattr(laws.get(f"{name} {mode} common cause"), "rate", 0) for mode in _MODES}
+    total = {mode: common[mode] + (modes[mode].rate if mode in modes else 0) for mode in _MODES}
+    du, dd = sum(total[mode] for mode in _MODES[:3]), total["DD"]
+    tested = {mode: law for mode, law in modes.items() if law.is_tested}
+    repairs = [law.repair_time if law.is_tested else 1 / law.repair_rate for law in modes.values() if law.is_maintained]
+    intervals = dict(zip(("interval", "partial_interval", "overhaul"), map(tested.get, _MODES)))
+    return {key: law and law.interval for key, law in intervals.items()} | {
+        "du": du,
+        "dd": dd,
+        "beta": du and sum(common[mode] for mode in _MODES[:3]) / du,
+        "beta_d": dd and common["DD"] / dd,
+        "coverage": 1 - total["DU untested"] / du if du else 1,
+        "partial_coverage": du and total["DU partial"] / du,
+        "mttr": max(repairs, default=0),
+        "staggered": any(law.first_test != law.interval for law in tested.values()),
+    }
