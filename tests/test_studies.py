@@ -268,8 +268,8 @@ def test_the_tables_of_a_study_say_what_they_cannot_know(tmp_path):
         rb.adequacy([(10, 0.9)], written("Load (%)\n80\n"))
     with pytest.warns(rb.ModelWarning, match="'1.530' is read with a decimal point"):
         rb.adequacy([(10, 0.9)], written("Load\n1.530\n900\n"))
-    with pytest.warns(rb.ModelWarning, match="'column 1' is not used"):
-        assert list(rb.adequacy([(10, 0.9)], written(",Load\n0,15\n1,5\n")).load) == [15, 5]
+    with pytest.warns(rb.ModelWarning, match="'column 2' is not used"):
+        assert list(rb.adequacy([(10, 0.9)], written("Load,\n15,3\n5,7\n")).load) == [15, 5]
     with pytest.warns(rb.ModelWarning, match="row 3 gives no number of units"):
         assert len(rb.adequacy(written("Count,Capacity,FOR\n2,10,0.1\n,5,0.1\n"), [1]).units) == 3
 
@@ -311,3 +311,20 @@ def test_the_first_order_figures_of_many_channels_do_not_overflow():
 def test_a_voted_group_says_why_it_takes_no_total():
     with pytest.raises(rb.ModelError, match=r"from voted\(\)"):
         rb.voted(1, 2, "A", du=1e-6, interval=8760, beta=0.1).unavailability({"A": rb.proof_tested(2e-6, 8760)}, 10)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_device_at_the_far_end_acts_as_one_behind_a_dummy_node(seed):
+    rng, plain, with_dummies = random.Random(seed), nx.Graph(), nx.Graph()
+    for v in range(1, 10):
+        u, law = rng.randrange(v), rb.repairable(Fraction(rng.randint(1, 5)), mttr=rng.randint(2, 9))
+        near, far = rng.choices([None, "switch", "recloser"], k=2)
+        plain.add_edge(u, v, p=law, device=near, far_device=far)
+        with_dummies.add_edges_from([(u, -v, {"p": law, "device": near}), (-v, v, {"p": 1, "device": far})])
+    ties = rng.sample(sorted(nx.non_edges(plain)), seed % 3)
+    found = []
+    for graph in (plain, with_dummies):
+        graph.add_edges_from(ties, normally_open=True)
+        table = rb.from_graph(graph, sources=[0]).supply(customers={v: v for v in plain}, switching=1)
+        found.append([table.saidi, *(table[column][v] for column in ("frequency", "unavailability") for v in plain)])
+    assert found[0] == found[1]

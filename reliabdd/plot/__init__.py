@@ -21,5 +21,5 @@ __all__ = [
 ]  # fmt: skip
 
 for _name in __all__:
-    globals()[_name] = with_t_as_text(globals()[_name])
     globals()[_name].__module__ = __name__  # A pickle names a function by its module.
+    globals()[_name] = with_t_as_text(globals()[_name])

@@ -138,8 +138,8 @@ def _sections(description: Description, found: Any, yearly: float, hours: float)
 
 def _in_words(gear: dict[str, Any]) -> str:
     phrases = {
-        "device": "{}", "device_at": "at the end: {}", "far_device": "{} at the far end", "operates": "operates with {}",
-        "from_device": "{} at the end 'from'", "to_device": "{} at the end 'to'",
+        "device": "{}", "device_at": "at the end: {}", "far_device": "{} at the far end",
+        "from_device": "{} at the end 'from'", "to_device": "{} at the end 'to'", "operates": "operates with {}",
     }  # fmt: skip
     words = [phrase.format(gear[key]) for key, phrase in phrases.items() if key in gear]
     return ", ".join([*words, "normally open"] if is_tie(gear) else words)

@@ -143,3 +143,91 @@ def test_a_pickle_of_event_trees_names_no_inner_module(tmp_path):
 
     again = Strict(io.BytesIO(pickle.dumps(rb.load_event_trees(tmp_path / "leak.xml")))).load()
     assert again.probabilities()["leak", "bad"] == close(0.1)
+
+
+@pytest.mark.parametrize(
+    ("twin", "carries"),
+    [
+        ("X A B 1000 12 100\n[CONTROLS]\nLINK X CLOSED AT TIME 0", False),
+        ("X A B 1000 12 100\n[CONTROLS]\nLINK X CLOSED AT TIME 0:00\nLINK X OPEN AT TIME 5", True),
+        ("X A B 1000 12 100\n[CONTROLS]\nLINK X CLOSED AT TIME 0.5", True),
+        ("[VALVES]\nX A B 12 FCV 0 0", False),
+        ("[VALVES]\nX B A 12 FCV 0 0", True),
+        ("[VALVES]\nX A B 12 FCV 0 0\n[CONTROLS]\nLINK X 5 AT TIME 2", True),
+        ("[VALVES]\nX A B 12 PCV 50 0\n[STATUS]\nX 0", False),
+        ("[VALVES]\nX A B 12 TCV 0 0", True),
+        ("[PUMPS]\nX A B POWER 5 PATTERN Off\n[PATTERNS]\nOff 0 0\nOff 0", False),
+        ("[PUMPS]\nX A B POWER 5 PATTERN Off\n[PATTERNS]\nOff 0 0\nOff 1", True),
+        ("X A B 1000 12 100 0 Open\n[STATUS]\nX 0", True),
+        ("X A B 1000 12 100 0 Closed\n[STATUS]\nX 1", False),
+    ],
+)
+def test_which_links_can_carry_water(load, twin, carries):
+    """The rules are those of EPANET 2.3."""
+    assert load(f"{WATER}{twin}\n[END]\n", "net.inp", terminals=["B"]).reliability(0.9) == close(
+        0.891 if carries else 0.81
+    )
+
+
+def test_a_shared_spare_is_named_once(load):
+    text = 'toplevel "T"; "T" or "L" "R"; "L" csp "a" "s"; "R" csp "b" "s"; "a" lambda=1; "b" lambda=1; "s" lambda=2;'
+    with pytest.warns(rb.ModelWarning, match="^'s' is under a csp gate"):
+        load(text.replace("; ", ";\n"), "tree.dft")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "right"),
+    [
+        ("a.gr", "c a bridge\np tw 4 5\n1 2\n1 3\n2 3\n2 4\n3 4\n", 0.97686),
+        ("a.col", "p edge 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n", 0.81),
+        ("a.txt", "p edge 3 3\ne 1 2\ne 2 3\ne 2 3\n", 0.891),
+        ("a.gr", "p sp 3 3\na 1 2 7\na 2 3 1\na 3 1 4\n", 0.81),
+        ("a.max", "p max 3 3\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\na 1 3 2\n", 0.981),
+        ("a.gr", "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 1\nEND\n\nSECTION Terminals\nTerminals 2\nT 1\nT 2\n"
+         "END\nSECTION Tree Decomposition\ns td 1 3 3\nb 1 1 2 3\nEND\nEOF\n", 0.9),
+        ("a.g6", ">>graph6<<Bw\n", 0.972),
+        ("a.s6", nx.to_sparse6_bytes(nx.MultiGraph([(0, 1), (0, 1), (1, 2)])).decode(), 0.891),
+        ("rows.txt", "501 1 2 0.9\n502 2 3 0.9\n", 0.81),
+        ("tree.csv", "Gate,Type,Branch 1,Branch 2,Branch 3\nT,OR,a,b,G\nG,AND,c,d\n", 0.81 * 0.99),
+    ],
+)  # fmt: skip
+def test_graph_files(load, name, text, right):
+    assert load(text, name, **{"terminals": [1, 3]} if "p sp" in text else {}).reliability(0.9) == close(right)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.gr", "p tw 2 1\n1 3\n", "line 2 names a node outside"),
+        ("a.gr", "p tw 2 1\n1 two\n", "line 2 is no link"),
+        ("a.gr", "p tw 999999999 1\n1 2\n", "at most"),
+        ("a.g6", "Bw\nBw\n", "several graphs: use load_graphs"),
+        ("a.g6", "Dw\n", "line 1 is cut short"),
+        ("a.s6", ":~~~~~~~~\n", "line 1 is no undirected graph"),
+    ],
+)
+def test_bad_graph_files(load, name, text, message):
+    with pytest.raises(rb.ModelError, match=message):
+        load(text, name)
+
+
+def test_a_dimacs_file_that_is_cut_short_gets_a_warning(load):
+    with pytest.warns(rb.ModelWarning, match="declares 3 links but lists 2"):
+        load("p tw 3 3\n1 2\n2 3\n", "a.gr")
+
+
+def test_many_graphs_are_a_stream_for_the_search(tmp_path):
+    """K(3,3) is the uniformly most reliable graph of 6 nodes and 9 links (Wang, 1994)."""
+    graphs = [graph for graph in nx.graph_atlas_g() if (len(graph), graph.size()) == (6, 9)]
+    (tmp_path / "all.g6").write_bytes(b"".join(nx.to_graph6_bytes(graph, header=False) for graph in graphs))
+    assert [set(graph.edges) for graph in rb.load_graphs(tmp_path / "all.g6")] == [set(graph.edges) for graph in graphs]
+    [best] = rb.most_reliable(tmp_path / "all.g6").uniform
+    assert nx.is_isomorphic(graphs[best], nx.complete_bipartite_graph(3, 3))
+
+
+def test_ids_and_labels_that_are_numbers_are_not_mixed(load):
+    line = nx.path_graph(4)
+    nx.set_node_attributes(line, {node: str(node + 1) for node in line}, "label")
+    text = "\n".join(nx.generate_graphml(line))
+    with pytest.warns(rb.ModelWarning, match="taken to be the ids 0, 3"):
+        assert load(text, "a.graphml", terminals=[1, 4]).reliability(0.9) == close(0.729)

@@ -75,5 +75,5 @@ def open_ways(
         start = at_the_start[-1]
     states = {_state_after(setting, sort) for setting in (start, *(action.setting for action in later))} - {"closed"}
     is_held_open = kind == "VALVES" and "held open" in states  # It then regulates nothing, and is a plain pipe.
-    is_one_way = (own == "one way" or kind == "PUMPS") and not (is_held_open and len(states) == 1)
+    is_one_way = (own == "one way" or kind == "PUMPS") and not is_held_open
     return bool(states - {"backwards"}), bool(states) and not is_one_way

@@ -74,6 +74,7 @@ def items_of(
     items, places = [Item() for _ in records], [record.where for record in records]
     values = ValueColumns(fields, source, reading)
     values.give(items, places)
+    fields = [values.in_per_cent(field) if field.column.meaning == "beta_factor" else field for field in fields]
     if source.is_table:
         cells = {cell for field in fields if field.column.meaning not in _NAMING for cell in field.cells.values()}
         source = source._replace(decimal_mark=decimal_mark_of(cells) or source.decimal_mark)
@@ -89,8 +90,9 @@ def items_of(
         if field.title in switchgear:
             reading.note(f"{field.title!r} is for the supply of a feeder, with a switching time")
             if switchgear[field.title] == "operates":  # Its unit of per cent must not outlive the title.
+                typed_as: Any = Numeric if source.is_table else float
                 shares = {i: _share(cell, Column("q", field.title)) for i, cell in field.cells.items()}
-                filled[field.key] |= {i: repr(float(share)) for i, share in shares.items() if share is not None}
+                filled[field.key] |= {i: typed_as(float(share)) for i, share in shares.items() if share is not None}
                 field = field._replace(title=field.title if "%" not in field.title else "operates")
             _keep(field, filled[field.key], items, source)
             continue

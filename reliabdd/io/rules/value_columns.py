@@ -165,6 +165,12 @@ class ValueColumns:
                 item.value = known.get(key) or known.setdefault(key, WrittenValue(own, f"{self._source.prefix}{place}"))
         self._give_lengths(items, places, needed=any(value.per_length for value in known.values()))
 
+    def in_per_cent(self, field: Field) -> Field:
+        """Give a column of shares the signs that a column of units has for it."""
+        units = self._unit_column(field, Unit()) if not field.column.unit else {}
+        signed = {i: f"{cell}%" for i, cell in field.cells.items() if units.get(i) == "%" and cell[-1].isdigit()}
+        return field._replace(cells=field.cells | signed)
+
     def _give_lengths(self, items: list[Item], places: list[str], needed: bool) -> None:
         """A table of values may need them later, so they are read wherever they can be."""
         for field in self._lengths[:1]:
@@ -229,9 +235,11 @@ class ValueColumns:
         dimension = DIMENSIONS[str(field.column.meaning)]
         if units is None or not units.cells or dimension == "shape":
             return {}
-        if self._source.quantities or field.column.meaning in REPAIR_MEANINGS:
+        if self._source.quantities or field.column.meaning not in (*_LEADING, "length"):
             # The column may be that of another quantity, so only a unit of the right kind counts.
-            is_taken = any(x.column.meaning in _LEADING[2:] and not x.column.unit for x in self._values)
+            is_taken = dimension != "q" and any(
+                x.column.meaning in _LEADING[2:] and not x.column.unit for x in self._values
+            )
             fitting = {number: cell for number, cell in units.cells.items() if _dimension_of(cell) == dimension}
             if own != Unit() or not fitting or is_taken and not self._source.quantities:
                 return {}
@@ -246,7 +254,7 @@ class ValueColumns:
             return {number: cell for number, cell in units.cells.items() if kinds_in(cell) != {"time"} or "/" in cell}
         self.used.add(units.key)
         self._reading.note(f"units from {units.title!r}")
-        return units.cells
+        return {number: cell for number, cell in units.cells.items() if cell != "%" or own == Unit()}
 
     def _unit(self, field: Field, text: str) -> Unit:
         meaning = str(field.column.meaning)

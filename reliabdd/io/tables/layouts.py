@@ -152,8 +152,8 @@ def _names_a_unit(cell: str) -> bool:
 def _holds_units(row: Row, header: Row, columns: dict[int, Column]) -> bool:
     """A second line of the header has units under the quantities, and nothing under the names."""
     names = [number for number, column in columns.items() if column.meaning in ("from", "to", "name", "component")]
-    quantities = [n for n, column in columns.items() if n not in names and (column.meaning in DIMENSIONS or names)]
-    names = names or [number for number in [0] if number not in quantities and columns[0].meaning != "period"]
+    names = names or ([] if columns.get(0, Column()).meaning in (*DIMENSIONS, "period") else [0])
+    quantities = [number for number in columns if number not in names]
     blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names)
     has_units = any(_names_a_unit(row.cell(n)) and not re.match(r"[\d.,]+ ?[^\d/ ]", row.cell(n)) for n in quantities)
     return all(blank) and (has_units or all(map(is_missing, row.cells)))

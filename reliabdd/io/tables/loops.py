@@ -29,7 +29,7 @@ def holds_a_loop(rows: list[Row], reading: Reading) -> bool:
     header = header_for(rows, LOOP, reading)
     meanings = meanings_in(header, LOOP, reading) if header else set()
     is_tested = "interval" in meanings and not meanings.isdisjoint(("du", "d"))
-    return is_tested or "voting" in meanings or _column_of_votes(rows[-20:]) is not None
+    return is_tested or "voting" in meanings or meanings >= {"k", "n"} or _column_of_votes(rows[-20:]) is not None
 
 
 def _column_of_votes(rows: list[Row]) -> int | None:

@@ -9,10 +9,11 @@ from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import Numeric, cleaned, is_uncomputed, number_in
+from reliabdd.io.cells import Numeric, cleaned, is_missing, is_uncomputed, number_in
 from reliabdd.io.requests import Request
 from reliabdd.io.tables.workbooks import read_sheets
 from reliabdd.model.inputs.names import some
+from reliabdd.model.inputs.units import is_a_unit, power_unit_in
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLED_CHARACTERS = 50_000
@@ -31,6 +32,8 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
+        if self.filled[0] == "%" and len(self.cells) > 1:  # It may begin a row of units.
+            return not all(is_a_unit(cell) or power_unit_in(cell) or is_missing(cell) for cell in self.cells)
         return bool(re.match(r"(#+|//|%)( |$)|##|#!|//", self.filled[0]))
 
 
@@ -108,7 +111,7 @@ def _cells_of(frame: Any) -> list[list[str]]:
     frame = pd.DataFrame(frame)
     has_titles = not isinstance(frame.columns, pd.RangeIndex)
     is_named = any(frame.index.names) or frame.index.dtype.kind not in "iu" or list(frame.index) == list(frame.columns)
-    index = frame.index.to_frame(name=[name or "" for name in frame.index.names], allow_duplicates=True)
+    index = pd.DataFrame(list(frame.index), columns=[name or "" for name in frame.index.names])
     parts = [index, frame] if is_named and (has_titles or len(frame.columns) > 1) else [frame]
     levels = range(frame.columns.nlevels if has_titles else 0)
     rows = [

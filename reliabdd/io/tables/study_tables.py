@@ -22,8 +22,13 @@ _SUMMARY = re.compile(
 def header_for(rows: list[Row], schema: Schema, reading: Reading, least: int = 1) -> Row | None:
     """Give the row that names most of the schema's columns, if it has a needed one and `least` in all."""
     found = [(meanings_in(row, schema, reading), row) for row in rows[:60] if not row.is_comment]
+    found = [(meanings, row) for meanings, row in found if row.cells[0] or not all(map(_is_power, row.filled))]
     fitting = [(len(meanings), row) for meanings, row in found if meanings & {*schema.needs} and len(meanings) >= least]
     return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
+
+
+def _is_power(cell: str) -> bool:
+    return glued(cell).upper() in ("KW", "MW", "GW")
 
 
 def meanings_in(row: Row, schema: Schema, reading: Reading) -> set[str | None]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from reliabdd.errors import ModelError
@@ -10,6 +11,7 @@ from reliabdd.io.cells import is_missing, name_in, number_in
 from reliabdd.io.networks.matching import Matcher
 from reliabdd.io.requests import Request
 from reliabdd.io.rules.items import REPAIR_WITHOUT_RATE, Item
+from reliabdd.io.rules.quantities import Quantity
 from reliabdd.io.rules.reading import Reading
 from reliabdd.io.rules.vocabulary import VALUE_MEANINGS, Column, glued
 from reliabdd.io.tables.headers import has_header, names_ends
@@ -19,11 +21,14 @@ from reliabdd.model.components.overrides import laid_over, with_stored
 from reliabdd.model.components.values import Value, same_value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
+from reliabdd.model.inputs.units import Unit
 from reliabdd.model.logic.structure import bottom_up
 from reliabdd.runtime.files import located
 
 _ABOUT = {"node": ("node", "bus", "junction", "site"), "link": ("link", "edge", "pipe", "line", "branch", "circuit")}
 _DESCRIPTIONS = ("label", "demand", "customers", "load")
+_ONE_KILOMETRE = Quantity(Fraction(1), Unit(metres=Fraction(1000)))
+"""Rates per length are compared at this length."""
 
 
 class ValueRow(NamedTuple):
@@ -78,7 +83,11 @@ class ValueTable:
         """For `count` parallel links: one row for all, or one row each in their order."""
         if len(rows) == count and len({row.where.rpartition(": row")[0] for row in rows}) == 1:
             return rows
-        values = [row.item.value.resolved(reading, row.item.length) for row in rows[1:] and rows if row.item.value]
+        values = [
+            row.item.value.resolved(reading, row.item.length or _ONE_KILOMETRE)
+            for row in rows[1:] and rows
+            if row.item.value
+        ]
         if not all(same_value(values[0], value) for value in values[1:]):
             first, last = rows[0], rows[-1]
             place, other = (row.where.rpartition(": row")[0] for row in (first, last))
