@@ -10,6 +10,7 @@ SAMPLE_FILES = {
     "edges.csv": lambda n: "From,To,Length (km),Failure rate (1/km/yr)\n" + lines("{i},{j},{j},1e-9", n),
     "gates.csv": lambda n: "Gate,Type,Inputs\n" + lines("g{i},OR,e{i};g{j}", n),
     "networkx.edgelist": lambda n: lines("{i} {j} {{'p': 0.9, 'weight': {i}}}", n),
+    "pace.gr": lambda n: f"p tw {n + 1} {n}\n" + "".join(f"{i} {i + 1}\n" for i in range(1, n + 1)),
     "relnet.txt": lambda n: "p g\nT 1 2\n" + lines("e {i} {j} 0.9", n),
     "galileo.dft": lambda n: "toplevel g1;\n" + lines("g{i} or e{i} g{j}; e{i} lambda=1e-6;", n) + f"g{n + 1} prob=0;",
     "epanet.inp": lambda n: (

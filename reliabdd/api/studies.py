@@ -215,7 +215,12 @@ def adequacy(
             listed, power = read_units(request, sheets)
     if isinstance(load, str | os.PathLike) or is_frame(load) and load.ndim == 2:  # type: ignore[union-attr]
         with located((request := Request.of(load, options, reading)).path):
+            is_bare = bool(reading.entered) and not power
             demands, power = read_load(request, sheets, power)
+        if is_bare and power:
+            reading.warn(
+                f"the capacities name no unit, and are taken to be in {power}, as the load is: write their unit"
+            )
     if idle := [name for name in sheets if f"the sheet {name!r}" not in reading.notes]:
         raise ModelError(f"there is no sheet {some(idle)} with units or a load")
     reading.check_columns()

@@ -15,7 +15,7 @@ SAMPLES = [
     "sndlib-native.txt", "sndlib-xml.xml", "matpower.m", "epanet.inp", "galileo-static.dft", "relnet.txt",
     "networkx.edgelist", "gate-table.csv", "xfta.xml", "include-main.xml", "yed-no-arrows.graphml",
     "zoo-repeated-label.gml", "multigraph-keys.json", "rate-per-km.csv", "two-ducts-unvalued.csv", "header-line.cuts",
-    "numbered-rows.paths", "unit-column.csv", "counts-first.txt",
+    "numbered-rows.paths", "unit-column.csv", "counts-first.txt", "pace.gr", "complete.g6", "loop.csv", "feeder.csv",
 ]  # fmt: skip
 NOISE = [
     "",

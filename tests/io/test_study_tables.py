@@ -84,6 +84,9 @@ def test_what_flatters_a_sil_is_said(file):
         "Hour,North (MW),South (kW)\n1,100,60000\n2,70,50000\n",
         "Hour,North,South\n,MW,MW\n1,100,60\n2,70,50\n",
         "Hour,North (MW),South (MW),Total (MW)\n1,100,60,160\n2,70,50,120\n",
+        "Load,Unit\n160,MW\n120000,kW\n",
+        "Timestamp,Energy (kWh)\n2030-01-01 00:00,160000\n2030-01-01 01:00,120000\n",
+        "Hour,Bus 1 (MW),Bus 2 (MW)\n1,100,60\n2,70,50\n",
         "Time,Load\n00:00,160 MW\n01:00,0.12 GW\n",
         {"Notes": "Made,by us", "Load": "Load (MW)\n160\n120"},
     ],
@@ -111,6 +114,9 @@ def test_units(file, units):
         ("Load (MW)\n160\n\n120\n", "row 3 is empty"),
         ("Hour,Load\n1,160\n2,120\n", "names no unit, and is taken to be in MW"),
         ("Hour,Load (MW),Wind (MW)\n1,160,5\n2,120,9\n", "'Wind \\(MW\\)' is not used"),
+        ("Hour,Load (MW)\n1,160\n2,120\nStd dev,28\n", "row 4 names no period"),
+        ("Time,Load (MW)\n0:00,160\n0:15,120\n", "shorter than an hour"),
+        ("Load (MW),Hours\n160,10\n120,500\n", "'Hours' is not used"),
         ("Hour,Load (MVA)\n1,160\n2,120\n", "'mva' is not understood|names no unit"),
     ],
 )
@@ -120,11 +126,29 @@ def test_a_doubtful_load(file, load, message):
 
 
 @pytest.mark.parametrize(
-    "load", ["Hour,2030 (MW),2035 (MW)\n1,1,2\n", "Hour,Load (MWh/day)\n1,1\n", "Region,MW\nN,1\nS,2\n"]
+    "load",
+    [
+        "Hour,2030 (MW),2035 (MW)\n1,1,2\n",
+        "Hour,Load (MWh/day)\n1,1\n",
+        "Region,MW\nN,1\nS,2\n",
+        "Day,H1,H2\n1,5,6\n",
+        "Date,1,2\n1,5,6\n",
+    ],
 )
 def test_a_load_that_has_no_clear_meaning(file, load):
     with pytest.raises(rb.ModelError):
         rb.adequacy([(10, 0.9)], file(load))
+
+
+def test_a_last_unit_as_large_as_all_the_others_is_their_total(file):
+    with pytest.warns(rb.ModelWarning, match="row 5 has the capacity of all the others"):
+        units = file("Name,Capacity (MW),FOR\na,100,0.05\nb,100,0.05\nc,50,0.1\nAll units,250,0.06\n")
+        assert rb.adequacy(units, [160, 120]).lole == close(LOLE)
+
+
+def test_capacities_without_a_unit_beside_a_load_with_one(file):
+    with pytest.warns(rb.ModelWarning, match="capacities name no unit, and are taken to be in kW"):
+        rb.adequacy(file(UNITS.replace(" (MW)", ""), "units.csv"), file("Load (kW)\n160\n"))
 
 
 def test_one_workbook_may_hold_both_tables(file):
@@ -158,6 +182,28 @@ def said_by(call):
 def test_following_the_advice_gives_the_right_number(file, text, ask, right):
     advice = re.search("columns='(.*?)'", said_by(lambda: ask(file(text))))[1]
     assert ask(file(text), columns=advice) == close(right)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "components"),
+    [
+        ("Near,Far,Capacity,Count\na,b,5,1\n", "edges", 1),
+        ("Tag,Type,Parent,Voting,λDU\ntop,OR,,,\nPT,Basic,top,1oo2,1e-6\n", "tree", 1),
+        ("Tag,Type,Parent,Voting,λDU,T1\nPT,AND,SIF,1oo2,1e-6,8760\n", "loop", 2),
+    ],
+)
+def test_where_two_kinds_fit_the_advice_chooses(file, text, kind, components):
+    assert f"kind='{kind}'" in said_by(lambda: rb.load(file(text)))
+    with warnings.catch_warnings(action="ignore"):
+        assert len(rb.load(file(text), kind=kind).components) == components
+
+
+@pytest.mark.parametrize(
+    "nodes", ["Node,Demand (MW)\nA,5\nB,0.5", "Node,Demand\n,MW\nA,5\nB,0.5", "Node,Demand\nA,5 MW\nB,500 kW"]
+)
+def test_the_unit_of_a_nodes_demand_may_stand_anywhere(file, nodes):
+    feeder = rb.load(file(f"{SECTIONS}\nS,A,0.2,4\nA,B,0.1,4\n"), sources=["S"], values=file(nodes, "nodes.csv"))
+    assert "6.6 MWh a year" in feeder.supply(demand="Demand", switching="1 h").table().text()
 
 
 def test_a_list_of_columns_serves_the_table_of_values(file):
@@ -234,6 +280,9 @@ def test_a_dataframe_serves_as_a_table(frame, options, right):
         ("Device,Far device", ["breaker,", ",disconnect", ","], 0.6, 1.5),
         ("Device", ["breaker + disconnect at the far end", "", ""], 0.6, 2.4),
         ("Device", ["breaker", "disconnect (both ends)", ""], 0.6, 1.2),
+        ("Breaker,Fuse,Disconnect", ["yes,no,no", "no,yes,no", "no,no,yes"], 65 / 175, 0.8),
+        ("Device,Disconnect", ["breaker,", ",to", ","], 0.6, 1.5),
+        ("Device,Location", ["breaker,near", "switch,far", ","], 0.6, 1.5),
         ("Device (from),Device (to)", ["breaker,", ",disconnect", ","], 0.6, 1.5),
     ],
 )

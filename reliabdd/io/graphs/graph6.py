@@ -34,7 +34,7 @@ def stream(path: Path) -> Iterator[Any]:
 
 
 def read(request: Request) -> ParsedNetwork:
-    graphs = list(islice(graphs_in(request.content.splitlines()), 2))
+    graphs = list(islice(graphs_in(request.text.encode().splitlines()), 2))
     if len(graphs) != 1:
         raise ModelError("it holds several graphs: use load_graphs" if graphs else "the file is empty")
     parsed = ParsedNetwork({node: Item() for node in graphs[0]})

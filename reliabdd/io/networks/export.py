@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
-from reliabdd.model.networks.feeders import feeder_columns, switchgear_of
+from reliabdd.model.networks.feeders import feeder_columns_in, switchgear_of
 from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.networks.network import PERFECT, elements_of
 from reliabdd.model.networks.valves import without_marks
@@ -57,13 +58,19 @@ def exported(description: Description) -> Exported:
     for node, data in graph.nodes(data=True):
         if "component" in data:
             raise ModelError(f"this format cannot hold the node {node!r} under another name: save as .json")
-        nodes[node] = dict(zip("xy", data.get("pos", ()))) | _attributes(node, data, side, {})
+        nodes[node] = dict(zip("xy", data.get("pos", ()))) | _attributes(node, data, side, {}, ())
         nodes[node] |= {"fails": True} if node in failing else {}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
-    gear = [{key: _gear_cell(cell) for key, cell in link.items()} for link in switchgear_of([x[-1] for x in edges])]
+    link_data = [edge[-1] for edge in edges]
+    replaced = feeder_columns_in(link_data)
+    gear = [{key: _gear_cell(cell) for key, cell in link.items()} for link in switchgear_of(link_data)]
     keyed = graph.is_multigraph() and not _numbered_in_order(edges, network.directed)
     links = [
-        (edge[0], edge[1], _attributes(edge[:-1], edge[-1], side, devices) | ({"key": edge[2]} if keyed else {}))
+        (
+            edge[0],
+            edge[1],
+            _attributes(edge[:-1], edge[-1], side, devices, replaced) | ({"key": edge[2]} if keyed else {}),
+        )
         for edge, devices in zip(edges, gear)
     ]
     listed = network.has_sources or network.directed or len(network.terminals) < len(network.nodes)
@@ -88,19 +95,14 @@ def _numbered_in_order(edges: list[Any], directed: bool) -> bool:
     return len(seen) < len(edges)
 
 
-def _attributes(name: Name, data: Attributes, side: Side, gear: Attributes) -> Attributes:
+def _attributes(name: Name, data: Attributes, side: Side, gear: Attributes, replaced: Container[str]) -> Attributes:
     value = next((Value(own, data[own]) for own in ("p", "q") if own in data), None)
     found = {key: data[key] for key in ("component", "risks", "label") if key in data} | _value_cells(name, value, side)
     if not isinstance(found.get("label", ""), str):
         del found["label"]
     if data.get("perfect") is True and value is None:
         found["perfect"] = True
-    in_gear = (
-        feeder_columns({key: [item] for key, item in data.items() if isinstance(key, str)} | dict.fromkeys(gear, ()))
-        if gear
-        else ()
-    )
-    plain = {key: item for key, item in data.items() if _is_harmless(key, item) and key not in in_gear} | gear
+    plain = {key: item for key, item in data.items() if _is_harmless(key, item) and key not in replaced} | gear
     return found | ({"data": plain} if plain else {})
 
 

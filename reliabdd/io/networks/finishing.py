@@ -42,9 +42,10 @@ def finished(
     for item in (link.item for link in links if IDEAL in link.item.flags):
         item.flags |= set() if item.value or item.groups or item.risks else {"perfect"}
     items = [*parsed.nodes.values(), *(link.item for link in links)]
-    if table and any(item.value and item.value.per_length for item in items):
-        reading.unused = {title: kind for title, kind in reading.unused.items() if meaning_of(title) != "length"}
-        reading.note("each rate times its link's length")
+    if any(item.value and item.value.per_length for item in items):  # The rates may have come from a table of values.
+        for title in [title for title in reading.unused if meaning_of(title) == "length"][:1]:
+            del reading.unused[title]
+            reading.note(f"each rate times the length from {title!r}")
     groups = memberships(items, risk_items.__contains__, reading)
     apply_groups(groups, set(parsed.nodes.values()), risk_items.__contains__, reading)
 

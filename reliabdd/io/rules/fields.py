@@ -13,7 +13,7 @@ from reliabdd.errors import ModelError
 from reliabdd.io.cells import Numeric, cleaned, decimal_mark_of, flag_in, is_missing, name_in, number_in
 from reliabdd.io.rules.capacities import capacity_in
 from reliabdd.io.rules.items import Item, Source
-from reliabdd.io.rules.kept_columns import kept_cells
+from reliabdd.io.rules.kept_columns import in_one_power_unit, kept_cells
 from reliabdd.io.rules.reading import Cause, Reading
 from reliabdd.io.rules.risk_groups import names_groups, split_groups
 from reliabdd.io.rules.unused_columns import RUNNING, probable, say_unused
@@ -27,7 +27,7 @@ from reliabdd.io.rules.vocabulary import (
     glued,
     unit_in_title,
 )
-from reliabdd.model.inputs.units import kinds_in
+from reliabdd.model.inputs.units import kinds_in, power_unit_in
 from reliabdd.model.networks.feeders import feeder_columns
 from reliabdd.runtime.files import located
 
@@ -117,7 +117,7 @@ def _as_kept(field: Field, reading: Reading) -> Field:
     if (meaning := field.column.meaning) not in KEPT_MEANINGS:
         return field
     reading.note(f"{field.title!r} is the {meaning}")
-    title = f"{meaning} {field.column.unit}".strip() if meaning in ("demand", "operates") else str(meaning)
+    title = f"{meaning} {field.column.unit}".strip() if meaning == "operates" else str(meaning)
     return field._replace(title=title, column=Column())
 
 
@@ -253,5 +253,8 @@ def _loose_name(cell: str) -> Any:
 def _keep(field: Field, raw: dict[int, Any], items: list[Item], source: Source) -> None:
     if field.title in _RESERVED or not field.title:
         return
+    if source.is_table and glued(field.title) in ("demand", "load") and not power_unit_in(field.title):
+        power, raw = in_one_power_unit(raw)
+        field = field._replace(title=f"{field.title} ({power})") if power else field
     for number, cell in (kept_cells(field.title, raw, source.decimal_mark) if source.is_table else raw).items():
         items[number].data[field.title] = str(cell) if isinstance(cell, str) else cell

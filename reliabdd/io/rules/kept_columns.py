@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import Any
 
 from reliabdd.errors import ModelError
-from reliabdd.io.cells import decimal_mark_of, is_missing, number_in, quantity_in
+from reliabdd.io.cells import Numeric, decimal_mark_of, is_missing, number_in, quantity_in
 from reliabdd.io.rules.vocabulary import glued
 from reliabdd.model.inputs.names import doubt_about
+from reliabdd.model.inputs.units import WATTS
 
 COORDINATES = ("x", "y", "lon", "lat", "longitude", "latitude")
 
@@ -32,3 +33,12 @@ def _number(cell: str, decimal_mark: str | None, is_coordinate: bool) -> float |
         return None
     is_whole = isinstance(number, Decimal) and re.fullmatch(r"-?\d+", cell)
     return int(number) if is_whole else float(number)
+
+
+def in_one_power_unit(cells: dict[int, str]) -> tuple[str, dict[int, str]]:
+    """Give the first cell's unit of power and the numbers in that unit, if every cell names one."""
+    pairs = {row: re.split(r"(?<=\d) ?(?=[kMG]?W$)", cell) for row, cell in cells.items() if not is_missing(cell)}
+    if not pairs or not all(len(pair) == 2 and re.fullmatch(r"\d+(\.\d+)?", pair[0]) for pair in pairs.values()):
+        return "", cells
+    power = next(iter(pairs.values()))[1]
+    return power, {row: Numeric(float(x) * WATTS[unit] / WATTS[power]) for row, (x, unit) in pairs.items()}

@@ -41,7 +41,7 @@ LOOP = Schema(
         "partial_interval": "partialinterval partialtestinterval pstinterval tpst partialstrokeinterval",
         "partial_coverage": "partialcoverage partialtestcoverage pstcoverage cpst partialstrokecoverage",
         "staggered": "staggered",
-        "ignore": "λs λsd λsu lambdas lambdasd lambdasu",  # Safe failures do not bear on PFDavg.
+        "ignore": "λs λsd λsu lambdas lambdasd lambdasu su sd",  # Safe failures do not bear on PFDavg.
     }),
 )  # fmt: skip
 UNITS = Schema(
@@ -62,8 +62,8 @@ LOAD = Schema(
     ("demand",),
     by_word({
         "demand": "load demand hourlyload peakload systemload totalload totaldemand systemdemand consumption kw mw gw "
-        "kwh mwh",
-        "period": "hour hours hr h period time date datetime timestamp day weekday week month year season hourending "
+        "kwh mwh energy",
+        "period": "hour hr h period time date datetime timestamp day weekday week month year season hourending "
         "hourofyear hourofday",
         "region": "region zone area bus node substation site location",
     }),

@@ -14,7 +14,8 @@ _STATE_TITLES = ("status", "state", "active", "enabled", "service", "operational
 RUNNING = ("inservice", "in", "on", "up", "ok", "active", "existing", "operational", "live", "operating", "online")
 _TELLING_CELL = re.compile(
     r"\d+oo\d+|weibull|lognormal|gamma|erlang|oneway|twoway|(?:cold|warm|hot)?(?:standby|spare)|redundant|normallyopen"
-    r"|(?:circuit)?breaker|fuse|recloser|retired|decommissioned|outofservice|mothballed|planned|proposed"
+    r"|(?:circuit)?breaker|cb|fuse|recloser|disconnect(?:or)?|sectionali[sz]er"
+    r"|retired|decommissioned|outofservice|mothballed|planned|proposed"
 )
 _LAW_TITLES = re.compile(r"(?:life|lifetime|failure|repair)?(?:distribution|distr|dist|law)(?:type)?")
 # Places and looks, what other analyses ask for, and what describes an element without saying how it fails.

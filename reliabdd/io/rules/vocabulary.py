@@ -24,7 +24,7 @@ _PLAIN = by_word({
     "p": "p reliability availability rel avail uptime successprobability survivalprobability probabilityofsuccess "
     "linkreliability edgereliability linkavailability zuverlassigkeit verfugbarkeit",
     "q": "q unreliability unavailability failureprobability probabilityoffailure failureprob failprob pfail pfailure "
-    "pf pfd pfdavg for efor ausfallwahrscheinlichkeit",
+    "pf pfd pfdavg for efor eford ausfallwahrscheinlichkeit",
     "rate": "rate failurerate lambda λ hazardrate fit ausfallrate",
     "mttf": "mttf mtbf",
     "shape": "shape weibullshape beta β",
@@ -180,7 +180,7 @@ def column_among(title: str, words: Mapping[str, str]) -> Column | None:
     spaced = _spaced(unicodedata.normalize("NFKC", title[:_LONGEST_TITLE]))
     for end in range(len(spaced), 0, -1):
         word, rest = "".join(filter(str.isalnum, spaced[:end])), spaced[end:]
-        if word in words and spaced[end - 1].isalnum() and not re.match(r"(?!per)[^\W_]", rest):
+        if word in words and spaced[end - 1].isalnum() and not re.match(r"(?!per)[^\W_]|[ _]\d+ ?[(\[]", rest):
             is_power = power_unit_in(rest) and "unknown" not in kinds_in(rest)
             if not glued(rest) or is_power or is_a_unit(rest):
                 return Column(words[word], rest.strip(" _") or (word if power_unit_in(word) else ""))

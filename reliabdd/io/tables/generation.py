@@ -23,8 +23,10 @@ from reliabdd.model.inputs.units import WATTS, is_a_unit, power_unit_in
 from reliabdd.model.laws.repair import repairable
 from reliabdd.runtime.files import located
 
+_HOURLY = re.compile("(?i)h|time|period")
 _NO_REGION = re.compile(
     r"(19|20)\d\d|temp|price|cost|wind|solar|pv|gen|forecast|actual|scenario|case|base|high|low|min|max|peak|factor"
+    r"|^(h|he|hr|hour|day|week|jan(uary)?|mon(day)?)\d*$|^0[01]00$"
 )
 
 
@@ -87,7 +89,12 @@ def _in_one_unit(amounts: list[Quantity], power: str, what: str, reading: Readin
     if power and what and not all(amount.unit.power for amount in amounts):
         reading.warn(f"the {what} names no unit, and is taken to be in {power}: write that in its heading")
     watts = WATTS.get(power, 1)
-    return [float(amount.scaled * WATTS.get(amount.unit.power, watts) / watts) for amount in amounts], power
+
+    def converted(amount: Quantity) -> float:
+        is_plain = amount.unit.power in ("", power) and amount.unit.factor == 1
+        return float(amount.number if is_plain else amount.scaled * WATTS.get(amount.unit.power, watts) / watts)
+
+    return list(map(converted, amounts)), power
 
 
 def read_units(request: Request, sheet_names: list[str]) -> tuple[list[tuple[float, Value]], str]:
@@ -112,12 +119,23 @@ def read_units(request: Request, sheet_names: list[str]) -> tuple[list[tuple[flo
                 reading.warn(f"row {row.number} gives no number of units, and is taken for one unit")
             if not (0 <= (count := numbers.get("count", 1.0)) < 1e5 and count.is_integer()):
                 raise ModelError(f"the number of units is {count:g}, but must be a whole number below 100,000")
+            if row is layout.rows[-1] and _is_a_total(row, layout, capacities, item.numbers["capacity"]):
+                reading.warn(f"row {row.number} has the capacity of all the others, and is left out as their total")
+                break
             require_few_units(len(values) + int(count))
             capacities += [item.numbers["capacity"]] * int(count)
             values += [_value_of(numbers, layout)] * int(count)
     reading.entered = (tuple(map(layout.title, layout.columns)), *(tuple(map(str, row.cells)) for row in layout.rows))
     sizes, power = _in_one_unit(capacities, "", "capacity of some units", reading)
     return list(zip(sizes, values)), power
+
+
+def _is_a_total(row: Row, layout: Layout, others: list[Quantity], capacity: Quantity) -> bool:
+    name = layout.find("name")
+    is_unnamed = (
+        name is not None and layout.rows[0].cell(name) and re.search(r"(?i)^$|total|\ball\b|system", row.cell(name))
+    )
+    return bool(is_unnamed) and len(others) > 1 and sum(other.scaled for other in others) == capacity.scaled
 
 
 def _value_of(numbers: dict[str, Any], layout: Layout) -> Value:
@@ -134,6 +152,7 @@ def read_load(request: Request, sheet_names: list[str], power: str) -> tuple[lis
     """Give the load of each period, in the unit `power` if both name one."""
     reading, layout = request.reading, _layout(request, LOAD, sheet_names)
     periods = [number for number in layout.columns if layout.meaning(number) == "period"]
+    _leave_out_remarks(layout, periods)
     parts, rows = _columns_of_load(layout), layout.rows
     layout.taken |= {*periods, *parts, *(x for x in [layout.find("region")] if x is not None)}
     others, load = set(layout.columns) - layout.taken, list[float]()
@@ -149,13 +168,38 @@ def read_load(request: Request, sheet_names: list[str], power: str) -> tuple[lis
     return _by_period(load, rows, periods, layout), power
 
 
+def _leave_out_remarks(layout: Layout, periods: list[int]) -> None:
+    """Below periods that are all numbered or dated, a row with a word or nothing there is a statistic."""
+    numbered = [any(re.search(r"\d", row.cell(x)) for x in periods) for row in layout.rows]
+    if (count := sum(numbered)) > 1 and all(numbered[:count]):
+        for row in layout.rows[count:]:
+            layout.reading.warn(f"row {row.number} names no period, and is left out: number it if it is one")
+        del layout.rows[count:]
+    if (
+        len(
+            {
+                minutes
+                for row in layout.rows[:9]
+                for x in periods
+                for minutes in re.findall(r"\d:(\d\d)", row.cell(x))[:1]
+            }
+        )
+        > 1
+    ):
+        layout.reading.warn("the periods are shorter than an hour, so LOLE counts them, and EENS is not in hours")
+
+
 def _columns_of_load(layout: Layout) -> list[int]:
     """Give the one column of the load, or those of its regions."""
     if found := [number for number in layout.columns if layout.meaning(number) == "demand"]:
         if len(found) > 1 and not all(layout.title(x).casefold() in layout.reading.renamed for x in found):
             raise ModelError(f"the columns {some(map(layout.title, found))} say the same: keep one")
         return found
-    free = [x for x in layout.columns if layout.meaning(x) is None and not NUMBERING.fullmatch(glued(layout.title(x)))]
+    free = [
+        x
+        for x in layout.columns
+        if layout.meaning(x) in (None, "from", "to") and not NUMBERING.fullmatch(glued(layout.title(x)))
+    ]
     free = [
         x for x in free if layout.header and layout.header.cell(x) and holds_numbers({r.cell(x) for r in layout.rows})
     ]
@@ -163,6 +207,8 @@ def _columns_of_load(layout: Layout) -> list[int]:
         layout.columns |= dict.fromkeys(set(free) - set(totals[:1]), Column("ignore"))
         return totals[:1]
     free = [x for x in free if power_unit_in(layout.title(x)) or re.search("(?i)load|demand", layout.title(x))] or free
+    if all(layout.title(x).isdigit() for x in free) and not any(map(_HOURLY.match, map(layout.title, layout.columns))):
+        free = []  # These are the hours of each day, and no buses.
     is_one_power = len(free) == 1 and re.search("(?i)load|demand", layout.title(free[0]))
     if not is_one_power and (len(free) < 2 or any(_NO_REGION.search(glued(layout.title(x))) for x in free)):
         raise ModelError(f"no column is headed 'load'{layout.unplaced}")
@@ -174,8 +220,6 @@ def _columns_of_load(layout: Layout) -> list[int]:
 def _by_period(load: list[float], rows: list[Row], periods: list[int], layout: Layout) -> list[float]:
     """Sum the rows of the regions that share a period."""
     reading, keys = layout.reading, [tuple(map(row.cell, periods)) for row in rows]
-    if periods and not any(keys[-1]) and all(map(any, keys[:-1])) and len(keys) > 1:
-        reading.warn(f"row {rows[-1].number} names no period, but counts as one: remove it if it is a total")
     region = layout.find("region")
     if region is not None and len({row.cell(region) for row in rows}) > 1:
         if not periods or len({(key, row.cell(region)) for key, row in zip(keys, rows)}) < len(rows):

@@ -21,6 +21,7 @@ from reliabdd.io.tables.workbooks import workbook
 from reliabdd.model.description import Description
 
 KINDS = ("edges", "matrix", "paths", "cuts", "tree", "loop")
+_NAMING = (None, "from", "to", "name")
 _PFTA = re.compile(r"(?m)^(?:Gate|Event|Model): *\S+\s*\n- *\w+:")
 
 
@@ -99,7 +100,9 @@ def _kind_of(sheet: Sheet, request: Request, listed: list[str | None]) -> str:
 def _shares_names(sheet: Sheet, header: Row) -> bool:
     """The two ends of a network's links have names in common, unless it has a link or two."""
     body = [row for row in sheet.rows[:1000] if row.number > header.number]
-    free = [{row.cell(i) for row in body} - {""} for i, title in enumerate(header.cells) if meaning_of(title) is None]
+    free = [
+        {row.cell(i) for row in body} - {""} for i, title in enumerate(header.cells) if meaning_of(title) in _NAMING
+    ]
     return any(first & second for first, second in pairwise(free))
 
 

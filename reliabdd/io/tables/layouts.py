@@ -156,4 +156,5 @@ def _holds_units(row: Row, header: Row, columns: dict[int, Column]) -> bool:
     quantities = [number for number in columns if number not in names]
     blank = (is_missing(row.cell(n).strip("[]()")) or row.cell(n) == header.cell(n) for n in names)
     has_units = any(_names_a_unit(row.cell(n)) and not re.match(r"[\d.,]+ ?[^\d/ ]", row.cell(n)) for n in quantities)
+    has_units &= bool(names) or all(number_in(cell) is None for cell in row.cells)
     return all(blank) and (has_units or all(map(is_missing, row.cells)))

@@ -32,6 +32,8 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
+        if self.cells[0][:1].isalnum():
+            return False
         if self.filled[0] == "%" and len(self.cells) > 1:  # It may begin a row of units.
             return not all(is_a_unit(cell) or power_unit_in(cell) or is_missing(cell) for cell in self.cells)
         return bool(re.match(r"(#+|//|%)( |$)|##|#!|//", self.filled[0]))

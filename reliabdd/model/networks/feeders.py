@@ -27,7 +27,7 @@ FEEDER_MEANINGS = tuple(_TITLES)
 """A reader notes a link's "first_end" where devices stand at its ends "from" and "to", which a graph does not keep."""
 _DEVICE_AT = {"device": None, "far_device": "far", "from_device": "from", "to_device": "to"}
 _CLEARS = (
-    r"(circuit|reclosing)?breaker|cb|(auto|automatic)?(circuit)?recloser|acr|fuse(cutout)?|cutout|sectionali[sz]er"
+    r"(circuit|reclosing)?breaker|cb|(auto|automatic)?(circuit)?recloser|acr|fu|fuse(cutout)?|cutout|sectionali[sz]er"
 )
 _ISOLATES = r"(disconnect(or|ing)?|isolat(or|ing)|loadbreak|airbreak|sectionali[sz]ing|manual)?(switch)?|lbs|ds"
 _TIE = r"(normallyopen|no|open)?tie(switch|line|point)?|normallyopen(switch|point)?|nop"
@@ -89,33 +89,44 @@ def meaning_by_title(title: str) -> str | None:
     return next((x for words in spellings for x, pattern in _TITLES.items() if re.fullmatch(pattern, words)), None)
 
 
+def _meaning_of(title: str, cells: Iterable[Any]) -> str | None:
+    """A column that is headed by a device, such as "Fuse", says whether a link has one, or at which end."""
+    texts = {text for text in set(map(str, cells)) if _word(text) not in _NO}
+    kinds = {"yes" if _word(text) in _YES else kind for text in list(texts)[:50] for kind, _ in _parsed(text)}
+    if meaning := meaning_by_title(title):
+        return "normally_open" if meaning == "device_at" and "open" in map(_word, texts) else meaning
+    if kinds and kinds <= {"clears", "isolates", "tie"}:
+        end = _end_among(re.findall(r"[^\W_]+", title.casefold()))
+        return f"{end}_device" if end in ("far", "from", "to") else "device"
+    if kinds and kinds <= {"yes", "end"} and [kind for kind, _ in _parsed(title)] in (["clears"], ["isolates"]):
+        return "has_device" if _word(title) != "switch" or "end" in kinds else None
+    return "device_at" if kinds == {"end"} else None
+
+
 def feeder_columns(columns: Mapping[str, Iterable[Any]]) -> dict[str, str]:
     """Give the meaning of each attribute that is about switchgear, by its title or else by its cells."""
-    found = {}
-    for title, cells in columns.items():
-        if meaning := meaning_by_title(title):
-            found[title] = meaning
-            continue
-        texts = {cell for cell in cells if isinstance(cell, str) and _word(cell) not in _NO}
-        kinds = {kind for text in texts for kind, _ in _parsed(text)} if len(texts) < 50 else set()
-        if kinds and kinds <= {"clears", "isolates", "tie"}:
-            end = _end_among(re.findall(r"[^\W_]+", title.casefold()))
-            found[title] = f"{end}_device" if end in ("far", "from", "to") else "device"
-    has_devices = not _DEVICE_AT.keys().isdisjoint(found.values())
+    found = {title: meaning for title, cells in columns.items() if (meaning := _meaning_of(title, cells))}
+    has_devices = not {*_DEVICE_AT, "has_device"}.isdisjoint(found.values())
     return {title: meaning for title, meaning in found.items() if has_devices or meaning == "normally_open"}
+
+
+def feeder_columns_in(link_data: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+    titles = dict.fromkeys(title for data in link_data for title in data if isinstance(title, str))
+    return feeder_columns({title: [data[title] for data in link_data if title in data] for title in titles})
 
 
 def switchgear_of(link_data: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Give each link's attributes about switchgear, by their meanings. Two columns of devices count as one."""
-    titles = dict.fromkeys(title for data in link_data for title in data if isinstance(title, str))
-    meanings = feeder_columns({title: [data[title] for data in link_data if title in data] for title in titles})
+    meanings = feeder_columns_in(link_data)
     links: list[dict[str, Any]] = [{} for _ in link_data]
     for link, data in zip(links, link_data):
-        for title, meaning in meanings.items():
-            if title in data and (
-                _word(data[title]) not in _NO or meaning in ("operates", "first_end") or data[title] == "N/O"
-            ):
-                link[meaning] = f"{link[meaning]} + {data[title]}" if meaning in link else data[title]
+        for title, meaning in ((title, meaning) for title, meaning in meanings.items() if title in data):
+            cell = "yes" if data[title] == "N/O" else data[title]
+            if _word(cell) in _NO and meaning not in ("operates", "first_end"):
+                continue
+            if meaning == "has_device":
+                meaning, cell = "device", title if _word(cell) in _YES else f"{title} at {cell}"
+            link[meaning] = f"{link[meaning]} + {cell}" if meaning in link and meaning in _DEVICE_AT else cell
     return links
 
 
@@ -131,7 +142,7 @@ def warn_of_switchgear(network: Network) -> None:
 
 
 def is_tie(given: Mapping[str, Any]) -> bool:
-    state = "open" if given.get("normally_open") == "N/O" else _word(given.get("normally_open", ""))
+    state = _word(given.get("normally_open", ""))
     if state not in (*_NO, *_YES):
         raise ModelError(f"normally_open is {given['normally_open']!r:.40}, but must be yes or no")
     return state in _YES or any(kind == "tie" for key in _DEVICE_AT for kind, _ in _parsed(str(given.get(key, ""))))
