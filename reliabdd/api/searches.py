@@ -35,4 +35,6 @@ def most_reliable(items: Iterable[Curve] | FilePath, *, executor: Executor | Non
     >>> nx.is_isomorphic(found.best[found.uniform[0]], nx.complete_bipartite_graph(3, 3))
     True
     """
-    return leaders(load_graphs(items) if isinstance(items, str | os.PathLike) else items, executor)
+    if isinstance(items, os.PathLike) or isinstance(items, str) and ("." in items or os.path.exists(items)):
+        return leaders(load_graphs(items), executor)
+    return leaders(items, executor)

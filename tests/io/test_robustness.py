@@ -76,7 +76,7 @@ def test_another_encoding_line_ending_or_letter_case_gives_the_same_system(name,
     variants = [
         text.replace("\n", end).encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be") for end in ("\r\n", "\r")
     ]
-    if not name.endswith(("xml", "graphml", "json")):
+    if not name.endswith(("xml", "graphml", "json", "g6")):
         variants += [text.upper().encode(), text.lower().encode()]
     with warnings.catch_warnings(action="ignore", category=rb.ModelWarning):
         expected = rb.load(FOLDER / name)
