@@ -201,3 +201,8 @@ def random_system(seed):
 def tangled_tree(events, cuts, **options):
     rng = random.Random(1)
     return rb.from_fault_tree({"top": ("or", [("and", rng.sample(range(events), 3)) for _ in range(cuts)])}, **options)
+
+
+def by_key(key):
+    """Name each case by this key. pytest 8.0 also asks for the name of the stand-in for no cases at all."""
+    return lambda case: case.get(key) if isinstance(case, dict) else None

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from oracle import SHARED, needs_shared
+from oracle import SHARED, by_key, needs_shared
 
 import reliabdd as rb
 
@@ -63,7 +63,7 @@ def matches(found, expected, tolerance):
 
 @pytest.mark.slow
 @needs_shared
-@pytest.mark.parametrize("case", cases_of("repair.json", "dependence.json"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", cases_of("repair.json", "dependence.json"), ids=by_key("name"))
 def test_case(case, tmp_path):
     system = built(case, tmp_path)
     if isinstance(system, rb.System):  # everything must outlast saving

@@ -10,7 +10,7 @@ from itertools import accumulate, product
 import networkx as nx
 import pytest
 import sympy
-from oracle import SHARED, close, needs_shared, random_blocks
+from oracle import SHARED, by_key, close, needs_shared, random_blocks
 
 import reliabdd as rb
 
@@ -241,7 +241,7 @@ CASES = json.loads((SHARED / "reference/states.json").read_text())["cases"] if S
 @pytest.mark.slow
 @needs_shared
 @pytest.mark.filterwarnings("ignore::reliabdd.ModelWarning")
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", CASES, ids=by_key("name"))
 def test_reference_case(case):
     systems = built(case)
     for key in ("reliability", "unreliability"):

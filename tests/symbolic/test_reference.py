@@ -7,7 +7,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 import sympy
-from oracle import SHARED, close, needs_shared
+from oracle import SHARED, by_key, close, needs_shared
 
 import reliabdd as rb
 from reliabdd import catalog
@@ -24,7 +24,7 @@ FAMILIES = [
 
 
 def cases(key, wanted=lambda case: True):
-    return pytest.mark.parametrize("case", list(filter(wanted, REFERENCE.get(key, ()))), ids=lambda x: x.get("graph"))
+    return pytest.mark.parametrize("case", list(filter(wanted, REFERENCE.get(key, ()))), ids=by_key("graph"))
 
 
 def built(case):

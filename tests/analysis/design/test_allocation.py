@@ -7,7 +7,7 @@ import random
 from itertools import product
 
 import pytest
-from oracle import SHARED, close, floats, needs_shared, random_system
+from oracle import SHARED, by_key, close, floats, needs_shared, random_system
 
 import reliabdd as rb
 from reliabdd.analysis.design import batch_risk, branch_and_bound
@@ -111,7 +111,7 @@ DESIGN = json.loads((SHARED / "reference/design.json").read_text()) if SHARED.is
 
 @pytest.mark.slow
 @needs_shared
-@pytest.mark.parametrize("case", DESIGN["cases"], ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", DESIGN["cases"], ids=by_key("name"))
 def test_reference_case(case):
     types = DESIGN["options"][case["options"]] if isinstance(case["options"], str) else case["options"]
     how = {key: case.get(key) for key in ("limits", "target", "max_units", "mixing")}
