@@ -18,7 +18,7 @@ from reliabdd.io.rules.vocabulary import VALUE_MEANINGS
 from reliabdd.model.components.values import Value
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.names import bare_title
-from reliabdd.model.networks.feeders import switchgear_of
+from reliabdd.model.networks.switchgear import switchgear_of
 from reliabdd.runtime.quiet import warnings_hidden
 
 _TIMES = 1.137 * 10.0 ** np.arange(-3, 7)

@@ -15,8 +15,9 @@ from reliabdd.model import questions
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.arguments import is_symbolic
 from reliabdd.model.laws.time_units import ratio
-from reliabdd.model.networks.feeders import is_tie, radial, switchgear_of
+from reliabdd.model.networks.feeders import radial
 from reliabdd.model.networks.network import Network, elements_of, node_attribute, node_labels
+from reliabdd.model.networks.switchgear import is_tie, switchgear_of
 from reliabdd.plot.canvas import BLUE, INK, ORANGE, axes
 from reliabdd.query.subject import Subject
 from reliabdd.report.markup import bullets, drawn, facts, figure, paragraph, percent, table, text
@@ -147,7 +148,7 @@ def _in_words(gear: dict[str, Any]) -> str:
 
 def _picture(network: Network, load_points: set[Any]) -> Any:
     """Each section keeps the line of its parent if it feeds the most, and else it branches off below."""
-    sections, ties = radial(network, network.sources if network.has_sources else network.terminals_in_order[:1])
+    sections, ties = radial(network)
     size, children = [1] * len(sections), defaultdict[int | None, list[int]](list)
     for i, section in reversed(list(enumerate(sections))):
         children[section.parent].append(i)

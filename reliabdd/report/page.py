@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from reliabdd.errors import TooLargeError
-from reliabdd.model.networks.feeders import warn_of_switchgear
+from reliabdd.model.networks.switchgear import warn_of_switchgear
 from reliabdd.query.subject import Subject
 from reliabdd.report import closing, findings, opening, safety
 from reliabdd.report.markup import paragraph

@@ -104,7 +104,7 @@ def feeder_supply(subject: Subject, t: Any, customers: Any, demand: Any, switchi
     network, transfer = description.root.detail, chance_parameter(transfer, "probability of a transfer")
     if t is not None:
         raise ModelError("a feeder's indices are those of the long run: leave out t")
-    sections, ties = radial(network, network.sources if network.has_sources else network.terminals_in_order[:1])
+    sections, ties = radial(network)
     if dead := sorted(set(range(len(network.nodes))) - {section.node for section in sections}):
         raise ModelError(
             f"no source feeds {some(network.nodes[v] for v in dead)} while the ties are open: name it among the "

@@ -21,8 +21,8 @@ from reliabdd.model.components.assignment import Assignment
 from reliabdd.model.description import Description
 from reliabdd.model.inputs.names import ByName, doubt_about, is_member, power_in, some, suggestion
 from reliabdd.model.logic.structure import NEGATING, Node, bottom_up
-from reliabdd.model.networks.feeders import warn_of_switchgear
 from reliabdd.model.networks.network import PERFECT, Network, elements_of, node_attribute, node_labels
+from reliabdd.model.networks.switchgear import warn_of_switchgear
 from reliabdd.model.networks.valves import both_ways, may_run_both_ways
 from reliabdd.numerics.quadrature import MeanRule
 from reliabdd.numerics.quotients import quotient

@@ -14,9 +14,9 @@ from reliabdd.model.description import Description
 from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.laws.lifetimes import Exponential, Weibull
 from reliabdd.model.laws.repair import ProofTested, Repairable
-from reliabdd.model.networks.feeders import feeder_columns_in, switchgear_of
 from reliabdd.model.networks.graphs import graph_of
 from reliabdd.model.networks.network import PERFECT, elements_of
+from reliabdd.model.networks.switchgear import feeder_columns_in, switchgear_of
 from reliabdd.model.networks.valves import without_marks
 
 Attributes = dict[str, Any]

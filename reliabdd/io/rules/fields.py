@@ -28,7 +28,7 @@ from reliabdd.io.rules.vocabulary import (
     unit_in_title,
 )
 from reliabdd.model.inputs.units import kinds_in, power_unit_in
-from reliabdd.model.networks.feeders import feeder_columns
+from reliabdd.model.networks.switchgear import feeder_columns
 from reliabdd.runtime.files import located
 
 _DIRECTIONS = dict.fromkeys(["directed", "oneway", "unidirectional", "forward", "arc", "simplex"], True)

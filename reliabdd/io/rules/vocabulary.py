@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from reliabdd.errors import ModelError
 from reliabdd.model.inputs.names import some
 from reliabdd.model.inputs.units import is_a_unit, kinds_in, power_unit_in
-from reliabdd.model.networks.feeders import FEEDER_MEANINGS
+from reliabdd.model.networks.switchgear import FEEDER_MEANINGS
 
 
 def by_word(synonyms: dict[str, str]) -> dict[str, str]:

@@ -22,7 +22,7 @@ from reliabdd.io.tables.headers import DIRECTIVE
 from reliabdd.io.tables.layouts import Layout
 from reliabdd.io.tables.sheets import Row
 from reliabdd.model.description import Description
-from reliabdd.model.networks.feeders import names_from_or_to
+from reliabdd.model.networks.switchgear import names_from_or_to
 from reliabdd.runtime.files import located
 
 _DIRECTIVE = re.compile(f"{DIRECTIVE}(terminals|sources|directed|keys|label)", re.IGNORECASE)

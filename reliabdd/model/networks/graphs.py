@@ -21,9 +21,9 @@ from reliabdd.model.inputs.aliases import Name
 from reliabdd.model.inputs.names import checked_name, name_list, reversed_edge, some, sort_key, suggestion
 from reliabdd.model.laws.time_units import SECONDS, unit_named
 from reliabdd.model.logic.structure import Node, leaf
-from reliabdd.model.networks.feeders import meaning_by_title
 from reliabdd.model.networks.hops import with_hop_limit
 from reliabdd.model.networks.network import PERFECT, Element, Network, elements_of, with_ends
+from reliabdd.model.networks.switchgear import meaning_by_title
 from reliabdd.model.networks.valves import as_drawn, oriented
 from reliabdd.runtime.memory import collector_paused
 
