@@ -10,15 +10,13 @@ from reliabdd.analysis.over_time.by_phase import by_phase
 from reliabdd.api.system import System
 from reliabdd.errors import Error, ModelError
 from reliabdd.model import questions
-from reliabdd.model.components.inventory import Inventory
 from reliabdd.model.components.overrides import overridden, with_stored
 from reliabdd.model.description import Phase, with_options
 from reliabdd.model.inputs.aliases import Answer, Memory, Order, Values
 from reliabdd.model.inputs.written_times import in_time_unit
 from reliabdd.model.laws.lifetimes import parameter
-from reliabdd.model.logic.structure import Node
 from reliabdd.model.records import from_record
-from reliabdd.model.transform.joining import joined
+from reliabdd.model.transform.joining import in_series, joined
 from reliabdd.model.transform.rescaling import in_unit
 from reliabdd.query.subject import subject_of
 
@@ -101,9 +99,7 @@ def mission(phases: Iterable[Sequence[object]], *, order: Order = "auto", memory
         if not (isinstance(phase, list | tuple) and len(phase) in (2, 3) and type(phase[0]) is System):
             raise ModelError(f"phase {number} must be (system, duration) or (system, duration, lifetimes)")
     parts = [subject_of(phase[0]).description for phase in listed]
-    whole = joined(
-        parts, lambda placed: (Node("and", [root for root, _ in placed]), Inventory(held for _, held in placed))
-    )
+    whole = joined(parts, in_series)
     whole = with_options(whole, order, whole.memory if memory is None else memory)
     bare = with_stored(whole, [None] * len(whole.inventory.names))
 

@@ -18,7 +18,7 @@ from reliabdd.model.inputs.names import ByName
 from reliabdd.model.laws.repair import ProofTested
 from reliabdd.model.laws.time_units import WORDS, ratio, scaled
 from reliabdd.model.logic.structure import Node, bottom_up, stages
-from reliabdd.model.logic.voting import FirstOrder, first_order, vote_of, votes_in
+from reliabdd.model.logic.voting import FirstOrder, first_order, votes_in
 from reliabdd.numerics.precision import in_fractions, in_sympy
 from reliabdd.query.query import Query, resolve
 from reliabdd.query.subject import Subject
@@ -55,14 +55,14 @@ def sil(subject: Subject, t: Any) -> Sil:
     grouped = {name for group in description.groups.values() for name in group.components}
     shares |= {x: whole.values.shaped(y) for x, y in zip(names, measures.column("criticality")) if x not in grouped}
     subsystems, votes = dict[Any, dict[str, Any]](), dict[Node, FirstOrder | None]()
-    for name, group in description.groups.items():
-        if vote := vote_of(description, group):
-            inventory = Inventory(x for x in subject.inventory.entries if x.name in group.components)
-            alone = Subject(replace(description, root=vote, inventory=inventory, order="auto", groups={name: group}))
-            part = resolve(alone, questions.SIL, None, None, t, "mean_unavailability")
-            simple = votes[vote] = (x := first_order(vote, group, laws)) and x._replace(pfh=scaled(x.pfh, per_hour))
-            subsystems[name] = dict(zip(["pfd_avg", "pfh"], figures(part, snapshot_of_a_period(part))))
-            subsystems[name] |= dict(zip(["first_order_pfd_avg", "first_order_pfh"], simple or (None, None)))
+    for name, vote in votes_in(description).items():
+        group = description.groups[name]
+        inventory = Inventory(x for x in subject.inventory.entries if x.name in group.components)
+        alone = Subject(replace(description, root=vote, inventory=inventory, order="auto", groups={name: group}))
+        part = resolve(alone, questions.SIL, None, None, t, "mean_unavailability")
+        simple = votes[vote] = (x := first_order(vote, group, laws)) and x._replace(pfh=scaled(x.pfh, per_hour))
+        subsystems[name] = dict(zip(["pfd_avg", "pfh"], figures(part, snapshot_of_a_period(part))))
+        subsystems[name] |= dict(zip(["first_order_pfd_avg", "first_order_pfh"], simple or (None, None)))
     in_series: Any = [votes.get(part) for stage in stages(description.root, lambda name: name) for part in stage]
     total = [sum(column) for column in zip(*in_series)] if in_series and all(in_series) else [None, None]
     if not any(map(is_symbolic, shares.values())):

@@ -218,14 +218,10 @@ class ValueColumns:
                 self._reading.warn(
                     f"in the unit of {field.title!r}, {unit.unknown!r} is not understood and has no effect"
                 )
-        written = {units.get(number) or cell for number, cell in field.cells.items()}
-        is_daily = any(re.search(r"(?i)(/|per) ?d\W*$", text) for text in (*written, field.title))
-        if (
-            meaning == "rate"
-            and is_daily
-            and (self._source.noun == "event" or len({x.unit for x in known.values()}) > 1)
-        ):
-            self._reading.warn(f"'/d' in {field.title!r} is read as per day: write '/day' or '/demand' to be sure")
+        if meaning == "rate" and (self._source.noun == "event" or len({x.unit for x in known.values()}) > 1):
+            written = [field.title, *(row_unit or cell for cell, _, row_unit in known)]
+            if any(re.search(r"(?i)(/|per) ?d\W*$", text) for text in written):
+                self._reading.warn(f"'/d' in {field.title!r} is read as per day: write '/day' or '/demand' to be sure")
         return found
 
     def _unit_column(self, field: Field, own: Unit) -> dict[int, str]:

@@ -158,11 +158,10 @@ def read(sheet: Sheet, others: list[Sheet], request: Request) -> Description:
         own_inputs[:] = [houses.get(name, name) for name in own_inputs]
     values, labels = _values_and_labels(layout, events, {name: rows[name][0] for name in gates})
     for other in others:
-        for name, item, _, where, _ in ValueTable(
-            used(other, request), f"the sheet {other.name!r}", reading, is_tree=True
-        ).rows:
+        for row in ValueTable(used(other, request), f"the sheet {other.name!r}", reading, is_tree=True).rows:
+            name, item = row.name, row.item
             if item.value and (earlier := values.get(name)) and earlier.amount.numbers != item.value.numbers:
-                raise ModelError(f"{where}: {name!r} has another value already")
+                raise ModelError(f"{row.where}: {name!r} has another value already")
             if item.value:
                 values[name] = Value("p", item.value)
             reading.causes |= {name: item.cause} if item.cause else {}

@@ -125,7 +125,7 @@ def read_units(request: Request, sheet_names: list[str]) -> tuple[list[tuple[flo
             require_few_units(len(values) + int(count))
             capacities += [item.numbers["capacity"]] * int(count)
             values += [_value_of(numbers, layout)] * int(count)
-    reading.entered = (tuple(map(layout.title, layout.columns)), *(tuple(map(str, row.cells)) for row in layout.rows))
+    reading.entered = layout.as_entered
     sizes, power = _in_one_unit(capacities, "", "capacity of some units", reading)
     return list(zip(sizes, values)), power
 
@@ -153,6 +153,7 @@ def read_load(request: Request, sheet_names: list[str], power: str) -> tuple[lis
     reading, layout = request.reading, _layout(request, LOAD, sheet_names)
     periods = [number for number in layout.columns if layout.meaning(number) == "period"]
     _leave_out_remarks(layout, periods)
+    _doubt_short_periods(layout, periods)
     parts, rows = _columns_of_load(layout), layout.rows
     layout.taken |= {*periods, *parts, *(x for x in [layout.find("region")] if x is not None)}
     others, load = set(layout.columns) - layout.taken, list[float]()
@@ -175,17 +176,11 @@ def _leave_out_remarks(layout: Layout, periods: list[int]) -> None:
         for row in layout.rows[count:]:
             layout.reading.warn(f"row {row.number} names no period, and is left out: number it if it is one")
         del layout.rows[count:]
-    if (
-        len(
-            {
-                minutes
-                for row in layout.rows[:9]
-                for x in periods
-                for minutes in re.findall(r"\d:(\d\d)", row.cell(x))[:1]
-            }
-        )
-        > 1
-    ):
+
+
+def _doubt_short_periods(layout: Layout, periods: list[int]) -> None:
+    times = (re.search(r"\d:(\d\d)", row.cell(column)) for row in layout.rows[:9] for column in periods)
+    if len({time[1] for time in times if time}) > 1:
         layout.reading.warn("the periods are shorter than an hour, so LOLE counts them, and EENS is not in hours")
 
 
@@ -221,7 +216,7 @@ def _by_period(load: list[float], rows: list[Row], periods: list[int], layout: L
     """Sum the rows of the regions that share a period."""
     reading, keys = layout.reading, [tuple(map(row.cell, periods)) for row in rows]
     region = layout.find("region")
-    if region is not None and len({row.cell(region) for row in rows}) > 1:
+    if region is not None and (regions := len({row.cell(region) for row in rows})) > 1:
         if not periods or len({(key, row.cell(region)) for key, row in zip(keys, rows)}) < len(rows):
             raise ModelError(
                 f"the rows of {layout.title(region)!r} cannot be summed, since no columns tell the periods apart"
@@ -229,7 +224,7 @@ def _by_period(load: list[float], rows: list[Row], periods: list[int], layout: L
         totals = defaultdict[tuple[str, ...], float](float)
         for key, amount in zip(keys, load):
             totals[key] += amount
-        if len(totals) * len({row.cell(region) for row in rows}) > len(rows):
+        if len(totals) * regions > len(rows):
             reading.warn(f"some periods lack a row for some {layout.title(region)!r}, whose load then counts as 0")
         reading.note(f"the loads of each period are summed over {layout.title(region)!r}")
         return list(totals.values())

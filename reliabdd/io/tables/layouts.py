@@ -85,6 +85,10 @@ class Layout:
         return items_of(records, columns, source, self.reading)
 
     @property
+    def as_entered(self) -> tuple[tuple[str, ...], ...]:
+        return (tuple(map(self.title, self.columns)), *(tuple(map(str, row.cells)) for row in self.rows))
+
+    @property
     def unplaced(self) -> str:
         """The end of a refusal, which names the headings that have no meaning here."""
         titles = [self.title(number) for number in self.columns if self.meaning(number) is None]

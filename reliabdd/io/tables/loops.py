@@ -15,9 +15,9 @@ from reliabdd.io.tables.study_tables import header_for, in_hours, meanings_in, r
 from reliabdd.model.components.inventory import Entry, Inventory
 from reliabdd.model.components.values import checked_value
 from reliabdd.model.description import Description
-from reliabdd.model.logic.structure import Node, leaf
+from reliabdd.model.logic.structure import leaf
 from reliabdd.model.logic.voting import voted_group
-from reliabdd.model.transform.joining import joined
+from reliabdd.model.transform.joining import in_series, joined
 from reliabdd.runtime.files import located
 from reliabdd.runtime.quiet import warnings_hidden
 
@@ -71,12 +71,8 @@ def read(sheet: Sheet, reading: Reading, listed: Sequence[Column] | None) -> Des
             parts[title] = voted_group(k, n, title, staggered=is_staggered, **settings)
     if not parts:
         raise ModelError("no subsystem is in service")
-    reading.entered = (tuple(map(layout.title, layout.columns)), *(tuple(map(str, row.cells)) for row in layout.rows))
-    return joined(list(parts.values()), _in_series)
-
-
-def _in_series(parts: Sequence[tuple[Node, Any]]) -> tuple[Node, Inventory]:
-    return Node("and", [root for root, _ in parts]), Inventory(held for _, held in parts)
+    reading.entered = layout.as_entered
+    return joined(list(parts.values()), in_series)
 
 
 def _vote(text: str) -> tuple[int, int]:

@@ -35,16 +35,19 @@ class ValueRow(NamedTuple):
     name: Any
     item: Item
     number: int
-    where: str
+    path: str
     about: str | None = None
     """It is "node", "link" or "type", if the header tells."""
+
+    @property
+    def where(self) -> str:
+        return f"{self.path}: row {self.number}"
 
 
 class ValueTable:
     def __init__(
         self, sheet: Sheet, path: str, reading: Reading, is_tree: bool, listed: list[Column] | None = None
     ) -> None:
-        self._path = path
         with located(path):
             layout = _layout(sheet, reading, listed)
             if not layout.rows:
@@ -59,7 +62,7 @@ class ValueTable:
             for row, name, item in zip(layout.rows, names, items):
                 if not (item.value or _says_more(item) or (described and item.data)):
                     raise ModelError(f"row {row.number}: {name!r} has no value")
-                self.rows.append(ValueRow(name, item, row.number, f"{path}: row {row.number}", about))
+                self.rows.append(ValueRow(name, item, row.number, path, about))
 
     @classmethod
     def read(cls, requests: list[Request], is_tree: bool, listed: list[Column] | None = None) -> "ValueTable":
@@ -81,7 +84,7 @@ class ValueTable:
 
     def shared_out(self, rows: list[ValueRow], count: int, reading: Reading) -> list[ValueRow]:
         """For `count` parallel links: one row for all, or one row each in their order."""
-        if len(rows) == count and len({row.where.rpartition(": row")[0] for row in rows}) == 1:
+        if len(rows) == count and len({row.path for row in rows}) == 1:
             return rows
         values = [
             row.item.value.resolved(reading, row.item.length or _ONE_KILOMETRE)
@@ -90,12 +93,9 @@ class ValueTable:
         ]
         if not all(same_value(values[0], value) for value in values[1:]):
             first, last = rows[0], rows[-1]
-            place, other = (row.where.rpartition(": row")[0] for row in (first, last))
-            both = (
-                f"{place}: rows {first.number} and {last.number}"
-                if place == other
-                else f"{first.where} and {last.where}"
-            )
+            both = f"{first.where} and {last.where}"
+            if first.path == last.path:
+                both = f"{first.path}: rows {first.number} and {last.number}"
             raise ModelError(f"{both} give {first.name!r} different values")
         for row in rows[1:]:
             rows[0].item.update(row.item)
@@ -123,9 +123,9 @@ class ValueTable:
                 is_pair = found in parallel and found not in inventory.index
                 given[tuple(dict.fromkeys(parallel[found])) if is_pair else (inventory.position(found),)].append(row)
             if row.item.repair:
-                reading.warn(f"{self._path}: {REPAIR_WITHOUT_RATE}")
+                reading.warn(f"{row.path}: {REPAIR_WITHOUT_RATE}")
             if row.item.groups or row.item.risks or row.item.flags or not row.item.in_service:
-                reading.warn(f"{self._path}: its groups and flags are not used, since the structure is already fixed")
+                reading.warn(f"{row.path}: its groups and flags are not used, since the structure is already fixed")
         new = dict[int, Value]()
         for positions, rows in given.items():
             chosen = self.shared_out(rows, len(positions), reading)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from reliabdd.errors import ModelError, warn
 from reliabdd.model.components.cause_groups import Group, with_causes
@@ -167,3 +168,8 @@ def _same_joints(name: Name, group: Group, other_name: Name, other: Group) -> di
             "join the parts first, and give the whole one group"
         )
     return {joint: theirs[struck] for struck, joint in ours.items()}
+
+
+def in_series(parts: Sequence[Any]) -> tuple[Node, Inventory]:
+    """This serves as the `build` of `joined`, for a whole that needs all its parts."""
+    return Node("and", [root for root, _ in parts]), Inventory(held for _, held in parts)
