@@ -38,8 +38,8 @@ def write_feeder_report(
     customers = node_attribute(network, "customers") if customers is None else customers
     demand = node_attribute(network, "demand") or node_attribute(network, "load") if demand is None else demand
     if unit is None or customers is None:
-        needed = "a unit of time: give time_unit= to load or with_values" if unit is None else "give customers="
-        raise ModelError(f"a feeder's report needs the nodes' attribute 'customers', and {needed}")
+        needed = "time_unit= to load or with_values" if unit is None else "customers="
+        raise ModelError(f"a feeder's report needs the nodes' attribute 'customers', and a unit of time: give {needed}")
     found: Any = feeder_supply(subject, t, customers, demand, switching, transfer)
     if is_symbolic(found.saidi):
         raise ModelError("a report needs one number for each component, not symbolic values")
