@@ -1,6 +1,7 @@
 """Random systems, each with a structure function written without reliabdd, and sums over all states."""
 
 import importlib.util
+import io
 import math
 import random
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
+import openpyxl
 import pytest
 
 import reliabdd as rb
@@ -206,3 +208,18 @@ def tangled_tree(events, cuts, **options):
 def by_key(key):
     """Name each case by this key. pytest 8.0 also asks for the name of the stand-in for no cases at all."""
     return lambda case: case.get(key) if isinstance(case, dict) else None
+
+
+def book_of(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def content_of(book):
+    book.save(content := io.BytesIO())
+    return content.getvalue()

@@ -7,9 +7,8 @@ import re
 import zipfile
 
 import networkx as nx
-import openpyxl
 import pytest
-from oracle import close
+from oracle import book_of, close, content_of
 
 import reliabdd as rb
 
@@ -27,20 +26,10 @@ def valves(titles, cells):
 
 
 def workbook(merged=(), **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
+    book = book_of(**sheets)
     for area in merged:
         book.active.merge_cells(area)
     return book
-
-
-def content_of(book):
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 def test_beta_beside_a_test_interval_is_a_common_cause(load):

@@ -7,10 +7,9 @@ import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
-import openpyxl
 import pandas as pd
 import pytest
-from oracle import close
+from oracle import book_of, close
 
 import reliabdd as rb
 from reliabdd.io.rules import vocabulary
@@ -102,10 +101,7 @@ def as_csv(rows):
 
 
 def as_workbook(rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save("table.xlsx")
+    book_of(Sheet=rows).save("table.xlsx")
     return "table.xlsx"
 
 

@@ -4,10 +4,9 @@ import math
 import re
 import warnings
 
-import openpyxl
 import pandas as pd
 import pytest
-from oracle import close
+from oracle import book_of, close
 
 import reliabdd as rb
 
@@ -24,12 +23,7 @@ def file(tmp_path):
         if isinstance(content, str):
             (tmp_path / name).write_text(content, encoding="utf-8")
             return tmp_path / name
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, text in content.items():
-            sheet = book.create_sheet(title)
-            for line in text.splitlines():
-                sheet.append(line.split(","))
+        book = book_of(**{title: [line.split(",") for line in text.splitlines()] for title, text in content.items()})
         book.save(path := (tmp_path / name).with_suffix(".xlsx"))
         return path
 

@@ -9,9 +9,8 @@ import shlex
 import zipfile
 
 import networkx as nx
-import openpyxl
 import pytest
-from oracle import close
+from oracle import book_of, close, content_of
 
 import reliabdd as rb
 from reliabdd.cli import main
@@ -27,16 +26,10 @@ mpc.branch = [1 2 0 .1 0 0 0 0 0 0 1; 2 3 0 .1 0 0 0 0 0 0 1; 1 3 0 .1 0 0 0 0 0
 
 
 def workbook(change=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
+    book = book_of(**sheets)
     if change:
         change(book)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return content_of(book)
 
 
 def hide(book):
